@@ -1,0 +1,73 @@
+namespace H2Fast;
+
+/// <summary>The kinds of constraint on a gain.</summary>
+public enum ConstraintKind
+{
+    /// <summary>Entry (Row, Column) of A − BK may not be negative.</summary>
+    Flow,
+
+    /// <summary>Column Column of A − BK may not create mass. Row is n.</summary>
+    Mass,
+
+    /// <summary>Entry (Row, Column) of K may not be below Kmin.</summary>
+    LowerBound,
+
+    /// <summary>Entry (Row, Column) of K may not be above Kmax.</summary>
+    UpperBound,
+
+    /// <summary>Entry (Row, Column) of K is fixed, by the pattern or by equal bounds.</summary>
+    FixedEntry,
+}
+
+/// <summary>A constraint that the gain presses on.</summary>
+/// <param name="Kind">What it limits.</param>
+/// <param name="Row">Its row, from 0.</param>
+/// <param name="Column">Its column, from 0.</param>
+/// <param name="Multiplier">The fall in cost for each unit by which it is relaxed.</param>
+/// <param name="Description">The constraint in the plant's own names.</param>
+public sealed record ActiveConstraint(ConstraintKind Kind, int Row, int Column, double Multiplier, string Description);
+
+/// <summary>How far a gain is from the first-order conditions.</summary>
+/// <param name="Stationarity">The Lagrangian's gradient, in the norm of the cost's curvature and relative to the H2 norm.</param>
+/// <param name="Complementarity">The sum of multiplier times slack, relative to the cost.</param>
+public readonly record struct KktResiduals(double Stationarity, double Complementarity);
+
+/// <summary>The cost, stability, constraints and optimality of one gain.</summary>
+public sealed class GainAnalysis
+{
+    internal GainAnalysis()
+    {
+    }
+
+    /// <summary>J; infinite when the closed loop is not stable.</summary>
+    public double Cost { get; internal init; }
+
+    /// <summary>Whether the closed loop is stable.</summary>
+    public bool IsStable => double.IsFinite(Cost);
+
+    /// <summary>The largest modulus among a discrete closed loop's poles; null in continuous time.</summary>
+    public double? SpectralRadius { get; internal init; }
+
+    /// <summary>The largest real part among a continuous closed loop's poles; null in discrete time.</summary>
+    public double? SpectralAbscissa { get; internal init; }
+
+    /// <summary>The most by which a constraint is broken. In continuous time it is relative to the fastest rate.</summary>
+    public double Violation { get; internal init; }
+
+    /// <summary>The constraint broken most, in the plant's own names; null when <see cref="IsFeasible"/>.</summary>
+    public string? WorstConstraint { get; internal init; }
+
+    /// <summary>Whether every constraint holds to 1e-8, which admits the relaxed gains of the paper's methods.</summary>
+    public bool IsFeasible => Violation <= FeasibilityTolerance;
+
+    /// <summary>The KKT residuals; null when the closed loop is not stable.</summary>
+    public KktResiduals? Kkt { get; internal init; }
+
+    /// <summary>(n+1)×n multipliers: one for each entry of A − BK, then a row for the column sums.</summary>
+    public double[,] Multipliers { get; internal init; } = new double[0, 0];
+
+    /// <summary>The constraints with a multiplier, bounds included, the costliest first.</summary>
+    public IReadOnlyList<ActiveConstraint> ActiveConstraints { get; internal init; } = [];
+
+    internal static double FeasibilityTolerance => 1e-8;
+}

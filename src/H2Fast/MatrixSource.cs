@@ -1,0 +1,115 @@
+using CommunityToolkit.HighPerformance;
+
+namespace H2Fast;
+
+/// <summary>
+/// A matrix argument, borrowed without a copy. It converts from <c>double[,]</c>, <see cref="Span2D{T}"/> and
+/// <see cref="ReadOnlySpan2D{T}"/>, from <c>double[]</c> (one column) and from <c>double</c> (1×1).
+/// </summary>
+public readonly ref struct MatrixSource
+{
+    private readonly ReadOnlySpan2D<double> _lines;
+    private readonly double? _scalar;
+    private readonly bool _linesAreColumns;
+
+    /// <summary>Wraps a flat span of exactly <paramref name="rows"/> × <paramref name="columns"/> values.</summary>
+    public MatrixSource(ReadOnlySpan<double> values, int rows, int columns, MatrixLayout layout = MatrixLayout.RowMajor)
+    {
+        _linesAreColumns = CheckFlat(values.Length, rows, columns, layout);
+        _lines = _linesAreColumns ? values.AsSpan2D(columns, rows) : values.AsSpan2D(rows, columns);
+    }
+
+    private MatrixSource(ReadOnlySpan2D<double> lines, bool linesAreColumns = false)
+    {
+        _lines = lines;
+        _linesAreColumns = linesAreColumns;
+    }
+
+    private MatrixSource(double scalar) => _scalar = scalar;
+
+    internal int Rows => _scalar.HasValue ? 1 : _linesAreColumns ? _lines.Width : _lines.Height;
+
+    internal int Columns => _scalar.HasValue ? 1 : _linesAreColumns ? _lines.Height : _lines.Width;
+
+    internal MatrixSource Transposed => _scalar.HasValue ? this : new(_lines, !_linesAreColumns);
+
+    internal double this[int row, int column] => _scalar ?? (_linesAreColumns ? _lines[column, row] : _lines[row, column]);
+
+    /// <summary>Borrows a rectangular array.</summary>
+    public static implicit operator MatrixSource(double[,] values) =>
+        new(new ReadOnlySpan2D<double>(values ?? throw new ArgumentNullException(nameof(values))));
+
+    /// <summary>Borrows a two-dimensional span.</summary>
+    public static implicit operator MatrixSource(ReadOnlySpan2D<double> values) => new(values);
+
+    /// <summary>Borrows a two-dimensional span.</summary>
+    public static implicit operator MatrixSource(Span2D<double> values) => new((ReadOnlySpan2D<double>)values);
+
+    /// <summary>Borrows a vector as one column.</summary>
+    public static implicit operator MatrixSource(double[] column) =>
+        new(column ?? throw new ArgumentNullException(nameof(column)), column.Length, 1, MatrixLayout.ColumnMajor);
+
+    /// <summary>Makes a 1×1 matrix.</summary>
+    public static implicit operator MatrixSource(double scalar) => new(scalar);
+
+    /// <summary>Checks a flat span's shape, and says whether it is column-major.</summary>
+    internal static bool CheckFlat(int length, int rows, int columns, MatrixLayout layout)
+    {
+        if (rows < 0 || columns < 0 || (long)rows * columns != length)
+        {
+            throw new ArgumentException($"A {rows}×{columns} matrix cannot be made from {length} values.");
+        }
+
+        return layout is MatrixLayout.RowMajor or MatrixLayout.ColumnMajor
+            ? layout == MatrixLayout.ColumnMajor
+            : throw new ArgumentOutOfRangeException(nameof(layout));
+    }
+
+    /// <summary>Throws unless the matrix has this shape and only finite entries.</summary>
+    internal void Require(string key, int rows, int columns)
+    {
+        if (Rows != rows || Columns != columns)
+        {
+            throw new InvalidPlantException(key, $"{key} is {Rows}×{Columns}, but must be {rows}×{columns}.");
+        }
+
+        RequireFinite(key);
+    }
+
+    internal void RequireFinite(string key)
+    {
+        for (int row = 0, rows = Rows, columns = Columns; row < rows; row++)
+        {
+            for (int column = 0; column < columns; column++)
+            {
+                if (!double.IsFinite(this[row, column]))
+                {
+                    throw new InvalidPlantException(key, $"{key}, row {row + 1}, column {column + 1}, is not a finite number.");
+                }
+            }
+        }
+    }
+
+    internal void CopyToColumnMajor(Span<double> target)
+    {
+        for (int column = 0, rows = Rows, columns = Columns; column < columns; column++)
+        {
+            for (int row = 0; row < rows; row++)
+            {
+                target[row + (column * rows)] = this[row, column];
+            }
+        }
+    }
+
+    internal void CopyTo(Matrix target, bool transpose = false)
+    {
+        for (int column = 0; column < target.Columns; column++)
+        {
+            Span<double> values = target.Column(column);
+            for (int row = 0; row < values.Length; row++)
+            {
+                values[row] = transpose ? this[column, row] : this[row, column];
+            }
+        }
+    }
+}

@@ -1,0 +1,243 @@
+using H2Fast.LinearAlgebra;
+using H2Fast.Objective;
+
+namespace H2Fast;
+
+/// <summary>
+/// A plant x⁺ = Ax + Bu + Gd with its weights and limits on the gain of u = −Kx. Its size is fixed; its values can be
+/// replaced between solves without allocating. Every setter copies, and changes nothing when it throws.
+/// </summary>
+/// <remarks>Solvers may share a plant, as long as none is running while it is changed.</remarks>
+public sealed class Plant
+{
+    /// <summary>Makes a plant with Q = I, R = I and G = I.</summary>
+    /// <exception cref="InvalidPlantException">A shape is wrong or an entry is not finite.</exception>
+    /// <exception cref="InsufficientMemoryException">See <see cref="CheckSize"/>.</exception>
+    public Plant(MatrixSource a, MatrixSource b, TimeDomain time = TimeDomain.Discrete)
+    {
+        if (a.Rows == 0 || a.Rows != a.Columns)
+        {
+            throw new InvalidPlantException("A", $"A is {a.Rows}×{a.Columns}, but must be square with at least one row.");
+        }
+
+        if (b.Rows != a.Rows || b.Columns == 0)
+        {
+            throw new InvalidPlantException("B", $"B is {b.Rows}×{b.Columns}, but must have {a.Rows} rows, as A has, and at least one column.");
+        }
+
+        if (time is not (TimeDomain.Discrete or TimeDomain.Continuous))
+        {
+            throw new ArgumentOutOfRangeException(nameof(time));
+        }
+
+        CheckSize(a.Rows, b.Columns);
+        Data = new PlantData(a.Rows, b.Columns, time == TimeDomain.Continuous);
+        SetA(a).SetB(b).SetWeights(1, 1).SetDisturbance(1);
+    }
+
+    /// <summary>The number of compartments, n.</summary>
+    public int StateCount => Data.States;
+
+    /// <summary>The number of inputs, m.</summary>
+    public int InputCount => Data.Inputs;
+
+    /// <summary>Whether A and B describe a step or rates.</summary>
+    public TimeDomain Time => Data.IsContinuous ? TimeDomain.Continuous : TimeDomain.Discrete;
+
+    /// <summary>One name for each compartment, used in messages; or null.</summary>
+    public IReadOnlyList<string>? StateNames { get; set => field = CopyNames("states", value, StateCount); }
+
+    /// <summary>One name for each input, used in messages; or null.</summary>
+    public IReadOnlyList<string>? InputNames { get; set => field = CopyNames("inputs", value, InputCount); }
+
+    internal PlantData Data { get; }
+
+    /// <summary>Refuses a size above 10,000 states or inputs, or one whose solve would not fit in this machine's memory.</summary>
+    /// <exception cref="InsufficientMemoryException">The message gives the memory that the solve would need.</exception>
+    public static void CheckSize(int stateCount, int inputCount) => MemoryBudget.CheckPlant(stateCount, inputCount);
+
+    /// <summary>Replaces A (n×n).</summary>
+    public Plant SetA(MatrixSource a)
+    {
+        a.Require("A", StateCount, StateCount);
+        a.CopyToColumnMajor(Data.A);
+        Data.Touch(PlantParts.A);
+        return this;
+    }
+
+    /// <summary>Replaces B (n×m).</summary>
+    public Plant SetB(MatrixSource b)
+    {
+        b.Require("B", StateCount, InputCount);
+        b.CopyToColumnMajor(Data.B);
+        Data.Touch(PlantParts.B);
+        return this;
+    }
+
+    /// <summary>Sets the cost to xᵀQx + uᵀRu. Each weight is a symmetric positive semidefinite matrix, its diagonal, or one number.</summary>
+    public Plant SetWeights(MatrixSource q, MatrixSource r)
+    {
+        Weights.Check("Q", q, StateCount, Data);
+        Weights.Check("R", r, InputCount, Data);
+        Weights.Expand(q, StateCount, Data.Q);
+        Weights.Expand(r, InputCount, Data.R);
+        Array.Clear(Data.N);
+        Data.Touch(PlantParts.Weights);
+        return this;
+    }
+
+    /// <summary>Sets the cost to ‖Cx + Du‖², for C of p×n and D of p×m.</summary>
+    public Plant SetOutput(MatrixSource c, MatrixSource d)
+    {
+        if (c.Rows == 0 || c.Columns != StateCount)
+        {
+            throw new InvalidPlantException("C", $"C is {c.Rows}×{c.Columns}, but must have {StateCount} columns, one for each state.");
+        }
+
+        c.RequireFinite("C");
+        d.Require("D", c.Rows, InputCount);
+        Weights.CheckSquarable("C", c);
+        Weights.CheckSquarable("D", d);
+        Weights.MultiplyTransposed(c, c, Data.Q);
+        Weights.MultiplyTransposed(d, d, Data.R);
+        Weights.MultiplyTransposed(c, d, Data.N);
+        Data.Touch(PlantParts.Weights);
+        return this;
+    }
+
+    /// <summary>Replaces G, which has n rows. One number stands for that multiple of I.</summary>
+    public Plant SetDisturbance(MatrixSource g)
+    {
+        bool isScalar = g.Rows == 1 && g.Columns == 1;
+        if (!isScalar && (g.Rows != StateCount || g.Columns == 0))
+        {
+            throw new InvalidPlantException("G", $"G is {g.Rows}×{g.Columns}, but must have {StateCount} rows, one for each state.");
+        }
+
+        g.RequireFinite("G");
+        Weights.CheckSquarable("G", g);
+        if (isScalar)
+        {
+            Weights.Expand(g[0, 0] * g[0, 0], StateCount, Data.W);
+        }
+        else
+        {
+            Weights.Covariance(g, Data.W);
+        }
+
+        Data.Touch(PlantParts.Weights);
+        return this;
+    }
+
+    /// <summary>Fixes K at zero wherever <paramref name="pattern"/> (m×n) is 0, whatever the bounds. The number 1 frees every entry.</summary>
+    public Plant SetPattern(MatrixSource pattern)
+    {
+        RequireGainShape("pattern", pattern);
+        pattern.RequireFinite("pattern");
+        for (int input = 0; input < InputCount; input++)
+        {
+            for (int state = 0; state < StateCount; state++)
+            {
+                Data.IsExcluded[state + (input * StateCount)] = Broadcast(pattern, input, state) == 0;
+            }
+        }
+
+        Data.Touch(PlantParts.Limits);
+        return this;
+    }
+
+    /// <summary>Keeps K between two bounds, each m×n or one number. An infinite bound is no bound; equal bounds fix an entry.</summary>
+    public Plant SetGainBounds(MatrixSource minimum, MatrixSource maximum)
+    {
+        RequireGainShape("Kmin", minimum);
+        RequireGainShape("Kmax", maximum);
+        for (int input = 0; input < InputCount; input++)
+        {
+            for (int state = 0; state < StateCount; state++)
+            {
+                CheckBounds(Broadcast(minimum, input, state), Broadcast(maximum, input, state), input, state);
+            }
+        }
+
+        for (int input = 0; input < InputCount; input++)
+        {
+            for (int state = 0; state < StateCount; state++)
+            {
+                Data.Minimum[state + (input * StateCount)] = Broadcast(minimum, input, state);
+                Data.Maximum[state + (input * StateCount)] = Broadcast(maximum, input, state);
+            }
+        }
+
+        Data.Touch(PlantParts.Limits);
+        return this;
+    }
+
+    /// <summary>The closed loop A − BK for an m×n gain.</summary>
+    public double[,] ClosedLoop(MatrixSource gain)
+    {
+        gain.Require("K", InputCount, StateCount);
+        int n = StateCount;
+        double[,] loop = new double[n, n];
+        for (int row = 0; row < n; row++)
+        {
+            for (int column = 0; column < n; column++)
+            {
+                loop[row, column] = Data.A[row + (column * n)];
+            }
+
+            for (int input = 0; input < InputCount; input++)
+            {
+                double effect = Data.B[row + (input * n)];
+                for (int column = 0; effect != 0 && column < n; column++)
+                {
+                    loop[row, column] -= effect * gain[input, column];
+                }
+            }
+        }
+
+        return loop;
+    }
+
+    /// <summary>The discrete plant that a digital controller with a zero-order hold sees, for a continuous plant.</summary>
+    /// <param name="sampleTime">The time between samples, in the plant's own unit.</param>
+    public Plant Sample(double sampleTime) => throw new NotImplementedException();
+
+    private static double Broadcast(MatrixSource values, int input, int state) =>
+        values.Rows == 1 && values.Columns == 1 ? values[0, 0] : values[input, state];
+
+    private static void CheckBounds(double lower, double upper, int input, int state)
+    {
+        if (double.IsNaN(lower) || double.IsPositiveInfinity(lower))
+        {
+            throw new InvalidPlantException("Kmin", $"Kmin, row {input + 1}, column {state + 1}, must be a number or minus infinity.");
+        }
+
+        if (double.IsNaN(upper) || double.IsNegativeInfinity(upper))
+        {
+            throw new InvalidPlantException("Kmax", $"Kmax, row {input + 1}, column {state + 1}, must be a number or infinity.");
+        }
+
+        if (lower > upper)
+        {
+            throw new InvalidPlantException("Kmin", FormattableString.Invariant($"Kmin, row {input + 1}, column {state + 1}, is {lower}, above Kmax, {upper}."));
+        }
+    }
+
+    private static string[]? CopyNames(string key, IReadOnlyList<string>? names, int count)
+    {
+        if (names is not null && (names.Count != count || names.Any(name => name is null)))
+        {
+            throw new InvalidPlantException(key, $"{key} has {names.Count(name => name is not null)} names, but the plant has {count} {key}.");
+        }
+
+        return names?.ToArray();
+    }
+
+    private void RequireGainShape(string key, MatrixSource values)
+    {
+        if ((values.Rows, values.Columns) != (1, 1) && (values.Rows, values.Columns) != (InputCount, StateCount))
+        {
+            throw new InvalidPlantException(key, $"{key} is {values.Rows}×{values.Columns}, but must be one number or {InputCount}×{StateCount}, as K is.");
+        }
+    }
+}

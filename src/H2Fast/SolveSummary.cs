@@ -1,0 +1,48 @@
+namespace H2Fast;
+
+/// <summary>How a solve ended. Except when <see cref="Infeasible"/>, the gain is feasible and stable.</summary>
+public enum SolveStatus
+{
+    /// <summary>The method's stopping test holds.</summary>
+    Converged,
+
+    /// <summary>No gain makes the closed loop both compartmental and stable.</summary>
+    Infeasible,
+
+    /// <summary>The time limit passed.</summary>
+    TimeLimit,
+
+    /// <summary>The iteration cap was reached.</summary>
+    IterationLimit,
+
+    /// <summary>No step made progress, yet the stopping test does not hold.</summary>
+    Stalled,
+
+    /// <summary>The caller cancelled.</summary>
+    Cancelled,
+}
+
+/// <summary>The figures of one solve, returned without allocating.</summary>
+/// <param name="Status">How it ended.</param>
+/// <param name="Cost">J, the squared H2 norm; infinite when infeasible.</param>
+/// <param name="Iterations">The steps taken.</param>
+/// <param name="Seconds">The whole time, presolve included.</param>
+/// <param name="PresolveSeconds">The time spent deciding feasibility and finding the start.</param>
+/// <param name="WarmStarted">Whether it began from the previous solve's gain and multipliers.</param>
+public readonly record struct SolveSummary(SolveStatus Status, double Cost, int Iterations, double Seconds, double PresolveSeconds, bool WarmStarted);
+
+/// <summary>The state after one iteration; number 0 is the start.</summary>
+/// <param name="Number">The steps taken so far.</param>
+/// <param name="Seconds">The time since the solve began.</param>
+/// <param name="Cost">J at this iterate.</param>
+/// <param name="Gap">The complementarity gap relative to the cost; for <c>admm</c>, the primal residual.</param>
+/// <param name="Residual">The method's own measure of stationarity.</param>
+/// <param name="StepLength">The fraction of the proposed step that was taken.</param>
+public readonly record struct Iteration(int Number, double Seconds, double Cost, double Gap, double Residual, double StepLength);
+
+/// <summary>The time spent in one kernel, excluding the kernels that it calls.</summary>
+/// <param name="Name">The kernel.</param>
+/// <param name="Calls">How often it ran.</param>
+/// <param name="Seconds">Its own time.</param>
+/// <param name="Flops">Its floating-point operations; 0 where they are not counted.</param>
+public readonly record struct KernelTime(string Name, long Calls, double Seconds, double Flops);
