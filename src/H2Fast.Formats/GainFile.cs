@@ -1,0 +1,70 @@
+using H2Fast.Formats.Reading;
+
+namespace H2Fast.Formats;
+
+/// <summary>Reads a gain from any format that holds plants, results or a single matrix.</summary>
+public static class GainFile
+{
+    private static readonly string[] Keys = ["K", "K0", "states", "inputs", "status", "formatVersion"];
+
+    /// <summary>Reads <c>K</c>, else <c>K0</c>, else the file's only matrix, and checks that it is m×n and finite.</summary>
+    /// <exception cref="FileFormatException">The file cannot be read, or holds no gain for this plant.</exception>
+    public static double[,] Read(string path, Plant plant)
+    {
+        FileFormatException.CheckName(path);
+        ArgumentNullException.ThrowIfNull(plant);
+        try
+        {
+            return Extract(ContentReader.Read(path, expectedColumns: plant.StateCount), plant);
+        }
+        catch (Exception error) when (FileFormatException.IsCausedByFile(error))
+        {
+            throw FileFormatException.Wrap(path, error);
+        }
+    }
+
+    internal static double[,] Extract(Contents contents, Plant plant)
+    {
+        Scope scope = Scope.Locate(contents, Keys, candidate => candidate.Has("K") || candidate.Has("K0"), "a gain");
+        scope.CheckVersion();
+        Variable gain = scope.Find("K") ?? scope.Find("K0") ?? OnlyMatrix(contents, scope);
+        Numbers numbers = gain.ReadNumbers();
+        if (scope.Find("states") is { IsNumeric: false } states)
+        {
+            numbers = numbers with { ColumnLabels = numbers.ColumnLabels ?? states.ReadText() };
+        }
+
+        if (scope.Find("inputs") is { IsNumeric: false } inputs)
+        {
+            numbers = numbers with { RowLabels = numbers.RowLabels ?? inputs.ReadText() };
+        }
+
+        return ToGain(numbers, gain.Name, plant);
+    }
+
+    internal static double[,] ToGain(Numbers numbers, string name, Plant plant)
+    {
+        int m = plant.InputCount, n = plant.StateCount;
+        numbers = numbers.Orient(asRow: m == 1);
+        if (numbers.Rows != m || numbers.Columns != n)
+        {
+            string advice = numbers.Rows == n && numbers.Columns == m ? " It looks transposed." : "";
+            throw new ContentException($"{name} is {numbers.Rows}×{numbers.Columns}, but must be {m}×{n}: a row for each input and a column for each state.{advice}");
+        }
+
+        numbers.CheckLabels(name, plant.InputNames, plant.StateNames);
+        return numbers.ToFiniteArray(name);
+    }
+
+    private static Variable OnlyMatrix(Contents contents, Scope scope)
+    {
+        if (scope.Find("status") is { IsNumeric: false } status && status.ReadText() is ["infeasible"])
+        {
+            throw new ContentException("It is the result for an infeasible plant, so it holds no gain.");
+        }
+
+        return contents.Variables is [{ ReadMembers: null } only]
+            ? only
+            : throw new ContentException($"It holds no gain named K or K0. {scope.Inventory()}");
+    }
+}

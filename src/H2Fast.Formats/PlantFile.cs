@@ -1,0 +1,39 @@
+using H2Fast.Formats.Reading;
+
+namespace H2Fast.Formats;
+
+/// <summary>A plant read from JSON, a MAT-file, Octave text, .npz, .xlsx or a folder of CSV files.</summary>
+public sealed class PlantFile
+{
+    internal PlantFile(Plant plant) => Plant = plant;
+
+    /// <summary>The plant, with its weights, limits and names.</summary>
+    public Plant Plant { get; }
+
+    /// <summary>K0, m×n; null when the file has none.</summary>
+    public double[,]? Start { get; internal init; }
+
+    /// <summary>The file's own text about the plant; or null.</summary>
+    public string? Description { get; internal init; }
+
+    /// <summary>Sentences about what was ignored or assumed, such as an unknown key.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
+    /// <summary>Sentences about a likely slip in A: transposed, or given for the other kind of time.</summary>
+    public IReadOnlyList<string> Hints { get; internal init; } = [];
+
+    /// <summary>Reads a file or folder, whose format is recognised by its content.</summary>
+    /// <exception cref="FileFormatException">It cannot be read, or does not hold a usable plant.</exception>
+    public static PlantFile Read(string path)
+    {
+        FileFormatException.CheckName(path);
+        try
+        {
+            return new PlantBuilder(ContentReader.Read(path)).Build(path);
+        }
+        catch (Exception error) when (FileFormatException.IsCausedByFile(error))
+        {
+            throw FileFormatException.Wrap(path, error);
+        }
+    }
+}

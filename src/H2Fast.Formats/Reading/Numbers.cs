@@ -1,0 +1,78 @@
+namespace H2Fast.Formats.Reading;
+
+/// <summary>A matrix as a file gave it.</summary>
+internal sealed record Numbers(double[] Values, int Rows, int Columns, MatrixLayout Layout = MatrixLayout.RowMajor)
+{
+    /// <summary>Whether it is a list that the format does not mark as a row or a column.</summary>
+    public bool IsLooseVector { get; init; }
+
+    /// <summary>Where JSON had null, which is no bound in Kmin and Kmax and an error elsewhere. Those values are NaN.</summary>
+    public List<int>? Nulls { get; init; }
+
+    public string[]? RowLabels { get; init; }
+
+    public string[]? ColumnLabels { get; init; }
+
+    public MatrixSource Source => new(Values, Rows, Columns, Layout);
+
+    public double this[int row, int column] => Values[Layout == MatrixLayout.RowMajor ? (row * Columns) + column : row + (column * Rows)];
+
+    /// <summary>Turns a loose vector the way the plant needs it. Anything else keeps its shape.</summary>
+    public Numbers Orient(bool asRow) => !IsLooseVector || (asRow ? Rows : Columns) == 1
+        ? this
+        : this with { Rows = Columns, Columns = Rows, RowLabels = ColumnLabels, ColumnLabels = RowLabels };
+
+    public Numbers WithNullsAs(double value)
+    {
+        Nulls?.ForEach(index => Values[index] = value);
+        return this;
+    }
+
+    public double[,] ToFiniteArray(string name)
+    {
+        double[,] array = new double[Rows, Columns];
+        for (int row = 0; row < Rows; row++)
+        {
+            for (int column = 0; column < Columns; column++)
+            {
+                array[row, column] = double.IsFinite(this[row, column])
+                    ? this[row, column]
+                    : throw new ContentException($"{name}, row {row + 1}, column {column + 1}, is not a finite number.");
+            }
+        }
+
+        return array;
+    }
+
+    /// <summary>Refuses labels that are the expected names in another order, since entries are taken by position.</summary>
+    public void CheckLabels(string name, IReadOnlyList<string>? rowNames, IReadOnlyList<string>? columnNames)
+    {
+        if (RowLabels is not null && rowNames is not null)
+        {
+            CheckOrder($"{name}, row", RowLabels, rowNames);
+        }
+
+        if (ColumnLabels is not null && columnNames is not null)
+        {
+            CheckOrder($"{name}, column", ColumnLabels, columnNames);
+        }
+    }
+
+    private static void CheckOrder(string place, string[] labels, IReadOnlyList<string> names)
+    {
+        StringComparer comparer = StringComparer.OrdinalIgnoreCase;
+        if (labels.Length != names.Count || !new HashSet<string>(names, comparer).SetEquals(labels))
+        {
+            return;
+        }
+
+        for (int index = 0; index < labels.Length; index++)
+        {
+            if (!comparer.Equals(labels[index], names[index]))
+            {
+                throw new ContentException(
+                    $"{place} {index + 1}, is labelled {ContentException.Quote(labels[index])}, where the plant has {ContentException.Quote(names[index])}. Use one order throughout.");
+            }
+        }
+    }
+}

@@ -1,0 +1,136 @@
+namespace H2Fast.Formats.Reading;
+
+/// <summary>Looks up keys among the variables at a file's top level, or in one of its structs.</summary>
+internal sealed class Scope
+{
+    private const int NamesListed = 12;
+
+    private readonly Contents _contents;
+    private readonly List<Variable> _variables;
+    private readonly string[] _keys;
+
+    private Scope(Contents contents, List<Variable> variables, string[] keys) => (_contents, _variables, _keys) = (contents, variables, keys);
+
+    /// <summary>The top level if it <paramref name="qualifies"/>, else the one struct that does, else the top level.</summary>
+    public static Scope Locate(Contents contents, string[] keys, Func<Scope, bool> qualifies, string subject)
+    {
+        var top = new Scope(contents, contents.Variables, keys);
+        var holders = new List<string>();
+        Scope? inner = null;
+        foreach (Variable variable in contents.Variables)
+        {
+            if (variable.ReadMembers is not null && new Scope(contents, variable.ReadMembers(), keys) is var scope && qualifies(scope))
+            {
+                holders.Add(ContentException.Quote(variable.Name));
+                inner = scope;
+            }
+        }
+
+        if (inner is null)
+        {
+            return top;
+        }
+
+        if (qualifies(top))
+        {
+            contents.Warnings.Add($"Both the top level and {holders[0]} hold {subject}. The top level is used.");
+            return top;
+        }
+
+        if (holders.Count > 1)
+        {
+            throw new ContentException($"{string.Join(" and ", holders)} each hold {subject}. Save only the one that you mean.");
+        }
+
+        if (Array.FindAll(keys, top.Has) is { Length: > 0 } outside)
+        {
+            contents.Warnings.Add($"Only the fields of {holders[0]} are used. Outside it, and ignored: {string.Join(", ", outside)}.");
+        }
+
+        return inner;
+    }
+
+    public bool Has(string key) => _variables.Exists(variable => Matches(variable, key));
+
+    /// <summary>The variable for a key; null when it is absent or empty.</summary>
+    public Variable? Find(string key)
+    {
+        List<Variable> matches = _variables.FindAll(variable => Matches(variable, key));
+        if (_contents.Kind == ContentKind.Workspace && matches.FindLast(variable => variable.Name == key) is Variable exact)
+        {
+            // A variable appended to a saved session replaces the earlier one.
+            matches = [exact];
+        }
+
+        return matches.Count > 1
+            ? throw new ContentException($"{key} is given twice, as {ContentException.Quote(matches[0].Name)} and {ContentException.Quote(matches[1].Name)}. Keep one.")
+            : matches is [{ IsEmpty: false } only] ? only : null;
+    }
+
+    public void CheckVersion()
+    {
+        if (Find("formatVersion") is not Variable variable)
+        {
+            return;
+        }
+
+        if (variable.ReadNumbers().Values is not [>= 1 and double version])
+        {
+            throw new ContentException("formatVersion must be one number, from 1 up.");
+        }
+
+        if (version > ResultFile.FormatVersion)
+        {
+            throw new ContentException(FormattableString.Invariant(
+                $"It has formatVersion {version}, and this release reads up to {ResultFile.FormatVersion}. Update H2Fast to open it."));
+        }
+    }
+
+    /// <summary>Warns of each unknown name in a document, and of those in a workspace that look like a misspelt key.</summary>
+    public void WarnOfUnknownNames()
+    {
+        foreach (Variable variable in _variables)
+        {
+            if (variable.Name is "$schema" or "$comment" || Array.Exists(_keys, key => Matches(variable, key)))
+            {
+                continue;
+            }
+
+            (string nearest, int distance) = Nearest(variable.Name);
+            if (_contents.Kind == ContentKind.Document)
+            {
+                _contents.Warnings.Add($"{ContentException.Quote(variable.Name)} is not a known key and is ignored. The nearest known key is \"{nearest}\".");
+            }
+            else if (!Has(nearest) && (distance == 0 || (distance == 1 && nearest.Length > 3)))
+            {
+                _contents.Warnings.Add($"The variable {ContentException.Quote(variable.Name)} is ignored. If it is the plant's {nearest}, rename it.");
+            }
+        }
+    }
+
+    /// <summary>A sentence that lists what the file does hold.</summary>
+    public string Inventory() => _variables.Count == 0
+        ? "It holds nothing."
+        : $"It holds {string.Join(", ", _variables.Take(NamesListed).Select(variable => ContentException.Quote(variable.Name)))}{(_variables.Count > NamesListed ? " and more" : "")}.";
+
+    private (string Key, int Distance) Nearest(string name)
+    {
+        string folded = name[..Math.Min(name.Length, 100)].ToUpperInvariant();
+
+        // Among equally near keys, one that starts with the same letter is the likelier.
+        return _keys
+            .Select(key => (Key: key, Distance: Fastenshtein.Levenshtein.Distance(folded, key.ToUpperInvariant())))
+            .MinBy(match => (2 * match.Distance) + (folded.StartsWith(char.ToUpperInvariant(match.Key[0])) ? 0 : 1));
+    }
+
+    private bool Matches(Variable variable, string key)
+    {
+        if (!variable.Name.AsSpan().Trim().Equals(key, StringComparison.OrdinalIgnoreCase))
+        {
+            return false;
+        }
+
+        // Beside an upper-case A, a session's g, r or k0 is some other quantity.
+        return variable.Name == key || _contents.Kind != ContentKind.Workspace || key.Length > 2 || !_variables.Exists(other => other.Name == "A");
+    }
+}

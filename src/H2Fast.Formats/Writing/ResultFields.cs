@@ -1,0 +1,149 @@
+namespace H2Fast.Formats.Writing;
+
+/// <summary>Decides what a result file holds. Compartments, rows and columns are numbered from 1.</summary>
+internal static class ResultFields
+{
+    private const int ConstraintsListed = 10;
+    private const double GapThatProvesGlobal = 1e-6;
+
+    public static Fields Of(ResultFile result)
+    {
+        Solution solution = result.Solution;
+        bool isFeasible = solution.Status != SolveStatus.Infeasible;
+        var fields = new Fields
+        {
+            { "formatVersion", ResultFile.FormatVersion },
+            { "status", ResultFile.StatusName(solution.Status) },
+            { "method", MethodName(result.Method) },
+            { "time", result.Plant.Time == TimeDomain.Continuous ? "continuous" : "discrete" },
+            { "sampleTime", Finite(result.SampleTime) },
+        };
+        if (isFeasible)
+        {
+            AddGain(fields, result);
+        }
+        else
+        {
+            fields.Add("explanation", solution.Feasibility.Explanation);
+            fields.Add("trapped", FromOne(solution.Feasibility.Trapped));
+            fields.Add("unfixable", FromOne(solution.Feasibility.Unfixable));
+        }
+
+        fields.Add("iterations", solution.Summary.Iterations);
+        fields.Add("seconds", solution.Summary.Seconds);
+        fields.Add("presolveSeconds", solution.Summary.PresolveSeconds);
+        fields.Add("states", Copy(result.Plant.StateNames));
+        fields.Add("inputs", Copy(result.Plant.InputNames));
+        var warnings = new List<string>(result.Notes);
+        foreach (string warning in solution.Warnings)
+        {
+            if (!warnings.Contains(warning))
+            {
+                warnings.Add(warning);
+            }
+        }
+
+        fields.Add("warnings", warnings.ToArray());
+        if (isFeasible)
+        {
+            AddAnalysis(fields, solution.Analysis);
+            AddHistory(fields, solution);
+        }
+
+        return fields;
+    }
+
+    private static void AddGain(Fields fields, ResultFile result)
+    {
+        Solution solution = result.Solution;
+        double cost = solution.Cost;
+        double? gap = result.LowerBound is double bound && double.IsFinite(bound) ? (cost > 0 ? Math.Max(0, (cost - bound) / cost) : 0) : null;
+        fields.Add("cost", Finite(cost));
+        fields.Add("h2Norm", Finite(solution.H2Norm));
+        fields.Add("lowerBound", Finite(result.LowerBound));
+        fields.Add("gap", Finite(gap));
+        if (solution.Status == SolveStatus.Converged)
+        {
+            fields.Add("optimality", gap < GapThatProvesGlobal ? "global minimum" : "local minimum");
+        }
+
+        fields.Add("K", solution.Gain);
+    }
+
+    private static void AddAnalysis(Fields fields, GainAnalysis analysis)
+    {
+        fields.Add("spectralRadius", Finite(analysis.SpectralRadius));
+        fields.Add("spectralAbscissa", Finite(analysis.SpectralAbscissa));
+        fields.Add("violation", Finite(analysis.Violation));
+        if (analysis.Kkt is KktResiduals kkt)
+        {
+            fields.Add("kkt", new Fields { { "stationarity", Finite(kkt.Stationarity) }, { "complementarity", Finite(kkt.Complementarity) } });
+        }
+
+        var costliest = new List<Fields>();
+        for (int index = 0; index < Math.Min(ConstraintsListed, analysis.ActiveConstraints.Count); index++)
+        {
+            ActiveConstraint constraint = analysis.ActiveConstraints[index];
+            costliest.Add(new Fields
+            {
+                { "kind", KindName(constraint.Kind) },
+                { "row", constraint.Row + 1 },
+                { "column", constraint.Column + 1 },
+                { "multiplier", constraint.Multiplier },
+                { "description", constraint.Description },
+            });
+        }
+
+        fields.Add("costliestConstraints", costliest);
+        fields.Add("multipliers", analysis.Multipliers);
+    }
+
+    private static void AddHistory(Fields fields, Solution solution)
+    {
+        if (solution.CostsByStart.Count > 1)
+        {
+            fields.Add("costsByStart", solution.CostsByStart.ToArray());
+        }
+
+        var history = new List<Fields>();
+        for (int index = 0; index < solution.History.Count; index++)
+        {
+            Iteration iteration = solution.History[index];
+            history.Add(new Fields
+            {
+                { "iteration", iteration.Number },
+                { "seconds", iteration.Seconds },
+                { "cost", iteration.Cost },
+                { "gap", iteration.Gap },
+                { "residual", iteration.Residual },
+                { "stepLength", iteration.StepLength },
+            });
+        }
+
+        fields.Add("history", history);
+    }
+
+    private static double? Finite(double? value) => value is double number && double.IsFinite(number) ? number : null;
+
+    private static string[]? Copy(IReadOnlyList<string>? names) => names is null ? null : new List<string>(names).ToArray();
+
+    private static int[]? FromOne(IReadOnlyList<int> compartments) =>
+        compartments.Count == 0 ? null : [.. compartments.Select(compartment => compartment + 1)];
+
+    private static string MethodName(Method method) => method switch
+    {
+        Method.Sipm => "sipm",
+        Method.Fipm => "fipm",
+        Method.Admm => "admm",
+        _ => "newton",
+    };
+
+    private static string KindName(ConstraintKind kind) => kind switch
+    {
+        ConstraintKind.Flow => "flow",
+        ConstraintKind.Mass => "mass",
+        ConstraintKind.LowerBound => "Kmin",
+        ConstraintKind.UpperBound => "Kmax",
+        _ => "fixed",
+    };
+}
