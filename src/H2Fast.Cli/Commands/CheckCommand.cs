@@ -1,0 +1,75 @@
+using System.CommandLine;
+using System.Text.Json;
+using H2Fast.Cli.Output;
+using H2Fast.Formats;
+
+namespace H2Fast.Cli.Commands;
+
+internal sealed class CheckCommand : Command
+{
+    private const int CostliestListed = 10;
+
+    private readonly ValueOption _gain = new("--gain", "FILE", "The gain K of u = -Kx, or a saved result.") { Required = true };
+    private readonly Option<bool> _json = new("--json") { Description = "Print one JSON object instead of the summary." };
+    private readonly PlantArguments _plant;
+
+    public CheckCommand(Terminal terminal)
+        : base("check", "Give the cost, stability, constraints and KKT residuals of any gain.")
+    {
+        Add(_gain);
+        Add(_json);
+        _plant = new PlantArguments(this);
+        SetAction(parsed => (int)Run(parsed, terminal));
+    }
+
+    private static string Verdict(GainAnalysis analysis) => (analysis.IsFeasible, analysis.IsStable) switch
+    {
+        (true, true) => "The gain is feasible, and the closed loop is stable.",
+        (true, false) => "The gain keeps the constraints, but the closed loop is not stable.",
+        (false, true) => "The closed loop is stable, but the gain breaks a constraint.",
+        (false, false) => "The gain breaks a constraint, and the closed loop is not stable.",
+    };
+
+    private static void WriteMembers(Utf8JsonWriter json, GainAnalysis analysis)
+    {
+        json.WriteBoolean("feasible", analysis.IsFeasible);
+        json.WriteBoolean("stable", analysis.IsStable);
+        json.WriteFinite("cost", analysis.Cost);
+        json.WriteFinite("h2Norm", Math.Sqrt(analysis.Cost));
+        json.WriteFinite(analysis.SpectralAbscissa is null ? "spectralRadius" : "spectralAbscissa", analysis.SpectralAbscissa ?? analysis.SpectralRadius);
+        json.WriteFinite("violation", analysis.Violation);
+        json.WriteString("worstConstraint", analysis.WorstConstraint);
+        json.WriteStartObject("kkt");
+        json.WriteFinite("stationarity", analysis.Kkt?.Stationarity);
+        json.WriteFinite("complementarity", analysis.Kkt?.Complementarity);
+        json.WriteEndObject();
+        json.WriteStartArray("costliestConstraints");
+        foreach (ActiveConstraint constraint in analysis.ActiveConstraints.Take(CostliestListed))
+        {
+            json.WriteStartObject();
+            json.WriteString("description", constraint.Description);
+            json.WriteFinite("multiplier", constraint.Multiplier);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+    }
+
+    private ExitCode Run(ParseResult parsed, Terminal terminal)
+    {
+        Problem problem = _plant.Read(parsed, terminal);
+        GainAnalysis analysis = H2.Check(problem.Plant, GainFile.Read(_gain.Text(parsed)!, problem.Plant));
+        if (parsed.GetValue(_json))
+        {
+            terminal.WriteJsonObject(json => WriteMembers(json, analysis));
+        }
+        else
+        {
+            terminal.Line(Verdict(analysis));
+            terminal.Facts([Findings.PlantFact(problem), .. Findings.CostFacts(analysis.Cost), .. Findings.GainFacts(analysis)]);
+            SolveText.WriteCostliest(analysis, terminal);
+        }
+
+        return analysis.IsFeasible && analysis.IsStable ? ExitCode.Success : ExitCode.Infeasible;
+    }
+}

@@ -1,0 +1,73 @@
+using H2Fast.Cli.Output;
+using H2Fast.Cli.Report;
+using H2Fast.Formats;
+
+namespace H2Fast.Cli.Commands;
+
+/// <summary>The files named by <c>-o</c> and <c>--report</c>.</summary>
+internal sealed record Destinations(string? ResultPath, string? ReportPath)
+{
+    public static ResultFile ResultOf(Answer answer) => new(answer.Problem.Plant, answer.Solution)
+    {
+        Method = answer.Method,
+        LowerBound = answer.LowerBound,
+        SampleTime = answer.Problem.SampleTime,
+        Notes = [.. answer.Problem.Warnings, .. answer.Problem.Hints],
+    };
+
+    /// <summary>Refuses, before any time is spent, a path that cannot be written or that would destroy the plant.</summary>
+    public void Check(string plantPath)
+    {
+        if (ResultPath is not null)
+        {
+            ResultFile.CheckPath(ResultPath);
+            ProtectPlant("-o", ResultPath, plantPath);
+        }
+
+        if (ReportPath is not null)
+        {
+            if (Path.GetExtension(ReportPath).ToLowerInvariant() is not (".html" or ".htm"))
+            {
+                throw new UsageException($"--report writes a web page, so its file must end in .html, not '{ReportPath}'.");
+            }
+
+            AtomicFile.CheckPath(ReportPath);
+            ProtectPlant("--report", ReportPath, plantPath);
+        }
+    }
+
+    /// <summary>False, after saying why, if the result was to be saved and could not be.</summary>
+    public bool TrySaveResult(Answer answer, Terminal terminal) => ResultPath is null || Try(ResultPath, terminal, () => ResultOf(answer).Save(ResultPath));
+
+    /// <summary>False, after saying why, if the report was to be written and could not be.</summary>
+    public bool TryWriteReport(Answer answer, Terminal terminal) => ReportPath is null || Try(ReportPath, terminal, () => HtmlReport.Save(answer, ReportPath));
+
+    // Whatever goes wrong with one file, the caller must still be able to deliver the answer in the other ways.
+    private static bool Try(string path, Terminal terminal, Action write)
+    {
+        try
+        {
+            write();
+            return true;
+        }
+        catch (Exception error)
+        {
+            terminal.Error(error is FileFormatException ? error.Message : $"{path}: It cannot be written. {error.Message}");
+            return false;
+        }
+    }
+
+    private static void ProtectPlant(string option, string path, string plantPath)
+    {
+        if (Resolve(path).Equals(Resolve(plantPath), OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase))
+        {
+            throw new UsageException($"{option} would overwrite the plant, {plantPath}.");
+        }
+    }
+
+    private static string Resolve(string path)
+    {
+        FileInfo file = new(path);
+        return (file.LinkTarget is null ? null : file.ResolveLinkTarget(returnFinalTarget: true)?.FullName) ?? file.FullName;
+    }
+}

@@ -1,0 +1,67 @@
+using System.CommandLine;
+using System.Runtime.InteropServices;
+using System.Text.Json;
+using H2Fast.Cli.Output;
+
+namespace H2Fast.Cli.Commands;
+
+internal sealed class InfoCommand : Command
+{
+    private readonly Option<bool> _json = new("--json") { Description = "Print one JSON object instead of the summary." };
+
+    public InfoCommand(Terminal terminal)
+        : base("info", "Show the vector width, the back ends found, and each library tried.")
+    {
+        Add(_json);
+        SetAction(parsed => Run(parsed.GetValue(_json), terminal));
+    }
+
+    private static string Version => typeof(H2).Assembly.GetName().Version!.ToString(3);
+
+    private static void Run(bool wantsJson, Terminal terminal)
+    {
+        IReadOnlyList<LibraryAttempt> attempts = Backend.Probe();
+        string[] found = ["managed", .. attempts.Where(attempt => attempt.Failure is null).Select(attempt => attempt.Family).Distinct()];
+        if (wantsJson)
+        {
+            terminal.WriteJsonObject(json => WriteMembers(json, found, attempts));
+            return;
+        }
+
+        terminal.Line($"h2fast {Version}");
+        terminal.Facts(
+        [
+            new("Runtime", $"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}"),
+            new("Processors", $"{Environment.ProcessorCount}"),
+            new("Vector width", $"{(int)Backend.WidestVectors} bits"),
+            new("Back ends", string.Join(", ", found)),
+        ]);
+        TextTable.Write(
+            terminal,
+            ["Library", "Path tried", "Outcome"],
+            attempts.Select(attempt => new[] { attempt.Family, attempt.Path, attempt.Failure ?? "usable" }),
+            alignsNumbers: false);
+    }
+
+    private static void WriteMembers(Utf8JsonWriter json, string[] found, IReadOnlyList<LibraryAttempt> attempts)
+    {
+        json.WriteString("version", Version);
+        json.WriteString("runtime", RuntimeInformation.FrameworkDescription);
+        json.WriteNumber("processors", Environment.ProcessorCount);
+        json.WriteNumber("vectorWidth", (int)Backend.WidestVectors);
+        json.WriteStartArray("backends");
+        Array.ForEach(found, json.WriteStringValue);
+        json.WriteEndArray();
+        json.WriteStartArray("attempts");
+        foreach (LibraryAttempt attempt in attempts)
+        {
+            json.WriteStartObject();
+            json.WriteString("family", attempt.Family);
+            json.WriteString("path", attempt.Path);
+            json.WriteString("failure", attempt.Failure);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+    }
+}

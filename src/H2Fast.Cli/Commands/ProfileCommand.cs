@@ -1,0 +1,119 @@
+using System.CommandLine;
+using System.Text.Json;
+using H2Fast.Cli.Output;
+using H2Fast.Formats;
+
+namespace H2Fast.Cli.Commands;
+
+internal sealed class ProfileCommand : SolvingCommand
+{
+    private const int MostRepeats = 10_000_000;
+
+    private readonly ValueOption _repeat = new("--repeat", "N", "The solves to time [default: half a second's worth, and at least 3].");
+
+    public ProfileCommand(Terminal terminal)
+        : base("profile", "Time warmed-up solves of a plant, and split the time by kernel.", terminal) => Options.Insert(0, _repeat);
+
+    protected override ExitCode Run(ParseResult parsed, Job job)
+    {
+        int? repeats = _repeat.Integer(parsed);
+        if (repeats is < 1 or > MostRepeats)
+        {
+            throw _repeat.Refusal(parsed, $"between 1 and {MostRepeats}");
+        }
+
+        // No live progress from here on: drawing it would be timed, and its allocations counted.
+        Answer answer = (job with { WantsBound = job.WantsBound && job.Destinations != new Destinations(null, null) }).Solve();
+        bool isWritten = job.Destinations.TrySaveResult(answer, job.Terminal) & job.Destinations.TryWriteReport(answer, job.Terminal);
+        job.Terminal.Advise("warning", answer.Solution.Warnings);
+        Profiler profiler = new(job, repeats);
+        Timing? timing = profiler.MeasureTime();
+        KernelSplit? split = profiler.MeasureKernels();
+        SolveStatus status = split is null ? SolveStatus.Cancelled : answer.Solution.Status;
+        if (job.WantsJson)
+        {
+            job.Terminal.WriteJsonObject(json =>
+            {
+                json.WriteString("status", ResultFile.StatusName(status));
+                WriteTiming(json, answer, timing);
+                WriteKernels(json, split);
+            });
+        }
+        else if (!job.Terminal.IsQuiet)
+        {
+            WriteText(job, answer, timing, split);
+        }
+
+        return isWritten ? Job.ExitCodeOf(status) : ExitCode.BadInput;
+    }
+
+    private static void WriteTiming(Utf8JsonWriter json, Answer answer, Timing? timing)
+    {
+        json.WriteString("method", Wording.Name(answer.Method));
+        json.WriteFinite("cost", answer.Solution.Cost);
+        json.WriteNumber("iterations", answer.Solution.Summary.Iterations);
+        json.WriteNumber("repeats", timing?.Seconds.Length ?? 0);
+        json.WriteFinite("medianSeconds", timing?.Median);
+        json.WriteFinite("minSeconds", timing?.Seconds[0]);
+        json.WriteFinite("maxSeconds", timing?.Seconds[^1]);
+        json.WriteFinite("allocatedBytes", timing?.AllocatedBytes);
+    }
+
+    private static void WriteKernels(Utf8JsonWriter json, KernelSplit? split)
+    {
+        json.WriteFinite("accountedShare", split?.AccountedShare);
+        json.WriteStartArray("kernels");
+        foreach (KernelTime kernel in split?.Kernels ?? [])
+        {
+            json.WriteStartObject();
+            json.WriteString("name", kernel.Name);
+            json.WriteFinite("calls", (double)kernel.Calls / split!.Solves);
+            json.WriteFinite("seconds", kernel.Seconds / split.Solves);
+            json.WriteFinite("share", kernel.Seconds / split.Seconds);
+            json.WriteFinite("gflops", KernelSplit.Gigaflops(kernel));
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+    }
+
+    private static void WriteText(Job job, Answer answer, Timing? timing, KernelSplit? split)
+    {
+        Terminal terminal = job.Terminal;
+        if (timing is null)
+        {
+            terminal.Line("Cancelled before any solve was timed.");
+            return;
+        }
+
+        Solution solution = answer.Solution;
+        terminal.Line($"A cold solve takes {Wording.Duration(timing.Median)} (the median of {timing.Seconds.Length}, presolve included).");
+        terminal.Facts(
+        [
+            Findings.PlantFact(job.Problem),
+            new("Method", $"{Wording.Name(answer.Method)}, back end {job.Options.Backend.Name}"),
+            new("Outcome", $"{ResultFile.StatusName(solution.Status)} after {Wording.Count(solution.Summary.Iterations, "iteration")}"),
+            .. answer.HasGain ? Findings.CostFacts(solution.Cost) : [],
+            new("Fastest, slowest", $"{Wording.Duration(timing.Seconds[0])}, {Wording.Duration(timing.Seconds[^1])}"),
+            new("Allocated", $"{timing.AllocatedBytes} bytes a solve"),
+        ]);
+        if (split is null)
+        {
+            terminal.Line();
+            terminal.Line("Cancelled before the kernels were timed.");
+            return;
+        }
+
+        IEnumerable<string[]> rows = split.Kernels.Select(kernel => new[]
+        {
+            kernel.Name,
+            $"{(double)kernel.Calls / split.Solves:0.#}",
+            Wording.Duration(kernel.Seconds / split.Solves),
+            $"{100 * kernel.Seconds / split.Seconds:F1}%",
+            $"{KernelSplit.Gigaflops(kernel):F1}",
+        });
+        TextTable.Write(terminal, ["Kernel", "Calls", "Time", "Share", "GFLOP/s"], rows, alignsNumbers: true);
+        string unit = job.Options.Starts > 1 ? "one start" : "a solve";
+        terminal.Line($"The kernels account for {100 * split.AccountedShare:F1}% of the {Wording.Duration(split.Seconds / split.Solves)} that {unit} takes with their clocks on.");
+    }
+}

@@ -1,0 +1,29 @@
+using System.CommandLine;
+using H2Fast.Cli.Output;
+
+namespace H2Fast.Cli.Commands;
+
+internal sealed class SolveCommand(Terminal terminal) : SolvingCommand("solve", "Find the optimal gain for a plant.", terminal)
+{
+    protected override ExitCode Run(ParseResult parsed, Job job)
+    {
+        Answer answer = job.Solve();
+        Terminal output = job.Terminal;
+        bool isSaved = job.Destinations.TrySaveResult(answer, output);
+
+        // The summary rounds the gain or leaves it out, so a result that could not be saved is printed in full.
+        if (job.WantsJson || !isSaved)
+        {
+            output.WriteJson(Destinations.ResultOf(answer).WriteJson);
+        }
+        else if (!output.IsQuiet)
+        {
+            SolveText.Write(answer, job.Destinations.ResultPath, output);
+        }
+
+        output.Out.Flush();
+        output.Advise("warning", answer.Solution.Warnings);
+        bool isReported = job.Destinations.TryWriteReport(answer, output);
+        return isSaved && isReported ? Job.ExitCodeOf(answer.Solution.Status) : ExitCode.BadInput;
+    }
+}

@@ -1,0 +1,77 @@
+using System.CommandLine;
+using H2Fast.Cli.Output;
+using H2Fast.Formats;
+
+namespace H2Fast.Cli.Commands;
+
+/// <summary>What <c>solve</c> and <c>profile</c> share: their options, and everything before the solver runs.</summary>
+internal abstract class SolvingCommand : Command
+{
+    private readonly Option<bool> _json = new("--json") { Description = "Print one JSON object instead of the summary." };
+    private readonly ValueOption _output = new("--output", "FILE", "Save the result as .json, .mat, .npz or .csv.", "-o");
+    private readonly ValueOption _report = new("--report", "FILE.html", "Write a self-contained page with the verdict and plots.");
+    private readonly ValueOption _start = new("--start", "FILE", "Start from this gain or saved result instead of the plant's K0.");
+    private readonly Option<bool> _noBound = new("--no-bound") { Description = "Skip the Riccati lower bound, which takes about as long as a solve." };
+    private readonly Option<bool> _verbose = new("--verbose", "-v") { Description = "List every iteration on standard error." };
+    private readonly Option<bool> _quiet = new("--quiet", "-q") { Description = "No summary, progress or warnings; errors and --json still print." };
+    private readonly PlantArguments _plant;
+    private readonly SolverArguments _solver;
+    private readonly Terminal _terminal;
+
+    protected SolvingCommand(string name, string description, Terminal terminal)
+        : base(name, description)
+    {
+        _terminal = terminal;
+        foreach (Option option in new Option[] { _json, _output, _report, _start, _noBound, _verbose, _quiet })
+        {
+            Add(option);
+        }
+
+        _plant = new PlantArguments(this);
+        _solver = new SolverArguments(this);
+        SetAction(parsed => (int)Execute(parsed));
+    }
+
+    protected abstract ExitCode Run(ParseResult parsed, Job job);
+
+    private ExitCode Execute(ParseResult parsed)
+    {
+        bool isVerbose = parsed.GetValue(_verbose), isQuiet = parsed.GetValue(_quiet);
+        if (isVerbose && isQuiet)
+        {
+            throw new UsageException("--verbose and --quiet cannot be given together.");
+        }
+
+        _terminal.IsQuiet = isQuiet;
+        SolverOptions options = _solver.Read(parsed);
+        Destinations destinations = new(_output.Text(parsed), _report.Text(parsed));
+        destinations.Check(_plant.Path(parsed));
+        _terminal.Advise("warning", _solver.Unused(parsed));
+        Problem problem = ChooseStart(_plant.Read(parsed, _terminal), _start.Text(parsed));
+
+        using Interrupt interrupt = new(_terminal.RestoreCursor);
+        return Run(parsed, new Job(problem, options, destinations, _terminal, interrupt.Token)
+        {
+            WantsJson = parsed.GetValue(_json),
+            WantsBound = !parsed.GetValue(_noBound),
+            IsVerbose = isVerbose,
+        });
+    }
+
+    private Problem ChooseStart(Problem problem, string? startPath)
+    {
+        if (startPath is not null)
+        {
+            return problem with { Start = GainFile.Read(startPath, problem.Plant), StartPath = startPath };
+        }
+
+        if (problem is { SampleTime: not null, Start: not null })
+        {
+            const string Warning = "K0 belongs to the continuous plant, so the sampled design does not start from it. --start gives it a start.";
+            _terminal.Advise("warning", [Warning]);
+            return problem with { Start = null, Warnings = [.. problem.Warnings, Warning] };
+        }
+
+        return problem;
+    }
+}

@@ -1,0 +1,114 @@
+namespace H2Fast.Cli.Output;
+
+internal sealed record Fact(string Label, string Value);
+
+/// <summary>What there is to say about an answer, in the words that the summary and the report share.</summary>
+internal static class Findings
+{
+    // Costs closer than this count as equal: a gain and the lower bound, or two starts.
+    private const double SameCost = 1e-6;
+
+    public static string Verdict(Answer answer)
+    {
+        SolveSummary summary = answer.Solution.Summary;
+        string effort = $"{Wording.Count(summary.Iterations, "iteration")} of {Wording.Name(answer.Method)} ({Wording.Duration(summary.Seconds)})";
+        const string Usable = "the gain is the best feasible, stable one so far.";
+        return summary.Status switch
+        {
+            SolveStatus.Infeasible => $"Infeasible. {Sentence(answer.Solution.Feasibility.Explanation)}",
+            SolveStatus.Converged => $"Converged to {KindOfPoint(answer)} in {effort}.",
+            SolveStatus.TimeLimit => $"Reached the time limit after {effort}; {Usable}",
+            SolveStatus.IterationLimit => $"Reached the iteration limit after {effort}; {Usable}",
+            SolveStatus.Stalled => $"Stalled after {effort}; {Usable}",
+            _ => $"Cancelled after {effort}; {Usable}",
+        };
+    }
+
+    public static List<Fact> Facts(Answer answer)
+    {
+        List<Fact> facts = [PlantFact(answer.Problem)];
+        if (!answer.HasGain)
+        {
+            return facts;
+        }
+
+        facts.AddRange(CostFacts(answer.Solution.Cost));
+        facts.Add(new("Lower bound", answer.LowerBound is double bound ? $"{Wording.Cost(bound)} (Riccati, without constraints)" : answer.WhyNoBound));
+        if (answer.Gap is double gap)
+        {
+            facts.Add(new("Gap", $"{Wording.Percent(gap)} of the cost; no gain can save more"));
+        }
+
+        if (answer.Solution.CostsByStart.Count > 1)
+        {
+            facts.Add(new("Starts", Spread(answer.Solution.CostsByStart)));
+        }
+
+        facts.AddRange(GainFacts(answer.Solution.Analysis));
+        return facts;
+    }
+
+    public static Fact PlantFact(Problem problem)
+    {
+        Plant plant = problem.Plant;
+        string time = problem.SampleTime is double step ? $"sampled every {Wording.Number(step, 6)}"
+            : plant.Time == TimeDomain.Continuous ? "continuous time" : "discrete time";
+        return new("Plant", $"{Wording.Count(plant.StateCount, "compartment")}, {Wording.Count(plant.InputCount, "input")}, {time}");
+    }
+
+    public static List<Fact> CostFacts(double cost) => [new("Cost J", Wording.Cost(cost)), new("H2 norm", Wording.Cost(Math.Sqrt(cost)))];
+
+    public static List<Fact> GainFacts(GainAnalysis analysis)
+    {
+        List<Fact> facts = [];
+        if (analysis.SpectralRadius is double radius)
+        {
+            // Six digits would show a slow but stable loop as exactly 1.
+            facts.Add(new("Spectral radius", Wording.Number(radius, Math.Abs(1 - radius) < 1e-4 ? 15 : 6)));
+        }
+
+        if (analysis.SpectralAbscissa is double abscissa)
+        {
+            facts.Add(new("Spectral abscissa", Wording.Number(abscissa, 6)));
+        }
+
+        facts.Add(new("Violation", Wording.Number(analysis.Violation, 2)));
+        if (analysis.WorstConstraint is { } worst)
+        {
+            facts.Add(new("Broken most", worst));
+        }
+
+        if (analysis.Kkt is { } kkt)
+        {
+            facts.Add(new("KKT residuals", $"stationarity {Wording.Number(kkt.Stationarity, 2)}, complementarity {Wording.Number(kkt.Complementarity, 2)}"));
+        }
+
+        return facts;
+    }
+
+    private static string KindOfPoint(Answer answer) => answer switch
+    {
+        { Gap: < SameCost, Solution.Analysis.IsFeasible: true } => "the global minimum",
+
+        // Only newton leaves a saddle. sipm warns when it ends on one, and the first-order methods cannot tell.
+        { Method: Method.Newton } or { Method: Method.Sipm, Solution.Warnings.Count: 0 } => "a local minimum",
+        { Method: Method.Sipm } => "a stationary point (see the warning)",
+        _ => "a local minimum or a saddle",
+    };
+
+    private static string Spread(IReadOnlyList<double> costsByStart)
+    {
+        double[] costs = [.. costsByStart.Where(double.IsFinite).Order()];
+        if (costs.Length == 0)
+        {
+            return "none finished";
+        }
+
+        int best = costs.Count(cost => cost <= costs[0] * (1 + SameCost));
+        return best == costs.Length
+            ? $"all {best} ended at this cost"
+            : $"{best} of {costs.Length} ended at this cost; median {Wording.Cost(costs[costs.Length / 2])}, worst {Wording.Cost(costs[^1])}";
+    }
+
+    private static string Sentence(string text) => char.ToUpperInvariant(text[0]) + text[1..] + (text.EndsWith('.') ? "" : ".");
+}

@@ -1,0 +1,89 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using H2Fast.Cli.Output;
+using OxyPlot;
+using OxyPlot.Axes;
+using OxyPlot.Legends;
+using OxyPlot.Series;
+
+namespace H2Fast.Cli.Report;
+
+/// <summary>One OxyPlot plot in the report's style, exported as SVG that can sit inside a page.</summary>
+internal sealed partial class Chart
+{
+    /// <summary>The plotting area's width over its height.</summary>
+    public const double Aspect = (double)(Width - Left - Right) / (Height - Top - Bottom);
+
+    private const int Width = 456, Height = 280, Left = 56, Top = 28, Right = 14, Bottom = 42;
+    private const int MostPoints = 500;
+
+    private static readonly OxyColor Rule = OxyColor.Parse("#aab2bb");
+
+    private readonly PlotModel _model = new()
+    {
+        Culture = CultureInfo.InvariantCulture,
+        DefaultFont = "Helvetica",
+        DefaultFontSize = 11,
+        TextColor = OxyColor.Parse("#1d2733"),
+        PlotAreaBorderColor = Rule,
+        Padding = new OxyThickness(0),
+        PlotMargins = new OxyThickness(Left, Top, Right, Bottom),
+    };
+
+    public Chart(Axis across, Axis up)
+    {
+        (across.Position, up.Position) = (AxisPosition.Bottom, AxisPosition.Left);
+        up.IntervalLength = 40;
+        foreach (Axis axis in new[] { across, up })
+        {
+            (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.TickStyle) = (LineStyle.Solid, OxyColor.Parse("#e8ebee"), TickStyle.None);
+            axis.LabelFormatter = axis is LogarithmicAxis ? value => value.ToString("0.#e0", CultureInfo.InvariantCulture) : value => Wording.Number(value, 4);
+            _model.Axes.Add(axis);
+        }
+
+        _model.Legends.Add(new Legend { LegendPosition = LegendPosition.TopLeft, LegendPlacement = LegendPlacement.Outside, LegendOrientation = LegendOrientation.Horizontal, LegendMargin = 0, LegendPadding = 6 });
+    }
+
+    public void AddLine(string title, OxyColor colour, LineStyle style, IEnumerable<DataPoint> points)
+    {
+        DataPoint[] all = [.. points];
+        int stride = (all.Length / MostPoints) + 1;
+        LineSeries line = new() { Title = title, Color = colour, LineStyle = style, StrokeThickness = 1.8, MarkerFill = colour, MarkerSize = 2.2 };
+        line.MarkerType = all.Length <= 40 ? MarkerType.Circle : MarkerType.None;
+        line.Points.AddRange(all.Where((_, index) => index % stride == 0 || index == all.Length - 1));
+        if (all.Length > 0)
+        {
+            _model.Series.Add(line);
+        }
+    }
+
+    /// <summary>A thin line that the legend leaves out.</summary>
+    public void AddGuide(IEnumerable<DataPoint> points)
+    {
+        LineSeries line = new() { Color = _model.TextColor, StrokeThickness = 0.8 };
+        line.Points.AddRange(points);
+        _model.Series.Add(line);
+    }
+
+    public void AddMarkers(ScatterSeries series, IEnumerable<ScatterPoint> points)
+    {
+        series.Points.AddRange(points);
+        _model.Series.Add(series);
+    }
+
+    /// <summary>The drawing. <paramref name="id"/> keeps its clip paths apart from those of the page's other plots.</summary>
+    public string ToSvg(string id, string title)
+    {
+        string svg = SvgExporter.ExportToString(_model, Width, Height, isDocument: false);
+        string content = svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..];
+        content = ClipPathName().Replace(SurplusDigits().Replace(content, ""), id + "$1");
+        return $"<svg width=\"{Width}\" height=\"{Height}\" viewBox=\"0 0 {Width} {Height}\" role=\"img\" aria-label=\"{Html.Text(title)}\">{content}";
+    }
+
+    [GeneratedRegex(@"clipPath(\d+)")]
+    private static partial Regex ClipPathName();
+
+    // Coordinates beyond a tenth of a pixel. Those are inside tags, where labels are not.
+    [GeneratedRegex(@"(?<=\.\d)\d+(?=[^<>]*>)")]
+    private static partial Regex SurplusDigits();
+}
