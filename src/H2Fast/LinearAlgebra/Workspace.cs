@@ -90,8 +90,9 @@ internal sealed unsafe class Workspace : IDisposable
         Chunk* chunk = link;
         if (chunk == null)
         {
+            // One line for the header, and one so that a vector load may start at the last entry.
             nuint capacity = Math.Max(bytes, SmallestChunk);
-            chunk = (Chunk*)NativeMemory.AlignedAlloc(capacity + Alignment, Alignment);
+            chunk = (Chunk*)NativeMemory.AlignedAlloc(capacity + (2 * Alignment), Alignment);
             chunk->Capacity = capacity;
         }
         else
