@@ -1,0 +1,34 @@
+namespace H2Fast.Equations;
+
+/// <summary>The two equations that share a matrix F. In continuous time, FY + YFᵀ + M = 0 and FᵀX + XF + M = 0.</summary>
+internal enum Gramian
+{
+    /// <summary>Y = FYFᵀ + M.</summary>
+    Controllability,
+
+    /// <summary>X = FᵀXF + M.</summary>
+    Observability,
+}
+
+/// <summary>Solves both Gramian equations of one stable F, for any symmetric M, from one factorisation.</summary>
+internal abstract class GramianSolver
+{
+    /// <summary>The accuracy that asks for all that double precision can give.</summary>
+    public const double Exact = 0;
+
+    /// <summary>Prepares for solves with F, which must stay unchanged until the next call. False if F is not stable.</summary>
+    public abstract bool Factor(Matrix f);
+
+    /// <summary>Overwrites the symmetric M with the solution, which is exactly symmetric.</summary>
+    /// <param name="gramian">Which equation.</param>
+    /// <param name="m">The right-hand side, both triangles filled.</param>
+    /// <param name="accuracy">A relative error that is acceptable if it saves work.</param>
+    public abstract void Solve(Gramian gramian, Matrix m, double accuracy = Exact);
+
+    /// <summary>As <see cref="Solve"/>, but <paramref name="solution"/> holds a guess, to whose error the accuracy is relative.</summary>
+    public virtual void Improve(Gramian gramian, Matrix m, Matrix solution, double accuracy)
+    {
+        m.CopyTo(solution);
+        Solve(gramian, solution);
+    }
+}
