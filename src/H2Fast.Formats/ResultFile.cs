@@ -1,4 +1,7 @@
 using H2Fast.Formats.Json;
+using H2Fast.Formats.Matlab;
+using H2Fast.Formats.NumPy;
+using H2Fast.Formats.Tables;
 using H2Fast.Formats.Writing;
 
 namespace H2Fast.Formats;
@@ -63,6 +66,9 @@ public sealed record ResultFile(Plant Plant, Solution Solution)
         return Path.GetExtension(path).ToLowerInvariant() switch
         {
             ".json" => JsonResultWriter.Write,
+            ".mat" => MatWriter.Write,
+            ".npz" => NpzWriter.Write,
+            ".csv" => CsvResultWriter.Write,
             _ => throw new FileFormatException(path, "The name of a result file must end in .json, .mat, .npz or .csv."),
         };
     }

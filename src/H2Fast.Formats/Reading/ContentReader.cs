@@ -1,4 +1,7 @@
 using H2Fast.Formats.Json;
+using H2Fast.Formats.Matlab;
+using H2Fast.Formats.NumPy;
+using H2Fast.Formats.Tables;
 
 namespace H2Fast.Formats.Reading;
 
@@ -7,13 +10,19 @@ internal static class ContentReader
 {
     /// <param name="path">A file or a folder.</param>
     /// <param name="expectedColumns">The width of a lone matrix, where known. It settles whether 0,5 is one number or two.</param>
-    public static Contents Read(string path, int? expectedColumns = null) => Read(ReadBytes(path), path, expectedColumns);
+    public static Contents Read(string path, int? expectedColumns = null) =>
+        Directory.Exists(path) ? CsvContent.ReadFolder(path, expectedColumns) : Read(ReadBytes(path), path, expectedColumns);
 
-    public static Contents Read(byte[] bytes, string path, int? expectedColumns = null)
+    public static Contents Read(byte[] bytes, string path, int? expectedColumns = null) => bytes switch
     {
-        var warnings = new List<string>();
-        return JsonContent.Read(TextDecoder.ToUtf8(bytes, warnings), warnings);
-    }
+        [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y', ..] => NpyReader.ReadSingle(bytes),
+        [(byte)'P', (byte)'K', 3 or 5, 4 or 6, ..] => ReadArchive(bytes),
+        [0xD0, 0xCF, 0x11, 0xE0, ..] => WorkbookContent.Read(bytes),
+        [0x80, >= 2 and <= 5, ..] => throw new ContentException("It is a Python pickle, which is never loaded. Save the arrays with numpy.savez."),
+        [0x1F, 0x8B, ..] => throw new ContentException("It is compressed with gzip. Unpack it first, or in Octave save it with -v7 in place of -zip."),
+        _ when MatFile.Recognises(bytes) => MatFile.Read(bytes, path),
+        _ => ReadText(bytes, path, expectedColumns),
+    };
 
     public static byte[] ReadBytes(string path)
     {
@@ -37,5 +46,49 @@ internal static class ContentReader
         }
 
         return copy.ToArray();
+    }
+
+    private static Contents ReadArchive(byte[] bytes)
+    {
+        var archive = new Archive(bytes);
+        if (archive.Names.Any(name => name.StartsWith("xl/", StringComparison.OrdinalIgnoreCase)))
+        {
+            archive.Verify();
+            return WorkbookContent.Read(bytes);
+        }
+
+        return archive.Names.Any(name => name.EndsWith(".npy", StringComparison.Ordinal))
+            ? NpyReader.ReadArchive(archive)
+            : throw new ContentException("It is a zip archive, but neither .npz nor .xlsx. Save a spreadsheet as .xlsx, or unpack a folder of CSV files.");
+    }
+
+    private static Contents ReadText(byte[] bytes, string path, int? expectedColumns)
+    {
+        var warnings = new List<string>();
+        if (OctaveText.Recognises(bytes))
+        {
+            // Its string lengths count bytes, so it is not transcoded.
+            return OctaveText.Read(bytes, path);
+        }
+
+        ReadOnlyMemory<byte> text = TextDecoder.ToUtf8(bytes, warnings);
+        return FirstSignificant(text.Span) switch
+        {
+            [] => throw new ContentException("The file is empty."),
+            [(byte)'{' or (byte)'[' or (byte)'/', ..] => JsonContent.Read(text, warnings),
+            _ => CsvContent.ReadSingle(text.Span, expectedColumns, warnings),
+        };
+    }
+
+    /// <summary>The text after white space and # comment lines, which JSON and CSV files may both start with.</summary>
+    private static ReadOnlySpan<byte> FirstSignificant(ReadOnlySpan<byte> text)
+    {
+        while (text is [(byte)' ' or (byte)'\t' or (byte)'\r' or (byte)'\n' or (byte)'#', ..])
+        {
+            int length = text[0] == '#' ? text.IndexOfAny("\r\n"u8) : 1;
+            text = length < 0 ? [] : text[length..];
+        }
+
+        return text;
     }
 }

@@ -35,6 +35,11 @@ internal sealed record Variable(string Name, Func<Numbers> ReadNumbers, Func<str
     /// <summary>The fields of a struct or object; null for anything else.</summary>
     public Func<List<Variable>>? ReadMembers { get; init; }
 
+    /// <summary>The variable itself, where only its name is known until more is unpacked.</summary>
+    public Func<Variable>? Load { get; private init; }
+
+    public static Variable Deferred(string name, Func<Variable> load) => new(name, () => load().ReadNumbers(), () => load().ReadText()) { Load = load };
+
     public static Variable Numeric(string name, Func<Numbers> read) =>
         new(name, read, () => throw new ContentException($"{name} holds numbers, but must be text.")) { IsNumeric = true };
 

@@ -8,8 +8,13 @@ internal sealed class Scope
     private readonly Contents _contents;
     private readonly List<Variable> _variables;
     private readonly string[] _keys;
+    private readonly bool _symbolsKeepCase;
 
-    private Scope(Contents contents, List<Variable> variables, string[] keys) => (_contents, _variables, _keys) = (contents, variables, keys);
+    private Scope(Contents contents, List<Variable> variables, string[] keys)
+    {
+        (_contents, _variables, _keys) = (contents, variables, keys);
+        _symbolsKeepCase = contents.Kind == ContentKind.Workspace && variables.Exists(variable => variable.Name is "A" or "K" or "K0");
+    }
 
     /// <summary>The top level if it <paramref name="qualifies"/>, else the one struct that does, else the top level.</summary>
     public static Scope Locate(Contents contents, string[] keys, Func<Scope, bool> qualifies, string subject)
@@ -62,9 +67,12 @@ internal sealed class Scope
             matches = [exact];
         }
 
-        return matches.Count > 1
-            ? throw new ContentException($"{key} is given twice, as {ContentException.Quote(matches[0].Name)} and {ContentException.Quote(matches[1].Name)}. Keep one.")
-            : matches is [{ IsEmpty: false } only] ? only : null;
+        if (matches.Count > 1)
+        {
+            throw new ContentException($"{key} is given twice, as {ContentException.Quote(matches[0].Name)} and {ContentException.Quote(matches[1].Name)}. Keep one.");
+        }
+
+        return matches is [Variable only] && (only.Load?.Invoke() ?? only) is { IsEmpty: false } found ? found : null;
     }
 
     public void CheckVersion()
@@ -130,7 +138,7 @@ internal sealed class Scope
             return false;
         }
 
-        // Beside an upper-case A, a session's g, r or k0 is some other quantity.
-        return variable.Name == key || _contents.Kind != ContentKind.Workspace || key.Length > 2 || !_variables.Exists(other => other.Name == "A");
+        // Beside an upper-case A or K, a session's g, r or k0 is some other quantity.
+        return variable.Name == key || key.Length > 2 || !_symbolsKeepCase;
     }
 }

@@ -79,7 +79,7 @@ internal static class Slips
                     RowSums[row] += entry;
                     ColumnSums[column] += entry;
                     HasNegativeFlow |= entry < 0 && row != column;
-                    IsPopulation &= entry == 0 || row == 0 || row == column || row == column + 1;
+                    IsPopulation &= entry == 0 || row == 0 || row == column + 1 || (row > 1 && row == a.Rows - 1 && column == row);
                 }
             }
         }
@@ -94,7 +94,7 @@ internal static class Slips
 
         public bool HasNegativeFlow { get; }
 
-        /// <summary>Whether it has a Leslie matrix's pattern: births in the first row, then staying and ageing.</summary>
+        /// <summary>Whether it has a Leslie matrix's pattern: births in the first row, ageing below the diagonal, and perhaps a last class that stays.</summary>
         public bool IsPopulation { get; } = true;
     }
 }

@@ -1,0 +1,52 @@
+using H2Fast.Formats.Reading;
+
+namespace H2Fast.Formats.Matlab;
+
+/// <summary>Tells the binary files of MATLAB and Octave apart, and says how to re-save those that cannot be read.</summary>
+internal static class MatFile
+{
+    public const int HeaderLength = 128;
+
+    public static bool Recognises(ReadOnlySpan<byte> bytes) =>
+        Version(bytes) is 1 or 2 || bytes.StartsWith("MATLAB 5.0 MAT"u8) || bytes.StartsWith("MATLAB 7.3 MAT"u8) || IsHdf5(bytes) || bytes.StartsWith("Octave-1-"u8) || Mat4Reader.Recognises(bytes);
+
+    public static Contents Read(byte[] bytes, string path)
+    {
+        if (Version(bytes) == 1)
+        {
+            return Mat5Reader.Read(bytes, path);
+        }
+
+        if (Mat4Reader.Recognises(bytes))
+        {
+            return Mat4Reader.Read(bytes);
+        }
+
+        if (bytes.AsSpan().StartsWith("MATLAB 5.0"u8))
+        {
+            throw new ContentException("The MAT-file is truncated or damaged: its header is not whole.");
+        }
+
+        string what = IsHdf5(bytes) ? "an HDF5 file" : bytes.AsSpan().StartsWith("Octave"u8) ? "in Octave's own binary format" : "a v7.3 MAT-file (HDF5)";
+        throw new ContentException($"It is {what}, which is not read. Re-save it in MATLAB or Octave with: s = load({Literal(path)}); save({NewName(path)}, '-struct', 's', '-v7')");
+    }
+
+    /// <summary>The line that turns a model object into plain matrices; null for any other class.</summary>
+    public static string? ModelAdvice(string path, string name, string className) => className is "ss" or "dss" or "tf" or "zpk" or "idss"
+        ? $"The variable {name} is a model object ({className}), which is not read. Re-save it in MATLAB or Octave with: load({Literal(path)}); [A, B, C, D] = ssdata({name}); "
+            + $"time = 'discrete'; if isct({name}), time = 'continuous'; end; save({NewName(path)}, 'A', 'B', 'C', 'D', 'time', '-v7')"
+        : null;
+
+    private static int Version(ReadOnlySpan<byte> bytes) => bytes.Length < HeaderLength ? 0 : bytes[124..HeaderLength] switch
+    {
+        [0, byte version, (byte)'I', (byte)'M'] => version,
+        [byte version, 0, (byte)'M', (byte)'I'] => version,
+        _ => 0,
+    };
+
+    private static bool IsHdf5(ReadOnlySpan<byte> bytes) => bytes is [0x89, (byte)'H', (byte)'D', (byte)'F', ..];
+
+    private static string NewName(string path) => Literal($"{Path.ChangeExtension(path, null)}-v7.mat");
+
+    private static string Literal(string text) => $"'{text.Replace("'", "''", StringComparison.Ordinal)}'";
+}

@@ -1,0 +1,75 @@
+using System.Text;
+using H2Fast.Formats.Reading;
+
+namespace H2Fast.Formats.NumPy;
+
+/// <summary>Reads NumPy's .npy array, and .npz, which is a zip of them.</summary>
+internal static class NpyReader
+{
+    // NumPy itself refuses a longer header.
+    private const int HeaderRoom = 10_240;
+
+    public static Contents ReadSingle(byte[] bytes) => new(ContentKind.BareMatrix, [Open("K", bytes, bytes.Length, () => bytes)])
+    {
+        Advice = "An .npy file holds one array. Save the plant with numpy.savez('plant.npz', A=A, B=B, Q=Q, R=R).",
+    };
+
+    public static Contents ReadArchive(Archive archive) => new(ContentKind.Workspace,
+    [
+        .. from entry in archive.Names
+           where entry.EndsWith(".npy", StringComparison.Ordinal)
+           let name = entry[..^".npy".Length]
+           select Variable.Deferred(name, () => Open(name, archive.Peek(entry, HeaderRoom), archive.Length(entry), () => archive.Read(entry))),
+    ])
+    {
+        Advice = archive.Names.Contains("arr_0.npy") ? "The arrays have no names. Save them as numpy.savez('plant.npz', A=A, B=B, Q=Q, R=R)." : null,
+    };
+
+    private static Variable Open(string name, byte[] start, long length, Func<byte[]> readAll)
+    {
+        var header = NpyHeader.Parse(name, start);
+
+        // Sizes are compared before anything is unpacked.
+        ReadOnlySpan<byte> Data() => length - header.Length == header.Count * header.ItemBytes
+            ? readAll().AsSpan(header.Length)
+            : throw new ContentException($"{name} declares {header.Count * header.ItemBytes} bytes, but holds {length - header.Length}. The file is truncated or damaged.");
+
+        bool isNumeric = header.Kind is 'f' or 'i' or 'u' or 'b' or 'c';
+        Variable variable = header switch
+        {
+            { Kind: 'O' } => Variable.Unusable(name, "a pickled Python object", "Pickles are never loaded. Save a plain array; for a sparse matrix, use .toarray()."),
+            { Kind: 'c' } => Variable.Unusable(name, "complex"),
+            { Shape.Length: > 2 } => Variable.Unusable(name, $"a {string.Join('×', header.Shape.Take(8))} array"),
+            { Kind: 'U' or 'S' } => Variable.Textual(name, () =>
+            {
+                Limits.CheckText(name, header.Count, header.Size);
+                return ReadText(header, Data());
+            }),
+            { Kind: 'i' or 'u' or 'b', Size: 1 } or { Kind: 'f' or 'i' or 'u', Size: 2 or 4 or 8 } => Variable.Numeric(name, () =>
+            {
+                Limits.CheckShape(name, header.Rows, header.Columns);
+                return ReadNumbers(name, header, Data());
+            }),
+            _ => Variable.Unusable(name, $"of type {ContentException.Quote(header.Description)}", "Convert it with .astype(float)."),
+        };
+        return variable with { IsNumeric = isNumeric, IsEmpty = header.Shape.Contains(0) };
+    }
+
+    private static Numbers ReadNumbers(string name, NpyHeader header, ReadOnlySpan<byte> data)
+    {
+        var storage = new BinaryNumbers(header.Kind == 'b' ? 'u' : header.Kind, header.Size, header.IsBigEndian) { RoundsToDecimal = true };
+        return new Numbers(storage.Decode(name, data, header.Count), (int)header.Rows, (int)header.Columns, header.Layout) { IsLooseVector = header.Shape.Length < 2 };
+    }
+
+    private static string[] ReadText(NpyHeader header, ReadOnlySpan<byte> data)
+    {
+        Encoding encoding = header.Kind == 'S' ? Encoding.UTF8 : new UTF32Encoding(header.IsBigEndian, byteOrderMark: false);
+        string[] lines = new string[header.Count];
+        for (int index = 0, width = (int)header.ItemBytes; index < lines.Length; index++)
+        {
+            lines[index] = encoding.GetString(data.Slice(index * width, width)).TrimEnd('\0');
+        }
+
+        return lines;
+    }
+}

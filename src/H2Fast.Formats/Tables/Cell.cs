@@ -1,0 +1,42 @@
+using System.Globalization;
+
+namespace H2Fast.Formats.Tables;
+
+/// <summary>A number, some text, or nothing.</summary>
+internal readonly record struct Cell(double Number, string? Text)
+{
+    public static Cell Empty => new(0, "");
+
+    public bool IsNumber => Text is null;
+
+    public bool IsEmpty => Text is "";
+
+    public bool IsText => Text is { Length: > 0 };
+
+    /// <summary>Whether it is text that is more likely a mistyped or failed number than a name.</summary>
+    public bool IsBrokenNumber => IsText && (Text!.TrimStart('-', '+', '.', '−', '(') is [char first, ..] digits && char.IsDigit(first)
+        ? digits.Count(char.IsLetter) <= 2
+        : Text is ['#', ..] or "NA" or "N/A" or "n/a" or "?" or "-");
+
+    /// <summary>The cell as a name. A spreadsheet's leading apostrophe only marks it as text.</summary>
+    public string Label => Text is null ? Number.ToString(CultureInfo.InvariantCulture) : Text.StartsWith('\'') ? Text[1..] : Text;
+}
+
+/// <summary>A row that is not empty, without its trailing empty cells.</summary>
+/// <param name="Line">Its line in the file or row in the sheet, from 1.</param>
+/// <param name="Cells">Its cells.</param>
+internal sealed record Row(int Line, Cell[] Cells)
+{
+    public bool HasNumber => Array.Exists(Cells, cell => cell.IsNumber);
+
+    public static void AddUnlessEmpty(List<Row> rows, int line, List<Cell> cells)
+    {
+        int width = cells.FindLastIndex(cell => !cell.IsEmpty) + 1;
+        if (width > 0)
+        {
+            rows.Add(new Row(line, [.. cells.Take(width)]));
+        }
+
+        cells.Clear();
+    }
+}
