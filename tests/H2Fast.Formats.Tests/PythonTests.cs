@@ -1,0 +1,58 @@
+namespace H2Fast.Formats.Tests;
+
+public sealed class PythonTests(PythonFiles files) : IClassFixture<PythonFiles>
+{
+    [Theory]
+    [InlineData("plain.npz")]
+    [InlineData("compressed.npz")]
+    [InlineData("types.npz")]
+    public void The_thermal_plant_solves_to_the_papers_cost(string name)
+    {
+        Plant plant = PlantFile.Read(files[name]).Plant;
+        Expect.SamePlant(Thermal.Plant(), plant);
+        Assert.Equal(26.774370, H2.Solve(plant, cancellation: TestContext.Current.CancellationToken).Cost, tolerance: 1e-6);
+    }
+
+    [Theory]
+    [InlineData("session.npz")]
+    [InlineData("session.mat")]
+    [InlineData("session.xlsx")]
+    public void Limits_names_and_the_start_are_read(string name)
+    {
+        PlantFile file = PlantFile.Read(files[name]);
+        Assert.Equal(["Küche", "b", "c", "room 4"], file.Plant.StateNames!);
+        Expect.SameMatrix(Thermal.Start, file.Start);
+        Assert.Empty(file.Warnings);
+        Expect.SamePlant(Thermal.Limited(), file.Plant);
+    }
+
+    [Theory]
+    [InlineData("pickled.npz", "A is a pickled Python object")]
+    [InlineData("plant.pkl", "never loaded")]
+    [InlineData("unnamed.npz", "The arrays have no names")]
+    [InlineData("gain.npy", "holds one array")]
+    [InlineData("formula.xlsx", "Sheet B, row 2 (sheet row 4),")]
+    [InlineData("absurd.xlsx", "above the limit")]
+    public void What_cannot_be_used_is_named(string name, string cause) => Expect.Refusal(files[name], cause);
+
+    [Theory]
+    [InlineData("gain.npy")]
+    [InlineData("gain.txt")]
+    [InlineData("session.npz")]
+    [InlineData("session.xlsx")]
+    public void A_lone_array_or_a_plants_start_is_a_gain(string name) => Expect.SameMatrix(Thermal.Start, GainFile.Read(files[name], Thermal.Plant()));
+
+    [Fact]
+    public void An_absurd_shape_is_refused() => Expect.Refusal(files["absurd.npy"], "above the limit", () => GainFile.Read(files["absurd.npy"], Thermal.Plant()));
+
+    [Theory]
+    [InlineData("gain.npy")]
+    [InlineData("session.npz")]
+    [InlineData("compressed.npz")]
+    [InlineData("session.mat")]
+    [InlineData("session.xlsx")]
+    public void A_mutated_file_is_read_or_refused(string name) => Mutations.Survive(File.ReadAllBytes(files[name]));
+
+    [Fact]
+    public void A_truncated_file_never_gives_another_plant() => Mutations.Truncate(File.ReadAllBytes(files["plain.npz"]));
+}

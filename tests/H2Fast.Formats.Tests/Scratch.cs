@@ -1,0 +1,65 @@
+using System.Diagnostics;
+using System.Text;
+using H2Fast.Tests;
+
+namespace H2Fast.Formats.Tests;
+
+/// <summary>A temporary folder, and the outside programs that write and read files in it.</summary>
+public sealed class Scratch : IDisposable
+{
+    private static readonly Lazy<string?> PythonPath = new(() =>
+        new[] { "python3", "/usr/bin/python3", "python" }.FirstOrDefault(name => Run(name, ".", "-c", "import numpy, scipy, openpyxl") is (0, _, _)));
+
+    public string Folder { get; } = Directory.CreateTempSubdirectory("h2fast-").FullName;
+
+    public string this[string name] => Path.Combine(Folder, name);
+
+    public string Write(string name, string text) => Write(name, Encoding.UTF8.GetBytes(text));
+
+    public string Write(string name, byte[] bytes)
+    {
+        File.WriteAllBytes(this[name], bytes);
+        return this[name];
+    }
+
+    public string Octave(string script) => Output("Octave", Run("octave-cli", Folder, "--quiet", "--norc", "--no-history", Write("script.m", script)));
+
+    public string Python(string script) => Output(
+        "Python with NumPy, SciPy and openpyxl",
+        PythonPath.Value is string python ? Run(python, Folder, "-X", "utf8", Write("script.py", "import numpy as np\n" + script)) : null);
+
+    public void Dispose() => Directory.Delete(Folder, recursive: true);
+
+    private static string Output(string tool, (int Code, string Output, string Errors)? run)
+    {
+        if (run is null)
+        {
+            Prerequisite.Missing($"{tool} is not installed.");
+        }
+
+        Assert.True(run.Value.Code == 0, run.Value.Errors);
+        return run.Value.Output.ReplaceLineEndings("\n").Trim();
+    }
+
+    private static (int Code, string Output, string Errors)? Run(string program, string folder, params string[] arguments)
+    {
+        try
+        {
+            using Process process = Process.Start(new ProcessStartInfo(program, arguments)
+            {
+                WorkingDirectory = folder,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+                StandardOutputEncoding = Encoding.UTF8,
+            })!;
+            Task<string> errors = process.StandardError.ReadToEndAsync();
+            string output = process.StandardOutput.ReadToEnd();
+            process.WaitForExit();
+            return (process.ExitCode, output, errors.Result);
+        }
+        catch (System.ComponentModel.Win32Exception)
+        {
+            return null;
+        }
+    }
+}
