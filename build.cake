@@ -1,0 +1,93 @@
+// ./build.sh runs everything that CI checks. --target NAME runs one part, and --description lists the parts.
+#load "build/programs.cake"
+#load "build/prerequisites.cake"
+#load "build/tally.cake"
+#load "build/packages.cake"
+
+const string Solution = "H2Fast.sln";
+const string ManagedTool = "src/H2Fast.Cli/bin/Release/net10.0/H2Fast.Cli.dll";
+
+Task("Build")
+    .Description("Builds the solution, with warnings as errors.")
+    .Does(() => Run("dotnet", "build", Solution, "--configuration", "Release", "-warnaserror"));
+
+Task("Format")
+    .Description("Checks the C# layout and style. `dotnet format` mends them.")
+    .Does(() => Run("dotnet", "format", Solution, "--verify-no-changes"));
+
+Task("Lint")
+    .Description("Checks all Python with flake8, and all but its tests with mypy --strict.")
+    .Does(() =>
+    {
+        Provide("flake8", "mypy", "python3-numpy");
+        string[] files = [.. Capture("git", "ls-files", "*.py").Split('\n', StringSplitOptions.RemoveEmptyEntries)];
+        if (files.Length > 0 && PythonWith("Lint", "flake8", "mypy", "numpy") is string python)
+        {
+            Run(python, ["-m", "flake8", .. files]);
+            Run(python, ["-m", "mypy", "--strict", .. files.Where(file => !file.Split('/').Contains("tests"))]);
+        }
+    });
+
+Task("Quick")
+    .Description("Builds and runs the .NET tests, and installs nothing. --filter EXPRESSION picks some of them.")
+    .IsDependentOn("Build")
+    .Does(RunTests);
+
+Task("Test")
+    .Description("Runs the .NET tests, after installing the libraries and programs that they compare against.")
+    .IsDependentOn("Build")
+    .Does(() => Provide("libopenblas0-pthread", "liblapack3", "python3-numpy", "python3-scipy", "python3-openpyxl", "octave"))
+    .Does(RunTests);
+
+Task("Conform")
+    .Description("Has ../shared/conform.py, where it is present, judge the command line on both back ends.")
+    .WithCriteria(FileExists("../shared/conform.py"), "There is no ../shared/conform.py.")
+    .IsDependentOn("Build")
+    .Does(() =>
+    {
+        Provide("libopenblas0-pthread", "python3-scipy");
+        if (PythonWith("Conform", "scipy") is string python)
+        {
+            Conform(python, "managed");
+            if (Need("Conform on openblas", "OpenBLAS", Succeeds("dotnet", ManagedTool, "solve", "examples/thermal.json", "--backend", "openblas")))
+            {
+                Conform(python, "openblas");
+            }
+        }
+    });
+
+Task("Default")
+    .Description("Everything that CI checks.")
+    .IsDependentOn("Build")
+    .IsDependentOn("Test")
+    .IsDependentOn("Conform")
+    .IsDependentOn("Format")
+    .IsDependentOn("Lint")
+    .IsDependentOn("Install-Check");
+
+Teardown(context => PrintTally(context.Successful));
+
+RunTarget(Argument("target", "Default"));
+
+void RunTests()
+{
+    const string Results = "artifacts/test-results";
+    CleanDirectory(Results);
+    string[] filter = HasArgument("filter") ? ["--filter", Argument<string>("filter")] : [];
+    try
+    {
+        // One project at a time: each already uses every core.
+        Run("dotnet", ["test", Solution, "--configuration", "Release", "--no-build", "-maxcpucount:1", "--logger", "trx", "--results-directory", Results, .. filter]);
+    }
+    finally
+    {
+        CountDotNetTests(Results);
+    }
+}
+
+void Conform(string python, string backend)
+{
+    // The script appends the subcommand, and the back end must follow that.
+    string[] command = ["sh", "-c", $"exec dotnet {ManagedTool} \"$@\" --backend {backend}", "h2fast"];
+    RunSuite($"Conform on {backend}", @"(?<passed>\d+) of (?<total>\d+) cases hold", python, ["../shared/conform.py", "--", .. command]);
+}
