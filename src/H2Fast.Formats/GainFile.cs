@@ -29,6 +29,12 @@ public static class GainFile
         scope.CheckVersion();
         Variable gain = scope.Find("K") ?? scope.Find("K0") ?? OnlyMatrix(contents, scope);
         Numbers numbers = gain.ReadNumbers();
+        if (contents.Kind == ContentKind.BareMatrix && numbers.Rows == plant.InputCount + 1 && numbers.Columns == plant.StateCount && numbers.HasCountingFirstRow())
+        {
+            // The header 0, 1, 2… that pandas writes can be told from data only by the plant's size.
+            numbers = numbers with { Values = numbers.Values[numbers.Columns..], Rows = plant.InputCount, RowLabels = null };
+        }
+
         if (scope.Find("states") is { IsNumeric: false } states)
         {
             numbers = numbers with { ColumnLabels = numbers.ColumnLabels ?? states.ReadText() };

@@ -2,7 +2,7 @@ using H2Fast.Formats.Reading;
 
 namespace H2Fast.Formats;
 
-/// <summary>A plant read from JSON, a MAT-file, Octave text, .npz, .xlsx or a folder of CSV files.</summary>
+/// <summary>A plant read from JSON, a MAT-file, Octave text, .npz, .xlsx or a folder of CSV or .npy files.</summary>
 public sealed class PlantFile
 {
     internal PlantFile(Plant plant) => Plant = plant;
@@ -19,7 +19,7 @@ public sealed class PlantFile
     /// <summary>Sentences about what was ignored or assumed, such as an unknown key.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
-    /// <summary>Sentences about a likely slip in A: transposed, or given for the other kind of time.</summary>
+    /// <summary>Sentences about a likely slip in A: transposed, rounded, or given for the other kind of time.</summary>
     public IReadOnlyList<string> Hints { get; internal init; } = [];
 
     /// <summary>Reads a file or folder, whose format is recognised by its content.</summary>

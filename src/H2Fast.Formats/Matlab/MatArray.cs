@@ -85,7 +85,7 @@ internal sealed class MatArray
             _ when ClassName == "string" => Variable.Unusable(name, "a MATLAB string object", $"Save it as characters: {name} = cellstr({name});"),
             _ => Variable.Unusable(name, ClassName.Length > 0 ? $"an object of class {ContentException.Quote(ClassName)}" : "a function or an object"),
         };
-        return variable with { IsEmpty = _size.Contains(0) };
+        return variable with { IsEmpty = _size.Contains(0), IsModel = MatFile.IsModel(ClassName) };
     }
 
     private MatElement Take(ref ReadOnlyMemory<byte> rest, string subject) => MatElement.Take(ref rest, _isBigEndian, subject);

@@ -59,10 +59,9 @@ internal readonly record struct MatElement(MatType Type, ReadOnlyMemory<byte> Da
         uint first = Word(rest.Span, isBigEndian);
         bool isSmall = first >> 16 != 0;
         long length = isSmall ? first >> 16 : Word(rest.Span[4..], isBigEndian);
-        if ((MatType)first == MatType.Matrix && length % 8 == 4 && IsEndOfArray(rest.Span[TagLength..], length - 4, isBigEndian))
+        if ((MatType)first == MatType.Matrix)
         {
-            // Octave counts four bytes too many in an array that holds a short class name or a tiny character matrix.
-            length -= 4;
+            length = TrueLength(rest.Span[TagLength..], length, isBigEndian);
         }
 
         if (length > (isSmall ? 4 : rest.Length - TagLength))
@@ -94,6 +93,22 @@ internal readonly record struct MatElement(MatType Type, ReadOnlyMemory<byte> Da
     public double[] ToNumbers(string subject) => Storage(subject).Decode(subject, Data.Span, Data.Length / Storage(subject).Size);
 
     public string ToName() => MatText.FromBytes(Data.Span).TrimEnd('\0');
+
+    /// <summary>Octave counts four bytes too many for each short class name or tiny character matrix in an array.</summary>
+    private static long TrueLength(ReadOnlySpan<byte> bytes, long declared, bool isBigEndian)
+    {
+        bool isObject = bytes.Length >= 2 * TagLength && (MatClass)(Word(bytes[TagLength..], isBigEndian) & 0xFF) == MatClass.Object;
+        long least = Math.Max(0, declared - (isObject ? 32 : 4));
+        for (long length = declared & ~7; length >= least; length -= 8)
+        {
+            if (IsEndOfArray(bytes, length, isBigEndian))
+            {
+                return length;
+            }
+        }
+
+        return declared;
+    }
 
     private static bool IsEndOfArray(ReadOnlySpan<byte> bytes, long position, bool isBigEndian) =>
         position == bytes.Length || (position + TagLength <= bytes.Length && (MatType)Word(bytes[(int)position..], isBigEndian) == MatType.Matrix);

@@ -32,10 +32,14 @@ internal static class MatFile
     }
 
     /// <summary>The line that turns a model object into plain matrices; null for any other class.</summary>
-    public static string? ModelAdvice(string path, string name, string className) => className is "ss" or "dss" or "tf" or "zpk" or "idss"
+    public static string? ModelAdvice(string path, string name, string className) => IsLinearModel(className)
         ? $"The variable {name} is a model object ({className}), which is not read. Re-save it in MATLAB or Octave with: load({Literal(path)}); [A, B, C, D] = ssdata({name}); "
             + $"time = 'discrete'; if isct({name}), time = 'continuous'; end; save({NewName(path)}, 'A', 'B', 'C', 'D', 'time', '-v7')"
         : null;
+
+    public static bool IsModel(string className) => IsLinearModel(className) || className is "frd" or "graph" or "digraph";
+
+    private static bool IsLinearModel(string className) => className is "ss" or "dss" or "tf" or "zpk" or "idss" or "idtf";
 
     private static int Version(ReadOnlySpan<byte> bytes) => bytes.Length < HeaderLength ? 0 : bytes[124..HeaderLength] switch
     {

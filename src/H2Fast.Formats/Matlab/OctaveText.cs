@@ -37,7 +37,7 @@ internal sealed class OctaveText
         {
             OctaveValue value = reader.ReadValue(depth: 0);
             variables.Add(value.ToVariable());
-            advice ??= MatFile.ModelAdvice(path, value.Name, value.Keywords.GetValueOrDefault("classname", ""));
+            advice ??= MatFile.ModelAdvice(path, value.Name, value.ClassName);
         }
 
         return new Contents(ContentKind.Workspace, variables) { Advice = advice };

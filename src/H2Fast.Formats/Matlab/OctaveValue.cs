@@ -19,6 +19,8 @@ internal sealed record OctaveValue(string Name)
 
     public string Type => Keywords.GetValueOrDefault("type", "").Replace("global ", "", StringComparison.Ordinal);
 
+    public string ClassName => Keywords.GetValueOrDefault("classname", "");
+
     public bool IsString => Type.EndsWith("string", StringComparison.Ordinal);
 
     /// <summary>Cells, fields, or the variables that a function handle captured.</summary>
@@ -46,7 +48,7 @@ internal sealed record OctaveValue(string Name)
             "scalar struct" or "struct" => Variable.Unusable(Name, "a struct") with { ReadMembers = size[0] * size[1] == 1 ? ReadFields : null },
             _ => Variable.Unusable(Name, $"of type {ContentException.Quote(Keywords.GetValueOrDefault("classname", Type))}"),
         };
-        return variable with { IsEmpty = size.Contains(0) || (IsString && Lines.TrueForAll(line => line.Length == 0)) };
+        return variable with { IsEmpty = size.Contains(0) || (IsString && Lines.TrueForAll(line => line.Length == 0)), IsModel = MatFile.IsModel(ClassName) };
     }
 
     /// <summary>A struct array wraps each field in a cell, even when it is 1×1.</summary>

@@ -9,7 +9,7 @@ internal static class NpyReader
     // NumPy itself refuses a longer header.
     private const int HeaderRoom = 10_240;
 
-    public static Contents ReadSingle(byte[] bytes) => new(ContentKind.BareMatrix, [Open("K", bytes, bytes.Length, () => bytes)])
+    public static Contents ReadSingle(byte[] bytes) => new(ContentKind.BareMatrix, [Open("K", bytes)])
     {
         Advice = "An .npy file holds one array. Save the plant with numpy.savez('plant.npz', A=A, B=B, Q=Q, R=R).",
     };
@@ -24,6 +24,14 @@ internal static class NpyReader
     {
         Advice = archive.Names.Contains("arr_0.npy") ? "The arrays have no names. Save them as numpy.savez('plant.npz', A=A, B=B, Q=Q, R=R)." : null,
     };
+
+    public static IEnumerable<Variable> ReadFolder(string folder) =>
+        from path in Directory.EnumerateFiles(folder, "*.npy").Order(StringComparer.Ordinal)
+        let name = Path.GetFileNameWithoutExtension(path)
+        where !name.StartsWith('.')
+        select Variable.Deferred(name, () => Open(name, ContentReader.ReadBytes(path)));
+
+    private static Variable Open(string name, byte[] bytes) => Open(name, bytes, bytes.Length, () => bytes);
 
     private static Variable Open(string name, byte[] start, long length, Func<byte[]> readAll)
     {

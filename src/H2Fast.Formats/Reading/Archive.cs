@@ -32,28 +32,6 @@ internal sealed class Archive(byte[] bytes)
         return Crc32.HashToUInt32(content) == entry.Crc32 ? content : throw Damaged(entry);
     }
 
-    /// <summary>Checks every entry, before the archive goes to a library that has no limits of its own.</summary>
-    public void Verify()
-    {
-        long total = 0;
-        foreach (ZipArchiveEntry entry in _zip.Entries)
-        {
-            Limits.CheckUnpacked(ContentException.Quote(entry.FullName), entry.Length, bytes.Length);
-            Limits.CheckUnpacked("The workbook", total += entry.Length, bytes.Length);
-        }
-
-        foreach (ZipArchiveEntry entry in _zip.Entries)
-        {
-            using Stream stream = Open(entry);
-            var checksum = new Crc32();
-            checksum.Append(stream);
-            if (checksum.GetCurrentHashAsUInt32() != entry.Crc32)
-            {
-                throw Damaged(entry);
-            }
-        }
-    }
-
     private static Stream Open(ZipArchiveEntry entry) =>
         entry.IsEncrypted ? throw new ContentException($"{ContentException.Quote(entry.FullName)} is encrypted. Save the file without a password.") : entry.Open();
 

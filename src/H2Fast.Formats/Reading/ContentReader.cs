@@ -11,7 +11,7 @@ internal static class ContentReader
     /// <param name="path">A file or a folder.</param>
     /// <param name="expectedColumns">The width of a lone matrix, where known. It settles whether 0,5 is one number or two.</param>
     public static Contents Read(string path, int? expectedColumns = null) =>
-        Directory.Exists(path) ? CsvContent.ReadFolder(path, expectedColumns) : Read(ReadBytes(path), path, expectedColumns);
+        Directory.Exists(path) ? ReadFolder(path, expectedColumns) : Read(ReadBytes(path), path, expectedColumns);
 
     public static Contents Read(byte[] bytes, string path, int? expectedColumns = null) => bytes switch
     {
@@ -48,13 +48,19 @@ internal static class ContentReader
         return copy.ToArray();
     }
 
+    private static Contents ReadFolder(string folder, int? expectedColumns)
+    {
+        Contents contents = CsvContent.ReadFolder(folder, expectedColumns);
+        contents.Variables.AddRange(NpyReader.ReadFolder(folder));
+        return contents.Variables.Count > 0 ? contents : throw new ContentException("It is a folder with no CSV or .npy files. A plant's folder holds A.csv, B.csv and so on.");
+    }
+
     private static Contents ReadArchive(byte[] bytes)
     {
         var archive = new Archive(bytes);
         if (archive.Names.Any(name => name.StartsWith("xl/", StringComparison.OrdinalIgnoreCase)))
         {
-            archive.Verify();
-            return WorkbookContent.Read(bytes);
+            return WorkbookContent.Read(archive, bytes);
         }
 
         return archive.Names.Any(name => name.EndsWith(".npy", StringComparison.Ordinal))
@@ -76,7 +82,7 @@ internal static class ContentReader
         {
             [] => throw new ContentException("The file is empty."),
             [(byte)'{' or (byte)'[' or (byte)'/', ..] => JsonContent.Read(text, warnings),
-            _ => CsvContent.ReadSingle(text.Span, expectedColumns, warnings),
+            _ => CsvContent.ReadSingle(text.Span, path, expectedColumns, warnings),
         };
     }
 

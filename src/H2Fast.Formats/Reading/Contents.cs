@@ -32,6 +32,9 @@ internal sealed record Variable(string Name, Func<Numbers> ReadNumbers, Func<str
     /// <summary>Whether it is null or has no entries, which stands for a key that is left out.</summary>
     public bool IsEmpty { get; init; }
 
+    /// <summary>Whether it is a MATLAB or Octave object that stands for a whole system, such as ss or digraph.</summary>
+    public bool IsModel { get; init; }
+
     /// <summary>The fields of a struct or object; null for anything else.</summary>
     public Func<List<Variable>>? ReadMembers { get; init; }
 

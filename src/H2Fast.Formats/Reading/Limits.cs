@@ -6,6 +6,9 @@ internal static class Limits
     /// <summary>For a file, and for any part of one once unpacked. It admits A at the library's largest size.</summary>
     public const int Bytes = 1_000_000_000;
 
+    /// <summary>For a whole workbook once unpacked, since its XML is slow to read. It admits a full A at n = 2,000.</summary>
+    public const int WorkbookBytes = 250_000_000;
+
     public const int Entries = 100_000_000;
 
     /// <summary>For a matrix's rows or columns, and for a list of names.</summary>

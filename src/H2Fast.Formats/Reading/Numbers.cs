@@ -22,6 +22,12 @@ internal sealed record Numbers(double[] Values, int Rows, int Columns, MatrixLay
         ? this
         : this with { Rows = Columns, Columns = Rows, RowLabels = ColumnLabels, ColumnLabels = RowLabels };
 
+    public bool IsIdentity() => Rows == Columns && Values.Index().All(entry => entry.Item == (entry.Index % (Rows + 1) == 0 ? 1 : 0));
+
+    /// <summary>Whether a table starts with the row 0, 1, 2… or 1, 2, 3….</summary>
+    public bool HasCountingFirstRow() =>
+        Layout == MatrixLayout.RowMajor && Columns > 1 && Values[0] is 0 or 1 && Enumerable.Range(0, Columns).All(column => Values[column] == Values[0] + column);
+
     public Numbers WithNullsAs(double value)
     {
         Nulls?.ForEach(index => Values[index] = value);

@@ -19,65 +19,50 @@ internal sealed class PlantBuilder(Contents contents)
         plant.InputNames = Names("inputs", plant.InputCount) ?? b.ColumnLabels;
         a.CheckLabels("A", plant.StateNames, plant.StateNames);
         b.CheckLabels("B", plant.StateNames, plant.InputNames);
-        SetCost(plant);
-        if (Optional("G")?.Orient(asRow: plant.StateCount == 1) is Numbers g)
+        new CostReader(contents, _scope, plant).Read();
+        SetDisturbance(plant);
+        SetLimits(plant);
+        if (contents.Kind == ContentKind.Workspace)
         {
-            g.CheckLabels("G", plant.StateNames, null);
-            plant.SetDisturbance(g.Source);
+            WarnOfOtherMatrices(plant);
         }
 
-        SetLimits(plant);
         return new PlantFile(plant)
         {
             Start = Optional("K0") is Numbers start ? GainFile.ToGain(start, "K0", plant) : null,
-            Description = Text("description") is string[] lines ? string.Join('\n', lines) : null,
+            Description = Caption("description") is string[] lines ? string.Join('\n', lines) : null,
             Hints = Slips.Find(a, plant.Time),
             Warnings = contents.Warnings.ConvertAll(warning => $"{path}: {warning}"),
         };
     }
 
-    private void SetCost(Plant plant)
+    private void SetDisturbance(Plant plant)
     {
-        bool hasC = _scope.Find("C") is not null, hasD = _scope.Find("D") is not null;
-        bool hasQ = _scope.Find("Q") is not null, hasR = _scope.Find("R") is not null;
-        bool hasOutput = hasC && hasD, hasWeights = hasQ && hasR;
-        if (hasOutput && hasWeights)
+        if (_scope.Find("G") is { IsModel: true } model)
         {
-            throw new ContentException("The cost is given twice, as C and D and as Q and R. Keep one pair.");
+            // G is the usual name for a transfer function or a graph.
+            contents.Warnings.Add($"The variable {model.Name} is a model or a graph, not the disturbance matrix, and is ignored.");
         }
-
-        string? unpaired = hasC != hasD ? (hasC ? "C is given without D" : "D is given without C")
-            : hasQ != hasR ? (hasQ ? "Q is given without R" : "R is given without Q") : null;
-        if (!(hasOutput || hasWeights) || (unpaired is not null && contents.Kind != ContentKind.Workspace))
+        else if (Optional("G")?.Orient(asRow: plant.StateCount == 1) is Numbers g)
         {
-            throw new ContentException($"{unpaired ?? "The cost is missing"}. Give either C and D, or Q and R. {_scope.Inventory()}");
+            g.CheckLabels("G", plant.StateNames, null);
+            plant.SetDisturbance(g.Source);
         }
-
-        if (unpaired is not null)
-        {
-            contents.Warnings.Add($"{unpaired}, and is ignored.");
-        }
-
-        if (hasWeights)
-        {
-            plant.SetWeights(Weight("Q", plant.StateNames).Source, Weight("R", plant.InputNames).Source);
-            return;
-        }
-
-        Numbers c = Required("C").Orient(asRow: plant.StateCount > 1);
-        Numbers d = Required("D").Orient(asRow: c.Rows == 1);
-        c.CheckLabels("C", null, plant.StateNames);
-        d.CheckLabels("D", c.RowLabels, plant.InputNames);
-
-        // As in MATLAB's ss, D = 0 stands for zeros of the right size.
-        plant.SetOutput(c.Source, d.Values is [0] ? new double[c.Rows, plant.InputCount] : d.Source);
     }
 
-    private Numbers Weight(string key, IReadOnlyList<string>? names)
+    /// <summary>A session's other variables are skipped in silence, but these two would change the problem.</summary>
+    private void WarnOfOtherMatrices(Plant plant)
     {
-        Numbers weight = Required(key);
-        weight.CheckLabels(key, names, names);
-        return weight;
+        int n = plant.StateCount, m = plant.InputCount;
+        if (n > 1 && _scope.Peek("E") is Numbers e && (e.Rows, e.Columns) == (n, n) && !e.IsIdentity())
+        {
+            contents.Warnings.Add("The variable E is ignored. If the plant is a descriptor system, save E\\A and E\\B as A and B.");
+        }
+
+        if (n > 1 && _scope.Peek("N") is Numbers cross && (cross.Rows, cross.Columns) == (n, m) && cross.Values.AsSpan().ContainsAnyExcept(0))
+        {
+            contents.Warnings.Add("The variable N is ignored. If it is a cross weight, give the cost as C and D, with C'D = N.");
+        }
     }
 
     private void SetLimits(Plant plant)
@@ -113,10 +98,24 @@ internal sealed class PlantBuilder(Contents contents)
 
     private string[]? Names(string key, int count)
     {
-        string[]? names = Text(key);
+        string[]? names = Caption(key);
         bool hasHeading = names?.Length == count + 1 && (key.StartsWith(names[0], StringComparison.OrdinalIgnoreCase) && names[0].Length >= key.Length - 1
             || names[0].EndsWith("name", StringComparison.OrdinalIgnoreCase) || names[0].EndsWith("names", StringComparison.OrdinalIgnoreCase));
         return hasHeading ? names![1..] : names;
+    }
+
+    /// <summary>Text that does not change the answer, so a session's variable of that name cannot stop the solve.</summary>
+    private string[]? Caption(string key)
+    {
+        try
+        {
+            return Text(key);
+        }
+        catch (ContentException error) when (contents.Kind == ContentKind.Workspace)
+        {
+            contents.Warnings.Add($"The variable {key} is ignored. {error.Message}");
+            return null;
+        }
     }
 
     private string[]? Text(string key)

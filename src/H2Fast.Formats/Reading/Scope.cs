@@ -69,10 +69,24 @@ internal sealed class Scope
 
         if (matches.Count > 1)
         {
-            throw new ContentException($"{key} is given twice, as {ContentException.Quote(matches[0].Name)} and {ContentException.Quote(matches[1].Name)}. Keep one.");
+            string spellings = matches[0].Name == matches[1].Name ? "" : $", as {ContentException.Quote(matches[0].Name)} and {ContentException.Quote(matches[1].Name)}";
+            throw new ContentException($"{key} is given twice{spellings}. Keep one.");
         }
 
         return matches is [Variable only] && (only.Load?.Invoke() ?? only) is { IsEmpty: false } found ? found : null;
+    }
+
+    /// <summary>The numbers of a variable that is not a key; null when it has none that can be read.</summary>
+    public Numbers? Peek(string name)
+    {
+        try
+        {
+            return Find(name)?.ReadNumbers();
+        }
+        catch (Exception error) when (FileFormatException.IsCausedByFile(error))
+        {
+            return null;
+        }
     }
 
     public void CheckVersion()

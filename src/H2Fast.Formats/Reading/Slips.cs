@@ -1,6 +1,6 @@
 namespace H2Fast.Formats.Reading;
 
-/// <summary>Recognises an A that is not compartmental as given, but would be if it were read another usual way.</summary>
+/// <summary>Recognises an A that is not compartmental as given, but would be if it were read another usual way, or had not been rounded.</summary>
 internal static class Slips
 {
     private const double Rounding = 1e-9;
@@ -18,11 +18,11 @@ internal static class Slips
         }
 
         bool isDiscrete = time == TimeDomain.Discrete;
-        bool looksLikeRates = shape.LeastDiagonal < 0 && shape.GreatestDiagonal <= 0
-            && Math.Min(Greatest(shape.ColumnSums), Greatest(shape.RowSums)) <= PrintedRounding * -shape.LeastDiagonal;
+        bool isBalanced = Math.Min(Greatest(shape.ColumnSums), Greatest(shape.RowSums)) <= PrintedRounding * -shape.LeastDiagonal;
+        bool looksLikeRates = shape.GreatestDiagonal < 0 || (shape.LeastDiagonal < 0 && shape.GreatestDiagonal == 0 && isBalanced);
         if (isDiscrete && looksLikeRates)
         {
-            hints.Add("A looks like a continuous-time rate matrix, with a negative diagonal that balances the flows, but time is discrete. If it holds rates, set time to \"continuous\".");
+            hints.Add("A looks like a continuous-time rate matrix, with negative entries only on its diagonal, but time is discrete. If it holds rates, set time to \"continuous\".");
         }
 
         if (!isDiscrete && a.Rows > 1 && shape.LeastDiagonal >= 0 && shape.GreatestDiagonal > 0 && Math.Abs(Greatest(shape.ColumnSums) - 1) <= Rounding)
@@ -35,7 +35,28 @@ internal static class Slips
             hints.Add($"A looks transposed: its rows sum to at most {(looksLikeRates ? 0 : 1)}, as its columns should and do not. Entry (i, j) must be the flow from compartment j into compartment i.");
         }
 
+        if (hints.Count == 0 && shape.LeastDiagonal >= 0 == isDiscrete && RoundingHint(a, shape, isDiscrete) is string rounding)
+        {
+            hints.Add(rounding);
+        }
+
         return hints;
+    }
+
+    /// <summary>Columns that create mass, but no more than a file of three to eight digits would.</summary>
+    private static string? RoundingHint(Numbers a, Shape shape, bool isDiscrete)
+    {
+        (int Column, double Excess) worst = (0, 0);
+        for (int column = 0; column < a.Rows; column++)
+        {
+            double excess = isDiscrete ? shape.ColumnSums[column] - 1 : shape.ColumnSums[column] / Math.Abs(a[column, column]);
+            worst = excess > worst.Excess ? (column, excess) : worst;
+        }
+
+        return worst.Excess is > Rounding and <= PrintedRounding
+            ? FormattableString.Invariant(
+                $"Column {worst.Column + 1} of A sums to {shape.ColumnSums[worst.Column]:G10}, just above {(isDiscrete ? 1 : 0)}, so it creates mass. If that is rounding, save A with more digits or lower its diagonal entry.")
+            : null;
     }
 
     /// <summary>Whether a column creates mass, while no row does and some conserve it exactly.</summary>

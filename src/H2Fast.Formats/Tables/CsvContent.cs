@@ -6,7 +6,7 @@ namespace H2Fast.Formats.Tables;
 /// <summary>Reads one CSV file as a matrix, or a folder of them as a plant.</summary>
 internal static class CsvContent
 {
-    public static Contents ReadSingle(ReadOnlySpan<byte> utf8, int? expectedColumns, List<string> warnings)
+    public static Contents ReadSingle(ReadOnlySpan<byte> utf8, string path, int? expectedColumns, List<string> warnings)
     {
         string text = Encoding.UTF8.GetString(utf8);
         if (text.StartsWith(CsvResultWriter.InfeasibleLine, StringComparison.Ordinal))
@@ -17,7 +17,12 @@ internal static class CsvContent
         return new Contents(ContentKind.BareMatrix, TableSet.ToVariables([Open("K", "K", () => text, expectedColumns)], "line"))
         {
             Warnings = warnings,
-            Advice = "JSON starts with {. For CSV, give the folder that holds A.csv, B.csv and the rest.",
+            Advice = Path.GetExtension(path).ToLowerInvariant() switch
+            {
+                ".m" => "A script is never run. Run it in MATLAB or Octave, then: save('plant.mat', '-v7')",
+                ".py" => "A script is never run. Have it call numpy.savez('plant.npz', A=A, B=B, Q=Q, R=R).",
+                _ => "JSON starts with {. For CSV, give the folder that holds A.csv, B.csv and the rest.",
+            },
         };
     }
 
@@ -31,9 +36,7 @@ internal static class CsvContent
                where IsTable(name, Path.GetExtension(path).ToLowerInvariant())
                select Open(name, Path.GetFileName(path), () => ReadText(path, warnings), expectedColumns),
         ];
-        return tables.Count > 0
-            ? new Contents(ContentKind.Document, TableSet.ToVariables(tables, "line")) { Warnings = warnings }
-            : throw new ContentException("It is a folder with no CSV files. A plant's folder holds A.csv, B.csv and so on.");
+        return new Contents(ContentKind.Document, TableSet.ToVariables(tables, "line")) { Warnings = warnings };
     }
 
     // Names that start with a dot or a tilde are other programs' lock and metadata files.

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.RegularExpressions;
 using H2Fast.Formats.Reading;
 using Sylvan.Data.Csv;
@@ -87,17 +88,20 @@ internal sealed partial class CsvTable
         (char Separator, int Score) best = (';', -1);
         foreach (char separator in convention == DecimalMark.Comma ? ";\t| ," : ";\t,| ")
         {
-            List<Row> rows = Split(sample, separator, new CellParser().Parse).FindAll(row => row.HasNumber);
+            List<Row> rows = Split(sample, separator, new CellParser().Parse);
+            bool hasUnsplitRow = rows.Exists(row => row.Cells is [{ Text: string text }] && NumericStart().IsMatch(text));
+            rows.RemoveAll(row => !row.HasNumber);
             int[] strays = [.. rows.Select(row => row.Cells.Skip(1).Count(cell => cell.IsText))];
 
             // A semicolon or tab that fits is no accident, while a space would also split the label "room 2".
-            if (separator is ';' or '\t' && rows.Exists(row => row.Cells[0].IsText) && rows.TrueForAll(row => row.Cells.Length == rows[^1].Cells.Length) && strays.Sum() == 0)
+            bool fits = rows is [{ Cells.Length: > 1 }, ..] && rows.TrueForAll(row => row.Cells.Length == rows[0].Cells.Length) && strays.Sum() == 0 && !hasUnsplitRow;
+            if (separator is ';' or '\t' && fits)
             {
                 return separator;
             }
 
             int score = rows.Select((row, index) => Math.Max(0, (2 * row.Cells.Count(cell => cell.IsNumber)) - strays[index])).Sum();
-            if (separator == ' ' && best == (',', score) && score > 0 && convention == DecimalMark.Unknown)
+            if (separator == ' ' && best == (',', score) && score > 0 && convention == DecimalMark.Unknown && !sample.Contains(", ", StringComparison.Ordinal))
             {
                 // As in "room 1,5", which is room 1 with 5, or room with 1.5.
                 throw new ContentException($"{_subject}, line {rows[0].Line}, is ambiguous, since its cells may be separated by spaces or by commas. Use semicolons.");
@@ -116,17 +120,14 @@ internal sealed partial class CsvTable
             (text, separator) = (Gap().Replace(text, match => match.Value[0] == '"' ? match.Value : match.Groups["indent"].Success ? "" : "\t"), '\t');
         }
 
-        // Empty and comment lines become rows of empty cells, so that they are counted.
-        text = EmptyOrComment().Replace(text, separator.ToString());
         var options = new CsvDataReaderOptions { HasHeaders = false, Delimiter = separator, CsvStyle = CsvStyle.Lax, Comment = '\0', MaxBufferSize = Limits.Bytes };
         var rows = new List<Row>();
         var cells = new List<Cell>();
-        using var reader = CsvDataReader.Create(new StringReader(text + "\n"), options);
+        using var reader = CsvDataReader.Create(new StringReader(BlankComments(text, separator)), options);
         for (int line = 1; reader.Read(); line++)
         {
             int first = line;
             Limits.CheckShape(_subject, rows.Count + 1, 1);
-            Limits.CheckShape(_subject, 1, reader.RowFieldCount);
             for (int index = 0; index < reader.RowFieldCount; index++)
             {
                 ReadOnlySpan<char> field = reader.GetFieldSpan(index);
@@ -138,6 +139,19 @@ internal sealed partial class CsvTable
         }
 
         return rows;
+    }
+
+    /// <summary>Empty and comment lines become rows of empty cells, so that they are counted.</summary>
+    private string BlankComments(string text, char separator)
+    {
+        var kept = new StringBuilder(text.Length + 2);
+        foreach (ReadOnlySpan<char> line in text.AsSpan().EnumerateLines())
+        {
+            Limits.CheckShape(_subject, 1, line.Count(separator) + 1);
+            kept.Append(line.IsEmpty || Comment().IsMatch(line) ? new ReadOnlySpan<char>(in separator) : line).Append('\n');
+        }
+
+        return kept.ToString();
     }
 
     [GeneratedRegex("""\A"?sep=([;,\t |])"?[;,\t]*(?=\n)""", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
@@ -155,6 +169,6 @@ internal sealed partial class CsvTable
     private static partial Regex Gap();
 
     // A spreadsheet's #N/A or #DIV/0! is a failed value, not a comment.
-    [GeneratedRegex(@"^(?:(?:%|#(?![A-Z][A-Z/0]*(?:[!?,;\t]|$))(?![,;\t])).*)?(?=\n)", RegexOptions.Multiline)]
-    private static partial Regex EmptyOrComment();
+    [GeneratedRegex(@"^(?:%|#(?![A-Z][A-Z/0]*(?:[!?,;\t]|$))(?![,;\t]))")]
+    private static partial Regex Comment();
 }

@@ -20,12 +20,14 @@ internal sealed class TableLayout
     /// <param name="subject">The table's name, such as A.csv.</param>
     /// <param name="place">What its lines are called.</param>
     /// <param name="rows">Its rows.</param>
-    /// <param name="hasNumberedHeader">Whether a first row of 0, 1, 2… is known to be a header, as pandas writes it.</param>
-    public static Numbers ToNumbers(string subject, string place, List<Row> rows, bool hasNumberedHeader)
+    /// <param name="headerStart">0 or 1, where a first row that counts up from it is known to be a header.</param>
+    public static Numbers ToNumbers(string subject, string place, List<Row> rows, double? headerStart)
     {
         var layout = new TableLayout(subject, place, rows);
         layout.DropSurroundings();
-        if (hasNumberedHeader && layout._rows is [{ Cells: [{ Number: 0 }, ..] }, _, ..] && Counts(layout._rows[0].Cells))
+
+        // pandas heads even one column with 0, while a lone 1 is more likely data.
+        if (layout._rows is [{ Cells: ([{ Number: 0 }] or [_, _, ..]) and var top }, _, ..] && top[0].Number == headerStart && Counts(top))
         {
             layout._rows.RemoveAt(0);
         }

@@ -19,7 +19,7 @@ internal sealed class TableSet
 
     private readonly string _place;
     private readonly Table? _a, _b;
-    private readonly Lazy<(Numbers? A, DecimalMark Mark, bool HasNumberedHeaders)> _habits;
+    private readonly Lazy<(Numbers? A, DecimalMark Mark, double? HeaderStart)> _habits;
 
     private TableSet(List<Table> tables, string place)
     {
@@ -51,7 +51,7 @@ internal sealed class TableSet
 
     private Numbers ReadNumbers(Table table)
     {
-        (Numbers? a, DecimalMark mark, bool hasNumberedHeaders) = _habits.Value;
+        (Numbers? a, DecimalMark mark, double? headerStart) = _habits.Value;
         if (a is not null && ReferenceEquals(table, _a))
         {
             return WithoutTotals(a, a.Columns);
@@ -59,20 +59,26 @@ internal sealed class TableSet
 
         // D is often zeros and ones, whose commas say nothing about themselves.
         int? width = table.Is("D") && a is not null && _b is not null ? ReadNumbers(_b).Values.Length / a.Columns : null;
-        Numbers numbers = TableLayout.ToNumbers(table.Subject, _place, table.ReadRows(mark, width).Rows, hasNumberedHeaders);
+        Numbers numbers = TableLayout.ToNumbers(table.Subject, _place, table.ReadRows(mark, width).Rows, headerStart);
         return a is not null && (table.Is("B") || table.Is("G")) ? WithoutTotals(numbers, a.Columns) : numbers;
     }
 
-    private (Numbers? A, DecimalMark Mark, bool HasNumberedHeaders) ReadHabits()
+    private (Numbers? A, DecimalMark Mark, double? HeaderStart) ReadHabits()
     {
         if (_a is null)
         {
-            return (null, DecimalMark.Unknown, false);
+            return (null, DecimalMark.Unknown, null);
         }
 
         (List<Row> rows, DecimalMark mark) = _a.ReadRows(DecimalMark.Unknown, null);
-        Numbers a = TableLayout.ToNumbers(_a.Subject, _place, rows, hasNumberedHeader: false);
-        bool isNumbered = a.Rows == a.Columns + 1 && a.Columns > 1 && TableLayout.Counts([.. a.Values.Take(a.Columns).Select(value => new Cell(value, null))]);
-        return (isNumbered ? TableLayout.ToNumbers(_a.Subject, _place, rows, hasNumberedHeader: true) : a, mark, isNumbered);
+        Numbers a = TableLayout.ToNumbers(_a.Subject, _place, rows, headerStart: null);
+        if (a.Columns == a.Rows + 1 && a.Rows > 1 && TableLayout.Counts([.. Enumerable.Range(0, a.Rows).Select(row => new Cell(a[row, 0], null))]))
+        {
+            // In the other tables, such a column could not be told from data.
+            throw new ContentException($"{_a.Subject} is {a.Rows}×{a.Columns}, and its first column looks like row numbers. Remove them from every table, or add a header whose first cell is empty.");
+        }
+
+        bool isNumbered = a.Rows == a.Columns + 1 && a.HasCountingFirstRow();
+        return isNumbered ? (TableLayout.ToNumbers(_a.Subject, _place, rows, a[0, 0]), mark, a[0, 0]) : (a, mark, null);
     }
 }

@@ -10,6 +10,24 @@ internal static class WorkbookContent
 {
     private const string Place = "sheet row";
 
+    /// <summary>Checks an .xlsx's sizes and checksums before it goes to a library that has no limits of its own.</summary>
+    public static Contents Read(Archive archive, byte[] bytes)
+    {
+        if (archive.Names.Sum(name => (double)archive.Length(name)) > Limits.WorkbookBytes)
+        {
+            throw new ContentException("The workbook, once unpacked, is larger than the limit of 250 MB. Save the plant as .mat, .npz or CSV.");
+        }
+
+        int faultyParts = archive.Names.Count(name => HasFormulaWithoutValue(archive.Read(name)));
+        Contents contents = Read(bytes);
+        if (faultyParts > 0)
+        {
+            contents.Warnings.Add("Some formulas failed or were never calculated, and their cells are read as empty. If they belong to a matrix, recalculate and save the workbook.");
+        }
+
+        return contents;
+    }
+
     public static Contents Read(byte[] bytes)
     {
         // The library asks for Windows-1252 whatever the workbook.
@@ -31,6 +49,10 @@ internal static class WorkbookContent
 
         return new Contents(ContentKind.Document, TableSet.ToVariables(tables, Place));
     }
+
+    /// <summary>The library shows such a cell as empty, so a matrix's last row or column of them would vanish unseen.</summary>
+    private static bool HasFormulaWithoutValue(ReadOnlySpan<byte> xml) =>
+        xml.IndexOf(" t=\"e\""u8) >= 0 || xml.IndexOf("</f></c>"u8) >= 0 || xml.IndexOf("</f><v></v>"u8) >= 0 || xml.IndexOf("</f><v />"u8) >= 0 || xml.IndexOf("</f><v/>"u8) >= 0;
 
     private static (List<Row> Rows, DecimalMark Mark) ReadNumbers(IExcelDataReader reader, int sheet, string subject, DecimalMark convention)
     {
