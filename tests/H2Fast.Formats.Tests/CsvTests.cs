@@ -31,6 +31,8 @@ public sealed class CsvTests : IDisposable
     [InlineData("Flows in a 5\" pipe\nExported,2024\n,,\n,0.5,0.125\n,0.25,0", null)]
     [InlineData(",0,1\n0,0.5,0.125\n1,0.25,0", null)]
     [InlineData("0,1\n0.5,0.125\n0.25,0", null)]
+    [InlineData("1,2\n0.5,0.125\n0.25,0", null)]
+    [InlineData("room 1\troom 2\n0.5\t0.125\n0.25\t0", "room 1|room 2")]
     [InlineData("Flows\n\nto\\from\troom 1\troom 2\nroom 1\t0.5\t0.125\nroom 2\t0.25\t0", "room 1|room 2")]
     [InlineData("\"a, b\",0.5,0.125\n\"c \"\"d\"\"\",0.25,0", "a, b|c \"d\"")]
     [InlineData(";0-4;5-9\n0-4;0,5;0,125\n5-9;0,25;0\nTotal;0,75;0,125", "0-4|5-9")]
@@ -55,6 +57,7 @@ public sealed class CsvTests : IDisposable
     [InlineData(",blood,gut\ngut,0.5,0.125\nblood,0.25,0", "A, column 1, is labelled \"blood\", where the plant has \"gut\"")]
     [InlineData("0.125,0.5,state\n0,0.25,blood", "A.csv, row 1, column 3")]
     [InlineData("blood,gut,state\n0.125,0.5,gut\n0,0.25,blood", "A, column 1, is labelled \"blood\"")]
+    [InlineData("1,0.5,0.125\n2,0.25,0", "its first column looks like row numbers")]
     [InlineData("gut,blood\n", "A.csv holds no numbers")]
     public void A_doubtful_table_gets_a_message(string text, string cause)
     {
@@ -96,6 +99,13 @@ public sealed class CsvTests : IDisposable
         Assert.Equal("Two rooms; one heater", file.Description);
         Assert.Contains("\"Kmax\"", Assert.Single(file.Warnings), StringComparison.Ordinal);
     }
+
+    [Fact]
+    public void An_absurdly_wide_table_is_refused() => Expect.Refusal(Path.GetDirectoryName(_scratch.Write("A.csv", new string(';', 200_000)))!, "above the limit of 100000");
+
+    [Fact]
+    public void A_gain_may_have_a_numbered_header() =>
+        Expect.SameMatrix(Thermal.Start, GainFile.Read(_scratch.Write("K.csv", "0,1,2,3\n4,2,1,-1\n-1,0,0,4\n"), Thermal.Plant()));
 
     [Fact]
     public void One_table_is_not_a_plant() => Expect.Refusal(_scratch["B.csv"], "give the folder");

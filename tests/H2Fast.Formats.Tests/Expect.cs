@@ -1,21 +1,17 @@
+using System.Reflection;
+
 namespace H2Fast.Formats.Tests;
 
 internal static class Expect
 {
-    /// <summary>Compares A and B through the closed loop, and the weights and limits through the optimal cost.</summary>
+    /// <summary>Compares every stored number. A plant does not show them, and its optimal cost would miss a bound that is not active.</summary>
     public static void SamePlant(Plant expected, Plant actual)
     {
         Assert.Equal((expected.StateCount, expected.InputCount, expected.Time), (actual.StateCount, actual.InputCount, actual.Time));
-        double[,] gain = new double[expected.InputCount, expected.StateCount];
-        SameMatrix(expected.ClosedLoop(gain), actual.ClosedLoop(gain));
-        for (int input = 0; input < expected.InputCount; input++)
-        {
-            gain[input, 0] = 1;
-            SameMatrix(expected.ClosedLoop(gain), actual.ClosedLoop(gain));
-        }
-
-        var options = new SolverOptions { Threads = 1, Backend = Backend.Managed };
-        Assert.Equal(H2.Solve(expected, options).Cost, H2.Solve(actual, options).Cost);
+        PropertyInfo data = typeof(Plant).GetProperty("Data", BindingFlags.Instance | BindingFlags.NonPublic)!;
+        PropertyInfo[] matrices = Array.FindAll(data.PropertyType.GetProperties(), property => property.PropertyType.IsArray);
+        Assert.NotEmpty(matrices);
+        Assert.All(matrices, matrix => Assert.Equal(matrix.GetValue(data.GetValue(expected)), matrix.GetValue(data.GetValue(actual))));
     }
 
     public static void SameMatrix(double[,] expected, double[,]? actual)

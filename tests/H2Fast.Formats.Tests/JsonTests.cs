@@ -1,3 +1,5 @@
+using System.Reflection;
+using System.Runtime.Loader;
 using System.Text;
 using System.Text.Json;
 using H2Fast.Formats.Reading;
@@ -99,6 +101,17 @@ public sealed class JsonTests : IDisposable
         Assert.EndsWith($"\"{nearest}\".", Assert.Single(Read(Thermal.Json($"\"{key}\": 1")).Warnings), StringComparison.Ordinal);
 
     [Fact]
+    public void Reading_json_loads_no_other_formats_library()
+    {
+        var context = new RecordingContext();
+        Type reader = context.LoadFromAssemblyName(typeof(PlantFile).Assembly.GetName()).GetType(typeof(PlantFile).FullName!)!;
+        reader.GetMethod(nameof(PlantFile.Read))!.Invoke(null, [_scratch.Write("plant.json", Thermal.Json())]);
+        Assert.Contains("System.Text.Json", context.Requested);
+        Assert.Empty(context.Requested.Intersect(
+            ["ExcelDataReader", "Fastenshtein", "Sylvan.Data.Csv", "System.IO.Compression", "System.IO.Hashing", "System.Text.Encoding.CodePages", "System.Text.RegularExpressions"]));
+    }
+
+    [Fact]
     public void The_schema_lists_the_keys_that_are_read()
     {
         using var schema = JsonDocument.Parse(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "plant.schema.json")));
@@ -111,6 +124,9 @@ public sealed class JsonTests : IDisposable
     [InlineData("[[-1, 1], [0.2, -0.3]]", "continuous", "transposed")]
     [InlineData("[[-1, 0.2], [1, -0.3]]", "discrete", "rate matrix")]
     [InlineData("[[0.9, 0.5], [0.1, 0.4]]", "continuous", "discrete-time matrix")]
+    [InlineData("[[-0.1, 0.2], [0.3, -0.1]]", "discrete", "rate matrix")]
+    [InlineData("[[0.66667, 0.6], [0.33334, 0.3]]", "discrete", "Column 1 of A sums to 1.00001,")]
+    [InlineData("[[-3, 0.667], [1, -0.6667]]", "continuous", "Column 2 of A sums to 0.0003,")]
     [InlineData("[[0.7, 0.3], [0.3, 0.7]]", "discrete", null)]
     [InlineData("[[0.1, 0.2, 0.3], [0.2, 0.3, 0.6], [0.7, 0.5, 0.1]]", "discrete", null)]
     [InlineData("[[0, 1.5, 1], [0.8, 0, 0], [0, 0.5, 0]]", "discrete", null)]
@@ -132,4 +148,16 @@ public sealed class JsonTests : IDisposable
     }
 
     private PlantFile Read(string json) => PlantFile.Read(_scratch.Write("plant.json", json));
+
+    /// <summary>Loads a fresh copy of the formats, and notes each assembly that it asks for.</summary>
+    private sealed class RecordingContext : AssemblyLoadContext
+    {
+        public List<string?> Requested { get; } = [];
+
+        protected override Assembly? Load(AssemblyName assemblyName)
+        {
+            Requested.Add(assemblyName.Name);
+            return assemblyName.Name == "H2Fast.Formats" ? LoadFromAssemblyPath(typeof(PlantFile).Assembly.Location) : null;
+        }
+    }
 }

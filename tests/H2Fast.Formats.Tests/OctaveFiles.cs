@@ -4,6 +4,10 @@ namespace H2Fast.Formats.Tests;
 public sealed class OctaveFiles : IDisposable
 {
     private const string Script = Thermal.Octave + """
+        % Classes laid out as the control package's are, so that it need not be installed.
+        mkdir('@lti'); file = fopen('@lti/lti.m', 'w'); fputs(file, "function s = lti()\n s = class(struct('tsam', 1), 'lti');\nend\n"); fclose(file);
+        mkdir('@ss'); file = fopen('@ss/ss.m', 'w'); fputs(file, "function s = ss(a)\n s = class(struct('a', a), 'ss', lti());\nend\n"); fclose(file);
+        rehash();
         for format = {'-text', '-v4', '-v6', '-v7'}
           save(format{1}, ['plain' format{1} '.mat'], 'A', 'B', 'C', 'D');
           s = struct('A', sparse(A), 'B', sparse(B), 'C', sparse(C), 'D', D);
@@ -23,8 +27,10 @@ public sealed class OctaveFiles : IDisposable
           s = struct('A', speye(50000), 'B', B); save(format{1}, ['huge' format{1} '.mat'], '-struct', 's');
           twin = plant; save(format{1}, ['twins' format{1} '.mat'], 'plant', 'twin');
           gain = [4 2 1 -1; -1 0 0 4]; save(format{1}, ['gain' format{1} '.mat'], 'gain');
-          mkdir('@ss'); file = fopen('@ss/ss.m', 'w'); fputs(file, "function s = ss(a)\n s = class(struct('a', a), 'ss');\nend\n"); fclose(file);
-          rehash(); sys = ss(A); save(format{1}, ['model' format{1} '.mat'], 'sys');
+          sys = ss(A); save(format{1}, ['model' format{1} '.mat'], 'sys');
+          s = struct('G', sys, 'A', A, 'B', B, 'C', C, 'D', 0, 'Q', 3, 'R', 2, 'N', B, 'E', 2 * eye(4), 'states', struct('x', 1));
+          save(format{1}, ['lqr' format{1} '.mat'], '-struct', 's');
+          s.D = D; save(format{1}, ['twice' format{1} '.mat'], '-struct', 's');
         end
         handle = @(x) x + A; save('handle-text.mat', 'handle', 'A', 'B', 'C', 'D');
         save('-binary', 'binary.mat', 'A'); save('-ascii', 'gain-ascii.mat', 'gain');

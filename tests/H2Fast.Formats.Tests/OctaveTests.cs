@@ -12,12 +12,32 @@ public sealed class OctaveTests(OctaveFiles files) : IClassFixture<OctaveFiles>
 
     [Theory]
     [MemberData(nameof(ThermalFiles))]
-    public void The_thermal_plant_solves_to_the_papers_cost(string name)
+    public void The_thermal_plant_is_read_exactly(string name)
     {
         PlantFile file = PlantFile.Read(files[name]);
         Expect.SamePlant(Thermal.Plant(), file.Plant);
-        Assert.Equal(26.774370, H2.Solve(file.Plant, cancellation: TestContext.Current.CancellationToken).Cost, tolerance: 1e-6);
         Assert.Empty(file.Warnings);
+    }
+
+    [Theory]
+    [InlineData("plain-text.mat")]
+    [InlineData("plain-v6.mat")]
+    [InlineData("plain-v7.mat")]
+    [InlineData("sparse-v7.mat")]
+    [InlineData("struct-v7.mat")]
+    public void The_command_solves_it_to_the_papers_cost(string name) =>
+        Assert.Equal(Thermal.OptimalCost, Scratch.CostByCommand("solve", files[name]), tolerance: 1e-6);
+
+    [Theory]
+    [MemberData(nameof(Formats))]
+    public void An_LQR_session_gives_Q_and_R_and_says_what_is_left_out(string format)
+    {
+        PlantFile file = PlantFile.Read(files[$"lqr{format}.mat"]);
+        Expect.SamePlant(new Plant(Thermal.A, Thermal.B).SetWeights(3, 2), file.Plant);
+        string[] causes = ["states is ignored", "C and D are ignored", "G is a model", "E is ignored", "N is ignored"];
+        Assert.Equal(causes.Length, file.Warnings.Count);
+        Assert.All(causes, (cause, index) => Assert.Contains(cause, file.Warnings[index], StringComparison.Ordinal));
+        Expect.Refusal(files[$"twice{format}.mat"], "The cost is given twice");
     }
 
     [Theory]

@@ -4,7 +4,7 @@ namespace H2Fast.Formats.Tests;
 public sealed class PythonFiles : IDisposable
 {
     private const string Script = Thermal.Python + """
-        import pickle, openpyxl, scipy.io, scipy.sparse
+        import os, pickle, struct, openpyxl, scipy.io, scipy.sparse
         np.savez('plain.npz', **plant)
         np.savez_compressed('compressed.npz', **plant)
         np.savez('types.npz', A=np.asfortranarray(A).astype('>f4'), B=B.astype('f2'), C=np.asfortranarray(C > 0), D=D.astype('>u2'))
@@ -32,6 +32,17 @@ public sealed class PythonFiles : IDisposable
         book.save('formula.xlsx')
         book['A']['XFD1048576'] = 1
         book.save('absurd.xlsx')
+        book = openpyxl.Workbook()
+        for name, row in dict(A=[.5], B=[1, '=A1/2'], Q=[1], R=[1]).items():
+            book.create_sheet(name).append(row)
+        book.save('uncalculated.xlsx')
+        os.mkdir('arrays')
+        for name, matrix in plant.items():
+            np.save('arrays/' + name, matrix)
+        for source, target in ('session.xlsx', 'swollen.xlsx'), ('compressed.npz', 'swollen.npz'):
+            data = bytearray(open(source, 'rb').read())
+            struct.pack_into('<I', data, data.index(b'PK\1\2') + 24, 900_000_000)
+            open(target, 'wb').write(data)
         """;
 
     private readonly Scratch _scratch = new();

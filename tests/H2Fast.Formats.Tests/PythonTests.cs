@@ -6,12 +6,18 @@ public sealed class PythonTests(PythonFiles files) : IClassFixture<PythonFiles>
     [InlineData("plain.npz")]
     [InlineData("compressed.npz")]
     [InlineData("types.npz")]
-    public void The_thermal_plant_solves_to_the_papers_cost(string name)
-    {
-        Plant plant = PlantFile.Read(files[name]).Plant;
-        Expect.SamePlant(Thermal.Plant(), plant);
-        Assert.Equal(26.774370, H2.Solve(plant, cancellation: TestContext.Current.CancellationToken).Cost, tolerance: 1e-6);
-    }
+    [InlineData("arrays")]
+    public void The_thermal_plant_is_read_exactly(string name) => Expect.SamePlant(Thermal.Plant(), PlantFile.Read(files[name]).Plant);
+
+    [Theory]
+    [InlineData("plain.npz")]
+    [InlineData("compressed.npz")]
+    public void The_command_solves_it_to_the_papers_cost(string name) =>
+        Assert.Equal(Thermal.OptimalCost, Scratch.CostByCommand("solve", files[name]), tolerance: 1e-6);
+
+    [Fact]
+    public void A_last_column_of_uncalculated_formulas_does_not_vanish_in_silence() =>
+        Assert.Contains("never calculated", Assert.Single(PlantFile.Read(files["uncalculated.xlsx"]).Warnings), StringComparison.Ordinal);
 
     [Theory]
     [InlineData("session.npz")]
@@ -33,6 +39,9 @@ public sealed class PythonTests(PythonFiles files) : IClassFixture<PythonFiles>
     [InlineData("gain.npy", "holds one array")]
     [InlineData("formula.xlsx", "Sheet B, row 2 (sheet row 4),")]
     [InlineData("absurd.xlsx", "above the limit")]
+    [InlineData("swollen.xlsx", "limit of 250 MB")]
+    [InlineData("swollen.npz", "truncated or damaged")]
+    [InlineData("script.py", "never run")]
     public void What_cannot_be_used_is_named(string name, string cause) => Expect.Refusal(files[name], cause);
 
     [Theory]

@@ -26,10 +26,12 @@ public sealed class ResultTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Extensions))]
-    public void A_stored_version_1_result_still_opens(string extension)
+    public void The_command_takes_what_it_saved_as_a_start_and_as_a_gain(string extension)
     {
-        double[,] gain = GainFile.Read(Path.Combine(AppContext.BaseDirectory, "Results", $"version-1.{extension}"), Thermal.Plant());
-        Assert.Equal(26.774370, H2.Check(Thermal.Plant(), gain).Cost, tolerance: 1e-6);
+        string plant = _scratch.Write("plant.json", Thermal.Json()), result = _scratch[$"result.{extension}"];
+        double cost = Scratch.CostByCommand("solve", plant, "-o", result);
+        Assert.Equal(cost, Scratch.CostByCommand("check", plant, "--gain", result), tolerance: 1e-11);
+        Assert.Equal(Thermal.OptimalCost, Scratch.CostByCommand("solve", plant, "--start", result), tolerance: 1e-6);
     }
 
     [Theory]

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text;
+using System.Text.Json;
 using H2Fast.Tests;
 
 namespace H2Fast.Formats.Tests;
@@ -28,6 +29,14 @@ public sealed class Scratch : IDisposable
         "Python with NumPy, SciPy and openpyxl",
         PythonPath.Value is string python ? Run(python, Folder, "-X", "utf8", Write("script.py", "import numpy as np\n" + script)) : null);
 
+    /// <summary>Runs the command with --json under a German locale, and gives the cost that it prints.</summary>
+    public static double CostByCommand(params string[] arguments)
+    {
+        string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
+        var start = new ProcessStartInfo(host, [Path.Combine(AppContext.BaseDirectory, "H2Fast.Cli.dll"), .. arguments, "--json"]) { Environment = { ["LC_ALL"] = "de_DE.UTF-8" } };
+        return JsonElement.Parse(Output("dotnet", Run(start))).GetProperty("cost").GetDouble();
+    }
+
     public void Dispose() => Directory.Delete(Folder, recursive: true);
 
     private static string Output(string tool, (int Code, string Output, string Errors)? run)
@@ -41,17 +50,15 @@ public sealed class Scratch : IDisposable
         return run.Value.Output.ReplaceLineEndings("\n").Trim();
     }
 
-    private static (int Code, string Output, string Errors)? Run(string program, string folder, params string[] arguments)
+    private static (int Code, string Output, string Errors)? Run(string program, string folder, params string[] arguments) =>
+        Run(new ProcessStartInfo(program, arguments) { WorkingDirectory = folder });
+
+    private static (int Code, string Output, string Errors)? Run(ProcessStartInfo start)
     {
+        (start.RedirectStandardOutput, start.RedirectStandardError, start.StandardOutputEncoding) = (true, true, Encoding.UTF8);
         try
         {
-            using Process process = Process.Start(new ProcessStartInfo(program, arguments)
-            {
-                WorkingDirectory = folder,
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
-                StandardOutputEncoding = Encoding.UTF8,
-            })!;
+            using Process process = Process.Start(start)!;
             Task<string> errors = process.StandardError.ReadToEndAsync();
             string output = process.StandardOutput.ReadToEnd();
             process.WaitForExit();

@@ -3,6 +3,8 @@ namespace H2Fast.Formats.Tests;
 /// <summary>The paper's thermal plant in each language, and what reading it must give.</summary>
 internal static class Thermal
 {
+    public const double OptimalCost = 26.774370;
+
     public const string Dynamics = """
         "A": [[0.5,0.2,0.1,0],[0.1,0.6,0,0.2],[0.4,0,0.8,0.4],[0,0.2,0.1,0.4]], "B": [[0.1,0],[0,0],[0,0],[0,0.1]]
         """;

@@ -1,0 +1,23 @@
+namespace H2Fast.Formats.Tests;
+
+/// <summary>Users keep their files, so those in Version1 must open in every later release. Never regenerate them.</summary>
+public sealed class VersionTests
+{
+    [Theory]
+    [InlineData("plant.json")]
+    [InlineData("plant.mat")]
+    [InlineData("plant.npz")]
+    [InlineData("plant.xlsx")]
+    public void A_version_1_plant_still_opens(string name)
+    {
+        PlantFile file = PlantFile.Read(Stored(name));
+        Expect.SamePlant(Thermal.Limited(), file.Plant);
+        Expect.SameMatrix(Thermal.Start, file.Start);
+        Assert.Equal(["Küche", "b", "c", "room 4"], file.Plant.StateNames!);
+        Assert.Equal(["heater", "fan"], file.Plant.InputNames!);
+        Assert.Equal("Every key of version 1", file.Description);
+        Assert.Empty(file.Warnings);
+    }
+
+    private static string Stored(string name) => Path.Combine(AppContext.BaseDirectory, "Version1", name);
+}
