@@ -1,0 +1,114 @@
+namespace H2Fast.Native;
+
+/// <summary>A matrix in the caller's memory. It is checked when it is used, inside the call's guard.</summary>
+internal readonly unsafe struct CallerMatrix(string name, double* values, int rows, int columns)
+{
+    public int Rows => rows;
+
+    public int Columns => columns;
+
+    public Span<double> Values
+    {
+        get
+        {
+            Errors.RequirePointer(values, name);
+            return rows > 0 && columns > 0 && (long)rows * columns <= int.MaxValue
+                ? new(values, rows * columns)
+                : throw new ArgumentException($"{name} cannot be {rows}×{columns}.");
+        }
+    }
+
+    /// <summary>Checks an output buffer before the work that fills it.</summary>
+    public void RequireShape(int expectedRows, int expectedColumns)
+    {
+        Errors.RequirePointer(values, name);
+        if ((rows, columns) != (expectedRows, expectedColumns))
+        {
+            throw new ArgumentException($"The buffer for {name} is {rows}×{columns}, but must be {expectedRows}×{expectedColumns}.");
+        }
+    }
+
+    public void CopyFrom(double[,] source, MatrixLayout layout)
+    {
+        RequireShape(source.GetLength(0), source.GetLength(1));
+        for (int row = 0; row < rows; row++)
+        {
+            for (int column = 0; column < columns; column++)
+            {
+                At(row, column, layout) = source[row, column];
+            }
+        }
+    }
+
+    public void CopyTo(double[,] target, MatrixLayout layout)
+    {
+        RequireShape(target.GetLength(0), target.GetLength(1));
+        for (int row = 0; row < rows; row++)
+        {
+            for (int column = 0; column < columns; column++)
+            {
+                target[row, column] = At(row, column, layout);
+            }
+        }
+    }
+
+    private ref double At(int row, int column, MatrixLayout layout) =>
+        ref values[layout == MatrixLayout.RowMajor ? (row * columns) + column : (column * rows) + row];
+}
+
+/// <summary>The caller's room for a list, which gets as much as fits, and for its whole length.</summary>
+internal readonly unsafe struct CallerList<T>(T* items, int capacity, int* count)
+    where T : unmanaged
+{
+    public void Write(IReadOnlyList<T> list)
+    {
+        Errors.RequirePointer(count, "the count");
+        ArgumentOutOfRangeException.ThrowIfNegative(capacity);
+        if (capacity > 0)
+        {
+            Errors.RequirePointer(items, "the list");
+        }
+
+        for (int index = 0; index < Math.Min(capacity, list.Count); index++)
+        {
+            items[index] = list[index];
+        }
+
+        *count = list.Count;
+    }
+}
+
+/// <summary>A struct that begins with its size in bytes, which is larger for a caller built against a later header.</summary>
+internal readonly unsafe struct CallerStruct<T>(string name, T* address)
+    where T : unmanaged
+{
+    private const int LargestSize = 4096;
+
+    public T Read() => Extension().ContainsAnyExcept((byte)0)
+        ? throw new NotSupportedException($"{name} sets a field that this version of the library does not have.")
+        : *address;
+
+    /// <summary>Fills the fields that this version has, zeroes any others, and leaves the size.</summary>
+    public void Write(T value)
+    {
+        Extension().Clear();
+        *(uint*)&value = *(uint*)address;
+        *address = value;
+    }
+
+    public void Check()
+    {
+        Errors.RequirePointer(address, name);
+        uint size = *(uint*)address;
+        if (size < sizeof(T) || size > LargestSize)
+        {
+            throw new ArgumentException($"The size field of {name} is {size}, but must be its sizeof, {sizeof(T)}.");
+        }
+    }
+
+    private Span<byte> Extension()
+    {
+        Check();
+        return new(address + 1, *(int*)address - sizeof(T));
+    }
+}

@@ -1,0 +1,23 @@
+using System.Reflection;
+using System.Runtime.InteropServices;
+
+namespace H2Fast.Native;
+
+/// <summary>The functions of h2fast.h that need no solver.</summary>
+internal static unsafe class LibraryExports
+{
+    private static readonly nint VersionText =
+        Marshal.StringToCoTaskMemUTF8(typeof(LibraryExports).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion);
+
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_last_error")]
+    private static byte* LastError() => Errors.Last;
+
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_version")]
+    private static nint Version() => VersionText;
+
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_vector_bits")]
+    private static VectorWidth VectorBits() => Backend.WidestVectors;
+
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_allocated_bytes")]
+    private static long AllocatedBytes() => GC.GetTotalAllocatedBytes(precise: true);
+}

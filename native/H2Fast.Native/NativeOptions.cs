@@ -1,0 +1,59 @@
+using System.Runtime.InteropServices;
+
+namespace H2Fast.Native;
+
+/// <summary><c>h2fast_options</c>, in which zero is every field's default.</summary>
+[StructLayout(LayoutKind.Sequential)]
+internal readonly unsafe struct NativeOptions
+{
+    public readonly uint Size;
+    public readonly Method Method;
+    public readonly TimeDomain Time;
+    public readonly MatrixLayout Layout;
+    public readonly int Threads;
+    public readonly int MaxIterations;
+    public readonly int Seed;
+    public readonly VectorWidth VectorWidth;
+    public readonly double Tolerance;
+    public readonly double TimeLimit;
+    public readonly double SampleTime;
+    public readonly byte* BackendName;
+    public readonly delegate* unmanaged<NativeIteration*, void*, int> Progress;
+    public readonly void* Context;
+
+    /// <summary>Checks what only C can get wrong. The solver checks the rest.</summary>
+    public SolverOptions ToSolverOptions()
+    {
+        Require(Time is TimeDomain.Discrete or TimeDomain.Continuous, "The time must be H2FAST_DISCRETE or H2FAST_CONTINUOUS.");
+        Require(Layout is MatrixLayout.RowMajor or MatrixLayout.ColumnMajor, "The layout must be H2FAST_ROW_MAJOR or H2FAST_COLUMN_MAJOR.");
+        Require(TimeLimit >= 0, "The time limit must be a positive number of seconds.");
+        Require(SampleTime >= 0 && double.IsFinite(SampleTime), "The sample time must be positive and finite.");
+        Require(SampleTime == 0 || Time == TimeDomain.Continuous, "A sample time needs a continuous plant.");
+        SolverOptions options = new()
+        {
+            Method = Method,
+            Threads = Threads,
+            MaxIterations = MaxIterations == 0 ? null : MaxIterations,
+            Seed = Seed,
+            VectorWidth = VectorWidth,
+            TimeLimit = TimeLimit == 0 || TimeLimit >= TimeSpan.MaxValue.TotalSeconds ? null : TimeSpan.FromSeconds(TimeLimit),
+            Backend = Marshal.PtrToStringUTF8((nint)BackendName) switch
+            {
+                null or "" or "auto" => Backend.Auto,
+                "managed" => Backend.Managed,
+                "mkl" => Backend.Mkl(),
+                "openblas" => Backend.OpenBlas(),
+                string path => Backend.Load(path),
+            },
+        };
+        return Tolerance == 0 ? options : options with { Tolerance = Tolerance };
+    }
+
+    private static void Require(bool holds, string message)
+    {
+        if (!holds)
+        {
+            throw new ArgumentException(message);
+        }
+    }
+}

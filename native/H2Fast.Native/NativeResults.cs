@@ -1,0 +1,50 @@
+using System.Runtime.InteropServices;
+
+namespace H2Fast.Native;
+
+/// <summary><c>h2fast_iteration</c>.</summary>
+[StructLayout(LayoutKind.Sequential)]
+internal readonly unsafe struct NativeIteration(Iteration iteration)
+{
+    public readonly uint Size = (uint)sizeof(NativeIteration);
+    public readonly int Number = iteration.Number;
+    public readonly double Seconds = iteration.Seconds;
+    public readonly double Cost = iteration.Cost;
+    public readonly double Gap = iteration.Gap;
+    public readonly double Residual = iteration.Residual;
+    public readonly double StepLength = iteration.StepLength;
+}
+
+/// <summary><c>h2fast_summary</c>.</summary>
+[StructLayout(LayoutKind.Sequential)]
+internal readonly struct NativeSummary(SolveSummary summary)
+{
+    public readonly uint Size;
+    public readonly SolveStatus Status = summary.Status;
+    public readonly int Iterations = summary.Iterations;
+    public readonly int WarmStarted = summary.WarmStarted ? 1 : 0;
+    public readonly double Cost = summary.Cost;
+    public readonly double Seconds = summary.Seconds;
+    public readonly double PresolveSeconds = summary.PresolveSeconds;
+}
+
+/// <summary><c>h2fast_analysis</c>, for a stable closed loop.</summary>
+[StructLayout(LayoutKind.Sequential)]
+internal readonly struct NativeAnalysis(GainAnalysis analysis)
+{
+    public readonly uint Size;
+    public readonly double DominantPole = analysis.SpectralRadius ?? analysis.SpectralAbscissa!.Value;
+    public readonly double Violation = analysis.Violation;
+    public readonly double Stationarity = analysis.Kkt!.Value.Stationarity;
+    public readonly double Complementarity = analysis.Kkt!.Value.Complementarity;
+}
+
+/// <summary><c>h2fast_constraint</c>.</summary>
+[StructLayout(LayoutKind.Sequential)]
+internal readonly struct NativeConstraint(ActiveConstraint constraint)
+{
+    public readonly ConstraintKind Kind = constraint.Kind;
+    public readonly int Row = constraint.Row;
+    public readonly int Column = constraint.Column;
+    public readonly double Multiplier = constraint.Multiplier;
+}

@@ -1,0 +1,73 @@
+using System.Runtime.InteropServices;
+
+namespace H2Fast.Native;
+
+/// <summary>The functions of h2fast.h that make, run and free a solver.</summary>
+internal static unsafe class SolverExports
+{
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_create")]
+    private static Code Create(ulong* handle, int n, int m, double* a, double* b, NativeOptions* options)
+    {
+        try
+        {
+            Errors.RequirePointer(handle, "the solver");
+            *handle = 0;
+            if (n < 1 || m < 1)
+            {
+                throw new ArgumentException($"A plant needs at least one state and one input, but n is {n} and m is {m}.");
+            }
+
+            Plant.CheckSize(n, m);
+            NativeOptions settings = options == null ? default : new CallerStruct<NativeOptions>("h2fast_options", options).Read();
+            *handle = Sessions.Add(new Session(new("A", a, n, n), new("B", b, n, m), settings));
+            return Code.Ok;
+        }
+        catch (Exception error)
+        {
+            return Errors.Record(error);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_destroy")]
+    private static Code Destroy(ulong handle) => handle == 0 ? Code.Ok : Sessions.Call(handle, handle, static (session, handle) =>
+    {
+        Sessions.Remove(handle);
+        session.Dispose();
+    });
+
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_set_start")]
+    private static Code SetStart(ulong handle, double* gain, int rows, int columns) =>
+        Sessions.Call(handle, new CallerMatrix("the start", gain, rows, columns), static (session, gain) => session.SetStart(gain));
+
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_reset")]
+    private static Code Reset(ulong handle) => Sessions.Call(handle, handle, static (session, _) => session.Reset());
+
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_solve")]
+    private static Code Solve(ulong handle, double* gain, int rows, int columns, NativeSummary* summary) =>
+        Solve(handle, starts: null, new("the gain", gain, rows, columns), new("h2fast_summary", summary));
+
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_solve_from_starts")]
+    private static Code SolveFromStarts(ulong handle, int starts, double* gain, int rows, int columns, NativeSummary* summary) =>
+        Solve(handle, starts, new("the gain", gain, rows, columns), new("h2fast_summary", summary));
+
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_cancel")]
+    private static Code Cancel(ulong handle)
+    {
+        try
+        {
+            Sessions.Find(handle).Cancel();
+            return Code.Ok;
+        }
+        catch (Exception error)
+        {
+            return Errors.Record(error);
+        }
+    }
+
+    private static Code Solve(ulong handle, int? starts, CallerMatrix gain, CallerStruct<NativeSummary> summary) =>
+        Sessions.Call(handle, (starts, gain, summary), static (session, call) =>
+        {
+            call.summary.Check();
+            call.summary.Write(new(call.starts is int starts ? session.Solve(call.gain, starts) : session.Solve(call.gain)));
+        });
+}
