@@ -3,6 +3,7 @@
 #load "build/prerequisites.cake"
 #load "build/tally.cake"
 #load "build/packages.cake"
+#load "build/native.cake"
 
 const string Solution = "H2Fast.sln";
 const string ManagedTool = "src/H2Fast.Cli/bin/Release/net10.0/H2Fast.Cli.dll";
@@ -63,7 +64,8 @@ Task("Default")
     .IsDependentOn("Conform")
     .IsDependentOn("Format")
     .IsDependentOn("Lint")
-    .IsDependentOn("Install-Check");
+    .IsDependentOn("Install-Check")
+    .IsDependentOn("Native");
 
 Teardown(context => PrintTally(context.Successful));
 

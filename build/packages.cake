@@ -87,12 +87,5 @@ void WriteDocsExample(string language, FilePath path)
     System.IO.File.WriteAllText(path.FullPath, block.Groups[1].Value);
 }
 
-/// <summary>Runs a program that must print the thermal plant's optimal cost, as the paper gives it.</summary>
-void ExpectThermalCost(string check, string program, params string[] arguments)
-{
-    string output = Capture(program, arguments);
-    bool holds = Regex.Matches(output, @"\d+\.\d+").Any(number => Math.Abs(double.Parse(number.Value, System.Globalization.CultureInfo.InvariantCulture) - 26.7744) < 5e-5);
-    Check(holds, $"{check} did not print the cost 26.7744:\n{output}");
-    Information("{0} solves the thermal plant.", check);
-    Pass(check);
-}
+/// <summary>Runs a program that must print the thermal plant's optimal cost, 26.77437.</summary>
+void ExpectThermalCost(string check, string program, params string[] arguments) => ExpectOutput(check, 0, @"\b26\.7743[67]", program, arguments);

@@ -7,8 +7,6 @@ record Suite(string Name, int Passed, int Failed, string[] Skips);
 List<Suite> suites = [];
 bool isCi = EnvironmentVariable("CI") is { Length: > 0 } flag && !flag.Equals("false", StringComparison.OrdinalIgnoreCase);
 
-void Pass(string check) => suites.Add(new(check, 1, 0, []));
-
 void Skip(string check, string reason)
 {
     Check(!isCi, $"{check} cannot run, and a skip is a failure under CI. {reason}");
@@ -28,6 +26,16 @@ void RunSuite(string name, string countsPattern, string program, params string[]
     bool holds = outcome.ExitCode == 0 && total > 0 && passed == total;
     suites.Add(new(name, passed, holds ? 0 : Math.Max(1, total - passed), []));
     Check(holds, $"{name} failed, with exit code {outcome.ExitCode}.");
+}
+
+/// <summary>Runs a program as one check, of its exit code and of a pattern in what it prints.</summary>
+void ExpectOutput(string check, int exitCode, string pattern, string program, params string[] arguments)
+{
+    Outcome outcome = Attempt(program, arguments);
+    bool holds = outcome.ExitCode == exitCode && Regex.IsMatch(outcome.Output, pattern);
+    suites.Add(new(check, holds ? 1 : 0, holds ? 0 : 1, []));
+    Check(holds, $"{check}: expected /{pattern}/ and exit code {exitCode}, but the code was {outcome.ExitCode} after:\n{outcome.Output}");
+    Information("ok {0}", check);
 }
 
 void CountDotNetTests(string resultsFolder)

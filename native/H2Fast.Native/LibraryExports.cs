@@ -10,14 +10,14 @@ internal static unsafe class LibraryExports
         Marshal.StringToCoTaskMemUTF8(typeof(LibraryExports).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion);
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_last_error")]
-    private static byte* LastError() => Errors.Last;
+    public static byte* LastError() => Errors.Last;
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_version")]
-    private static nint Version() => VersionText;
+    public static nint Version() => VersionText;
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_vector_bits")]
-    private static VectorWidth VectorBits() => Backend.WidestVectors;
+    public static VectorWidth VectorBits() => Backend.WidestVectors;
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_allocated_bytes")]
-    private static long AllocatedBytes() => GC.GetTotalAllocatedBytes(precise: true);
+    public static long AllocatedBytes() => GC.GetTotalAllocatedBytes(precise: true);
 }

@@ -10,31 +10,31 @@ internal static unsafe class PlantExports
     private delegate Plant PairSetter(Plant plant, MatrixSource first, MatrixSource second);
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_set_a")]
-    private static Code SetA(ulong handle, double* a, int rows, int columns) =>
+    public static Code SetA(ulong handle, double* a, int rows, int columns) =>
         Set(handle, new("A", a, rows, columns), static (plant, a) => plant.SetA(a));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_set_b")]
-    private static Code SetB(ulong handle, double* b, int rows, int columns) =>
+    public static Code SetB(ulong handle, double* b, int rows, int columns) =>
         Set(handle, new("B", b, rows, columns), static (plant, b) => plant.SetB(b));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_set_weights")]
-    private static Code SetWeights(ulong handle, double* q, int qRows, int qColumns, double* r, int rRows, int rColumns) =>
+    public static Code SetWeights(ulong handle, double* q, int qRows, int qColumns, double* r, int rRows, int rColumns) =>
         Set(handle, new("Q", q, qRows, qColumns), new("R", r, rRows, rColumns), static (plant, q, r) => plant.SetWeights(q, r));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_set_output")]
-    private static Code SetOutput(ulong handle, double* c, int cRows, int cColumns, double* d, int dRows, int dColumns) =>
+    public static Code SetOutput(ulong handle, double* c, int cRows, int cColumns, double* d, int dRows, int dColumns) =>
         Set(handle, new("C", c, cRows, cColumns), new("D", d, dRows, dColumns), static (plant, c, d) => plant.SetOutput(c, d));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_set_disturbance")]
-    private static Code SetDisturbance(ulong handle, double* g, int rows, int columns) =>
+    public static Code SetDisturbance(ulong handle, double* g, int rows, int columns) =>
         Set(handle, new("G", g, rows, columns), static (plant, g) => plant.SetDisturbance(g));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_set_pattern")]
-    private static Code SetPattern(ulong handle, double* pattern, int rows, int columns) =>
+    public static Code SetPattern(ulong handle, double* pattern, int rows, int columns) =>
         Set(handle, new("pattern", pattern, rows, columns), static (plant, pattern) => plant.SetPattern(pattern));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_set_gain_bounds")]
-    private static Code SetGainBounds(ulong handle, double* minimum, int minimumRows, int minimumColumns, double* maximum, int maximumRows, int maximumColumns) =>
+    public static Code SetGainBounds(ulong handle, double* minimum, int minimumRows, int minimumColumns, double* maximum, int maximumRows, int maximumColumns) =>
         Set(handle, new("Kmin", minimum, minimumRows, minimumColumns), new("Kmax", maximum, maximumRows, maximumColumns),
             static (plant, minimum, maximum) => plant.SetGainBounds(minimum, maximum));
 

@@ -7,15 +7,15 @@ namespace H2Fast.Native;
 internal static unsafe class ResultExports
 {
     [UnmanagedCallersOnly(EntryPoint = "h2fast_get_trapped")]
-    private static Code GetTrapped(ulong handle, int* compartments, int capacity, int* count) =>
+    public static Code GetTrapped(ulong handle, int* compartments, int capacity, int* count) =>
         Sessions.Call(handle, new CallerList<int>(compartments, capacity, count), static (session, list) => list.Write(session.Solution.Feasibility.Trapped));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_get_unfixable")]
-    private static Code GetUnfixable(ulong handle, int* compartments, int capacity, int* count) =>
+    public static Code GetUnfixable(ulong handle, int* compartments, int capacity, int* count) =>
         Sessions.Call(handle, new CallerList<int>(compartments, capacity, count), static (session, list) => list.Write(session.Solution.Feasibility.Unfixable));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_get_notes")]
-    private static Code GetNotes(ulong handle, byte* text, int capacity, int* count) =>
+    public static Code GetNotes(ulong handle, byte* text, int capacity, int* count) =>
         Sessions.Call(handle, new CallerList<byte>(text, capacity, count), static (session, list) =>
         {
             FeasibilityVerdict verdict = session.Solution.Feasibility;
@@ -23,26 +23,26 @@ internal static unsafe class ResultExports
         });
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_get_costs_by_start")]
-    private static Code GetCostsByStart(ulong handle, double* costs, int capacity, int* count) =>
+    public static Code GetCostsByStart(ulong handle, double* costs, int capacity, int* count) =>
         Sessions.Call(handle, new CallerList<double>(costs, capacity, count), static (session, list) => list.Write(session.Solution.CostsByStart));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_get_analysis")]
-    private static Code GetAnalysis(ulong handle, NativeAnalysis* analysis) =>
+    public static Code GetAnalysis(ulong handle, NativeAnalysis* analysis) =>
         Sessions.Call(handle, new CallerStruct<NativeAnalysis>("h2fast_analysis", analysis), static (session, target) =>
             target.Write(new(session.FeasibleSolution.Analysis)));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_get_multipliers")]
-    private static Code GetMultipliers(ulong handle, double* multipliers, int rows, int columns) =>
+    public static Code GetMultipliers(ulong handle, double* multipliers, int rows, int columns) =>
         Sessions.Call(handle, new CallerMatrix("the multipliers", multipliers, rows, columns), static (session, target) =>
             target.CopyFrom(session.FeasibleSolution.Analysis.Multipliers, session.Layout));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_get_active_constraints")]
-    private static Code GetActiveConstraints(ulong handle, NativeConstraint* constraints, int capacity, int* count) =>
+    public static Code GetActiveConstraints(ulong handle, NativeConstraint* constraints, int capacity, int* count) =>
         Sessions.Call(handle, new CallerList<NativeConstraint>(constraints, capacity, count), static (session, list) =>
             list.Write([.. session.FeasibleSolution.Analysis.ActiveConstraints.Select(constraint => new NativeConstraint(constraint))]));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_get_lower_bound")]
-    private static Code GetLowerBound(ulong handle, double* bound) =>
+    public static Code GetLowerBound(ulong handle, double* bound) =>
         Sessions.Call(handle, new CallerMatrix("the bound", bound, 1, 1), static (session, target) =>
             target.Values[0] = H2.LowerBound(session.DesignPlant, session.FeasibleSolution.Gain)
                 ?? throw new CallException(Code.NoResult, "This plant's unconstrained problem has no stabilising solution, so there is no Riccati bound."));

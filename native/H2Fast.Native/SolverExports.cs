@@ -6,7 +6,7 @@ namespace H2Fast.Native;
 internal static unsafe class SolverExports
 {
     [UnmanagedCallersOnly(EntryPoint = "h2fast_create")]
-    private static Code Create(ulong* handle, int n, int m, double* a, double* b, NativeOptions* options)
+    public static Code Create(ulong* handle, int n, int m, double* a, double* b, NativeOptions* options)
     {
         try
         {
@@ -29,29 +29,29 @@ internal static unsafe class SolverExports
     }
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_destroy")]
-    private static Code Destroy(ulong handle) => handle == 0 ? Code.Ok : Sessions.Call(handle, handle, static (session, handle) =>
+    public static Code Destroy(ulong handle) => handle == 0 ? Code.Ok : Sessions.Call(handle, handle, static (session, handle) =>
     {
         Sessions.Remove(handle);
         session.Dispose();
     });
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_set_start")]
-    private static Code SetStart(ulong handle, double* gain, int rows, int columns) =>
+    public static Code SetStart(ulong handle, double* gain, int rows, int columns) =>
         Sessions.Call(handle, new CallerMatrix("the start", gain, rows, columns), static (session, gain) => session.SetStart(gain));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_reset")]
-    private static Code Reset(ulong handle) => Sessions.Call(handle, handle, static (session, _) => session.Reset());
+    public static Code Reset(ulong handle) => Sessions.Call(handle, handle, static (session, _) => session.Reset());
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_solve")]
-    private static Code Solve(ulong handle, double* gain, int rows, int columns, NativeSummary* summary) =>
+    public static Code Solve(ulong handle, double* gain, int rows, int columns, NativeSummary* summary) =>
         Solve(handle, starts: null, new("the gain", gain, rows, columns), new("h2fast_summary", summary));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_solve_from_starts")]
-    private static Code SolveFromStarts(ulong handle, int starts, double* gain, int rows, int columns, NativeSummary* summary) =>
+    public static Code SolveFromStarts(ulong handle, int starts, double* gain, int rows, int columns, NativeSummary* summary) =>
         Solve(handle, starts, new("the gain", gain, rows, columns), new("h2fast_summary", summary));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_cancel")]
-    private static Code Cancel(ulong handle)
+    public static Code Cancel(ulong handle)
     {
         try
         {

@@ -1,0 +1,125 @@
+// The C library: one Native AOT variant for each level of processor, behind the dispatcher libh2fast.so.
+using System.Runtime.InteropServices;
+
+record Variant(string Name, int VectorBits, string CpuFlag);
+
+const string NativeFolder = "artifacts/native";
+const string NativeChecks = "artifacts/native-checks";
+bool isX64 = RuntimeInformation.OSArchitecture == Architecture.X64;
+string compiler = EnvironmentVariable("CC") ?? "cc";
+string[] strictC = ["-std=c11", "-O2", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-pthread"];
+Variant[] variants = isX64 ? [new("baseline", 128, "sse2"), new("x86-64-v3", 256, "avx2"), new("x86-64-v4", 512, "avx512vl")] : [new("baseline", 128, "")];
+bool hasNativeLibrary = false;
+
+Task("Native-Library")
+    .Description($"Builds the C library, with its header and Python module, into {NativeFolder}. Linux only.")
+    .Does(() =>
+    {
+        Provide("gcc", "libc6-dev", "zlib1g-dev");
+        if (!Need("The C library", "Linux and a C compiler", OperatingSystem.IsLinux() && Succeeds(compiler, "--version")))
+        {
+            return;
+        }
+
+        CleanDirectory(NativeFolder);
+        foreach (Variant variant in variants)
+        {
+            string published = $"artifacts/native-variants/{variant.Name}";
+            Run("dotnet", "publish", "native/H2Fast.Native", "--use-current-runtime", $"-p:Variant={variant.Name}", "--output", published);
+            CopyFile($"{published}/H2Fast.Native.so", $"{NativeFolder}/libh2fast-{variant.Name}.so");
+        }
+
+        Run(compiler, [.. strictC, "-shared", "-fPIC", "-Wl,-soname,libh2fast.so", "-Wl,-z,nodelete", "native/dispatch.c", "-ldl", "-o", $"{NativeFolder}/libh2fast.so"]);
+        CopyFiles(new[] { "native/h2fast.h", "native/python/h2fast.py" }, NativeFolder);
+        Environment.SetEnvironmentVariable("PYTHONPATH", MakeAbsolute(Directory(NativeFolder)).FullPath);
+        Environment.SetEnvironmentVariable("PYTHONDONTWRITEBYTECODE", "1");
+        hasNativeLibrary = true;
+    });
+
+Task("Native")
+    .Description("Tests each variant of the C library from C and Python, and the dispatcher on emulated older processors.")
+    .IsDependentOn("Build")
+    .IsDependentOn("Native-Library")
+    .WithCriteria(() => hasNativeLibrary)
+    .Does(() =>
+    {
+        Provide("python3-numpy", "qemu-user");
+        CleanDirectory(NativeChecks);
+        string example = CompileCaller("native/examples/control_loop.c"), tests = CompileCaller("native/tests/abi_test.c");
+        string python = PythonWith("The Python module", "numpy");
+        string flags = System.IO.File.ReadAllText("/proc/cpuinfo");
+        foreach (Variant variant in variants)
+        {
+            if (flags.Contains(variant.CpuFlag))
+            {
+                TestVariant(variant, example, tests, python);
+            }
+            else
+            {
+                // Nothing that could be installed would help, so this is not a skip.
+                Warning("This processor cannot run the {0} variant, so it is built but not tested.", variant.Name);
+            }
+        }
+
+        TestDispatcher(example);
+        WriteDocsExample("c", $"{NativeChecks}/docs.c");
+        ExpectThermalCost("The C in docs/embedding.md", CompileCaller($"{NativeChecks}/docs.c"));
+        if (python is not null)
+        {
+            WriteDocsExample("python", $"{NativeChecks}/docs.py");
+            ExpectThermalCost("The Python in docs/embedding.md", python, $"{NativeChecks}/docs.py");
+        }
+    });
+
+Task("Bench-Native")
+    .Description("Times the C library against the managed solver on grid-36.")
+    .IsDependentOn("Build")
+    .IsDependentOn("Native-Library")
+    .WithCriteria(() => hasNativeLibrary)
+    .Does(() =>
+    {
+        Provide("python3-numpy");
+        if (PythonWith("Bench-Native", "numpy") is string python)
+        {
+            Run(python, "native/compare_speed.py", ManagedTool, "bench/cases/grid-36.json");
+        }
+    });
+
+string CompileCaller(FilePath source)
+{
+    string program = $"{NativeChecks}/{source.GetFilenameWithoutExtension()}";
+    Run(compiler, [.. strictC, source.FullPath, $"-I{NativeFolder}", $"-L{NativeFolder}", "-Wl,-rpath,$ORIGIN/../native", "-lh2fast", "-lm", "-o", program]);
+    return program;
+}
+
+void TestVariant(Variant variant, string example, string tests, string python)
+{
+    string forced = $"H2FAST_VARIANT={variant.Name}";
+    ExpectOutput($"{variant.Name} has {variant.VectorBits}-bit vectors", 0, $"{variant.VectorBits}-bit", "env", forced, example);
+    RunSuite($"C on {variant.Name}", @"(?<passed>\d+) of (?<total>\d+) tests hold", "env", forced, tests);
+    if (python is not null)
+    {
+        RunSuite($"Python on {variant.Name}", @"Ran (?<total>\d+) tests",
+            "env", forced, $"H2FAST_TOOL={ManagedTool}", $"H2FAST_EXAMPLE={example}", python, "-m", "unittest", "discover", "--verbose", "-s", "native/tests");
+    }
+}
+
+void TestDispatcher(string example)
+{
+    ExpectOutput("An unknown variant is refused", 1, "must be baseline", "env", "H2FAST_VARIANT=x86-64-v9", example);
+    string alone = $"{NativeChecks}/dispatcher-alone";
+    CreateDirectory(alone);
+    CopyFileToDirectory($"{NativeFolder}/libh2fast.so", alone);
+    ExpectOutput("A missing variant is named", 1, "libh2fast-baseline.so", "env", $"LD_PRELOAD={alone}/libh2fast.so", example);
+    if (isX64 && Need("Older processors", "qemu-x86_64 (Debian's qemu-user)", Succeeds("qemu-x86_64", "--version")))
+    {
+        // The emulator is slow to reserve the garbage collector's usual 256 GB of addresses.
+        string[] emulate = ["DOTNET_GCHeapHardLimit=10000000", "qemu-x86_64", "-cpu"];
+        foreach ((string processor, int bits) in new[] { ("core2duo", 128), ("SandyBridge", 128), ("Haswell", 256) })
+        {
+            ExpectOutput($"An emulated {processor} solves with {bits}-bit vectors", 0, $@"(?s){bits}-bit.*cost 26\.7743", "env", [.. emulate, processor, example]);
+        }
+
+        ExpectOutput("A variant beyond the processor is refused", 1, "at most x86-64-v3", "env", ["H2FAST_VARIANT=x86-64-v4", .. emulate, "Haswell", example]);
+    }
+}

@@ -1,0 +1,321 @@
+"""H2Fast for NumPy: the gain of u = -Kx that minimises the H2 norm while A - BK stays compartmental and stable.
+
+This binds libh2fast.so, which it looks for at $H2FAST_LIBRARY, then beside this file, then on the loader's path.
+Indices count from 0. h2fast.h documents each option in full.
+"""
+from __future__ import annotations
+
+import ctypes
+import enum
+import functools
+import operator
+import os
+import weakref
+from ctypes import POINTER, c_char, c_char_p, c_double, c_int32, c_int64, c_uint32, c_uint64, c_void_p, sizeof
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Matrix = NDArray[np.float64]
+
+_METHODS = ("newton", "sipm", "fipm", "admm")
+_TIMES = ("discrete", "continuous")
+_STATUSES = ("converged", "infeasible", "time-limit", "iteration-limit", "stalled", "cancelled")
+_CONSTRAINT_KINDS = ("flow", "mass", "Kmin", "Kmax", "fixed")
+
+
+class Code(enum.IntEnum):
+    """h2fast_code."""
+
+    OK, NULL_POINTER, INVALID_ARGUMENT, INVALID_PLANT, INVALID_HANDLE, BUSY = range(6)
+    NO_RESULT, UNSUPPORTED, OUT_OF_MEMORY, LOAD_FAILED, NUMERICAL, INTERNAL = range(6, 12)
+
+
+class Error(Exception):
+    """The library refused a call. The message names the cause."""
+
+    def __init__(self, code: Code, message: str) -> None:
+        super().__init__(code, message)
+        self.code = code
+
+    def __str__(self) -> str:
+        return str(self.args[1])
+
+
+@dataclass(frozen=True)
+class Result:
+    """How a solve ended. K is None when the status is "infeasible", and otherwise feasible and stable."""
+
+    status: str
+    K: Matrix | None
+    cost: float
+    iterations: int
+    seconds: float
+    warm_started: bool
+
+
+class Iteration(NamedTuple):
+    number: int
+    seconds: float
+    cost: float
+    gap: float
+    residual: float
+    step_length: float
+
+
+class Analysis(NamedTuple):
+    dominant_pole: float
+    violation: float
+    stationarity: float
+    complementarity: float
+
+
+class Constraint(NamedTuple):
+    kind: str
+    row: int
+    column: int
+    multiplier: float
+
+
+def _fields(kind: Any, *names: str) -> list[tuple[str, Any]]:
+    return [(name, kind) for name in names]
+
+
+class _Iteration(ctypes.Structure):
+    _fields_ = [("size", c_uint32), ("number", c_int32), *_fields(c_double, *Iteration._fields[1:])]
+
+
+_Progress = ctypes.CFUNCTYPE(c_int32, POINTER(_Iteration), c_void_p)
+
+
+class _Options(ctypes.Structure):
+    _fields_ = [("size", c_uint32),
+                *_fields(c_int32, "method", "time", "layout", "threads", "max_iterations", "seed", "vector_bits"),
+                *_fields(c_double, "tolerance", "time_limit", "sample_time"),
+                ("backend", c_char_p), ("progress", _Progress), ("context", c_void_p)]
+
+
+class _Summary(ctypes.Structure):
+    _fields_ = [("size", c_uint32), *_fields(c_int32, "status", "iterations", "warm_started"),
+                *_fields(c_double, "cost", "seconds", "presolve_seconds")]
+
+
+class _Analysis(ctypes.Structure):
+    _fields_ = [("size", c_uint32), *_fields(c_double, *Analysis._fields)]
+
+
+class _Constraint(ctypes.Structure):
+    _fields_ = [*_fields(c_int32, "kind", "row", "column"), ("multiplier", c_double)]
+
+
+@functools.cache
+def _library() -> ctypes.CDLL:
+    beside = Path(__file__).with_name("libh2fast.so")
+    library = ctypes.CDLL(os.environ.get("H2FAST_LIBRARY") or (str(beside) if beside.exists() else beside.name))
+    library.h2fast_last_error.restype = library.h2fast_version.restype = c_char_p
+    library.h2fast_allocated_bytes.restype = c_int64
+    if not library.h2fast_version():
+        raise Error(Code.LOAD_FAILED, library.h2fast_last_error().decode(errors="replace"))
+    return library
+
+
+def _call(name: str, *arguments: object) -> None:
+    if code := getattr(_library(), "h2fast_" + name)(*arguments):
+        raise Error(Code(code), _library().h2fast_last_error().decode(errors="replace"))
+
+
+def _matrix(name: str, values: ArrayLike) -> Matrix:
+    """A vector is one column of B or G, one column of D, and otherwise one row."""
+    array = np.asarray(values)
+    if array.ndim > 2 or array.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must be a real matrix, vector or number, not {array.ndim}-dimensional {array.dtype}.")
+    if array.ndim < 2:
+        array = array.reshape((-1, 1) if name in ("B", "G", "D") else (1, -1))
+    return np.require(array, np.float64, ["C_CONTIGUOUS", "ALIGNED"])
+
+
+def _pass(matrix: Matrix) -> tuple[object, ...]:
+    """The pointer keeps the array alive."""
+    return matrix.ctypes.data_as(POINTER(c_double)), _int32("A dimension", matrix.shape[0]), \
+        _int32("A dimension", matrix.shape[1])
+
+
+def _int32(name: str, value: int) -> int:
+    """ctypes would wrap a larger number round without a word."""
+    if not -2**31 <= operator.index(value) < 2**31:
+        raise ValueError(f"{name} is {value}, which does not fit in 32 bits.")
+    return operator.index(value)
+
+
+def _choice(name: str, value: str, choices: tuple[str, ...]) -> int:
+    if value not in choices:
+        raise ValueError(f"{name} is {value!r}, but must be one of {', '.join(choices)}.")
+    return choices.index(value)
+
+
+def _optional(name: str, value: float | None) -> float:
+    """In C, zero asks for the default."""
+    if value is not None and not value > 0:
+        raise ValueError(f"{name} is {value}, but must be positive, or None.")
+    return value or 0
+
+
+def version() -> str:
+    return str(_library().h2fast_version().decode())
+
+
+def vector_bits() -> int:
+    """The width of the vector kernels: 128, 256 or 512."""
+    return int(_library().h2fast_vector_bits())
+
+
+class Solver:
+    """A plant and its solver. Each solve starts from the previous answer. Only cancel may overlap another call.
+
+    `plant` takes the further keywords of `update`. `progress` is called after each iteration, and cancels the solve by
+    returning true or by raising.
+    """
+
+    def __init__(self, A: ArrayLike, B: ArrayLike, *, time: str = "discrete", sample_time: float | None = None,
+                 method: str = "newton", tolerance: float | None = None, time_limit: float | None = None,
+                 max_iterations: int | None = None, threads: int = 0, seed: int = 0, backend: str = "auto",
+                 progress: Callable[[Iteration], bool | None] | None = None, **plant: ArrayLike) -> None:
+        a, b = _matrix("A", A), _matrix("B", B)
+        self.n, self.m = b.shape
+        if a.shape != (self.n, self.n):
+            raise Error(Code.INVALID_PLANT, f"A is {a.shape[0]}×{a.shape[1]}, but B has {self.n} rows.")
+        self._interruptions: list[BaseException] = []
+        self._options = _Options(
+            size=sizeof(_Options), method=_choice("method", method, _METHODS), time=_choice("time", time, _TIMES),
+            threads=_int32("threads", threads), seed=_int32("seed", seed), backend=os.fsencode(backend),
+            max_iterations=_int32("max_iterations", int(_optional("max_iterations", max_iterations))),
+            tolerance=_optional("tolerance", tolerance), time_limit=_optional("time_limit", time_limit),
+            sample_time=_optional("sample_time", sample_time))
+        if progress is not None:
+            self._options.progress = _Progress(functools.partial(_report, progress, self._interruptions))
+        self._handle = c_uint64()
+        _call("create", ctypes.byref(self._handle), self.n, self.m, _pass(a)[0], _pass(b)[0],
+              ctypes.byref(self._options))
+        self._finalizer = weakref.finalize(self, _library().h2fast_destroy, self._handle)
+        self.update(**plant)
+
+    def update(self, *, A: ArrayLike | None = None, B: ArrayLike | None = None, Q: ArrayLike | None = None,
+               R: ArrayLike | None = None, C: ArrayLike | None = None, D: ArrayLike | None = None,
+               G: ArrayLike | None = None, pattern: ArrayLike | None = None, Kmin: ArrayLike | None = None,
+               Kmax: ArrayLike | None = None, K0: ArrayLike | None = None) -> None:
+        """Replaces the parts given, in this order, up to the first that is refused.
+
+        Q and R, or C and D, come as a pair. One of Kmin and Kmax removes the other. K0 starts the next solve.
+        """
+        if (Q is None) != (R is None) or (C is None) != (D is None) or (Q is not None and C is not None):
+            raise ValueError("The weights are Q and R, or C and D: give one whole pair.")
+        if Kmin is not None or Kmax is not None:
+            Kmin, Kmax = -np.inf if Kmin is None else Kmin, np.inf if Kmax is None else Kmax
+        self._set("a", A=A)
+        self._set("b", B=B)
+        self._set("weights", Q=Q, R=R)
+        self._set("output", C=C, D=D)
+        self._set("disturbance", G=G)
+        self._set("pattern", pattern=pattern)
+        self._set("gain_bounds", Kmin=Kmin, Kmax=Kmax)
+        self._set("start", K0=K0)
+
+    def solve(self, *, starts: int = 1, out: Matrix | None = None) -> Result:
+        """Solves the plant as it is now, or keeps the best of several seeded cold starts. `out` receives K."""
+        gain = np.empty((self.m, self.n)) if out is None else out
+        if gain.dtype != np.float64 or gain.ndim != 2 or not gain.flags.carray:
+            raise TypeError("out must be a writeable, C-contiguous matrix of float64.")
+        summary = _Summary(sizeof(_Summary))
+        if starts == 1:
+            _call("solve", self._handle, *_pass(gain), ctypes.byref(summary))
+        else:
+            _call("solve_from_starts", self._handle, _int32("starts", starts), *_pass(gain), ctypes.byref(summary))
+        if self._interruptions:
+            raise self._interruptions.pop()
+        status = _STATUSES[summary.status]
+        return Result(status, None if status == "infeasible" else gain, summary.cost, summary.iterations,
+                      summary.seconds, bool(summary.warm_started))
+
+    def reset(self) -> None:
+        """Makes the next solve cold."""
+        _call("reset", self._handle)
+
+    def cancel(self) -> None:
+        """From any thread, ends the running solve with its best gain so far."""
+        _call("cancel", self._handle)
+
+    def trapped(self) -> list[int]:
+        """The compartments with no path to a leak, whatever the gain."""
+        return self._list("trapped", c_int32)
+
+    def unfixable(self) -> list[int]:
+        """The compartments whose column of A - BK no gain makes compartmental."""
+        return self._list("unfixable", c_int32)
+
+    def notes(self) -> list[str]:
+        """Why the plant is infeasible, or else the warnings."""
+        return b"".join(self._list("notes", c_char)).decode().splitlines()
+
+    def costs_by_start(self) -> list[float]:
+        return self._list("costs_by_start", c_double)
+
+    def analysis(self) -> Analysis:
+        """The spectral radius (in continuous time, abscissa), the constraint violation and the KKT residuals."""
+        analysis = _Analysis(sizeof(_Analysis))
+        _call("get_analysis", self._handle, ctypes.byref(analysis))
+        return Analysis(*(getattr(analysis, name) for name in Analysis._fields))
+
+    def multipliers(self) -> Matrix:
+        """One for each entry of A - BK, then a row for the column sums."""
+        multipliers = np.empty((self.n + 1, self.n))
+        _call("get_multipliers", self._handle, *_pass(multipliers))
+        return multipliers
+
+    def active_constraints(self) -> list[Constraint]:
+        """The constraints that the gain presses on, the costliest first."""
+        return [Constraint(_CONSTRAINT_KINDS[item.kind], item.row, item.column, item.multiplier)
+                for item in self._list("active_constraints", _Constraint)]
+
+    def lower_bound(self) -> float:
+        """The unconstrained (Riccati) cost, which no feasible gain beats. Where there is none, the code is NO_RESULT."""
+        bound = c_double()
+        _call("get_lower_bound", self._handle, ctypes.byref(bound))
+        return bound.value
+
+    def close(self) -> None:
+        """Frees the solver now, instead of when it is collected."""
+        if self._finalizer.alive:
+            _call("destroy", self._handle)
+            self._finalizer.detach()
+
+    def __enter__(self) -> Solver:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _set(self, part: str, **matrices: ArrayLike | None) -> None:
+        arguments = [item for name, values in matrices.items() if values is not None
+                     for item in _pass(_matrix(name, values))]
+        if arguments:
+            _call("set_" + part, self._handle, *arguments)
+
+    def _list(self, name: str, item: Any) -> list[Any]:
+        count = c_int32()
+        _call("get_" + name, self._handle, None, 0, ctypes.byref(count))
+        items = (item * count.value)()
+        _call("get_" + name, self._handle, items, len(items), ctypes.byref(count))
+        return list(items)
+
+
+def _report(progress: Callable[[Iteration], bool | None], interruptions: list[BaseException], iteration: Any,
+            _context: int) -> int:
+    """An exception cannot pass through C, so it cancels the solve and is raised after it."""
+    try:
+        return bool(interruptions or progress(Iteration(*(getattr(iteration[0], name) for name in Iteration._fields))))
+    except BaseException as error:
+        interruptions.append(error)
+        return 1
