@@ -5,7 +5,7 @@ record Variant(string Name, int VectorBits, string CpuFlag);
 
 const string NativeFolder = "artifacts/native";
 const string NativeChecks = "artifacts/native-checks";
-bool isX64 = RuntimeInformation.OSArchitecture == Architecture.X64;
+bool isX64 = RuntimeInformation.OSArchitecture == System.Runtime.InteropServices.Architecture.X64;
 string compiler = EnvironmentVariable("CC") ?? "cc";
 string[] strictC = ["-std=c11", "-O2", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-pthread"];
 Variant[] variants = isX64 ? [new("baseline", 128, "sse2"), new("x86-64-v3", 256, "avx2"), new("x86-64-v4", 512, "avx512vl")] : [new("baseline", 128, "")];

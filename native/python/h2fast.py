@@ -280,7 +280,7 @@ class Solver:
                 for item in self._list("active_constraints", _Constraint)]
 
     def lower_bound(self) -> float:
-        """The unconstrained (Riccati) cost, which no feasible gain beats. Where there is none, the code is NO_RESULT."""
+        """The unconstrained (Riccati) cost, which no feasible gain beats. If there is none, the code is NO_RESULT."""
         bound = c_double()
         _call("get_lower_bound", self._handle, ctypes.byref(bound))
         return bound.value

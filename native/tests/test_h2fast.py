@@ -83,7 +83,7 @@ class AgainstManaged(unittest.TestCase):
 
     def test_the_c_example(self):
         output = subprocess.run([os.environ["H2FAST_EXAMPLE"]], stdout=subprocess.PIPE, text=True, check=True).stdout
-        steps = [(float(cost), np.array(gain.split(), float)) for cost, gain in re.findall(r"cost (\S+), K(.*)", output)]
+        steps = [(float(cost), np.array(K.split(), float)) for cost, K in re.findall(r"cost (\S+), K(.*)", output)]
         expected = managed("examples/thermal.json")
         assert_allclose(steps[0][0], expected["cost"], rtol=1e-8)
         assert_allclose(steps[0][1], np.ravel(expected["K"]), atol=1e-4)
