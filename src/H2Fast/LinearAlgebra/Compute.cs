@@ -9,6 +9,8 @@ internal sealed class Compute : IDisposable
     // Below about 15 µs of work for each thread, handing it over and moving the data costs more than it saves.
     private const double FlopsPerThread = 1.5e6;
 
+    private readonly int _smallestNativeProduct;
+    private readonly Compute? _owner;
     private Compute[] _workers = [];
     private ThreadTeam? _team;
 
@@ -17,7 +19,15 @@ internal sealed class Compute : IDisposable
         Backend = backend;
         Width = width == VectorWidth.Auto ? Backend.WidestVectors : width;
         Threads = threads == 0 ? Environment.ProcessorCount : threads;
+        Scratch = new();
         Profiler = profile ? new Profiler() : null;
+        _smallestNativeProduct = backend.SmallestNative(Operation.Gemm, Width);
+    }
+
+    private Compute(Compute owner)
+    {
+        (Backend, Width, Threads, Scratch) = (owner.Backend, owner.Width, owner.Threads, owner.Scratch);
+        (_smallestNativeProduct, _owner) = (owner._smallestNativeProduct, owner);
     }
 
     public Backend Backend { get; }
@@ -28,9 +38,18 @@ internal sealed class Compute : IDisposable
     public int Threads { get; }
 
     /// <summary>For temporaries only: take from it inside <see cref="Workspace.Enter"/>.</summary>
-    public Workspace Scratch { get; } = new();
+    public Workspace Scratch { get; }
 
     public Profiler? Profiler { get; }
+
+    /// <summary>The same threads and scratch memory without the profiler, for a kernel whose inner products count as its own work.</summary>
+    public Compute Unprofiled => Profiler is null ? this : field ??= new Compute(this);
+
+    /// <summary>The managed vector and matrix-vector kernels of this width.</summary>
+    public VectorKernels Vectors => field ??= VectorKernels.For(Width);
+
+    /// <summary>The library that serves an operation of this size, loaded on first use; null for the managed kernel.</summary>
+    public Lapack? NativeFor(Operation operation, int size) => size >= Backend.SmallestNative(operation, Width) ? Backend.Library : null;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Profiler.Scope Time(Kernel kernel, double flops = 0) => new(Profiler, kernel, flops);
@@ -70,12 +89,69 @@ internal sealed class Compute : IDisposable
             GemmJob<T> job = new(c, a, b, product, alpha, beta);
             Parallel(ref job, parts);
         }
+        else if (c.Rows >= _smallestNativeProduct && Math.Min(c.Columns, depth) >= _smallestNativeProduct && Backend.Library is Lapack library)
+        {
+            library.Multiply(c, a, b, product, T.CreateTruncating(alpha), T.CreateTruncating(beta));
+        }
         else if (c.Rows > 0)
         {
             MultiplyHere(c, a, b, product, T.CreateTruncating(alpha), T.CreateTruncating(beta));
         }
 
         timing.Dispose();
+    }
+
+    /// <summary>Overwrites A's lower triangle with L, where A = LLᵀ; the rest becomes unspecified. False if A is not positive definite.</summary>
+    public bool Cholesky(Matrix a)
+    {
+        int n = a.Rows;
+        a.RequireShape(n, n);
+        using Profiler.Scope timing = Time(Kernel.Cholesky, n / 3.0 * n * n);
+        return NativeFor(Operation.Cholesky, n) is Lapack library ? library.Cholesky(a) : LinearAlgebra.Cholesky.Factor(Unprofiled, a);
+    }
+
+    /// <summary>
+    /// Overwrites A with its real Schur form T, where A = UTUᵀ. Each 2×2 block of T has equal diagonal entries, and
+    /// off-diagonal ones of opposite signs. False if A is not finite or the iteration reaches its cap.
+    /// </summary>
+    public bool Schur(Matrix a, Matrix u)
+    {
+        int n = a.Rows;
+        a.RequireShape(n, n);
+        u.RequireShape(n, n);
+        using Profiler.Scope timing = Time(Kernel.Schur, 25.0 * n * n * n);
+        double largest = Vectors.LargestMagnitude(a);
+        return double.IsFinite(largest)
+            && (NativeFor(Operation.Schur, n) is Lapack library ? library.Schur(a, u, Scratch) : RealSchur.Factor(Unprofiled, a, u, largest));
+    }
+
+    /// <summary>
+    /// Overwrites the symmetric A, of which the lower triangle is read, with its eigenvectors, and gives the eigenvalues
+    /// in ascending order. False if A is not finite or the iteration reaches its cap.
+    /// </summary>
+    public bool SymmetricEigen(Matrix a, Span<double> values)
+    {
+        int n = values.Length;
+        a.RequireShape(n, n);
+        using Profiler.Scope timing = Time(Kernel.SymmetricEigen, 4.0 * n * n * n);
+        return double.IsFinite(Vectors.LargestInLowerTriangle(a))
+            && (NativeFor(Operation.SymmetricEigen, n) is Lapack library ? library.SymmetricEigen(a, values, Scratch) : LinearAlgebra.SymmetricEigen.Factor(Unprofiled, a, values));
+    }
+
+    /// <summary>Reduces the finite symmetric A to QᵀAQ. Its lower triangle is read, and keeps Q as <see cref="Householder"/> describes.</summary>
+    public void Tridiagonalise(Matrix a, Tridiagonal result)
+    {
+        int n = result.Diagonal.Length;
+        a.RequireShape(n, n);
+        using Profiler.Scope timing = Time(Kernel.SymmetricEigen, 4.0 / 3 * n * n * n);
+        if (NativeFor(Operation.Tridiagonalise, n) is Lapack library)
+        {
+            library.Tridiagonalise(a, result, Scratch);
+        }
+        else
+        {
+            Tridiagonalisation.Reduce(Unprofiled, a, result);
+        }
     }
 
     public void Dispose()
@@ -106,10 +182,15 @@ internal sealed class Compute : IDisposable
         }
     }
 
-    // Workers are always managed: a native library's threads must not be nested inside ours.
+    // A native library is held to one thread in each call, so workers may use it without nesting its threads in ours.
     private ThreadTeam StartTeam()
     {
-        _workers = [.. Enumerable.Range(0, Threads).Select(_ => new Compute(Backend.Managed, Width))];
+        if (_owner is not null)
+        {
+            return _owner._team ?? _owner.StartTeam();
+        }
+
+        _workers = [.. Enumerable.Range(0, Threads).Select(_ => new Compute(Backend, Width))];
         return _team = new ThreadTeam(_workers);
     }
 }

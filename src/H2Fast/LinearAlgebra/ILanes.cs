@@ -1,11 +1,8 @@
 namespace H2Fast.LinearAlgebra;
 
-/// <summary>
-/// One SIMD register of <typeparamref name="T"/>. Kernels are written once against this and compiled for each width.
-/// Comparisons return a mask of all-ones lanes.
-/// </summary>
-internal unsafe interface ILanes<TSelf, T>
-    where TSelf : unmanaged, ILanes<TSelf, T>
+/// <summary>The arithmetic that a single number shares with a SIMD register, for kernels that serve both.</summary>
+internal unsafe interface IBasicLanes<TSelf, T>
+    where TSelf : unmanaged, IBasicLanes<TSelf, T>
     where T : unmanaged
 {
     static abstract int Count { get; }
@@ -16,19 +13,31 @@ internal unsafe interface ILanes<TSelf, T>
 
     static abstract void Store(T* target, TSelf value);
 
-    /// <summary>Stores the first <paramref name="count"/> lanes and touches nothing after them.</summary>
-    static abstract void StoreFirst(T* target, TSelf value, int count);
-
     static abstract TSelf operator +(TSelf left, TSelf right);
-
-    static abstract TSelf operator -(TSelf left, TSelf right);
 
     static abstract TSelf operator *(TSelf left, TSelf right);
 
-    static abstract TSelf operator /(TSelf left, TSelf right);
-
     /// <summary>left·right + addend, fused where the processor can.</summary>
     static abstract TSelf MultiplyAdd(TSelf left, TSelf right, TSelf addend);
+}
+
+/// <summary>
+/// One SIMD register of <typeparamref name="T"/>. Kernels are written once against this and compiled for each width.
+/// Comparisons return a mask of all-ones lanes.
+/// </summary>
+internal unsafe interface ILanes<TSelf, T> : IBasicLanes<TSelf, T>
+    where TSelf : unmanaged, ILanes<TSelf, T>
+    where T : unmanaged
+{
+    /// <summary>Loads the first <paramref name="count"/> lanes, zeroes the rest, and touches nothing after them.</summary>
+    static abstract TSelf LoadFirst(T* source, int count);
+
+    /// <summary>Stores the first <paramref name="count"/> lanes and touches nothing after them.</summary>
+    static abstract void StoreFirst(T* target, TSelf value, int count);
+
+    static abstract TSelf operator -(TSelf left, TSelf right);
+
+    static abstract TSelf operator /(TSelf left, TSelf right);
 
     /// <summary>The processor's own minimum, which need not propagate NaN.</summary>
     static abstract TSelf Min(TSelf left, TSelf right);

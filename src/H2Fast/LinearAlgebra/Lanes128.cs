@@ -22,6 +22,23 @@ internal readonly unsafe struct Lanes128<T> : ILanes<Lanes128<T>, T>
     public static Lanes128<T> Load(T* source) => new(Vector128.Load(source));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128<T> LoadFirst(T* source, int count)
+    {
+        if (count == 1)
+        {
+            return new(Vector128.CreateScalar(*source));
+        }
+
+        Vector128<T> lanes = default;
+        for (int lane = 0; lane < count; lane++)
+        {
+            lanes = lanes.WithElement(lane, source[lane]);
+        }
+
+        return new(lanes);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(T* target, Lanes128<T> value) => value._lanes.Store(target);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -22,6 +22,23 @@ internal readonly unsafe struct Lanes256<T> : ILanes<Lanes256<T>, T>
     public static Lanes256<T> Load(T* source) => new(Vector256.Load(source));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256<T> LoadFirst(T* source, int count)
+    {
+        if (Avx.IsSupported && typeof(T) == typeof(double))
+        {
+            return new(Avx.MaskLoad((double*)source, Vector256.LessThan(Vector256<long>.Indices, Vector256.Create((long)count)).AsDouble()).As<double, T>());
+        }
+
+        Vector256<T> lanes = default;
+        for (int lane = 0; lane < count; lane++)
+        {
+            lanes = lanes.WithElement(lane, source[lane]);
+        }
+
+        return new(lanes);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(T* target, Lanes256<T> value) => value._lanes.Store(target);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

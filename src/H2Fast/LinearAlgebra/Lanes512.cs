@@ -22,6 +22,23 @@ internal readonly unsafe struct Lanes512<T> : ILanes<Lanes512<T>, T>
     public static Lanes512<T> Load(T* source) => new(Vector512.Load(source));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes512<T> LoadFirst(T* source, int count)
+    {
+        if (Avx512F.IsSupported && typeof(T) == typeof(double))
+        {
+            return new(Avx512F.MaskLoad((double*)source, Vector512.LessThan(Vector512<long>.Indices, Vector512.Create((long)count)).AsDouble(), default).As<double, T>());
+        }
+
+        Vector512<T> lanes = default;
+        for (int lane = 0; lane < count; lane++)
+        {
+            lanes = lanes.WithElement(lane, source[lane]);
+        }
+
+        return new(lanes);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(T* target, Lanes512<T> value) => value._lanes.Store(target);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

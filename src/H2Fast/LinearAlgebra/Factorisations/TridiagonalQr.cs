@@ -1,0 +1,164 @@
+using System.Runtime.CompilerServices;
+
+namespace H2Fast.LinearAlgebra;
+
+/// <summary>A run of sweeps, each a chain of rotations on neighbouring coordinates. Their product takes a vector towards the eigenvector basis.</summary>
+internal ref struct RotationLog(Workspace memory, int size)
+{
+    /// <summary>The most sweeps in one log.</summary>
+    public const int Capacity = 64;
+
+    private readonly MatrixView<Rotation> _rotations = memory.Uninitialised<Rotation>(size, Capacity);
+    private readonly Span<(int First, int Length)> _sweeps = memory.Vector<(int, int)>(Capacity);
+
+    public int Count { get; private set; }
+
+    public void Clear() => Count = 0;
+
+    public Span<Rotation> Append(int first, int length)
+    {
+        _sweeps[Count] = (first, length);
+        return _rotations.Column(Count++)[..length];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public readonly void Apply(Span<double> x)
+    {
+        for (int sweep = 0; sweep < Count; sweep++)
+        {
+            (int index, int length) = _sweeps[sweep];
+            double carried = x[index];
+            foreach (Rotation rotation in _rotations.Column(sweep)[..length])
+            {
+                double next = x[index + 1];
+                x[index++] = (rotation.Cosine * carried) + (rotation.Sine * next);
+                carried = double.MultiplyAddEstimate(-rotation.Sine, carried, rotation.Cosine * next);
+            }
+
+            x[index] = carried;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public readonly void Undo(Span<double> x)
+    {
+        for (int sweep = Count - 1; sweep >= 0; sweep--)
+        {
+            (int first, int length) = _sweeps[sweep];
+            Span<Rotation> rotations = _rotations.Column(sweep);
+            double carried = x[first + length];
+            for (int step = length - 1; step >= 0; step--)
+            {
+                (Rotation rotation, double previous) = (rotations[step], x[first + step]);
+                x[first + step + 1] = (rotation.Cosine * carried) + (rotation.Sine * previous);
+                carried = double.MultiplyAddEstimate(-rotation.Sine, carried, rotation.Cosine * previous);
+            }
+
+            x[first] = carried;
+        }
+    }
+
+    public readonly void ApplyToColumns(VectorKernels vectors, in Matrix a)
+    {
+        for (int sweep = 0; sweep < Count; sweep++)
+        {
+            (int first, int length) = _sweeps[sweep];
+            vectors.Rotate(a.Block(0, first, a.Rows, length + 1), _rotations.Column(sweep)[..length]);
+        }
+    }
+}
+
+/// <summary>
+/// The QR iteration with Wilkinson's shift, which leaves a tridiagonal matrix's eigenvalues on its diagonal.
+/// It hands over its rotations, so the caller decides whether they act on one vector or on a whole basis.
+/// </summary>
+internal ref struct TridiagonalQr
+{
+    private const int SweepsPerEigenvalue = 30;
+
+    private readonly Span<double> _diagonal, _beside;
+    private readonly double _scale, _negligible;
+    private int _last, _sweepsLeft;
+
+    public TridiagonalQr(VectorKernels vectors, Tridiagonal matrix)
+    {
+        _diagonal = matrix.Diagonal;
+        _beside = matrix.Beside;
+        double largest = 0;
+        for (int index = 0; index < _diagonal.Length; index++)
+        {
+            largest = Math.Max(largest, Math.Max(Math.Abs(_diagonal[index]), Math.Abs(_beside[index])));
+        }
+
+        _scale = Householder.SafeScale(largest);
+        _negligible = RealSchur.Epsilon / 2 * largest * _scale;
+        vectors.Scale(_diagonal, _scale);
+        vectors.Scale(_beside, _scale);
+        (_last, _sweepsLeft) = (_diagonal.Length - 1, SweepsPerEigenvalue * _diagonal.Length);
+    }
+
+    public readonly bool IsDone => _last <= 0;
+
+    /// <summary>The size of the part that has not converged, which bounds the length of a sweep.</summary>
+    public readonly int RowsLeft => _last + 1;
+
+    public readonly double Eigenvalue(int index) => _diagonal[index] / _scale;
+
+    /// <summary>Sweeps until done or until the log is full. False at the iteration cap.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool Advance(scoped ref RotationLog log)
+    {
+        log.Clear();
+        while (!IsDone && log.Count < RotationLog.Capacity)
+        {
+            int first = _last;
+            while (first > 0 && !(Math.Abs(_beside[first - 1]) <= _negligible))
+            {
+                first--;
+            }
+
+            if (first == _last)
+            {
+                _last--;
+            }
+            else if (_sweepsLeft-- > 0)
+            {
+                Sweep(_diagonal[first..(_last + 1)], _beside[first.._last], log.Append(first, _last - first));
+            }
+            else
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    // T − σI = QR, then T ← RQ + σI. The square root and the division run side by side, since their latency sets the pace.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Sweep(Span<double> d, Span<double> e, Span<Rotation> rotations)
+    {
+        double gap = (d[^2] - d[^1]) / 2;
+        double shift = d[^1] - (e[^1] * e[^1] / (gap + Math.CopySign(Math.Sqrt((gap * gap) + (e[^1] * e[^1])), gap)));
+        double pivot = d[0] - shift, cosine = 1, sine = 0, gamma = pivot;
+        for (int index = 0; index < rotations.Length; index++)
+        {
+            double below = e[index], next = d[index + 1] - shift, above = cosine * below;
+            double square = double.MultiplyAddEstimate(pivot, pivot, below * below), length = Math.Sqrt(square), reciprocal = length * (1 / square);
+            if (index > 0)
+            {
+                e[index - 1] = sine * length;
+            }
+
+            (cosine, sine) = (pivot * reciprocal, below * reciprocal);
+            rotations[index] = new(cosine, sine);
+            pivot = ((pivot * next) - (below * above)) * reciprocal;
+            double nextGamma = cosine * pivot;
+            d[index] = gamma + (d[index + 1] - nextGamma);
+            gamma = nextGamma;
+        }
+
+        e[^1] = sine * pivot;
+        d[^1] = gamma + shift;
+    }
+}

@@ -1,0 +1,170 @@
+using System.Runtime.CompilerServices;
+
+namespace H2Fast.LinearAlgebra;
+
+/// <summary>The vector kernels for one SIMD width. A ragged end is masked, so nothing outside the operands is touched.</summary>
+internal sealed unsafe partial class VectorKernels<TLanes> : VectorKernels
+    where TLanes : unmanaged, ILanes<TLanes, double>
+{
+    private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization, Inline = MethodImplOptions.AggressiveInlining;
+
+    [MethodImpl(Hot)]
+    public override double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    {
+        fixed (double* left = x, right = y[..x.Length])
+        {
+            TLanes even = default, odd = default;
+            nint row = 0;
+            for (; row + (2 * TLanes.Count) <= x.Length; row += 2 * TLanes.Count)
+            {
+                even = TLanes.MultiplyAdd(TLanes.Load(left + row), TLanes.Load(right + row), even);
+                odd = TLanes.MultiplyAdd(TLanes.Load(left + row + TLanes.Count), TLanes.Load(right + row + TLanes.Count), odd);
+            }
+
+            for (; row < x.Length; row += TLanes.Count)
+            {
+                even = TLanes.MultiplyAdd(Get(left + row, x.Length - row), Get(right + row, x.Length - row), even);
+            }
+
+            return TLanes.Sum(even + odd);
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public override void Add(Span<double> y, double alpha, ReadOnlySpan<double> x)
+    {
+        fixed (double* target = y, source = x[..y.Length])
+        {
+            Add(target, TLanes.Broadcast(alpha), source, y.Length);
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public override void Scale(Span<double> x, double factor)
+    {
+        fixed (double* entries = x)
+        {
+            for (nint row = 0; row < x.Length; row += TLanes.Count)
+            {
+                Put(entries + row, Get(entries + row, x.Length - row) * TLanes.Broadcast(factor), x.Length - row);
+            }
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public override double LargestMagnitude(in Matrix a)
+    {
+        // The processor's maximum may drop a NaN, but x − x keeps it, and makes one from an infinity.
+        TLanes largest = default, poison = default;
+        for (nint column = 0, rows = a.Rows; column < a.Columns; column++)
+        {
+            double* source = a.Pointer + (column * a.Stride);
+            for (nint row = 0; row < rows; row += TLanes.Count)
+            {
+                TLanes entries = Get(source + row, rows - row);
+                largest = TLanes.Max(largest, TLanes.Abs(entries));
+                poison += entries - entries;
+            }
+        }
+
+        double result = 0;
+        TLanes copy = largest;
+        for (int lane = 0; lane < TLanes.Count; lane++)
+        {
+            result = double.MaxNative(result, ((double*)&copy)[lane]);
+        }
+
+        return result + TLanes.Sum(poison);
+    }
+
+    [MethodImpl(Hot)]
+    public override void Reflect(in Matrix columns, in SmallReflector reflector)
+    {
+        columns.RequireShape(columns.Rows, 3);
+        double* first = columns.Pointer, second = first + columns.Stride, third = second + columns.Stride;
+        TLanes v1 = TLanes.Broadcast(reflector.Second), v2 = TLanes.Broadcast(reflector.Third), scale = TLanes.Broadcast(-reflector.Scale);
+        for (nint row = 0, left = columns.Rows; left > 0; row += TLanes.Count, left -= TLanes.Count)
+        {
+            TLanes x = Get(first + row, left), y = Get(second + row, left), z = Get(third + row, left);
+            TLanes change = scale * TLanes.MultiplyAdd(z, v2, TLanes.MultiplyAdd(y, v1, x));
+            Put(first + row, x + change, left);
+            Put(second + row, TLanes.MultiplyAdd(change, v1, y), left);
+            Put(third + row, TLanes.MultiplyAdd(change, v2, z), left);
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public override void Rotate(in Matrix columns, ReadOnlySpan<Rotation> rotations)
+    {
+        columns.RequireShape(columns.Rows, rotations.Length + 1);
+        nint stride = columns.Stride, row = 0, lanes = TLanes.Count;
+
+        // The column that two rotations share stays in registers.
+        for (; row + (4 * lanes) <= columns.Rows; row += 4 * lanes)
+        {
+            double* x = columns.Pointer + row;
+            TLanes first = TLanes.Load(x), second = TLanes.Load(x + lanes), third = TLanes.Load(x + (2 * lanes)), fourth = TLanes.Load(x + (3 * lanes));
+            foreach (Rotation rotation in rotations)
+            {
+                TLanes cosine = TLanes.Broadcast(rotation.Cosine), sine = TLanes.Broadcast(rotation.Sine), negated = TLanes.Broadcast(-rotation.Sine);
+                first = Turn(x, stride, first, cosine, sine, negated, lanes);
+                second = Turn(x + lanes, stride, second, cosine, sine, negated, lanes);
+                third = Turn(x + (2 * lanes), stride, third, cosine, sine, negated, lanes);
+                fourth = Turn(x + (3 * lanes), stride, fourth, cosine, sine, negated, lanes);
+                x += stride;
+            }
+
+            TLanes.Store(x, first);
+            TLanes.Store(x + lanes, second);
+            TLanes.Store(x + (2 * lanes), third);
+            TLanes.Store(x + (3 * lanes), fourth);
+        }
+
+        for (; row < columns.Rows; row += lanes)
+        {
+            double* x = columns.Pointer + row;
+            nint left = columns.Rows - row;
+            TLanes carried = Get(x, left);
+            foreach (Rotation rotation in rotations)
+            {
+                carried = Turn(x, stride, carried, TLanes.Broadcast(rotation.Cosine), TLanes.Broadcast(rotation.Sine), TLanes.Broadcast(-rotation.Sine), left);
+                x += stride;
+            }
+
+            Put(x, carried, left);
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private static TLanes Turn(double* target, nint stride, TLanes x, TLanes cosine, TLanes sine, TLanes negatedSine, nint left)
+    {
+        TLanes y = Get(target + stride, left);
+        Put(target, TLanes.MultiplyAdd(x, cosine, y * sine), left);
+        return TLanes.MultiplyAdd(x, negatedSine, y * cosine);
+    }
+
+    [MethodImpl(Inline)]
+    private static void Add(double* y, TLanes alpha, double* x, nint length)
+    {
+        for (nint row = 0; row < length; row += TLanes.Count)
+        {
+            Put(y + row, TLanes.MultiplyAdd(Get(x + row, length - row), alpha, Get(y + row, length - row)), length - row);
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private static TLanes Get(double* source, nint left) => left >= TLanes.Count ? TLanes.Load(source) : TLanes.LoadFirst(source, (int)left);
+
+    [MethodImpl(Inline)]
+    private static void Put(double* target, TLanes value, nint left)
+    {
+        if (left >= TLanes.Count)
+        {
+            TLanes.Store(target, value);
+        }
+        else
+        {
+            TLanes.StoreFirst(target, value, (int)left);
+        }
+    }
+}
