@@ -1,0 +1,71 @@
+using H2Fast.LinearAlgebra;
+
+namespace H2Fast.Equations;
+
+/// <summary>Stein solves by Bartels and Stewart's method: one real Schur form of F serves both equations and every right-hand side.</summary>
+internal sealed class SchurStein : GramianSolver
+{
+    // Rounding can put an eigenvalue of 1 this far inside the circle, for each state.
+    private const double MarginPerState = 8 * RealSchur.Epsilon;
+
+    private readonly Compute _compute;
+    private readonly SchurBasis _direct, _reversed;
+    private bool _isStable, _hasReversed;
+
+    public SchurStein(Compute compute, Workspace memory, int n) => (_compute, _direct, _reversed) = (compute, new(memory, n), new(memory, n));
+
+    /// <summary>Of the last F; NaN if it was not finite or its Schur form was not found.</summary>
+    public double SpectralRadius { get; private set; } = double.NaN;
+
+    public override bool Factor(Matrix f)
+    {
+        using Profiler.Scope timing = _compute.Time(Kernel.Schur);
+        (_isStable, _hasReversed, SpectralRadius) = (false, false, double.NaN);
+        f.CopyTo(_direct.T);
+        if (!_compute.Schur(_direct.T, _direct.U))
+        {
+            return false;
+        }
+
+        _direct.Complete();
+        SpectralRadius = 0;
+        for (int index = 0; index < f.Rows; index++)
+        {
+            double real = _direct.T[index, index], imaginary = _direct.ImaginaryParts[index, 0];
+            SpectralRadius = Math.Max(SpectralRadius, imaginary == 0 ? Math.Abs(real) : double.Hypot(real, imaginary));
+        }
+
+        return _isStable = SpectralRadius < 1 - (MarginPerState * f.Rows);
+    }
+
+    public override void Solve(Gramian gramian, Matrix m, double accuracy = Exact) => Solve(_compute, BasisFor(gramian), m);
+
+    /// <summary>The coordinates in which one of the equations is triangular.</summary>
+    public SchurBasis BasisFor(Gramian gramian)
+    {
+        if (!_isStable)
+        {
+            throw new InvalidOperationException("No stable matrix has been factored.");
+        }
+
+        if (gramian == Gramian.Observability && !_hasReversed)
+        {
+            _reversed.Reverse(_direct);
+            _hasReversed = true;
+        }
+
+        return gramian == Gramian.Observability ? _reversed : _direct;
+    }
+
+    /// <summary>One solve, which threads may run at once on the same basis.</summary>
+    public static void Solve(Compute compute, SchurBasis basis, in Matrix m)
+    {
+        int n = m.Rows;
+        using Profiler.Scope timing = compute.Time(Kernel.TriangularStein, LaneBatch.Flops(n));
+        using Workspace.Scope scope = compute.Scratch.Enter();
+        Matrix buffer = compute.Scratch.Uninitialised<double>(n, n);
+        basis.Enter(compute, m, m, buffer);
+        new TriangularStein(compute.Unprofiled, basis, m, buffer).Solve();
+        basis.Leave(compute, m, m, buffer);
+    }
+}
