@@ -31,4 +31,7 @@ internal abstract class GramianSolver
         m.CopyTo(solution);
         Solve(gramian, solution);
     }
+
+    /// <summary>What tr(XW) lacks after <see cref="Improve"/>: the residual of X's equation, weighted by Y.</summary>
+    public virtual double CostDefect(Matrix m, Matrix x, Matrix y) => 0;
 }

@@ -1,0 +1,59 @@
+using H2Fast.LinearAlgebra;
+
+namespace H2Fast.Equations;
+
+/// <summary>
+/// Continuous Lyapunov equations through a Stein solver. With Z = (pI − F)⁻¹ and G = 2pZ − I, for any p > 0,
+/// FᵀX + XF + M = 0 is X = GᵀXG + 2p·ZᵀMZ, and G is stable exactly when F is Hurwitz.
+/// </summary>
+internal sealed class CayleyLyapunov(Compute compute, Workspace memory, int n, GramianSolver stein) : GramianSolver
+{
+    private readonly Matrix _resolvent = memory.Matrix(n, n);
+    private readonly Matrix _transformed = memory.Matrix(n, n);
+    private readonly Matrix _product = memory.Matrix(n, n);
+    private double _shift;
+
+    public override bool Factor(Matrix f)
+    {
+        // Midway between the slowest and the fastest rate, so that stiffness costs only its square root in accuracy.
+        double slowest = double.PositiveInfinity, fastest = 0;
+        for (int index = 0; index < n; index++)
+        {
+            double rate = Math.Abs(f[index, index]);
+            (slowest, fastest) = (rate > 0 ? Math.Min(slowest, rate) : slowest, Math.Max(fastest, rate));
+        }
+
+        if (!(fastest > 0))
+        {
+            return false;
+        }
+
+        _shift = Math.Sqrt(Math.Max(slowest, 1e-16 * fastest)) * Math.Sqrt(fastest);
+        Entrywise.Combine(_resolvent, -1 / _shift, f, 0, f);
+        AddToDiagonal(_resolvent, 1);
+        if (!Inversion.Invert(compute, _resolvent))
+        {
+            return false;
+        }
+
+        Entrywise.Combine(_transformed, 2, _resolvent, 0, _resolvent);
+        AddToDiagonal(_transformed, -1);
+        return stein.Factor(_transformed);
+    }
+
+    public override void Solve(Gramian gramian, Matrix m, double accuracy = Exact)
+    {
+        bool transposed = gramian == Gramian.Observability;
+        compute.Multiply(_product, _resolvent, m, transposed ? Product.TransposeA : Product.Plain);
+        Symmetric.Multiply(compute, m, _product, _resolvent, transposed ? Product.Plain : Product.TransposeB, 2 / _shift, 0);
+        stein.Solve(gramian, m, accuracy);
+    }
+
+    private static void AddToDiagonal(Matrix matrix, double value)
+    {
+        for (int index = 0; index < matrix.Rows; index++)
+        {
+            matrix[index, index] += value;
+        }
+    }
+}

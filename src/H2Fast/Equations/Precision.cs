@@ -1,0 +1,62 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using H2Fast.LinearAlgebra;
+
+namespace H2Fast.Equations;
+
+/// <summary>Moves whole workspace matrices between double and single precision.</summary>
+internal static class Precision
+{
+    public static double LargestMagnitude(in Matrix matrix)
+    {
+        Vector<double> largest = default;
+        foreach (Vector<double> entries in Entrywise.Vectors(matrix))
+        {
+            largest = Vector.MaxNative(largest, Vector.Abs(entries));
+        }
+
+        double result = 0;
+        for (int lane = 0; lane < Vector<double>.Count; lane++)
+        {
+            result = Math.Max(result, largest[lane]);
+        }
+
+        return result;
+    }
+
+    /// <summary>target = scale·source.</summary>
+    public static void Narrow(in Matrix source, double scale, in MatrixView<float> target)
+    {
+        for (int column = 0; column < source.Columns; column++)
+        {
+            Span<Vector<double>> wide = Padded(source, column);
+            Span<Vector<float>> narrow = Padded(target, column);
+            for (int index = 0; index < narrow.Length && 2 * index < wide.Length; index++)
+            {
+                narrow[index] = Vector.Narrow(wide[2 * index] * scale, (2 * index) + 1 < wide.Length ? wide[(2 * index) + 1] * scale : default);
+            }
+        }
+    }
+
+    /// <summary>target = scale·source + keep·target.</summary>
+    public static void Widen(in MatrixView<float> source, double scale, double keep, in Matrix target)
+    {
+        for (int column = 0; column < source.Columns; column++)
+        {
+            Span<Vector<double>> wide = Padded(target, column);
+            Span<Vector<float>> narrow = Padded(source, column);
+            for (int index = 0; index < narrow.Length && 2 * index < wide.Length; index++)
+            {
+                Vector.Widen(narrow[index], out Vector<double> low, out Vector<double> high);
+                wide[2 * index] = (low * scale) + (wide[2 * index] * keep);
+                if ((2 * index) + 1 < wide.Length)
+                {
+                    wide[(2 * index) + 1] = (high * scale) + (wide[(2 * index) + 1] * keep);
+                }
+            }
+        }
+    }
+
+    private static Span<Vector<T>> Padded<T>(in MatrixView<T> matrix, int column)
+        where T : unmanaged => MemoryMarshal.Cast<T, Vector<T>>(matrix.Flat.Slice(column * matrix.Stride, matrix.Stride));
+}

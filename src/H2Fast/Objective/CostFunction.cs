@@ -1,0 +1,210 @@
+using H2Fast.Equations;
+using H2Fast.LinearAlgebra;
+
+namespace H2Fast.Objective;
+
+/// <summary>
+/// J and its derivatives at one gain. With F = A − BK and M = Q − NK − KᵀNᵀ + KᵀRK:
+/// X = FᵀXF + M, Y = FYFᵀ + W, J = tr(XW), S = R + BᵀXB, E = RK − Nᵀ − BᵀXF and ∇J = 2EY.
+/// In continuous time X and Y solve Lyapunov equations, S = R and E = RK − Nᵀ − BᵀX. Every m×n matrix is held transposed.
+/// </summary>
+internal sealed class CostFunction
+{
+    private const double AcceptableDefect = 1e-6;
+    private const int MostPolishes = 3;
+
+    private readonly Compute _compute;
+    private readonly Workspace _memory;
+    private readonly Problem _problem;
+    private readonly GramianSolver _stein;
+    private readonly Matrix _loopTransposed, _x, _weight, _step, _first, _second, _third;
+    private CayleyLyapunov? _lyapunov;
+    private Matrix _y, _trialY;
+
+    public CostFunction(Compute compute, Workspace memory, Problem problem, GramianSolver? stein = null)
+    {
+        int n = problem.States;
+        (_compute, _memory, _problem) = (compute, memory, problem);
+        _stein = stein ?? new DoublingStein(compute, memory, n);
+        (Loop, _loopTransposed, _weight) = (memory.Matrix(n, n), memory.Matrix(n, n), memory.Matrix(n, n));
+        (_x, _y, _trialY) = (memory.Matrix(n, n), memory.Matrix(n, n), memory.Matrix(n, n));
+        (Gain, Gradient, E, _step) = (problem.NewGain(memory), problem.NewGain(memory), problem.NewGain(memory), problem.NewGain(memory));
+        (_first, _second, _third) = (problem.NewGain(memory), problem.NewGain(memory), problem.NewGain(memory));
+        S = memory.Matrix(problem.Inputs, problem.Inputs);
+    }
+
+    public Matrix Gain { get; }
+
+    public double Cost { get; private set; }
+
+    public Matrix Gradient { get; }
+
+    public Matrix Loop { get; }
+
+    public Matrix E { get; }
+
+    public Matrix S { get; }
+
+    public Matrix X => _x;
+
+    public Matrix Y => _y;
+
+    /// <summary>The error allowed in X and Y, relative to their change since the last gain.</summary>
+    public double Accuracy { get; set; }
+
+    private GramianSolver Solver => _problem.IsContinuous ? _lyapunov ??= new(_compute, _memory, _problem.States, _stein) : _stein;
+
+    /// <summary>Makes the next evaluation independent of earlier ones.</summary>
+    public void Forget()
+    {
+        _x.Flat.Clear();
+        _y.Flat.Clear();
+    }
+
+    /// <summary>Evaluates everything at <see cref="Gain"/>. False if the closed loop is not stable or the cost overflows.</summary>
+    public bool Evaluate()
+    {
+        using Profiler.Scope timing = _compute.Time(Kernel.Cost);
+        if (!Factor(Gain))
+        {
+            Cost = double.PositiveInfinity;
+            return false;
+        }
+
+        Solver.Improve(Gramian.Controllability, _problem.W, _y, Accuracy);
+        return Differentiate();
+    }
+
+    /// <summary>
+    /// J(K + V) − J(K) = tr((2E + SV)ᵀV·Y(K + V)), which has no cancellation and needs one solve; infinite if K + V is
+    /// not stable. Follow the last try with <see cref="Accept"/> or <see cref="Evaluate"/>.
+    /// </summary>
+    public double Try(in Matrix direction, double length)
+    {
+        using Profiler.Scope timing = _compute.Time(Kernel.Cost);
+        Entrywise.Combine(_step, length, direction, 0, direction);
+        Entrywise.Combine(_first, 1, Gain, 1, _step);
+        if (!Factor(_first))
+        {
+            return double.PositiveInfinity;
+        }
+
+        Entrywise.Copy(_y, _trialY);
+        Solver.Improve(Gramian.Controllability, _problem.W, _trialY, Accuracy);
+        Entrywise.Copy(E, _first);
+        _compute.Multiply(_first, _step, S, beta: 2);
+        _compute.Multiply(_second, _trialY, _step);
+        double change = Entrywise.Dot(_first, _second);
+        return double.IsFinite(change) ? change : double.PositiveInfinity;
+    }
+
+    /// <summary>Moves to the gain last tried.</summary>
+    public void Accept()
+    {
+        using Profiler.Scope timing = _compute.Time(Kernel.Cost);
+        Entrywise.Add(Gain, 1, _step);
+        (_y, _trialY) = (_trialY, _y);
+        if (!Differentiate())
+        {
+            throw new ArithmeticException("The cost overflowed. Change the units of the weights.");
+        }
+    }
+
+    /// <summary>Corrects the cost of a loose evaluation to second order. False if the gradient was too rough to trust.</summary>
+    public bool Polish()
+    {
+        using Profiler.Scope timing = _compute.Time(Kernel.Cost);
+        for (int pass = 0; Accuracy != GramianSolver.Exact; pass++)
+        {
+            double defect = Solver.CostDefect(_weight, _x, _y);
+            Cost = Math.Max(0, Entrywise.Dot(_x, _problem.W) + defect);
+            if (Math.Abs(defect) <= AcceptableDefect * Cost || pass == MostPolishes)
+            {
+                return pass == 0;
+            }
+
+            Solver.Improve(Gramian.Observability, _weight, _x, pass + 1 == MostPolishes ? GramianSolver.Exact : Accuracy);
+        }
+
+        return true;
+    }
+
+    /// <summary>2SVY: the part of the Hessian that needs no Stein solve. It is positive semidefinite.</summary>
+    public void GaussNewtonProduct(in Matrix direction, in Matrix result)
+    {
+        _compute.Multiply(_first, direction, S);
+        _compute.Multiply(result, _y, _first, alpha: 2);
+    }
+
+    /// <summary>H[V] = 2(SVY − BᵀdX·FY + E·dY), where dX = FᵀdX·F + VᵀE + EᵀV and dY = F·dY·Fᵀ − BVYFᵀ − FYVᵀBᵀ.</summary>
+    public void HessianProduct(in Matrix direction, in Matrix result, double accuracy = GramianSolver.Exact)
+    {
+        using Profiler.Scope timing = _compute.Time(Kernel.HessianProduct);
+        Matrix change = _trialY;
+        Symmetric.AddBothWays(_compute, change, direction, E, 1, 0);
+        Solver.Solve(Gramian.Observability, change, accuracy);
+        _compute.Multiply(_first, direction, S);
+        SubtractThroughLoop(_first, change);
+        _compute.Multiply(result, _y, _first, alpha: 2);
+
+        _compute.Multiply(_first, _y, direction);
+        if (!_problem.IsContinuous)
+        {
+            _compute.Multiply(_second, Loop, _first);
+        }
+
+        Symmetric.AddBothWays(_compute, change, _problem.B, _problem.IsContinuous ? _first : _second, -1, 0);
+        Solver.Solve(Gramian.Controllability, change, accuracy);
+        _compute.Multiply(result, change, E, alpha: 2, beta: 1);
+    }
+
+    private bool Factor(in Matrix gain)
+    {
+        _problem.CloseLoop(_compute, gain, Loop);
+        return Solver.Factor(Loop);
+    }
+
+    private bool Differentiate()
+    {
+        Problem plant = _problem;
+        _compute.Multiply(E, Gain, plant.R);
+        Entrywise.Copy(plant.Q, _weight);
+        if (plant.HasCrossWeight)
+        {
+            Entrywise.Combine(_first, 0.5, E, -1, plant.N);
+            Symmetric.AddBothWays(_compute, _weight, _first, Gain, 1, 1);
+            Entrywise.Add(E, -1, plant.N);
+        }
+        else
+        {
+            Symmetric.Multiply(_compute, _weight, E, Gain, Product.TransposeB);
+        }
+
+        Solver.Improve(Gramian.Observability, _weight, _x, Accuracy);
+        Cost = Math.Max(0, Entrywise.Dot(_x, plant.W));
+        Transposition.Copy(Loop, _loopTransposed);
+        SubtractThroughLoop(E, _x);
+        Entrywise.Copy(plant.R, S);
+        if (!plant.IsContinuous)
+        {
+            _compute.Multiply(S, plant.BTransposed, _third, beta: 1);
+        }
+
+        _compute.Multiply(Gradient, _y, E, alpha: 2);
+        return double.IsFinite(Cost + Entrywise.Dot(Gradient, Gain));
+    }
+
+    /// <summary>target −= FᵀZB, or ZB in continuous time. ZB is left in the third buffer.</summary>
+    private void SubtractThroughLoop(in Matrix target, in Matrix z)
+    {
+        _compute.Multiply(_third, z, _problem.B);
+        if (_problem.IsContinuous)
+        {
+            Entrywise.Add(target, -1, _third);
+        }
+        else
+        {
+            _compute.Multiply(target, _loopTransposed, _third, alpha: -1, beta: 1);
+        }
+    }
+}

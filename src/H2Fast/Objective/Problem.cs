@@ -1,0 +1,135 @@
+using H2Fast.LinearAlgebra;
+
+namespace H2Fast.Objective;
+
+/// <summary>A solver's own aligned copy of a plant. Gains are held transposed, n×m, so that SIMD lanes run along K's columns.</summary>
+internal sealed class Problem(Workspace memory, int states, int inputs)
+{
+    private PlantData? _source;
+    private PlantVersion _version;
+
+    public int States => states;
+
+    public int Inputs => inputs;
+
+    public bool IsContinuous { get; private set; }
+
+    public Matrix A { get; } = memory.Matrix(states, states);
+
+    public Matrix B { get; } = memory.Matrix(states, inputs);
+
+    public Matrix BTransposed { get; } = memory.Matrix(inputs, states);
+
+    public Matrix Q { get; } = memory.Matrix(states, states);
+
+    public Matrix R { get; } = memory.Matrix(inputs, inputs);
+
+    public Matrix N { get; } = memory.Matrix(states, inputs);
+
+    public Matrix W { get; } = memory.Matrix(states, states);
+
+    public bool HasCrossWeight { get; private set; }
+
+    /// <summary>Bounds on Kᵀ; the pattern's zeros appear as equal bounds.</summary>
+    public Matrix Lower { get; } = memory.Matrix(states, inputs);
+
+    public Matrix Upper { get; } = memory.Matrix(states, inputs);
+
+    public bool HasPattern { get; private set; }
+
+    public bool HasMinimum { get; private set; }
+
+    public bool HasMaximum { get; private set; }
+
+    public bool HasLimits => HasPattern || HasMinimum || HasMaximum;
+
+    public Matrix NewGain(Workspace owner) => owner.Matrix(states, inputs);
+
+    public void Forget() => _source = null;
+
+    /// <summary>Copies the plant and says which parts now differ. Weights count as different whenever they were set.</summary>
+    public PlantParts Load(PlantData plant)
+    {
+        PlantParts stale = plant == _source ? plant.Version.ChangedSince(_version) : PlantParts.All;
+        PlantParts changed = _source is null || IsContinuous != plant.IsContinuous ? PlantParts.All : stale & PlantParts.Weights;
+        (_source, _version, IsContinuous) = (plant, plant.Version, plant.IsContinuous);
+        if ((stale & PlantParts.A) != 0 && Update(A, plant.A))
+        {
+            changed |= PlantParts.A;
+        }
+
+        if ((stale & PlantParts.B) != 0 && Update(B, plant.B))
+        {
+            changed |= PlantParts.B;
+            Transposition.Copy(B, BTransposed);
+        }
+
+        if ((stale & PlantParts.Weights) != 0)
+        {
+            Q.CopyFrom(plant.Q);
+            R.CopyFrom(plant.R);
+            N.CopyFrom(plant.N);
+            W.CopyFrom(plant.W);
+            HasCrossWeight = Entrywise.Dot(N, N) != 0;
+        }
+
+        return (stale & PlantParts.Limits) != 0 && UpdateLimits(plant) ? changed | PlantParts.Limits : changed;
+    }
+
+    /// <summary>loop = A − BK.</summary>
+    public void CloseLoop(Compute compute, in Matrix gain, in Matrix loop)
+    {
+        Entrywise.Copy(A, loop);
+        compute.Multiply(loop, B, gain, Product.TransposeB, -1, 1);
+    }
+
+    /// <summary>Removes the rounding by which a gain could pass a bound or miss a fixed value.</summary>
+    public void Clamp(Matrix gain)
+    {
+        for (int input = 0; HasLimits && input < inputs; input++)
+        {
+            for (int state = 0; state < states; state++)
+            {
+                gain[state, input] = Math.Clamp(gain[state, input], Lower[state, input], Upper[state, input]);
+            }
+        }
+    }
+
+    private static bool Update(Matrix target, ReadOnlySpan<double> source)
+    {
+        bool differs = false;
+        for (int column = 0; column < target.Columns; column++)
+        {
+            Span<double> values = target.Column(column);
+            ReadOnlySpan<double> fresh = source.Slice(column * values.Length, values.Length);
+            for (int row = 0; !differs && row < values.Length; row++)
+            {
+                differs = values[row] != fresh[row];
+            }
+
+            fresh.CopyTo(values);
+        }
+
+        return differs;
+    }
+
+    private bool UpdateLimits(PlantData plant)
+    {
+        bool differs = HasPattern = HasMinimum = HasMaximum = false;
+        for (int input = 0; input < inputs; input++)
+        {
+            Span<double> lower = Lower.Column(input), upper = Upper.Column(input);
+            for (int state = 0, index = input * states; state < lower.Length; state++, index++)
+            {
+                double low = plant.Lower(input, state), high = plant.Upper(input, state);
+                differs |= low != lower[state] || high != upper[state];
+                (lower[state], upper[state]) = (low, high);
+                HasPattern |= plant.IsExcluded[index];
+                HasMinimum |= double.IsFinite(plant.Minimum[index]);
+                HasMaximum |= double.IsFinite(plant.Maximum[index]);
+            }
+        }
+
+        return differs;
+    }
+}
