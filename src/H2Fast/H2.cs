@@ -1,4 +1,8 @@
+using System.Diagnostics;
 using System.Numerics;
+using H2Fast.Analysis;
+using H2Fast.Feasibility;
+using H2Fast.Objective;
 
 namespace H2Fast;
 
@@ -14,20 +18,66 @@ public static class H2
     /// <exception cref="NotSupportedException">The method cannot honour a feature of the plant, which the message names.</exception>
     /// <exception cref="InsufficientMemoryException">The method would not fit in memory.</exception>
     /// <exception cref="ArithmeticException">The plant's numbers are beyond double precision.</exception>
-    public static Solution Solve(Plant plant, SolverOptions? options = null, double[,]? start = null, CancellationToken cancellation = default) =>
-        throw new NotImplementedException();
+    public static Solution Solve(Plant plant, SolverOptions? options = null, double[,]? start = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(plant);
+        options ??= new SolverOptions();
+        options.Validate();
+        if (options.Starts > 1)
+        {
+            return new MultiStart(plant, options, start, cancellation).Run();
+        }
+
+        using Solver solver = new(plant.StateCount, plant.InputCount, options);
+        if (start is not null)
+        {
+            solver.SetStart(start);
+        }
+
+        solver.Run(plant, Stopwatch.GetTimestamp(), scatter: 0, cancellation);
+        return solver.GetSolution();
+    }
 
     /// <summary>Decides whether any gain makes the closed loop compartmental and stable, without optimising.</summary>
-    public static FeasibilityVerdict Feasibility(Plant plant) => throw new NotImplementedException();
+    public static FeasibilityVerdict Feasibility(Plant plant)
+    {
+        using LoadedPlant loaded = new(plant);
+        using Presolve presolve = new(loaded.Compute, loaded.Memory, loaded.Problem);
+        presolve.Update(PlantParts.All, centringTolerance: null);
+        return Verdicts.Of(presolve, Names.Of(plant));
+    }
 
     /// <summary>Judges any m×n gain, feasible or not, wherever it came from.</summary>
-    public static GainAnalysis Check(Plant plant, MatrixSource gain) => throw new NotImplementedException();
+    public static GainAnalysis Check(Plant plant, MatrixSource gain)
+    {
+        using LoadedPlant loaded = new(plant);
+        Matrix held = loaded.Hold("K", gain);
+        using Presolve presolve = new(loaded.Compute, loaded.Memory, loaded.Problem);
+        presolve.Update(PlantParts.All, Centring.Rough);
+        using GainJudge judge = new(loaded.Compute, presolve, Names.Of(plant));
+        return judge.Analyse(held);
+    }
 
     /// <summary>The unconstrained (Riccati) cost, which no feasible gain beats; null where it does not exist.</summary>
     /// <param name="plant">The plant.</param>
     /// <param name="stabilisingGain">Any gain that makes the closed loop stable, such as a solution's.</param>
-    public static double? LowerBound(Plant plant, MatrixSource stabilisingGain) => throw new NotImplementedException();
+    /// <exception cref="ArgumentException">The gain does not make the closed loop stable.</exception>
+    public static double? LowerBound(Plant plant, MatrixSource stabilisingGain)
+    {
+        using LoadedPlant loaded = new(plant);
+        CostFunction cost = new(loaded.Compute, loaded.Memory, loaded.Problem);
+        loaded.Hold("K", stabilisingGain).CopyTo(cost.Gain);
+        return cost.Evaluate()
+            ? RiccatiBound.From(loaded.Compute, loaded.Memory, cost)
+            : throw new ArgumentException("The gain does not make the closed loop stable.", nameof(stabilisingGain));
+    }
 
     /// <summary>The eigenvalues of A − BK.</summary>
-    public static Complex[] Poles(Plant plant, MatrixSource gain) => throw new NotImplementedException();
+    public static Complex[] Poles(Plant plant, MatrixSource gain)
+    {
+        using LoadedPlant loaded = new(plant);
+        Matrix loop = loaded.Memory.Matrix(plant.StateCount, plant.StateCount);
+        loaded.Problem.CloseLoop(loaded.Compute, loaded.Hold("K", gain), loop);
+        return LoopPoles.Of(loaded.Compute, loop);
+    }
 }

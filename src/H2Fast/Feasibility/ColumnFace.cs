@@ -169,7 +169,7 @@ internal ref struct ColumnFace
     private readonly void WritePoint(int column, Matrix point)
     {
         // The largest ε at which every live slack is still at least ε.
-        double epsilon = 0.5 * _map.ColumnScales[column];
+        double epsilon = 0.5 * _map.ColumnScales[column, 0];
         for (int row = 0; row < _tableau.Rows; row++)
         {
             if (_tableau.RowLabels[row] >= 0 && _tableau.Perturbations[row] < 0)

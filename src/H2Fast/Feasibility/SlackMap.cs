@@ -27,9 +27,9 @@ internal sealed class SlackMap
     private readonly Problem _problem;
     private readonly SlackRow[] _rows;
     private readonly int[] _rowStarts, _rowOfCompartment;
-    private readonly double[] _inputScales, _columnScales, _leaks;
+    private readonly double[] _inputScales, _leaks;
     private readonly MatrixView<SlackTerm> _terms;
-    private readonly Matrix _offsets, _coefficients;
+    private readonly Matrix _offsets, _coefficients, _columnScales;
 
     public SlackMap(Workspace memory, Problem problem)
     {
@@ -37,7 +37,7 @@ internal sealed class SlackMap
         _problem = problem;
         Capacity = n + 1 + (2 * m);
         (_rows, _rowStarts, _rowOfCompartment) = (new SlackRow[Capacity], new int[Capacity + 1], new int[n + 1]);
-        (_inputScales, _columnScales, _leaks) = (new double[m], new double[n], new double[n]);
+        (_inputScales, _columnScales, _leaks) = (new double[m], memory.Matrix(n, 1), new double[n]);
         _terms = memory.Uninitialised<SlackTerm>((n + 3) * m, 1);
         _coefficients = memory.Uninitialised<double>(m, Capacity);
         _offsets = NewSlacks(memory);
@@ -68,7 +68,7 @@ internal sealed class SlackMap
     public ReadOnlySpan<double> InputScales => _inputScales;
 
     /// <summary>The natural size of each column's slacks: 1 in discrete time, its rates in continuous time.</summary>
-    public ReadOnlySpan<double> ColumnScales => _columnScales;
+    public Matrix ColumnScales => _columnScales;
 
     /// <summary>Room for any number of rows. Only the pages in use are ever touched.</summary>
     public Matrix NewSlacks(Workspace memory) => memory.Uninitialised<double>(_problem.States, Capacity);
@@ -82,7 +82,7 @@ internal sealed class SlackMap
     public double OpenLoopSlack(int compartment, int column)
     {
         double slack = compartment == _problem.States ? _leaks[column] : _problem.A[compartment, column];
-        return slack < 0 && slack >= -Rounding * _columnScales[column] ? 0 : slack;
+        return slack < 0 && slack >= -Rounding * _columnScales[column, 0] ? 0 : slack;
     }
 
     /// <summary>Builds B̄ from B and the limits.</summary>
@@ -128,11 +128,11 @@ internal sealed class SlackMap
         for (int column = 0; column < _leaks.Length; column++)
         {
             _leaks[column] = -SumWithoutRounding(_problem.A.Column(column), _problem.IsContinuous ? 0 : -1, out double size);
-            _columnScales[column] = _problem.IsContinuous ? size : 1;
+            _columnScales[column, 0] = _problem.IsContinuous ? size : 1;
             fastest = double.MaxNative(fastest, size);
         }
 
-        foreach (ref double scale in _columnScales.AsSpan())
+        foreach (ref double scale in _columnScales.Column(0))
         {
             scale = scale > 0 ? scale : fastest > 0 ? fastest : 1;
         }
@@ -146,6 +146,15 @@ internal sealed class SlackMap
                 offsets[column] = Offset(_rows[row], column);
             }
         }
+    }
+
+    /// <summary>Writes s for this gain into the first columns of <paramref name="room"/>, and returns those.</summary>
+    public Matrix Evaluate(Compute compute, in Matrix gain, in Matrix room)
+    {
+        Matrix slacks = room.FirstColumns(Count);
+        Entrywise.Copy(Offsets, slacks);
+        compute.Multiply(slacks, gain, Coefficients, beta: 1);
+        return slacks;
     }
 
     public bool IsFixed(int input, int column) => _problem.HasLimits && _problem.Lower[column, input] == _problem.Upper[column, input];
@@ -198,7 +207,7 @@ internal sealed class SlackMap
         }
 
         double offset = OpenLoopSlack(row.Index, column) * row.Scale;
-        return offset > 0 && offset <= Rounding * _columnScales[column] ? 0 : offset;
+        return offset > 0 && offset <= Rounding * _columnScales[column, 0] ? 0 : offset;
     }
 
     private void AddBoundRow(ConstraintKind kind, int input)
@@ -223,7 +232,7 @@ internal sealed class SlackMap
         for (int input = 0; input < row.Length; input++)
         {
             double size = row[input] == 0 ? 0 : Math.Abs(row[input]) / _inputScales[input];
-            row[input] = size < NegligibleEffect && kind is ConstraintKind.Flow or ConstraintKind.Mass ? 0 : row[input];
+            row[input] = size < NegligibleEffect && kind is (ConstraintKind.Flow or ConstraintKind.Mass) ? 0 : row[input];
             largest = row[input] == 0 ? largest : double.MaxNative(largest, size);
         }
 

@@ -39,6 +39,19 @@ internal static class Entrywise
 
     public static void Scale(in Matrix target, double factor) => Combine(target, factor, target, 0, target);
 
+    /// <summary>target = diag(factors)·source.</summary>
+    public static void ScaleRows(in Matrix source, in Matrix factors, in Matrix target)
+    {
+        Span<Vector<double>> result = Vectors(target), values = Vectors(source)[..result.Length], scales = Vectors(factors);
+        for (int first = 0; first < result.Length; first += scales.Length)
+        {
+            for (int index = 0; index < scales.Length; index++)
+            {
+                result[first + index] = scales[index] * values[first + index];
+            }
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Copy(in Matrix source, in Matrix target) => source.Flat.CopyTo(target.Flat);
 

@@ -6,7 +6,7 @@ internal static class MemoryBudget
     public const int LargestDimension = 10_000;
 
     // Asking the runtime for the machine's memory allocates, so small requests skip the question.
-    private const double AlwaysFits = 64e6;
+    public const double AlwaysFits = 64e6;
 
     public static void CheckPlant(int states, int inputs)
     {

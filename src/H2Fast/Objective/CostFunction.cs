@@ -16,16 +16,16 @@ internal sealed class CostFunction
     private readonly Compute _compute;
     private readonly Workspace _memory;
     private readonly Problem _problem;
-    private readonly GramianSolver _stein;
+    private readonly DoublingStein _stein;
     private readonly Matrix _loopTransposed, _x, _weight, _step, _first, _second, _third;
     private CayleyLyapunov? _lyapunov;
     private Matrix _y, _trialY;
 
-    public CostFunction(Compute compute, Workspace memory, Problem problem, GramianSolver? stein = null)
+    public CostFunction(Compute compute, Workspace memory, Problem problem)
     {
         int n = problem.States;
         (_compute, _memory, _problem) = (compute, memory, problem);
-        _stein = stein ?? new DoublingStein(compute, memory, n);
+        _stein = new DoublingStein(compute, memory, n);
         (Loop, _loopTransposed, _weight) = (memory.Matrix(n, n), memory.Matrix(n, n), memory.Matrix(n, n));
         (_x, _y, _trialY) = (memory.Matrix(n, n), memory.Matrix(n, n), memory.Matrix(n, n));
         (Gain, Gradient, E, _step) = (problem.NewGain(memory), problem.NewGain(memory), problem.NewGain(memory), problem.NewGain(memory));
@@ -52,7 +52,11 @@ internal sealed class CostFunction
     /// <summary>The error allowed in X and Y, relative to their change since the last gain.</summary>
     public double Accuracy { get; set; }
 
-    private GramianSolver Solver => _problem.IsContinuous ? _lyapunov ??= new(_compute, _memory, _problem.States, _stein) : _stein;
+    /// <summary>What an error in the cost is relative to: the cost, unless that is only what is left of a cancellation.</summary>
+    public double Scale => _problem.HasCrossWeight ? Math.Max(Cost, 1e-5 * Entrywise.Dot(_problem.Q, _y)) : Cost;
+
+    /// <summary>Solves further equations for the loop last evaluated or tried.</summary>
+    public GramianSolver Solver => _problem.IsContinuous ? _lyapunov ??= new(_compute, _memory, _problem.States, _stein) : _stein;
 
     /// <summary>Makes the next evaluation independent of earlier ones.</summary>
     public void Forget()
@@ -72,7 +76,9 @@ internal sealed class CostFunction
         }
 
         Solver.Improve(Gramian.Controllability, _problem.W, _y, Accuracy);
-        return Differentiate();
+        bool isFinite = Differentiate();
+        Cost = isFinite ? Cost : double.PositiveInfinity;
+        return isFinite;
     }
 
     /// <summary>
@@ -136,16 +142,18 @@ internal sealed class CostFunction
         _compute.Multiply(result, _y, _first, alpha: 2);
     }
 
-    /// <summary>H[V] = 2(SVY − BᵀdX·FY + E·dY), where dX = FᵀdX·F + VᵀE + EᵀV and dY = F·dY·Fᵀ − BVYFᵀ − FYVᵀBᵀ.</summary>
-    public void HessianProduct(in Matrix direction, in Matrix result, double accuracy = GramianSolver.Exact)
+    /// <summary>
+    /// Adds the rest of H[V], 2(E·dY − BᵀdX·FY), where dX = FᵀdX·F + VᵀE + EᵀV and dY = F·dY·Fᵀ − BVYFᵀ − FYVᵀBᵀ.
+    /// </summary>
+    public void AddCoupling(in Matrix direction, in Matrix result, double accuracy = GramianSolver.Exact)
     {
         using Profiler.Scope timing = _compute.Time(Kernel.HessianProduct);
         Matrix change = _trialY;
         Symmetric.AddBothWays(_compute, change, direction, E, 1, 0);
         Solver.Solve(Gramian.Observability, change, accuracy);
-        _compute.Multiply(_first, direction, S);
+        _first.Flat.Clear();
         SubtractThroughLoop(_first, change);
-        _compute.Multiply(result, _y, _first, alpha: 2);
+        _compute.Multiply(result, _y, _first, alpha: 2, beta: 1);
 
         _compute.Multiply(_first, _y, direction);
         if (!_problem.IsContinuous)

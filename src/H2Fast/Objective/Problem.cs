@@ -43,15 +43,17 @@ internal sealed class Problem(Workspace memory, int states, int inputs)
 
     public bool HasLimits => HasPattern || HasMinimum || HasMaximum;
 
+    public long ChangesBesidesA { get; private set; }
+
     public Matrix NewGain(Workspace owner) => owner.Matrix(states, inputs);
 
     public void Forget() => _source = null;
 
-    /// <summary>Copies the plant and says which parts now differ. Weights count as different whenever they were set.</summary>
+    /// <summary>Copies the plant and says which parts now differ.</summary>
     public PlantParts Load(PlantData plant)
     {
         PlantParts stale = plant == _source ? plant.Version.ChangedSince(_version) : PlantParts.All;
-        PlantParts changed = _source is null || IsContinuous != plant.IsContinuous ? PlantParts.All : stale & PlantParts.Weights;
+        PlantParts changed = _source is null || IsContinuous != plant.IsContinuous ? PlantParts.All : PlantParts.None;
         (_source, _version, IsContinuous) = (plant, plant.Version, plant.IsContinuous);
         if ((stale & PlantParts.A) != 0 && Update(A, plant.A))
         {
@@ -64,16 +66,15 @@ internal sealed class Problem(Workspace memory, int states, int inputs)
             Transposition.Copy(B, BTransposed);
         }
 
-        if ((stale & PlantParts.Weights) != 0)
+        if ((stale & PlantParts.Weights) != 0 && (Update(Q, plant.Q) | Update(R, plant.R) | Update(N, plant.N) | Update(W, plant.W)))
         {
-            Q.CopyFrom(plant.Q);
-            R.CopyFrom(plant.R);
-            N.CopyFrom(plant.N);
-            W.CopyFrom(plant.W);
+            changed |= PlantParts.Weights;
             HasCrossWeight = Entrywise.Dot(N, N) != 0;
         }
 
-        return (stale & PlantParts.Limits) != 0 && UpdateLimits(plant) ? changed | PlantParts.Limits : changed;
+        changed |= (stale & PlantParts.Limits) != 0 && UpdateLimits(plant) ? PlantParts.Limits : 0;
+        ChangesBesidesA += (changed & ~PlantParts.A) != 0 ? 1 : 0;
+        return changed;
     }
 
     /// <summary>loop = A − BK.</summary>

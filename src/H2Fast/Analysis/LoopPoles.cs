@@ -1,0 +1,82 @@
+using System.Numerics;
+using H2Fast.LinearAlgebra;
+
+namespace H2Fast.Analysis;
+
+/// <summary>
+/// Eigenvalues, one strongly connected class at a time. A delay line is defective, and rounding would scatter its poles
+/// over a wide circle if the classes were mixed.
+/// </summary>
+internal static class LoopPoles
+{
+    public static Complex[] Of(Compute compute, Matrix loop)
+    {
+        int n = loop.Rows;
+        List<int> order = [], members = [];
+        bool[] isSeen = new bool[n], isPlaced = new bool[n];
+        for (int root = 0; root < n; root++)
+        {
+            Visit(loop, root, backwards: false, isSeen, order);
+        }
+
+        // Kosaraju: searching backwards from the last to finish reaches exactly its own class.
+        List<Complex> poles = [];
+        for (int index = n - 1; index >= 0; index--, members.Clear())
+        {
+            Visit(loop, order[index], backwards: true, isPlaced, members);
+            if (members.Count == 1)
+            {
+                poles.Add(loop[members[0], members[0]]);
+            }
+            else if (members.Count > 1)
+            {
+                poles.AddRange(OfClass(compute, loop, members));
+            }
+        }
+
+        return [.. poles];
+    }
+
+    private static Complex[] OfClass(Compute compute, Matrix loop, List<int> members)
+    {
+        using Workspace.Scope scope = compute.Scratch.Enter();
+        Matrix block = compute.Scratch.Matrix(members.Count, members.Count);
+        members.Sort();
+        for (int column = 0; column < block.Columns; column++)
+        {
+            for (int row = 0; row < block.Rows; row++)
+            {
+                block[row, column] = loop[members[row], members[column]];
+            }
+        }
+
+        return Spectrum.Eigenvalues(compute, block);
+    }
+
+    /// <summary>Depth-first search that lists each compartment when it is finished.</summary>
+    private static void Visit(Matrix loop, int root, bool backwards, bool[] isSeen, List<int> finished)
+    {
+        if (isSeen[root])
+        {
+            return;
+        }
+
+        // Each entry is a compartment, then the next neighbour to try.
+        List<int> path = [root, 0];
+        isSeen[root] = true;
+        while (path.Count > 0)
+        {
+            (int at, int next) = (path[^2], path[^1]++);
+            if (next == loop.Rows)
+            {
+                finished.Add(at);
+                path.RemoveRange(path.Count - 2, 2);
+            }
+            else if (!isSeen[next] && (backwards ? loop[at, next] : loop[next, at]) != 0)
+            {
+                isSeen[next] = true;
+                path.AddRange([next, 0]);
+            }
+        }
+    }
+}
