@@ -15,7 +15,7 @@ internal sealed class MultiplierFit(Compute compute, Workspace memory, Faces fac
     private const double Accuracy = 1e-13;
 
     private readonly SlackMap _map = faces.Map;
-    private readonly Barrier _barrier = new(compute, memory, faces);
+    private readonly LogBarrier _barrier = new(compute, memory, faces);
     private readonly ColumnBlocks _blocks = ColumnBlocks.Create(compute, memory, faces);
     private readonly Matrix _move = faces.Map.Problem.NewGain(memory), _gradient = faces.Map.Problem.NewGain(memory), _step = faces.Map.Problem.NewGain(memory);
 

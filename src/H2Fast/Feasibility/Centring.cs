@@ -14,7 +14,7 @@ internal sealed class Centring(Compute compute, Workspace memory, Faces faces, C
     private const int MostSteps = 40;
     private const double Keep = 0.9;
 
-    private readonly Barrier _barrier = new(compute, memory, faces);
+    private readonly LogBarrier _barrier = new(compute, memory, faces);
     private readonly Matrix _metric = memory.Matrix(faces.Centre.Columns, faces.Centre.Columns);
     private readonly Matrix _gradient = faces.Map.Problem.NewGain(memory), _descent = faces.Map.Problem.NewGain(memory), _step = faces.Map.Problem.NewGain(memory);
 

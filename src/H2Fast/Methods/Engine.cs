@@ -17,7 +17,7 @@ internal sealed class Engine : IDisposable
         Problem = new Problem(Memory, states, inputs);
         Presolve = new Presolve(Compute, Memory, Problem);
         Cost = new CostFunction(Compute, Memory, Problem);
-        Barrier = new Barrier(Compute, Memory, Presolve.Faces);
+        Barrier = new LogBarrier(Compute, Memory, Presolve.Faces);
         Log = new RunLog(Memory, options);
         Model = new NewtonSystem(this);
         _best = NewGain();
@@ -35,7 +35,7 @@ internal sealed class Engine : IDisposable
 
     public CostFunction Cost { get; }
 
-    public Barrier Barrier { get; }
+    public LogBarrier Barrier { get; }
 
     public RunLog Log { get; }
 

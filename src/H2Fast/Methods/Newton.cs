@@ -16,7 +16,7 @@ internal sealed class Newton(Engine engine) : IMethod
     private const int MostBacktracks = 40;
 
     private readonly CostFunction _cost = engine.Cost;
-    private readonly Barrier _barrier = engine.Barrier;
+    private readonly LogBarrier _barrier = engine.Barrier;
     private readonly NewtonSystem _system = engine.Model;
     private readonly Optimality _optimality = new(engine);
     private readonly CurvatureCheck _curvature = new(engine);

@@ -35,7 +35,7 @@ internal sealed class PaperMethod(Engine engine, IDirection direction) : IMethod
     private const double RelativeAccuracy = 1e-4;
 
     private readonly CostFunction _cost = engine.Cost;
-    private readonly Barrier _barrier = engine.Barrier;
+    private readonly LogBarrier _barrier = engine.Barrier;
     private readonly PaperOptions _paper = engine.Options.Paper;
     private readonly Optimality _optimality = new(engine);
     private readonly Matrix _descent = engine.NewGain(), _step = engine.NewGain(), _roundStart = engine.NewGain();

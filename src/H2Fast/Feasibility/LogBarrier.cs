@@ -11,7 +11,7 @@ namespace H2Fast.Feasibility;
 /// barrier parameter μ and step length. The barrier pushes on a slack with μ·max(1/s − 1/c, 0): ending it at c gives an
 /// unbounded face a centre. A slack that is not live has λ = 0 and a stored reciprocal of 0, which drops it from every sum.
 /// </summary>
-internal sealed class Barrier(Compute compute, Workspace memory, Faces faces)
+internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
 {
     private const double FastestShrink = 0.02, SmallestProduct = 0.1;
 

@@ -1,0 +1,58 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace H2Fast.Tests.Support;
+
+/// <summary>A plant in Math.NET's terms, whose cost and constraints are worked out with none of the library's code.</summary>
+internal sealed record Model(Matrix<double> A, Matrix<double> B, Matrix<double> C, Matrix<double> D)
+{
+    public Matrix<double> G { get; init; } = Matrix<double>.Build.DenseIdentity(A.RowCount);
+
+    public Matrix<double> Lower { get; init; } = Matrix<double>.Build.Dense(B.ColumnCount, A.RowCount, double.NegativeInfinity);
+
+    public Matrix<double> Upper { get; init; } = Matrix<double>.Build.Dense(B.ColumnCount, A.RowCount, double.PositiveInfinity);
+
+    public bool IsContinuous { get; init; }
+
+    public int States => A.RowCount;
+
+    public int Inputs => B.ColumnCount;
+
+    public static Matrix<double> Of(double[,] entries) => Matrix<double>.Build.DenseOfArray(entries);
+
+    public Plant ToPlant() => Update(new Plant(A.ToArray(), B.ToArray(), IsContinuous ? TimeDomain.Continuous : TimeDomain.Discrete));
+
+    public Plant Update(Plant plant) =>
+        plant.SetA(A.ToArray()).SetB(B.ToArray()).SetOutput(C.ToArray(), D.ToArray()).SetDisturbance(G.ToArray()).SetGainBounds(Lower.ToArray(), Upper.ToArray());
+
+    /// <summary>The same plant with each input measured in a unit this many times larger.</summary>
+    public Model InUnits(double[] units)
+    {
+        Matrix<double> scale = Matrix<double>.Build.DenseOfDiagonalArray(units);
+        return this with { B = B * scale, D = D * scale, Lower = Lower.MapIndexed((row, _, bound) => bound / units[row]), Upper = Upper.MapIndexed((row, _, bound) => bound / units[row]) };
+    }
+
+    /// <summary>J by a Kronecker solve; infinite when the loop is not stable.</summary>
+    public double Cost(Matrix<double> gain)
+    {
+        Matrix<double> loop = A - (B * gain), output = C - (D * gain), identity = Matrix<double>.Build.DenseIdentity(States);
+        if (loop.Evd(Symmetricity.Asymmetric).EigenValues.Any(pole => IsContinuous ? pole.Real >= 0 : pole.Magnitude >= 1))
+        {
+            return double.PositiveInfinity;
+        }
+
+        Matrix<double> system = IsContinuous
+            ? -(loop.KroneckerProduct(identity) + identity.KroneckerProduct(loop))
+            : identity.KroneckerProduct(identity) - loop.KroneckerProduct(loop);
+        Vector<double> y = system.Solve(Vector<double>.Build.Dense(G.TransposeAndMultiply(G).ToColumnMajorArray()));
+        return y.DotProduct(Vector<double>.Build.Dense(output.TransposeThisAndMultiply(output).ToColumnMajorArray()));
+    }
+
+    /// <summary>The most by which a constraint is broken; in continuous time, relative to the fastest rate.</summary>
+    public double Violation(Matrix<double> gain)
+    {
+        Matrix<double> loop = A - (B * gain);
+        double flows = loop.EnumerateIndexed().Max(entry => IsContinuous && entry.Item1 == entry.Item2 ? 0 : -entry.Item3);
+        double worst = Math.Max(flows, loop.ColumnSums().Maximum() - (IsContinuous ? 0 : 1)) / (IsContinuous ? loop.Enumerate().Max(Math.Abs) : 1);
+        return Math.Max(worst, Math.Max((Lower - gain).Enumerate().Max(), (gain - Upper).Enumerate().Max()));
+    }
+}
