@@ -12,7 +12,7 @@ namespace H2Fast.Analysis;
 internal sealed class MultiplierFit(Compute compute, Workspace memory, Faces faces, CostFunction cost)
 {
     private const int MostSteps = 100;
-    private const double Accuracy = 1e-13;
+    private const double Accuracy = 1e-11;
 
     private readonly SlackMap _map = faces.Map;
     private readonly LogBarrier _barrier = new(compute, memory, faces);

@@ -68,11 +68,7 @@ internal static class RiccatiBound
         }
 
         Rescale(s, units, inverse);
-        for (int index = 0; index < units.Length; index++)
-        {
-            inverse[index, index] += Regularisation;
-        }
-
+        Diagonal.Add(inverse, Regularisation);
         bool isInverted = Inversion.Invert(compute, inverse);
         Rescale(inverse, units, inverse);
         return isInverted;

@@ -35,11 +35,7 @@ internal static class StabilityEdge
     {
         int n = cost.Loop.Rows;
         Matrix gramian = memory.Matrix(n, n);
-        for (int index = 0; index < n; index++)
-        {
-            gramian[index, index] = 1;
-        }
-
+        Diagonal.Add(gramian, 1);
         cost.Solver.Solve(Gramian.Controllability, gramian, 1e-2);
         return [.. Enumerable.Range(0, n).Select(index => gramian[index, index])];
     }

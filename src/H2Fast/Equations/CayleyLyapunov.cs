@@ -30,14 +30,14 @@ internal sealed class CayleyLyapunov(Compute compute, Workspace memory, int n, G
 
         _shift = Math.Sqrt(Math.Max(slowest, 1e-16 * fastest)) * Math.Sqrt(fastest);
         Entrywise.Combine(_resolvent, -1 / _shift, f, 0, f);
-        AddToDiagonal(_resolvent, 1);
+        Diagonal.Add(_resolvent, 1);
         if (!Inversion.Invert(compute, _resolvent))
         {
             return false;
         }
 
         Entrywise.Combine(_transformed, 2, _resolvent, 0, _resolvent);
-        AddToDiagonal(_transformed, -1);
+        Diagonal.Add(_transformed, -1);
         return stein.Factor(_transformed);
     }
 
@@ -47,13 +47,5 @@ internal sealed class CayleyLyapunov(Compute compute, Workspace memory, int n, G
         compute.Multiply(_product, _resolvent, m, transposed ? Product.TransposeA : Product.Plain);
         Symmetric.Multiply(compute, m, _product, _resolvent, transposed ? Product.Plain : Product.TransposeB, 2 / _shift, 0);
         stein.Solve(gramian, m, accuracy);
-    }
-
-    private static void AddToDiagonal(Matrix matrix, double value)
-    {
-        for (int index = 0; index < matrix.Rows; index++)
-        {
-            matrix[index, index] += value;
-        }
     }
 }

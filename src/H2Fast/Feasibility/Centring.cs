@@ -73,10 +73,6 @@ internal sealed class Centring(Compute compute, Workspace memory, Faces faces, C
             _metric[input, input] = map.InputScales[input] * map.InputScales[input];
         }
 
-        Span<double> weights = blocks.ColumnWeights.Column(0), scales = map.ColumnScales.Column(0);
-        for (int column = 0; column < weights.Length; column++)
-        {
-            weights[column] = 1 / (scales[column] * scales[column]);
-        }
+        blocks.ColumnWeights.Column(0).Fill(1 / (map.Scale * map.Scale));
     }
 }

@@ -53,14 +53,14 @@ internal ref struct ColumnFace
     }
 
     /// <summary>Tells the builder which inputs stay free on the face just found, and how the others follow them.</summary>
-    public void Describe(int lane, ref FaceGroupBuilder builder)
+    public void Describe(int column, int lane, Matrix point, ref FaceGroupBuilder builder)
     {
         ResetTableau();
         for (int row = 0; _hasForcedSlack && row < _live.Length; row++)
         {
             if (_live[row] == 0 && double.IsFinite(_offsets[row]))
             {
-                AddRow(row, 0, 0);
+                AddRow(row, WithFixedEntries(row, column), 0);
             }
         }
 
@@ -79,14 +79,27 @@ internal ref struct ColumnFace
 
         for (int row = 0; row < _tableau.Rows; row++)
         {
-            Span<double> coefficients = _tableau.Row(row);
-            for (int position = 0; position < coefficients.Length; position++)
+            if (_tableau.RowLabels[row] != Tableau.Retired)
             {
-                if (coefficients[position] != 0)
-                {
-                    int follower = ~_tableau.RowLabels[row], leader = ~_tableau.ColumnLabels[position];
-                    builder.AddLink(lane, follower, leader, coefficients[position] * _units[follower] / _units[leader]);
-                }
+                Link(row, column, lane, point, ref builder);
+            }
+        }
+    }
+
+    /// <summary>Also recomputes the follower at the point, since elimination is more accurate than the simplex method's pivots.</summary>
+    private readonly void Link(int row, int column, int lane, Matrix point, ref FaceGroupBuilder builder)
+    {
+        int follower = ~_tableau.RowLabels[row];
+        point[column, follower] = _tableau.Constants[row] * _units[follower];
+        Span<double> coefficients = _tableau.Row(row);
+        for (int position = 0; position < coefficients.Length; position++)
+        {
+            if (coefficients[position] != 0)
+            {
+                int leader = ~_tableau.ColumnLabels[position];
+                double multiple = coefficients[position] * _units[follower] / _units[leader];
+                builder.AddLink(lane, follower, leader, multiple);
+                point[column, follower] += multiple * point[column, leader];
             }
         }
     }
@@ -108,7 +121,7 @@ internal ref struct ColumnFace
             _live[row] = double.IsFinite(_offsets[row]) ? 1 : 0;
             if (_live[row] != 0)
             {
-                AddRow(row, _unknowns == _positions.Length ? _offsets[row] : WithFixedEntries(row, column), -1);
+                AddRow(row, WithFixedEntries(row, column), -1);
             }
         }
     }
@@ -139,6 +152,11 @@ internal ref struct ColumnFace
 
     private readonly double WithFixedEntries(int row, int column)
     {
+        if (_unknowns == _positions.Length)
+        {
+            return _offsets[row];
+        }
+
         double sum = _offsets[row], size = Math.Abs(sum);
         foreach (SlackTerm term in _map.TermsOf(row))
         {

@@ -91,7 +91,7 @@ internal sealed class Faces : IDisposable
                 _isUnfixable[column] = HasBrokenConstant(column) || !face.Find(column, Live, Centre);
                 if (!_isUnfixable[column])
                 {
-                    face.Describe(lane, ref builder);
+                    face.Describe(column, lane, Centre, ref builder);
                 }
             }
 

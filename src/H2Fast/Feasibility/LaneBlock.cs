@@ -23,11 +23,22 @@ internal readonly unsafe struct LaneBlock<TLanes>(TLanes* entries, in FaceGroup 
 
     public void Factor(TLanes* pivots)
     {
+        // A direction along the face can lie in M's null space, so rounding is judged from the sizes before any cancel.
+        for (int column = 0; column < _size; column++)
+        {
+            pivots[column] = Column(column)[column];
+        }
+
+        for (int link = 0; link < _linkCount; link++)
+        {
+            pivots[_links[link].Leader] += _multiples[link] * _multiples[link] * pivots[_links[link].Follower];
+        }
+
         Restrict();
         for (int column = 0; column < _size; column++)
         {
             TLanes* target = Column(column);
-            TLanes floor = target[column] * TLanes.Broadcast(SmallestPivot);
+            TLanes floor = pivots[column] * TLanes.Broadcast(SmallestPivot);
             SubtractEarlierColumns(column, pivots);
             TLanes pivot = TLanes.Max(target[column], floor);
             TLanes usable = TLanes.GreaterThan(floor * _free[column], TLanes.Broadcast(1e-300));

@@ -18,9 +18,10 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
     private readonly SlackMap _map = faces.Map;
     private readonly Matrix _room = memory.Uninitialised<double>(faces.Centre.Rows, 7 * faces.Map.Capacity);
     private readonly Matrix _mu = memory.Matrix(faces.Centre.Rows, 1), _steps = memory.Matrix(faces.Centre.Rows, 1), _gaps = memory.Matrix(faces.Centre.Rows, 1);
-    private readonly Matrix _shares = memory.Matrix(faces.Centre.Rows, 1), _cutoffs = memory.Matrix(faces.Centre.Rows, 1);
+    private readonly Matrix _shares = memory.Matrix(faces.Centre.Rows, 1);
     private readonly int _vectors = (faces.Centre.Rows + Lanes.Count - 1) / Lanes.Count, _stride = faces.Centre.Stride / Lanes.Count;
     private Matrix _slacks, _multipliers, _weights, _reciprocals, _changes, _markedSlacks, _markedMultipliers;
+    private double _cutoff;
     private int _layout = -1;
 
     public Matrix Slacks => _slacks;
@@ -39,7 +40,7 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
     /// <summary>Takes the slacks of a gain, which must all be positive, and raises each multiplier to at least μ/s.</summary>
     /// <param name="gain">The gain.</param>
     /// <param name="mu">The barrier parameter.</param>
-    /// <param name="reach">c, in units of each column's scale.</param>
+    /// <param name="reach">c, in units of the plant's fastest rate.</param>
     /// <param name="keepMultipliers">Whether the multipliers so far still mean something.</param>
     /// <param name="relaxation">Added to every slack, in the plant's own units.</param>
     public void Start(in Matrix gain, double mu, double reach, bool keepMultipliers = false, double relaxation = 0)
@@ -56,20 +57,14 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
             TensorPrimitives.Add(slacks, relaxation * _map.Rows[row].Scale, slacks);
         }
 
-        Span<double> cutoffs = _cutoffs.Column(0);
-        for (int column = 0; column < cutoffs.Length; column++)
-        {
-            cutoffs[column] = 1 / (reach * _map.ColumnScales[column, 0]);
-        }
-
+        _cutoff = 1 / (reach * _map.Scale);
         Span<Lanes> s = Vectors(_slacks), live = Vectors(faces.Live), lambda = Vectors(_multipliers), reciprocals = Vectors(_reciprocals);
         for (int vector = 0; vector < _vectors; vector++)
         {
             Lanes count = default;
             for (int index = vector; index < s.Length; index += _stride)
             {
-                // Rounding can leave a slack that should be tiny at or below zero.
-                s[index] = Vector.ConditionalSelect(Vector.GreaterThan(live[index], Lanes.Zero), Vector.MaxNative(s[index], new(1e-100)), Lanes.One);
+                s[index] = Vector.ConditionalSelect(Vector.GreaterThan(live[index], Lanes.Zero), s[index], Lanes.One);
                 (reciprocals[index], lambda[index], count) = (live[index], lambda[index] * live[index], count + live[index]);
             }
 
@@ -98,7 +93,7 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
         Span<Lanes> push = Vectors(_changes), reciprocals = Vectors(_reciprocals);
         for (int vector = 0; vector < _vectors; vector++)
         {
-            Lanes mu = Vectors(_mu)[vector], cutoff = Vectors(_cutoffs)[vector];
+            Lanes mu = Vectors(_mu)[vector], cutoff = new(_cutoff);
             for (int index = vector; index < push.Length; index += _stride)
             {
                 push[index] = mu * Vector.MaxNative(reciprocals[index] - cutoff, default);
@@ -153,7 +148,7 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
         Span<Lanes> s = Vectors(_slacks), lambda = Vectors(_multipliers), changes = Vectors(_changes), reciprocals = Vectors(_reciprocals), weights = Vectors(_weights);
         for (int vector = 0; vector < _vectors; vector++)
         {
-            Lanes mu = Vectors(_mu)[vector], cutoff = Vectors(_cutoffs)[vector], step = Vectors(_steps)[vector];
+            Lanes mu = Vectors(_mu)[vector], cutoff = new(_cutoff), step = Vectors(_steps)[vector];
             for (int index = vector; index < s.Length; index += _stride)
             {
                 lambda[index] = (mu * Vector.MaxNative(reciprocals[index] - cutoff, default)) - (weights[index] * changes[index]);
@@ -187,7 +182,7 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
         Lanes total = default;
         for (int vector = 0; vector < _vectors; vector++)
         {
-            Lanes cutoff = Vectors(_cutoffs)[vector], end = Lanes.One / cutoff, sum = default, product = Lanes.One;
+            Lanes cutoff = new(_cutoff), end = Lanes.One / cutoff, sum = default, product = Lanes.One;
             for (int index = vector, factors = 1; index < s.Length; index += _stride, factors++)
             {
                 Vector<long> isLive = Vector.GreaterThan(reciprocals[index], Lanes.Zero);
@@ -219,7 +214,7 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
         Lanes gap = default, curvature = default;
         for (int vector = 0; vector < _vectors; vector++)
         {
-            Lanes scale = Vectors(_map.ColumnScales)[vector];
+            Lanes scale = new(_map.Scale);
             for (int index = vector; index < s.Length; index += _stride)
             {
                 Lanes fall = weights[index] * changes[index], implied = lambda[index] - fall, slack = Vector.Abs(s[index]);
@@ -251,6 +246,8 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
             Lanes least = share * Vectors(_mu)[vector], gap = default;
             for (int index = vector; index < s.Length; index += _stride)
             {
+                // Rounding can leave a slack that should be tiny at or below zero.
+                s[index] = Vector.MaxNative(s[index], new(1e-100));
                 Lanes reciprocal = (Lanes.One / s[index]) & Vector.AsVectorDouble(Vector.GreaterThan(reciprocals[index], Lanes.Zero));
                 Lanes multiplier = Vector.MaxNative(lambda[index], least * reciprocal);
                 (reciprocals[index], lambda[index], weights[index]) = (reciprocal, multiplier, multiplier * reciprocal);

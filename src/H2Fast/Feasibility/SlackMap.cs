@@ -70,6 +70,9 @@ internal sealed class SlackMap
     /// <summary>The natural size of each column's slacks: 1 in discrete time, its rates in continuous time.</summary>
     public Matrix ColumnScales => _columnScales;
 
+    /// <summary>The largest of <see cref="ColumnScales"/>.</summary>
+    public double Scale { get; private set; }
+
     /// <summary>Room for any number of rows. Only the pages in use are ever touched.</summary>
     public Matrix NewSlacks(Workspace memory) => memory.Uninitialised<double>(_problem.States, Capacity);
 
@@ -132,9 +135,10 @@ internal sealed class SlackMap
             fastest = double.MaxNative(fastest, size);
         }
 
+        Scale = _problem.IsContinuous && fastest > 0 ? fastest : 1;
         foreach (ref double scale in _columnScales.Column(0))
         {
-            scale = scale > 0 ? scale : fastest > 0 ? fastest : 1;
+            scale = scale > 0 ? scale : Scale;
         }
 
         Offsets.Flat.Clear();

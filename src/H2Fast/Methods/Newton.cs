@@ -22,7 +22,8 @@ internal sealed class Newton(Engine engine) : IMethod
     private readonly CurvatureCheck _curvature = new(engine);
     private readonly Matrix _move = engine.NewGain(), _step = engine.NewGain(), _shortened = engine.NewGain(), _descent = engine.NewGain(), _modelGradient = engine.NewGain();
     private Stage _stage;
-    private double _scale, _smallestScale, _radius, _mu, _lastPrediction;
+    private int _failures, _idle;
+    private double _scale, _smallestScale, _radius, _mu, _credit, _landmark, _firstCost, _firstSpread, _lastPrediction;
 
     private enum Stage
     {
@@ -59,18 +60,25 @@ internal sealed class Newton(Engine engine) : IMethod
                 isStationary = false;
             }
 
+            if (HasVanished() || (_idle >= 20 && IsAtRoundingLimit()))
+            {
+                _cost.Polish();
+                return SolveStatus.Converged;
+            }
+
             if (engine.Log.Stop is SolveStatus stop)
             {
                 return stop;
             }
 
+            (_idle, _landmark) = _cost.Cost < _landmark - (10 * Allowance) || _stage != Stage.Careful ? (0, _cost.Cost) : (_idle + 1, _landmark);
             length = isStationary ? LeaveSaddle() : _stage == Stage.GaussNewton ? StepOnModel() : StepInTrustRegion();
-            if (length == 0 && (isStationary || _stage == Stage.Careful))
+            if (length == 0 && (isStationary || (_stage == Stage.Careful && ++_failures > 3)))
             {
                 return engine.Log.IsInterrupted ? engine.Log.Stop!.Value : isStationary || IsAtRoundingLimit() ? SolveStatus.Converged : SolveStatus.Stalled;
             }
 
-            if (length == 0 || (engine.Log.Iterations >= (_stage == Stage.GaussNewton ? Tune.Patience : Tune.Care) && _stage != Stage.Careful))
+            if (_stage != Stage.Careful && (length == 0 || engine.Log.Iterations >= (_stage == Stage.GaussNewton ? Tune.Patience : Tune.Care)))
             {
                 Enter(_stage + 1);
             }
@@ -80,12 +88,14 @@ internal sealed class Newton(Engine engine) : IMethod
     private void Begin(StartKind start)
     {
         (_stage, _system.Accuracy, _cost.Accuracy) = (Stage.GaussNewton, NewtonSystem.GaussNewton, Tune.Acc);
+        _cost.Dither = 0;
         engine.EvaluateStart();
         _smallestScale = Math.Max(1e-20 * _cost.Scale, 1e-280);
         _scale = Math.Max(_cost.Scale, _smallestScale);
         (_radius, _lastPrediction) = (Math.Sqrt(_scale), double.PositiveInfinity);
         double share = start == StartKind.Warm ? engine.Options.Tolerance : start == StartKind.Scattered ? Tune.MuS : Tune.Mu0;
         _barrier.Start(_cost.Gain, share * _scale / _barrier.Count, Reach, keepMultipliers: start == StartKind.Warm);
+        (_credit, _failures, _idle, _firstCost, _firstSpread) = (0, 0, 0, _cost.Cost, Dot(_cost.Y, _cost.Y));
         _curvature.Begin(start);
     }
 
@@ -104,6 +114,16 @@ internal sealed class Newton(Engine engine) : IMethod
     {
         using Profiler.Scope timing = engine.Compute.Time(Kernel.Barrier);
         _scale = Math.Max(_cost.Scale, _smallestScale);
+        if (!engine.Problem.DisturbsEverything)
+        {
+            double dither = 0.1 * Math.Max(Allowance, Tune.A * Math.Min(_barrier.Gap, 0.1 * _scale)) / Diagonal.Sum(_cost.X);
+            if (double.IsFinite(dither) && !(dither < 2 * _cost.Dither && _cost.Dither < 2 * dither))
+            {
+                _cost.Dither = dither;
+                engine.EvaluateStart();
+            }
+        }
+
         _system.Rebase();
         _system.Factor(_barrier.Weights);
         _optimality.Measure();
@@ -119,6 +139,8 @@ internal sealed class Newton(Engine engine) : IMethod
         Assess();
         return IsStationary();
     }
+
+    private bool HasVanished() => _cost.Cost <= engine.Options.Tolerance * _firstCost && Dot(_cost.Y, _cost.Y) > 1e8 * _firstSpread;
 
     private bool IsAtRoundingLimit() => _optimality.IsWithin(Math.Max(Allowance, 1e-7 * _scale), Math.Max(Allowance, 1e-7 * _scale));
 
@@ -181,8 +203,10 @@ internal sealed class Newton(Engine engine) : IMethod
         for (int tries = 0; tries < MostBacktracks && slope >= 0 && !engine.Log.IsInterrupted; tries++, length /= 2)
         {
             double change = _cost.Try(_shortened, length);
-            if (change + _barrier.ChangeSinceMark() <= (-1e-2 * length * slope) + (1e-14 * _scale))
+            double merit = change + _barrier.ChangeSinceMark();
+            if (merit <= (-1e-2 * length * slope) + (1e-14 * _scale) + _credit)
             {
+                _credit = Math.Clamp(0.95 * (_credit - merit), 0, 1e-3 * _scale);
                 Accept(change);
                 _radius = length < 1 ? Math.Max(length, 0.1) * step.Length : !step.IsAtEdge ? _radius : _radius * (shortest > 0.5 ? 2 : shortest > 0.1 ? 1 : 0.5);
                 _radius = Math.Clamp(_radius, 1e-3 * Math.Sqrt(Allowance), 10 * Math.Sqrt(_scale));
@@ -192,6 +216,7 @@ internal sealed class Newton(Engine engine) : IMethod
             _barrier.Retreat(0.5);
         }
 
+        _radius = 0.01 * Math.Min(_radius, step.Length + (1e-3 * _radius));
         return GiveUp();
     }
 
@@ -220,7 +245,7 @@ internal sealed class Newton(Engine engine) : IMethod
     {
         _barrier.Descent(gradient, _descent);
         NewtonStep step = _system.Solve(_descent, _step, radius, smallEnough);
-        shortest = _barrier.Limit(_step, Math.Clamp(1 - (_barrier.Gap / _scale), 0.99, 1 - 1e-6));
+        shortest = _barrier.Limit(_step, Math.Clamp(1 - (_barrier.Gap / _scale), 0.99, _stage == Stage.Careful ? 0.99 : 1 - 1e-6));
         _barrier.Shorten(_step, _shortened);
 
         // Each column goes as far as it can, unless that descends less than one step for all.

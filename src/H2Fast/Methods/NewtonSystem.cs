@@ -55,7 +55,7 @@ internal sealed class NewtonSystem(Engine engine)
         step.Flat.Clear();
         Copy(right, _residual);
         Begin();
-        smallEnough = Math.Min(smallEnough, Tune.CgShare * _residualSquared);
+        smallEnough = Math.Min(smallEnough, (Accuracy < 1e-4 ? 1e-4 : Tune.CgShare) * _residualSquared);
         double stepSquared = 0, overlap = 0;
         for (int steps = 0; steps < MostSteps && _residualSquared > smallEnough; steps++)
         {
@@ -73,7 +73,7 @@ internal sealed class NewtonSystem(Engine engine)
             double ratio = Reduce(length);
             if (_residualSquared <= smallEnough || (Accuracy != GaussNewton && engine.Log.IsInterrupted))
             {
-                Add(step, Tune.Jacobi, _preconditioned);
+                Add(step, Accuracy == GaussNewton ? Tune.Jacobi : 0, _preconditioned);
                 break;
             }
 

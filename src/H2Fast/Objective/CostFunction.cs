@@ -19,7 +19,7 @@ internal sealed class CostFunction
     private readonly DoublingStein _stein;
     private readonly Matrix _loopTransposed, _x, _weight, _step, _first, _second, _third;
     private CayleyLyapunov? _lyapunov;
-    private Matrix _y, _trialY;
+    private Matrix _y, _trialY, _dithered;
 
     public CostFunction(Compute compute, Workspace memory, Problem problem)
     {
@@ -52,6 +52,9 @@ internal sealed class CostFunction
     /// <summary>The error allowed in X and Y, relative to their change since the last gain.</summary>
     public double Accuracy { get; set; }
 
+    /// <summary>ε in a disturbance W + εI that Y, the derivatives and <see cref="Try"/> use in place of W. <see cref="Cost"/> never does.</summary>
+    public double Dither { get; set; }
+
     /// <summary>What an error in the cost is relative to: the cost, unless that is only what is left of a cancellation.</summary>
     public double Scale => _problem.HasCrossWeight ? Math.Max(Cost, 1e-5 * Entrywise.Dot(_problem.Q, _y)) : Cost;
 
@@ -75,7 +78,7 @@ internal sealed class CostFunction
             return false;
         }
 
-        Solver.Improve(Gramian.Controllability, _problem.W, _y, Accuracy);
+        Solver.Improve(Gramian.Controllability, Disturbance(), _y, Accuracy);
         bool isFinite = Differentiate();
         Cost = isFinite ? Cost : double.PositiveInfinity;
         return isFinite;
@@ -96,7 +99,7 @@ internal sealed class CostFunction
         }
 
         Entrywise.Copy(_y, _trialY);
-        Solver.Improve(Gramian.Controllability, _problem.W, _trialY, Accuracy);
+        Solver.Improve(Gramian.Controllability, Disturbance(), _trialY, Accuracy);
         Entrywise.Copy(E, _first);
         _compute.Multiply(_first, _step, S, beta: 2);
         _compute.Multiply(_second, _trialY, _step);
@@ -164,6 +167,19 @@ internal sealed class CostFunction
         Symmetric.AddBothWays(_compute, change, _problem.B, _problem.IsContinuous ? _first : _second, -1, 0);
         Solver.Solve(Gramian.Controllability, change, accuracy);
         _compute.Multiply(result, change, E, alpha: 2, beta: 1);
+    }
+
+    private Matrix Disturbance()
+    {
+        if (Dither == 0)
+        {
+            return _problem.W;
+        }
+
+        _dithered = _dithered.Rows == 0 ? _memory.Matrix(_y.Rows, _y.Rows) : _dithered;
+        Entrywise.Copy(_problem.W, _dithered);
+        Diagonal.Add(_dithered, Dither);
+        return _dithered;
     }
 
     private bool Factor(in Matrix gain)

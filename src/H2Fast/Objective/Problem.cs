@@ -30,6 +30,9 @@ internal sealed class Problem(Workspace memory, int states, int inputs)
 
     public bool HasCrossWeight { get; private set; }
 
+    /// <summary>True only if W is well away from singular.</summary>
+    public bool DisturbsEverything { get; private set; }
+
     /// <summary>Bounds on Kᵀ; the pattern's zeros appear as equal bounds.</summary>
     public Matrix Lower { get; } = memory.Matrix(states, inputs);
 
@@ -69,6 +72,8 @@ internal sealed class Problem(Workspace memory, int states, int inputs)
         if ((stale & PlantParts.Weights) != 0 && (Update(Q, plant.Q) | Update(R, plant.R) | Update(N, plant.N) | Update(W, plant.W)))
         {
             changed |= PlantParts.Weights;
+            // tr(W)²/‖W‖² is at most W's rank.
+            DisturbsEverything = Math.Pow(Diagonal.Sum(W), 2) > (states - 0.999) * Entrywise.Dot(W, W);
             HasCrossWeight = Entrywise.Dot(N, N) != 0;
         }
 
