@@ -35,6 +35,8 @@ public sealed class Plant
         SetA(a).SetB(b).SetWeights(1, 1).SetDisturbance(1);
     }
 
+    private Plant(PlantData data) => Data = data;
+
     /// <summary>The number of compartments, n.</summary>
     public int StateCount => Data.States;
 
@@ -200,7 +202,28 @@ public sealed class Plant
 
     /// <summary>The discrete plant that a digital controller with a zero-order hold sees, for a continuous plant.</summary>
     /// <param name="sampleTime">The time between samples, in the plant's own unit.</param>
-    public Plant Sample(double sampleTime) => throw new NotImplementedException();
+    /// <remarks>The weights are the exact integrals over one sample, so the cost tends to the continuous one as the time shrinks.</remarks>
+    /// <exception cref="InvalidOperationException">The plant is already discrete.</exception>
+    /// <exception cref="ArithmeticException">The sampled plant overflows.</exception>
+    public Plant Sample(double sampleTime)
+    {
+        if (!Data.IsContinuous)
+        {
+            throw new InvalidOperationException("Only a continuous plant can be sampled, and this one is discrete.");
+        }
+
+        if (!(sampleTime > 0 && double.IsFinite(sampleTime)))
+        {
+            throw new ArgumentOutOfRangeException(nameof(sampleTime), "The sample time must be a positive, finite number.");
+        }
+
+        Plant sampled = new(new PlantData(StateCount, InputCount, isContinuous: false)) { StateNames = StateNames, InputNames = InputNames };
+        ZeroOrderHold.Sample(Data, sampleTime, sampled.Data);
+        Data.Minimum.CopyTo(sampled.Data.Minimum, 0);
+        Data.Maximum.CopyTo(sampled.Data.Maximum, 0);
+        Data.IsExcluded.CopyTo(sampled.Data.IsExcluded, 0);
+        return sampled;
+    }
 
     private static double Broadcast(MatrixSource values, int input, int state) =>
         values.Rows == 1 && values.Columns == 1 ? values[0, 0] : values[input, state];

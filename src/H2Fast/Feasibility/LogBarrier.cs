@@ -127,13 +127,7 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
             shortest = Vector.MinNative(shortest, steps[vector] = new Lanes(-keep) / steepest);
         }
 
-        double result = 1;
-        for (int lane = 0; lane < Lanes.Count; lane++)
-        {
-            result = double.MinNative(result, shortest[lane]);
-        }
-
-        return result;
+        return Least(shortest);
     }
 
     /// <summary>Gives every column this step instead of its own.</summary>

@@ -93,12 +93,31 @@ internal sealed class Presolve : IDisposable
                 least = Vector.MinNative(least, Vector.ConditionalSelect(Vector.GreaterThan(live[index], Lanes.Zero), s[index] / centre[index], least));
             }
 
-            shares[vector] = new Lanes(1 - margin) / (Lanes.One - least);
+            shares[vector] = new Lanes(1 - margin) / Vector.MaxNative(Lanes.One - least, new(1e-300));
         }
 
         Add(gain, -1, Faces.Centre);
         ScaleRows(gain, _shares, gain);
         Add(gain, 1, Faces.Centre);
+    }
+
+    /// <summary>The most by which a slack is below zero, relative to the plant's fastest rate.</summary>
+    public double Shortfall(in Matrix gain)
+    {
+        Matrix slacks = Map.Evaluate(_compute, gain, _gainSlacks);
+        double worst = 0;
+        for (int row = 0; row < slacks.Columns; row++)
+        {
+            Lanes least = default;
+            foreach (Lanes values in Vectors(slacks.Block(0, row, slacks.Rows, 1)))
+            {
+                least = Vector.MinNative(least, values);
+            }
+
+            worst = double.MaxNative(worst, -Least(least) / Map.Rows[row].Scale);
+        }
+
+        return worst / Map.Scale;
     }
 
     public void Dispose() => Faces.Dispose();

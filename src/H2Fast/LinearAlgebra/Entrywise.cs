@@ -53,6 +53,18 @@ internal static class Entrywise
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Least(Vector<double> lanes)
+    {
+        double least = lanes[0];
+        for (int lane = 1; lane < Vector<double>.Count; lane++)
+        {
+            least = double.MinNative(least, lanes[lane]);
+        }
+
+        return least;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Copy(in Matrix source, in Matrix target) => source.Flat.CopyTo(target.Flat);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

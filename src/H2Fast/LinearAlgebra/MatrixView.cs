@@ -77,6 +77,14 @@ internal readonly unsafe struct MatrixView<T>(T* pointer, int rows, int columns,
         }
     }
 
+    public void CopyTo(Span<T> columnMajor)
+    {
+        for (int column = 0; column < Columns; column++)
+        {
+            Column(column).CopyTo(columnMajor[(column * Rows)..]);
+        }
+    }
+
     public void CopyFrom(ReadOnlySpan<T> columnMajor)
     {
         for (int column = 0; column < Columns; column++)

@@ -48,7 +48,7 @@ internal sealed class Newton(Engine engine) : IMethod
         {
             Assess();
             engine.Log.Record(_cost.Cost, _barrier.Gap / _scale, Math.Sqrt(_optimality.Decrement / _scale), length);
-            if (Tune.Trace > 0) Console.WriteLine($"{engine.Log.Iterations,3} {_stage,-11} J {_cost.Cost:G12} gap {_barrier.Gap / _scale:E1} dec {_optimality.Decrement / _scale:E1} len {length:G2} pred {_lastPrediction / _scale:E1} rad {_radius / Math.Sqrt(_scale):E1} mu {_mu * _barrier.Count / _scale:E1}");
+            if (Tune.Trace > 0) { Console.WriteLine($"{engine.Log.Iterations,3} {_stage,-11} J {_cost.Cost:G12} gap {_barrier.Gap / _scale:E1} dec {_optimality.Decrement / _scale:E1} len {length:G2} pred {_lastPrediction / _scale:E1} rad {_radius / Math.Sqrt(_scale):E1} mu {_mu * _barrier.Count / _scale:E1}"); }
             bool isStationary = IsStationary();
             if (isStationary && _curvature.IsMinimum(_stage == Stage.Careful ? GramianSolver.Exact : Tune.HAcc, _move))
             {
@@ -116,7 +116,7 @@ internal sealed class Newton(Engine engine) : IMethod
         _scale = Math.Max(_cost.Scale, _smallestScale);
         if (!engine.Problem.DisturbsEverything)
         {
-            double dither = 0.1 * Math.Max(Allowance, Tune.A * Math.Min(_barrier.Gap, 0.1 * _scale)) / Diagonal.Sum(_cost.X);
+            double dither = 0.1 * Math.Max(Allowance, Tune.A * Math.Min(_stage == Stage.Careful ? _mu * _barrier.Count : _barrier.Gap, 0.1 * _scale)) / Diagonal.Sum(_cost.X);
             if (double.IsFinite(dither) && !(dither < 2 * _cost.Dither && _cost.Dither < 2 * dither))
             {
                 _cost.Dither = dither;
@@ -161,7 +161,7 @@ internal sealed class Newton(Engine engine) : IMethod
             _cost.GaussNewtonProduct(_move, _modelGradient);
             Add(_modelGradient, 1, _cost.Gradient);
             predicted = -0.5 * (Dot(_move, _cost.Gradient) + Dot(_move, _modelGradient));
-            if (Tune.Trace > 1) Console.WriteLine($"      gap {_barrier.Gap / _scale:E1} pred {predicted / _scale:E1} shortest {shortest:G2}");
+            if (Tune.Trace > 1) { Console.WriteLine($"      gap {_barrier.Gap / _scale:E1} pred {predicted / _scale:E1} shortest {shortest:G2}"); }
             if (steps >= Tune.Inner || _barrier.Gap <= Math.Max(Tune.Target * Math.Abs(predicted), 0.7 * Allowance))
             {
                 break;
@@ -175,7 +175,7 @@ internal sealed class Newton(Engine engine) : IMethod
         for (double length = 1; length > 0.1; length /= 2)
         {
             double change = _cost.Try(_move, length);
-            if (Tune.Trace > 1) Console.WriteLine($"      actual/pred {-change / predicted:G3}");
+            if (Tune.Trace > 1) { Console.WriteLine($"      actual/pred {-change / predicted:G3}"); }
             if (change <= (length * ((0.95 * Math.Abs(predicted)) - predicted)) + (1e-3 * Allowance))
             {
                 Accept(change);
@@ -245,7 +245,7 @@ internal sealed class Newton(Engine engine) : IMethod
     {
         _barrier.Descent(gradient, _descent);
         NewtonStep step = _system.Solve(_descent, _step, radius, smallEnough);
-        shortest = _barrier.Limit(_step, Math.Clamp(1 - (_barrier.Gap / _scale), 0.99, _stage == Stage.Careful ? 0.99 : 1 - 1e-6));
+        shortest = _barrier.Limit(_step, Math.Clamp(1 - (_barrier.Gap / _scale), 0.99, 1 - 1e-6));
         _barrier.Shorten(_step, _shortened);
 
         // Each column goes as far as it can, unless that descends less than one step for all.
@@ -269,7 +269,7 @@ internal sealed class Newton(Engine engine) : IMethod
         for (double length = longest; length * length > engine.Options.Tolerance && !engine.Log.IsInterrupted; length /= 2)
         {
             double change = _cost.Try(_move, length);
-            if (Tune.Trace > 0) Console.WriteLine($"   saddle {_curvature.Least:E1} len {length:E1} change {change / _scale:E1}");
+            if (Tune.Trace > 0) { Console.WriteLine($"   saddle {_curvature.Least:E1} len {length:E1} change {change / _scale:E1}"); }
             if (change < -1e-2 * Allowance)
             {
                 _cost.Accept();

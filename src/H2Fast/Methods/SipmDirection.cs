@@ -55,7 +55,7 @@ internal sealed class SipmDirection : IDirection
             ProjectColumns();
         }
 
-        Flatten(descent, _vector.Column(0));
+        descent.CopyTo(_vector.Column(0));
         if (!_flooredSolve.Solve(_hessian, _engine.Options.Paper.EigenvalueFloor, _vector.Column(0)))
         {
             return false;
@@ -69,14 +69,6 @@ internal sealed class SipmDirection : IDirection
 
     public void Took(double length)
     {
-    }
-
-    private static void Flatten(in Matrix gain, Span<double> vector)
-    {
-        for (int input = 0; input < gain.Columns; input++)
-        {
-            gain.Column(input).CopyTo(vector[(input * gain.Rows)..]);
-        }
     }
 
     // A slack couples only entries in its own column of K.
@@ -106,7 +98,7 @@ internal sealed class SipmDirection : IDirection
         {
             _line.CopyFrom(_hessian.Column(column));
             _engine.FaceProjection.Apply(_line);
-            Flatten(_line, _hessian.Column(column));
+            _line.CopyTo(_hessian.Column(column));
         }
     }
 

@@ -51,6 +51,7 @@ internal sealed class SolveDriver(Engine engine)
         engine.ForgetBest();
         SolveStatus status = _method.Run(start);
         bool hasMoved = status != SolveStatus.Converged && SettleForBest(hasRequest);
+        status = engine.Options.Method == Method.Newton ? RemoveDrift(status) : status;
         engine.Problem.Clamp(engine.Cost.Gain);
         _warmStart.Remember(multipliersHold: !hasMoved && _method is Newton);
         _hasAnswer = true;
@@ -102,6 +103,29 @@ internal sealed class SolveDriver(Engine engine)
         Entrywise.Copy(_requested, gain);
         presolve.MoveInside(gain, StartMargin);
         return StartKind.Cold;
+    }
+
+    /// <summary>The method updates slacks step by step, so after a very large gain they can part from the true ones.</summary>
+    private SolveStatus RemoveDrift(SolveStatus status)
+    {
+        (Presolve presolve, CostFunction cost) = (engine.Presolve, engine.Cost);
+        if (presolve.Shortfall(cost.Gain) <= 1e-13)
+        {
+            return status;
+        }
+
+        double before = cost.Cost;
+        presolve.MoveOntoFaces(cost.Gain);
+        cost.Accuracy = GramianSolver.Exact;
+        for (double margin = 1e-14; ; margin = Math.Min(1, 100 * margin))
+        {
+            presolve.MoveInside(cost.Gain, margin);
+            if (margin == 1 || (presolve.Shortfall(cost.Gain) <= 1e-9 && cost.Evaluate()))
+            {
+                engine.EvaluateStart();
+                return status == SolveStatus.Converged && cost.Cost > before * (1 + 1e-6) ? SolveStatus.Stalled : status;
+            }
+        }
     }
 
     /// <summary>After an early stop, takes the best of the iterates and of the caller's own start. True if that is not the last iterate.</summary>
