@@ -21,9 +21,10 @@ Task("Lint")
     .Does(() =>
     {
         Provide("flake8", "mypy", "python3-numpy");
-        string[] files = [.. Capture("git", "ls-files", "*.py").Split('\n', StringSplitOptions.RemoveEmptyEntries)];
-        if (files.Length > 0 && PythonWith("Lint", "flake8", "mypy", "numpy") is string python)
+        Outcome tracked = Attempt("git", "ls-files", "*.py");
+        if (Need("Lint", "a Git checkout", tracked.ExitCode == 0) && PythonWith("Lint", "flake8", "mypy", "numpy") is string python)
         {
+            string[] files = tracked.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
             Run(python, ["-m", "flake8", .. files]);
             Run(python, ["-m", "mypy", "--strict", .. files.Where(file => !file.Split('/').Contains("tests"))]);
         }

@@ -113,7 +113,7 @@ void TestDispatcher(string example)
     ExpectOutput("A missing variant is named", 1, "libh2fast-baseline.so", "env", $"LD_PRELOAD={alone}/libh2fast.so", example);
     if (isX64 && Need("Older processors", "qemu-x86_64 (Debian's qemu-user)", Succeeds("qemu-x86_64", "--version")))
     {
-        // The emulator is slow to reserve the garbage collector's usual 256 GB of addresses.
+        // The emulator is slow to reserve the garbage collector's usual range of addresses.
         string[] emulate = ["DOTNET_GCHeapHardLimit=10000000", "qemu-x86_64", "-cpu"];
         foreach ((string processor, int bits) in new[] { ("core2duo", 128), ("SandyBridge", 128), ("Haswell", 256) })
         {
