@@ -4,12 +4,13 @@ using System.Runtime.InteropServices;
 record Variant(string Name, int VectorBits, string CpuFlag);
 
 const string NativeFolder = "artifacts/native";
+const string Dispatcher = $"{NativeFolder}/libh2fast.so";
+const string PythonPath = $"PYTHONPATH={NativeFolder}";
 const string NativeChecks = "artifacts/native-checks";
 bool isX64 = RuntimeInformation.OSArchitecture == System.Runtime.InteropServices.Architecture.X64;
 string compiler = EnvironmentVariable("CC") ?? "cc";
 string[] strictC = ["-std=c11", "-O2", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-pthread"];
 Variant[] variants = isX64 ? [new("baseline", 128, "sse2"), new("x86-64-v3", 256, "avx2"), new("x86-64-v4", 512, "avx512vl")] : [new("baseline", 128, "")];
-bool hasNativeLibrary = false;
 
 Task("Native-Library")
     .Description($"Builds the C library, with its header and Python module, into {NativeFolder}. Linux only.")
@@ -29,21 +30,18 @@ Task("Native-Library")
             CopyFile($"{published}/H2Fast.Native.so", $"{NativeFolder}/libh2fast-{variant.Name}.so");
         }
 
-        Run(compiler, [.. strictC, "-shared", "-fPIC", "-Wl,-soname,libh2fast.so", "-Wl,-z,nodelete", "native/dispatch.c", "-ldl", "-o", $"{NativeFolder}/libh2fast.so"]);
+        Run(compiler, [.. strictC, "-shared", "-fPIC", "-Wl,-soname,libh2fast.so", "-Wl,-z,nodelete", "native/dispatch.c", "-ldl", "-o", Dispatcher]);
         CopyFiles(new[] { "native/h2fast.h", "native/python/h2fast.py" }, NativeFolder);
-        Environment.SetEnvironmentVariable("PYTHONPATH", MakeAbsolute(Directory(NativeFolder)).FullPath);
-        Environment.SetEnvironmentVariable("PYTHONDONTWRITEBYTECODE", "1");
-        hasNativeLibrary = true;
     });
 
 Task("Native")
     .Description("Tests each variant of the C library from C and Python, and the dispatcher on emulated older processors.")
     .IsDependentOn("Build")
     .IsDependentOn("Native-Library")
-    .WithCriteria(() => hasNativeLibrary)
+    .WithCriteria(() => FileExists(Dispatcher))
     .Does(() =>
     {
-        Provide("python3-numpy", "qemu-user");
+        Provide("libopenblas0-pthread", "python3-numpy", "qemu-user");
         CleanDirectory(NativeChecks);
         string example = CompileCaller("native/examples/control_loop.c"), tests = CompileCaller("native/tests/abi_test.c");
         string python = PythonWith("The Python module", "numpy");
@@ -67,7 +65,7 @@ Task("Native")
         if (python is not null)
         {
             WriteDocsExample("python", $"{NativeChecks}/docs.py");
-            ExpectThermalCost("The Python in docs/embedding.md", python, $"{NativeChecks}/docs.py");
+            ExpectThermalCost("The Python in docs/embedding.md", "env", PythonPath, python, "-B", $"{NativeChecks}/docs.py");
         }
     });
 
@@ -75,13 +73,13 @@ Task("Bench-Native")
     .Description("Times the C library against the managed solver on grid-36.")
     .IsDependentOn("Build")
     .IsDependentOn("Native-Library")
-    .WithCriteria(() => hasNativeLibrary)
+    .WithCriteria(() => FileExists(Dispatcher))
     .Does(() =>
     {
         Provide("python3-numpy");
         if (PythonWith("Bench-Native", "numpy") is string python)
         {
-            Run(python, "native/compare_speed.py", ManagedTool, "bench/cases/grid-36.json");
+            Run("env", PythonPath, python, "-B", "native/compare_speed.py", ManagedTool, "bench/cases/grid-36.json");
         }
     });
 
@@ -99,8 +97,8 @@ void TestVariant(Variant variant, string example, string tests, string python)
     RunSuite($"C on {variant.Name}", @"(?<passed>\d+) of (?<total>\d+) tests hold", "env", forced, tests);
     if (python is not null)
     {
-        RunSuite($"Python on {variant.Name}", @"Ran (?<total>\d+) tests",
-            "env", forced, $"H2FAST_TOOL={ManagedTool}", $"H2FAST_EXAMPLE={example}", python, "-m", "unittest", "discover", "--verbose", "-s", "native/tests");
+        RunSuite($"Python on {variant.Name}", @"(?s)Ran (?<total>\d+) tests(.*?(failures|errors)=(?<failed>\d+))*(.*?skipped=(?<skipped>\d+))?",
+            "env", forced, PythonPath, $"H2FAST_TOOL={ManagedTool}", $"H2FAST_EXAMPLE={example}", python, "-B", "-m", "unittest", "discover", "--verbose", "-s", "native/tests");
     }
 }
 
@@ -109,7 +107,7 @@ void TestDispatcher(string example)
     ExpectOutput("An unknown variant is refused", 1, "must be baseline", "env", "H2FAST_VARIANT=x86-64-v9", example);
     string alone = $"{NativeChecks}/dispatcher-alone";
     CreateDirectory(alone);
-    CopyFileToDirectory($"{NativeFolder}/libh2fast.so", alone);
+    CopyFileToDirectory(Dispatcher, alone);
     ExpectOutput("A missing variant is named", 1, "libh2fast-baseline.so", "env", $"LD_PRELOAD={alone}/libh2fast.so", example);
     if (isX64 && Need("Older processors", "qemu-x86_64 (Debian's qemu-user)", Succeeds("qemu-x86_64", "--version")))
     {

@@ -14,17 +14,19 @@ void Skip(string check, string reason)
     suites.Add(new(check, 0, 0, [reason]));
 }
 
-/// <summary>Runs a test program. The pattern finds `total` in its output, and `passed` if the program says.</summary>
+/// <summary>Runs a test program. The pattern finds `total` in its output, either `passed` or any number of `failed`, and perhaps `skipped`.</summary>
 void RunSuite(string name, string countsPattern, string program, params string[] arguments)
 {
     Information("{0}:", name);
     Outcome outcome = Attempt(program, arguments);
     Console.Write(outcome.Output);
     GroupCollection counts = Regex.Match(outcome.Output, countsPattern).Groups;
-    int total = counts["total"].Success ? int.Parse(counts["total"].Value) : 0;
-    int passed = counts["passed"].Success ? int.Parse(counts["passed"].Value) : outcome.ExitCode == 0 ? total : 0;
-    bool holds = outcome.ExitCode == 0 && total > 0 && passed == total;
-    suites.Add(new(name, passed, holds ? 0 : Math.Max(1, total - passed), []));
+    int Count(string group) => counts[group].Captures.Sum(capture => int.Parse(capture.Value));
+    int total = Count("total"), skipped = Count("skipped");
+    int passed = counts["passed"].Success ? Count("passed") : Math.Max(0, total - skipped - Count("failed"));
+    bool holds = outcome.ExitCode == 0 && passed > 0 && passed + skipped == total;
+    suites.Add(new(name, passed, holds ? 0 : Math.Max(1, total - skipped - passed), [.. Enumerable.Repeat("Its output above says why.", skipped)]));
+    Check(!isCi || skipped == 0, $"{name} skipped a test, and a skip is a failure under CI.");
     Check(holds, $"{name} failed, with exit code {outcome.ExitCode}.");
 }
 

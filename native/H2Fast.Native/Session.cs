@@ -12,6 +12,7 @@ internal sealed unsafe class Session : IDisposable
     private Solution? _solution;
     private bool _hasStart;
     private bool _isSolved;
+    private bool _isAdopting;
     private bool _isBusy;
 
     public Session(CallerMatrix a, CallerMatrix b, in NativeOptions options)
@@ -70,8 +71,9 @@ internal sealed unsafe class Session : IDisposable
         CancellationToken cancellation = Volatile.Read(ref _cancellation).Token;
         gain.RequireShape(Plant.InputCount, Plant.StateCount);
         MatrixTarget target = new(gain.Values, gain.Rows, gain.Columns, Layout);
+        Plant plant = DesignPlant;
         (_solution, _isSolved, _hasStart) = (null, false, false);
-        SolveSummary summary = _solver.Solve(DesignPlant, target, cancellation);
+        SolveSummary summary = _solver.Solve(plant, target, cancellation);
         _isSolved = true;
         return summary;
     }
@@ -80,12 +82,14 @@ internal sealed unsafe class Session : IDisposable
     {
         CancellationToken cancellation = Volatile.Read(ref _cancellation).Token;
         gain.RequireShape(Plant.InputCount, Plant.StateCount);
-        Solution best = H2.Solve(DesignPlant, _options with { Starts = starts }, _hasStart ? _start : null, cancellation);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(starts);
+        (Plant plant, double[,]? start) = (DesignPlant, _hasStart ? _start : null);
         Reset();
+        Solution best = H2.Solve(plant, _options with { Starts = starts }, start, cancellation);
         if (best.Feasibility.IsFeasible)
         {
             gain.CopyFrom(best.Gain, Layout);
-            _solver.SetStart(best.Gain);
+            Adopt(best.Gain);
         }
 
         (_solution, _isSolved) = (best, true);
@@ -101,10 +105,28 @@ internal sealed unsafe class Session : IDisposable
         _cancellation.Dispose();
     }
 
+    /// <summary>
+    /// Makes a gain the solver's previous answer, by a solve that stops at once. As a mere start it would be refused
+    /// after the plant drifted past one of its active constraints; from an answer, the solver recovers.
+    /// </summary>
+    private void Adopt(double[,] gain)
+    {
+        _isAdopting = true;
+        try
+        {
+            _solver.SetStart(gain);
+            _solver.Solve(DesignPlant, _start, new CancellationToken(canceled: true));
+        }
+        finally
+        {
+            _isAdopting = false;
+        }
+    }
+
     private void Report(Iteration iteration)
     {
         NativeIteration native = new(iteration);
-        if (_native.Progress(&native, _native.Context) != 0)
+        if (!_isAdopting && _native.Progress(&native, _native.Context) != 0)
         {
             Cancel();
         }

@@ -67,6 +67,13 @@ class AgainstManaged(unittest.TestCase):
     def test_a_plant_that_fills_the_vector_kernels(self):
         self.assert_same("bench/cases/grid-36.json", "--backend", "managed", backend="managed")
 
+    def test_openblas(self):
+        try:
+            h2fast.Solver(0.5, 1, backend="openblas")
+        except h2fast.Error as error:
+            self.skipTest(str(error))
+        self.assert_same("bench/cases/grid-36.json", "--backend", "openblas", backend="openblas")
+
     def test_sample_time(self):
         self.assert_same("examples/continuous.json", "--sample-time", "0.05", sample_time=0.05)
 
@@ -127,8 +134,19 @@ class Solving(unittest.TestCase):
     def test_several_starts_keep_the_best_and_seed_the_next_solve(self):
         solver = h2fast.Solver(**load("bench/cases/leslie-5.json"))
         best = solver.solve(starts=4)
-        self.assertEqual((len(solver.costs_by_start()), min(solver.costs_by_start())), (4, best.cost))
+        self.assertEqual(len(solver.costs_by_start()), 4)
+        assert_allclose(best.cost, min(solver.costs_by_start()), rtol=1e-8)
         self.assertLessEqual(solver.solve().cost, best.cost * (1 + 1e-8))
+
+    def test_the_best_start_is_tracked_past_its_active_constraints(self):
+        solver = h2fast.Solver(**thermal())
+        best = solver.solve(starts=2)
+        drifted = thermal(A=np.array(thermal()["A"]) * [[0.1], [1], [1], [0.1]])
+        self.assertLess((drifted["A"] - drifted["B"] @ best.K).min(), -1e-3)
+        solver.update(A=drifted["A"])
+        result = solver.solve()
+        self.assertTrue(result.warm_started)
+        assert_allclose(result.cost, h2fast.Solver(**drifted).solve().cost, rtol=1e-8)
 
     def test_limits_end_with_a_usable_gain(self):
         for status, limit in (("iteration-limit", {"max_iterations": 1}), ("time-limit", {"time_limit": 1e-9})):
