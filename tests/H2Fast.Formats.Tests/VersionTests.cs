@@ -19,5 +19,13 @@ public sealed class VersionTests
         Assert.Empty(file.Warnings);
     }
 
+    [Theory]
+    [InlineData("result.json")]
+    [InlineData("result.mat")]
+    [InlineData("result.npz")]
+    [InlineData("result.csv")]
+    public void A_version_1_result_still_gives_the_optimal_gain(string name) =>
+        Assert.Equal(Thermal.OptimalCost, H2.Check(Thermal.Plant(), GainFile.Read(Stored(name), Thermal.Plant())).Cost, tolerance: 1e-6);
+
     private static string Stored(string name) => Path.Combine(AppContext.BaseDirectory, "Version1", name);
 }
