@@ -5,6 +5,9 @@ internal static class Slips
 {
     private const double Rounding = 1e-9;
 
+    // For each term of a sum in double precision.
+    private const double SummingError = 2e-15;
+
     // Published matrices are often rounded to two or three decimals.
     private const double PrintedRounding = 5e-3;
 
@@ -43,19 +46,23 @@ internal static class Slips
         return hints;
     }
 
-    /// <summary>Columns that create mass, but no more than a file of three to eight digits would.</summary>
+    /// <summary>Columns that create mass, but no more than a file with too few digits would.</summary>
     private static string? RoundingHint(Numbers a, Shape shape, bool isDiscrete)
     {
-        (int Column, double Excess) worst = (0, 0);
+        int worstColumn = 0;
+        double worst = 0, total = isDiscrete ? 1 : 0;
         for (int column = 0; column < a.Rows; column++)
         {
-            double excess = isDiscrete ? shape.ColumnSums[column] - 1 : shape.ColumnSums[column] / Math.Abs(a[column, column]);
-            worst = excess > worst.Excess ? (column, excess) : worst;
+            double excess = (shape.ColumnSums[column] - total) / (isDiscrete ? 1 : Math.Abs(a[column, column]));
+            if (excess > worst)
+            {
+                (worstColumn, worst) = (column, excess);
+            }
         }
 
-        return worst.Excess is > Rounding and <= PrintedRounding
+        return worst > SummingError * a.Rows && worst <= PrintedRounding
             ? FormattableString.Invariant(
-                $"Column {worst.Column + 1} of A sums to {shape.ColumnSums[worst.Column]:G10}, just above {(isDiscrete ? 1 : 0)}, so it creates mass. If that is rounding, save A with more digits or lower its diagonal entry.")
+                $"Column {worstColumn + 1} of A sums to {shape.ColumnSums[worstColumn] - total:G3} more than {total}, so it creates mass. If that is rounding, save A with more digits or lower its diagonal entry.")
             : null;
     }
 
