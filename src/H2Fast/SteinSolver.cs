@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using H2Fast.Equations;
 using H2Fast.LinearAlgebra;
 
@@ -34,7 +35,7 @@ public sealed class SteinSolver : IDisposable
         MemoryBudget.Check(12.0 * sizeof(double) * size * size, $"A Stein equation of size {size}");
         Size = size;
         _compute = new(backend ?? Backend.Auto, vectorWidth, threads);
-        (_stein, _matrix, _mirror) = (new(_compute, _memory, size), _memory.Matrix(size, size), _memory.Matrix(size, size));
+        (_stein, _matrix, _mirror) = (new(_compute, _memory, size), Unpadded(), Unpadded());
     }
 
     /// <summary>The number of rows of A.</summary>
@@ -86,8 +87,8 @@ public sealed class SteinSolver : IDisposable
         x.Require(nameof(x), Size, Size);
         Load(q, "Q");
         RequireSymmetric(_matrix, -1);
-        SchurStein.Solve(_compute, basis, _matrix);
-        RequireFinite(_matrix);
+        SchurStein.Solve(_compute, basis, _matrix, _matrix);
+        SchurStein.RequireFinite(_compute, _matrix);
         x.CopyFrom(_matrix, transpose: true);
     }
 
@@ -115,8 +116,7 @@ public sealed class SteinSolver : IDisposable
                 RequireSymmetric(new(sources + (index * area), Size, Size, Size), index);
             }
 
-            SteinBatchJob.Solve(_compute, basis, q, x);
-            RequireFinite(new(targets, x.Length, 1, x.Length));
+            SteinBatchJob.Solve(_compute, basis, new(sources, Size, q.Length / Size, Size), new(targets, Size, x.Length / Size, Size));
         }
     }
 
@@ -131,6 +131,9 @@ public sealed class SteinSolver : IDisposable
             _memory.Dispose();
         }
     }
+
+    /// <summary>A matrix laid out as the caller's are, so that two are compared in one pass.</summary>
+    private unsafe Matrix Unpadded() => new(_memory.Matrix(Size * Size, 1).Pointer, Size, Size, Size);
 
     private SchurBasis BasisFor(bool transposed) => _stein.BasisFor(transposed ? Gramian.Observability : Gramian.Controllability);
 
@@ -154,22 +157,15 @@ public sealed class SteinSolver : IDisposable
     {
         double largest = _compute.Vectors.LargestMagnitude(q);
         Transposition.Copy(q, _mirror);
-        for (int column = 0; column < Size; column++)
+        if (double.IsFinite(largest) && MemoryMarshal.AsBytes(q.Flat).SequenceEqual(MemoryMarshal.AsBytes(_mirror.Flat)))
         {
-            _compute.Vectors.Add(_mirror.Column(column), -1, q.Column(column));
+            return;
         }
 
+        _compute.Vectors.Add(_mirror, -1, q);
         if (!(_compute.Vectors.LargestMagnitude(_mirror) <= LargestAsymmetry * largest))
         {
             throw new ArgumentException($"{(index < 0 ? "Q" : $"Matrix {index + 1} of the batch")} {(double.IsFinite(largest) ? "is not symmetric" : "has an entry that is not finite")}.");
-        }
-    }
-
-    private void RequireFinite(in Matrix solution)
-    {
-        if (!double.IsFinite(_compute.Vectors.LargestMagnitude(solution)))
-        {
-            throw new ArithmeticException("The solution is too large for double precision.");
         }
     }
 

@@ -38,16 +38,21 @@ internal sealed class SchurBasis(Workspace memory, int n)
         Complete();
     }
 
-    /// <summary>target = UᵀMU for a symmetric M. The target may be M.</summary>
-    public void Enter(Compute compute, in Matrix m, in Matrix target, in Matrix buffer) => Transform(compute, UTransposed, m, U, target, buffer);
+    /// <summary>Writes the lower triangle of UᵀMU for a symmetric M. The target may be M.</summary>
+    public void Enter(Compute compute, in Matrix m, in Matrix target, in Matrix buffer)
+    {
+        compute.Multiply(buffer, UTransposed, m);
+        compute.Multiply(target, buffer, U, Product.Lower);
+    }
 
     /// <summary>target = UXUᵀ, exactly symmetric. The target may be X.</summary>
-    public void Leave(Compute compute, in Matrix x, in Matrix target, in Matrix buffer) => Transform(compute, U, x, UTransposed, target, buffer);
-
-    private static void Transform(Compute compute, in Matrix left, in Matrix middle, in Matrix right, in Matrix target, in Matrix buffer)
+    public void Leave(Compute compute, in Matrix x, in Matrix target, in Matrix buffer)
     {
-        compute.Multiply(buffer, left, middle);
-        compute.Multiply(target, buffer, right, Product.Lower);
+        compute.Multiply(buffer, U, x);
+        compute.Multiply(target, buffer, UTransposed, Product.Lower);
         Transposition.MirrorLower(target);
     }
+
+    /// <summary>The place at or just after <paramref name="index"/> where T can be cut without splitting a 2×2 block.</summary>
+    public int CutAt(int index) => ImaginaryParts[index, 0] < 0 ? index + 1 : index;
 }

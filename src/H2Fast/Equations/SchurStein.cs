@@ -38,7 +38,7 @@ internal sealed class SchurStein : GramianSolver
         return _isStable = SpectralRadius < 1 - (MarginPerState * f.Rows);
     }
 
-    public override void Solve(Gramian gramian, Matrix m, double accuracy = Exact) => Solve(_compute, BasisFor(gramian), m);
+    public override void Solve(Gramian gramian, Matrix m, double accuracy = Exact) => Solve(_compute, BasisFor(gramian), m, m);
 
     /// <summary>The coordinates in which one of the equations is triangular.</summary>
     public SchurBasis BasisFor(Gramian gramian)
@@ -57,15 +57,25 @@ internal sealed class SchurStein : GramianSolver
         return gramian == Gramian.Observability ? _reversed : _direct;
     }
 
-    /// <summary>One solve, which threads may run at once on the same basis.</summary>
-    public static void Solve(Compute compute, SchurBasis basis, in Matrix m)
+    /// <summary>One solve, which threads may run at once on the same basis. The solution may overwrite M, and neither needs padding.</summary>
+    public static void Solve(Compute compute, SchurBasis basis, in Matrix m, in Matrix solution)
     {
         int n = m.Rows;
         using Profiler.Scope timing = compute.Time(Kernel.TriangularStein, LaneBatch.Flops(n));
         using Workspace.Scope scope = compute.Scratch.Enter();
-        Matrix buffer = compute.Scratch.Uninitialised<double>(n, n);
-        basis.Enter(compute, m, m, buffer);
-        new TriangularStein(compute.Unprofiled, basis, m, buffer).Solve();
-        basis.Leave(compute, m, m, buffer);
+        Matrix x = compute.Scratch.Matrix(n, n), buffer = compute.Scratch.Matrix(n, n);
+        basis.Enter(compute, m, x, buffer);
+        Transposition.MirrorLower(x);
+        new TriangularStein(compute.Unprofiled, basis, x, buffer).Solve();
+        basis.Leave(compute, x, solution, buffer);
+    }
+
+    /// <exception cref="ArithmeticException">The solution overflowed.</exception>
+    public static void RequireFinite(Compute compute, in Matrix solution)
+    {
+        if (!double.IsFinite(compute.Vectors.LargestMagnitude(solution)))
+        {
+            throw new ArithmeticException("The solution is too large for double precision.");
+        }
     }
 }

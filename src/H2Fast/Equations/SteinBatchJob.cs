@@ -2,87 +2,81 @@ using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Equations;
 
-/// <summary>Solves for many symmetric right-hand sides, stored one after another. Threads take whole registers of them.</summary>
-internal readonly ref struct SteinBatchJob(SchurBasis basis, ReadOnlySpan<double> sources, Span<double> targets) : IParallelJob
+/// <summary>Solves for many symmetric right-hand sides, which lie side by side in one wide matrix. Threads take whole batches of them.</summary>
+internal readonly struct SteinBatchJob(SchurBasis basis, Matrix sources, Matrix targets) : IParallelJob
 {
-    // Beyond this a register of equations outgrows the second-level cache, and the recursive solver is faster.
+    // Beyond this a batch outgrows the second-level cache, and the recursive solver is faster.
     private const int LargestInLanes = 96;
 
-    private readonly ReadOnlySpan<double> _sources = sources;
-    private readonly Span<double> _targets = targets;
+    private int Size => sources.Rows;
 
-    private int Size => basis.T.Rows;
+    private int Count => sources.Columns / Size;
 
-    private int Count => _sources.Length / (Size * Size);
-
-    public static void Solve(Compute compute, SchurBasis basis, ReadOnlySpan<double> sources, Span<double> targets)
+    public static void Solve(Compute compute, SchurBasis basis, Matrix sources, Matrix targets)
     {
         SteinBatchJob job = new(basis, sources, targets);
-        double flops = 4 * job.Count * LaneBatch.Flops(job.Size);
+        double flops = 4.0 * job.Count * LaneBatch.Flops(job.Size);
         using Profiler.Scope timing = compute.Time(Kernel.BatchedStein, flops);
         compute.Unprofiled.Parallel(ref job, Math.Min(compute.PartsFor(flops), job.Groups(job.GroupSize(compute))));
     }
 
     public void Run(Compute worker, int part, int parts)
     {
-        int n = Size, group = GroupSize(worker), groups = Groups(group);
+        int group = GroupSize(worker), groups = Groups(group);
+        int next = group * (int)((long)groups * part / parts), end = (int)Math.Min(Count, group * ((long)groups * (part + 1) / parts));
+        if (group > 1)
+        {
+            next = SolveInLanes(worker, next, end);
+        }
+
+        for (; next < end; next++)
+        {
+            SchurStein.Solve(worker, basis, Equation(sources, next), Equation(targets, next));
+            SchurStein.RequireFinite(worker, Equation(targets, next));
+        }
+    }
+
+    /// <summary>Returns the first equation that is left, because too few remain to be worth a batch.</summary>
+    private unsafe int SolveInLanes(Compute worker, int next, int end)
+    {
+        int n = Size;
         using Workspace.Scope scope = worker.Scratch.Enter();
-        Matrix single = worker.Scratch.Matrix(n, n), buffer = worker.Scratch.Matrix(n, n);
-        LaneBatch batch = group > 1 ? new(worker, basis) : default;
-        Matrix side = worker.Scratch.Matrix(single.Flat.Length, group > 1 ? group : 0);
-        for (int index = (int)((long)groups * part / parts); index < (long)groups * (part + 1) / parts; index++)
+        LaneBatch batch = new(worker, basis);
+        Matrix buffer = worker.Scratch.Matrix(n, n), staged = worker.Scratch.Matrix(n, n * batch.Lanes);
+
+        // The same memory with a column for each equation, whose transpose is the interleaved layout.
+        Matrix stacked = new(staged.Pointer, staged.Stride * n, batch.Lanes, staged.Stride * n);
+        for (int count; (count = Math.Min(batch.Lanes, end - next)) > 1; next += count)
         {
-            int first = index * group, count = Math.Min(group, Count - first);
-            if (count == 1)
+            for (int lane = 0; lane < count; lane++)
             {
-                single.CopyFrom(_sources[(first * n * n)..]);
-                SchurStein.Solve(worker, basis, single);
-                Deliver(single, first);
-                continue;
+                basis.Enter(worker, Equation(sources, next + lane), Equation(staged, lane), buffer);
+            }
+
+            for (int line = 0; line < n; line++)
+            {
+                Transposition.Copy(stacked.Block((line * staged.Stride) + line, 0, n - line, batch.Lanes), batch.RowOfEach(line).Block(0, line, batch.Lanes, n - line));
+            }
+
+            batch.Solve();
+            for (int line = 0; line < n; line++)
+            {
+                Transposition.Copy(batch.ColumnOfEach(batch.Entries, line), stacked.Block(line * staged.Stride, 0, n, batch.Lanes));
             }
 
             for (int lane = 0; lane < count; lane++)
             {
-                single.CopyFrom(_sources[((first + lane) * n * n)..]);
-                basis.Enter(worker, single, Equation(side, lane, single.Stride), buffer);
-            }
-
-            SolveInLanes(batch, side, single.Stride);
-            for (int lane = 0; lane < count; lane++)
-            {
-                basis.Leave(worker, Equation(side, lane, single.Stride), single, buffer);
-                Deliver(single, first + lane);
+                basis.Leave(worker, Equation(staged, lane), Equation(targets, next + lane), buffer);
+                SchurStein.RequireFinite(worker, Equation(targets, next + lane));
             }
         }
+
+        return next;
     }
 
-    private void SolveInLanes(in LaneBatch batch, in Matrix side, int stride)
-    {
-        for (int column = 0; column < Size; column++)
-        {
-            int rows = Math.Min(Size, column + 2);
-            Transposition.Copy(side.Block(column * stride, 0, rows, batch.Lanes), batch.ColumnOfEach(batch.Entries, column).FirstColumns(rows));
-        }
-
-        batch.Solve();
-        for (int column = 0; column < Size; column++)
-        {
-            Transposition.Copy(batch.ColumnOfEach(batch.Entries, column), side.Block(column * stride, 0, Size, batch.Lanes));
-        }
-    }
-
-    /// <summary>The matrix that is stored in one column of <paramref name="side"/>.</summary>
-    private unsafe Matrix Equation(in Matrix side, int lane, int stride) => new(side.Block(0, lane, stride * Size, 1).Pointer, Size, Size, stride);
-
-    private void Deliver(in Matrix solution, int index)
-    {
-        for (int column = 0; column < Size; column++)
-        {
-            solution.Column(column).CopyTo(_targets[(((index * Size) + column) * Size)..]);
-        }
-    }
+    private Matrix Equation(in Matrix all, int index) => all.Block(0, index * Size, Size, Size);
 
     private int GroupSize(Compute compute) => Size <= LargestInLanes ? LaneBatch.LanesOf(compute) : 1;
 
-    private int Groups(int groupSize) => (Count + groupSize - 1) / groupSize;
+    private int Groups(int groupSize) => (int)(((long)Count + groupSize - 1) / groupSize);
 }

@@ -14,20 +14,19 @@ internal readonly unsafe struct SteinSubstitution<TLanes>
 
     private readonly double* _a, _b, _imaginaryA, _imaginaryB, _x, _w;
     private readonly nint _strideT, _strideX, _strideW, _rows, _columns;
-    private readonly bool _isSymmetric, _keepsW;
+    private readonly bool _isSymmetric;
 
     /// <param name="basis">The Schur form.</param>
     /// <param name="row">Where A starts in it.</param>
     /// <param name="column">Where B starts. If A and B are the same, X is symmetric and only C's upper blocks are read.</param>
     /// <param name="x">C, to be overwritten with X; an entry's lanes are neighbouring rows.</param>
     /// <param name="w">W₀, to be overwritten with W.</param>
-    /// <param name="keepsW">If false, W₀ is zero and <paramref name="w"/> is only two columns of room.</param>
     [MethodImpl(Inline)]
-    public SteinSubstitution(SchurBasis basis, int row, int column, in Matrix x, in Matrix w, bool keepsW = true)
+    public SteinSubstitution(SchurBasis basis, int row, int column, in Matrix x, in Matrix w)
     {
         int rows = x.Rows / TLanes.Count;
-        (_rows, _columns, _isSymmetric, _keepsW) = (rows, x.Columns, row == column, keepsW);
-        w.RequireShape(x.Rows, _keepsW ? x.Columns : 2);
+        (_rows, _columns, _isSymmetric) = (rows, x.Columns, row == column);
+        w.RequireShape(x.Rows, x.Columns);
         _a = basis.T.Block(row, row, rows, rows).Pointer;
         _b = basis.T.Block(column, column, x.Columns, x.Columns).Pointer;
         _imaginaryA = basis.ImaginaryParts.Pointer + row;
@@ -58,14 +57,9 @@ internal readonly unsafe struct SteinSubstitution<TLanes>
         where TColumns : struct, IConstant
     {
         nint lanes = TLanes.Count, end = first + TColumns.Value, unknown = _isSymmetric ? end : _rows;
-        double* x = _x + (first * _strideX), w = _keepsW ? _w + (first * _strideW) : _w;
+        double* x = _x + (first * _strideX), w = _w + (first * _strideW);
         for (nint column = 0; column < TColumns.Value; column++)
         {
-            for (nint row = 0; !_keepsW && row < _rows; row++)
-            {
-                TLanes.Store(w + (row * lanes) + (column * _strideW), default);
-            }
-
             for (nint row = unknown; row < _rows; row++)
             {
                 TLanes.Store(x + (row * lanes) + (column * _strideX), TLanes.Load(_x + ((first + column) * lanes) + (row * _strideX)));

@@ -66,6 +66,5 @@ internal readonly struct TriangularStein(Compute compute, SchurBasis basis, Matr
     private void Substitute(int row, int column, int rows, int columns) =>
         new SteinSubstitution<SingleLane>(basis, row, column, x.Block(row, column, rows, columns), w.Block(row, column, rows, columns)).Run();
 
-    /// <summary>About half, and never through a 2×2 block.</summary>
-    private int Half(int first, int size) => (size / 2) + (basis.ImaginaryParts[first + (size / 2), 0] < 0 ? 1 : 0);
+    private int Half(int first, int size) => basis.CutAt(first + (size / 2)) - first;
 }

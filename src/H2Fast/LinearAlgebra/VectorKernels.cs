@@ -15,6 +15,9 @@ internal abstract class VectorKernels
     /// <summary>y += αx.</summary>
     public abstract void Add(Span<double> y, double alpha, ReadOnlySpan<double> x);
 
+    /// <summary>Y += αX.</summary>
+    public abstract void Add(in Matrix y, double alpha, in Matrix x);
+
     public abstract void Scale(Span<double> x, double factor);
 
     /// <summary>y += αAx.</summary>

@@ -40,6 +40,16 @@ internal sealed unsafe partial class VectorKernels<TLanes> : VectorKernels
     }
 
     [MethodImpl(Hot)]
+    public override void Add(in Matrix y, double alpha, in Matrix x)
+    {
+        x.RequireShape(y.Rows, y.Columns);
+        for (nint column = 0; column < y.Columns; column++)
+        {
+            Add(y.Pointer + (column * y.Stride), TLanes.Broadcast(alpha), x.Pointer + (column * x.Stride), y.Rows);
+        }
+    }
+
+    [MethodImpl(Hot)]
     public override void Scale(Span<double> x, double factor)
     {
         fixed (double* entries = x)
@@ -54,16 +64,24 @@ internal sealed unsafe partial class VectorKernels<TLanes> : VectorKernels
     [MethodImpl(Hot)]
     public override double LargestMagnitude(in Matrix a)
     {
-        // The processor's maximum may drop a NaN, but x − x keeps it, and makes one from an infinity.
-        TLanes largest = default, poison = default;
-        for (nint column = 0, rows = a.Rows; column < a.Columns; column++)
+        // The processor's maximum may drop a NaN, but 0·x keeps it, and makes one from an infinity.
+        TLanes largest = default, poison = default, zero = default;
+        (nint rows, int columns) = a.Stride == a.Rows ? ((nint)a.Rows * a.Columns, 1) : (a.Rows, a.Columns);
+        for (nint column = 0, lanes = TLanes.Count; column < columns; column++)
         {
-            double* source = a.Pointer + (column * a.Stride);
-            for (nint row = 0; row < rows; row += TLanes.Count)
+            double* source = a.Pointer + (column * a.Stride), end = source + rows;
+            for (; source + (4 * lanes) <= end; source += 4 * lanes)
             {
-                TLanes entries = Get(source + row, rows - row);
+                TLanes first = TLanes.Load(source), second = TLanes.Load(source + lanes), third = TLanes.Load(source + (2 * lanes)), fourth = TLanes.Load(source + (3 * lanes));
+                largest = TLanes.Max(largest, TLanes.Max(TLanes.Max(TLanes.Abs(first), TLanes.Abs(second)), TLanes.Max(TLanes.Abs(third), TLanes.Abs(fourth))));
+                poison += TLanes.MultiplyAdd(first, zero, TLanes.MultiplyAdd(second, zero, TLanes.MultiplyAdd(third, zero, fourth * zero)));
+            }
+
+            for (; source < end; source += lanes)
+            {
+                TLanes entries = Get(source, (nint)(end - source));
                 largest = TLanes.Max(largest, TLanes.Abs(entries));
-                poison += entries - entries;
+                poison += entries * zero;
             }
         }
 

@@ -5,7 +5,7 @@ using H2Fast.LinearAlgebra;
 namespace H2Fast.Objective;
 
 /// <summary>
-/// The mn×mn Hessian of J, in which K[i, j] has index j + i·n: H = 2·S⊗Y + M + Mᵀ. The column of M for V = eᵢeⱼᵀ is
+/// The mn×mn Hessian of J, in which K[i, j] has index j + i·n: H = 2·S⊗Y + M + Mᵀ. The row of M for V = eᵢeⱼᵀ is
 /// −2BᵀdX·FY, where dX = FᵀdX·F + VᵀE + EᵀV. These solves share one Schur form, run one in each SIMD lane, and never
 /// leave Schur coordinates.
 /// </summary>
@@ -48,14 +48,14 @@ internal sealed class DenseHessian(Compute compute, Workspace memory, int n, int
         inner.Multiply(rotatedY, basis.UTransposed, y);
         inner.Multiply(_fy, basis.T, rotatedY, Product.TransposeA);
 
-        ColumnsJob columns = new(basis, _e, _b, _fy, hessian);
-        inner.Parallel(ref columns, compute.PartsFor(2 * flops));
+        RowsJob rows = new(basis, _e, _b, _fy, hessian);
+        inner.Parallel(ref rows, compute.PartsFor(2 * flops));
         SumJob sum = new(s, y, hessian);
         inner.Parallel(ref sum, compute.PartsFor(50.0 * hessian.Rows * hessian.Rows));
     }
 
-    /// <summary>Writes M, one register of columns at a time.</summary>
-    private readonly struct ColumnsJob(SchurBasis basis, Matrix e, Matrix b, Matrix fy, Matrix hessian) : IParallelJob
+    /// <summary>Writes M, one batch of rows at a time.</summary>
+    private readonly struct RowsJob(SchurBasis basis, Matrix e, Matrix b, Matrix fy, Matrix hessian) : IParallelJob
     {
         public void Run(Compute worker, int part, int parts)
         {
@@ -64,7 +64,6 @@ internal sealed class DenseHessian(Compute compute, Workspace memory, int n, int
             LaneBatch batch = new(worker, basis);
             int lanes = batch.Lanes, groups = (hessian.Rows + lanes - 1) / lanes;
             Matrix timesB = worker.Scratch.Matrix(lanes * n, m), factors = worker.Scratch.Matrix(lanes * n, 2);
-            Matrix rows = worker.Scratch.Matrix(lanes, hessian.Columns);
             for (int group = groups * part / parts; group < groups * (part + 1) / parts; group++)
             {
                 int first = group * lanes, count = Math.Min(lanes, hessian.Rows - first);
@@ -74,10 +73,8 @@ internal sealed class DenseHessian(Compute compute, Workspace memory, int n, int
                 worker.Multiply(timesB, batch.Entries, b);
                 for (int input = 0; input < m; input++)
                 {
-                    worker.Multiply(rows.Block(0, input * n, lanes, n), batch.ColumnOfEach(timesB, input), fy, alpha: -2);
+                    worker.Multiply(hessian.Block(first, input * n, count, n), batch.ColumnOfEach(timesB, input).Block(0, 0, count, n), fy, alpha: -2);
                 }
-
-                Transposition.Copy(rows.Block(0, 0, count, rows.Columns), hessian.Block(0, first, hessian.Rows, count));
             }
         }
 
@@ -111,9 +108,9 @@ internal sealed class DenseHessian(Compute compute, Workspace memory, int n, int
                 int columns = Math.Min(Tile, size - first), rows = size - first;
                 Matrix lower = hessian.Block(first, first, rows, columns), mirrored = buffer.Block(0, 0, rows, columns);
                 Transposition.Copy(hessian.Block(first, first, columns, rows), mirrored);
+                worker.Vectors.Add(lower, 1, mirrored);
                 for (int column = 0; column < columns; column++)
                 {
-                    worker.Vectors.Add(lower.Column(column), 1, mirrored.Column(column));
                     AddKronecker(worker.Vectors, first + column);
                 }
 

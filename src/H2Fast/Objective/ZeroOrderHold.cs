@@ -163,11 +163,8 @@ internal sealed class ZeroOrderHold
         {
             _compute.Multiply(product, rates, term, form, 1.0 / order);
             Transposition.Copy(product, term);
-            for (int column = 0; column < m.Columns; column++)
-            {
-                _compute.Vectors.Add(term.Column(column), 1, product.Column(column));
-                _compute.Vectors.Add(m.Column(column), 1, term.Column(column));
-            }
+            _compute.Vectors.Add(term, 1, product);
+            _compute.Vectors.Add(m, 1, term);
         }
     }
 

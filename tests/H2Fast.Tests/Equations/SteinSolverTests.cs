@@ -41,7 +41,7 @@ public sealed class SteinSolverTests
     [MemberData(nameof(TestBackends.NamesAndWidths), MemberType = typeof(TestBackends))]
     public void Both_equations_are_solved_from_one_factorisation_alone_and_in_batches(string backend, VectorWidth width)
     {
-        foreach ((int n, int count) in new[] { (1, 3), (2, 9), (3, 8), (6, 1), (13, 11), (40, 35), (101, 3) })
+        foreach ((int n, int count) in new[] { (1, 3), (2, 9), (3, 8), (6, 1), (13, 11), (40, 37), (101, 3) })
         {
             Dense a = RandomStable(n, n);
             Dense[] sides = [.. Enumerable.Range(0, count).Select(seed => RandomSymmetric(n, seed))];
@@ -140,7 +140,7 @@ public sealed class SteinSolverTests
     [MemberData(nameof(TestBackends.Names), MemberType = typeof(TestBackends))]
     public void Repeated_use_allocates_nothing(string backend)
     {
-        foreach (int n in new[] { 40, 170 })
+        foreach (int n in new[] { 40, 190 })
         {
             using SteinSolver solver = new(n, TestBackends.Get(backend), threads: 2);
             double[,] a = (Random(n, n, 1) / n).ToArray(), q = Identity(n).ToArray(), x = new double[n, n];

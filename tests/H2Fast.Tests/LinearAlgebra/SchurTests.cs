@@ -13,7 +13,7 @@ public sealed class SchurTests
     public void Random_matrices_of_any_scale_are_factored(string backend, VectorWidth width)
     {
         using KernelRig rig = new(backend, width);
-        foreach (int n in new[] { 1, 2, 3, 4, 5, 9, 16, 33, 70, 170 })
+        foreach (int n in new[] { 1, 2, 3, 4, 5, 9, 16, 33, 70, 190 })
         {
             AssertSchur(rig, Random(n, n, n));
         }
@@ -27,7 +27,7 @@ public sealed class SchurTests
     public void Cyclic_defective_and_repeated_eigenvalues_do_not_stall_it(string backend)
     {
         using KernelRig rig = new(backend);
-        foreach (int n in new[] { 2, 3, 4, 5, 6, 8, 12, 31, 160 })
+        foreach (int n in new[] { 2, 3, 4, 5, 6, 8, 12, 31, 180 })
         {
             Dense rotation = Random(n, n, n).QR().Q, jordan = CyclicShift(n).StrictlyLowerTriangle();
             Dense graded = Random(n, n, n).MapIndexed((row, column, entry) => entry * Math.Pow(10, -12.0 * (row + column) / n));

@@ -33,7 +33,11 @@ internal readonly struct DoubleShiftQr(VectorKernels vectors, Matrix h, Matrix u
             }
             else
             {
-                Sweep(first, last, sweeps % SweepsBetweenExceptionalShifts == 0 ? ShiftPair.Exceptional(h, last) : ShiftPair.Trailing(h, last));
+                ShiftPair shifts = sweeps % SweepsBetweenExceptionalShifts == 0 ? ShiftPair.Exceptional(h, last) : ShiftPair.Trailing(h, last);
+                for (int index = first; index < last; index++)
+                {
+                    Chase(index, first, last, shifts);
+                }
             }
         }
 
@@ -57,13 +61,13 @@ internal readonly struct DoubleShiftQr(VectorKernels vectors, Matrix h, Matrix u
     }
 
     /// <summary>Makes a 2×2 diagonal block triangular if its eigenvalues are real, and otherwise makes its diagonal entries equal.</summary>
-    public void Standardise(int first)
+    private void Standardise(int first)
     {
         ref double a = ref h[first, first], b = ref h[first, first + 1], c = ref h[first + 1, first], d = ref h[first + 1, first + 1];
         if (Discriminant(a, b, c, d) < 0 && a != d)
         {
             double sum = b + c, radius = double.Hypot(sum, a - d), cosine = Math.Sqrt((1 + (Math.Abs(sum) / radius)) / 2);
-            Rotate(first, new(cosine, (d - a) / (2 * radius * cosine) * Math.CopySign(1, sum)), first, first + 1);
+            Rotate(first, new(cosine, (d - a) / (2 * radius * cosine) * Math.CopySign(1, sum)));
             a = d = (a + d) / 2;
         }
 
@@ -72,38 +76,33 @@ internal readonly struct DoubleShiftQr(VectorKernels vectors, Matrix h, Matrix u
         {
             double gap = (a - d) / 2, offset = gap + Math.CopySign(Math.Sqrt(discriminant), gap), radius = double.Hypot(offset, c);
             (double upper, double lower, double corner) = (d + offset, offset == 0 ? d : d - (b / offset * c), b - c);
-            Rotate(first, new(offset / radius, c / radius), first, first + 1);
+            Rotate(first, new(offset / radius, c / radius));
             (a, b, c, d) = (upper, corner, 0, lower);
         }
     }
 
-    /// <summary>Rotates rows and columns <paramref name="index"/> and the next, which are zero left of <paramref name="firstColumn"/> and below <paramref name="lastRow"/>.</summary>
+    /// <summary>
+    /// Starts a bulge at row <paramref name="first"/>, or moves it down to <paramref name="index"/>, or pushes it off
+    /// the block that ends at <paramref name="last"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Rotate(int index, Rotation rotation, int firstColumn, int lastRow)
-    {
-        for (int column = firstColumn; column < h.Columns; column++)
-        {
-            rotation.Apply(ref h[index, column], ref h[index + 1, column]);
-        }
-
-        vectors.Rotate(h.Block(0, index, lastRow + 1, 2), new(in rotation));
-        vectors.Rotate(u.Block(0, index, u.Rows, 2), new(in rotation));
-    }
-
-    /// <summary>Starts a bulge at row <paramref name="first"/>, or moves it down to <paramref name="index"/>, or at the last step removes it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Chase(int index, int first, int last, in ShiftPair shifts)
+    public void Chase(int index, int first, int last, in ShiftPair shifts)
     {
         SmallReflector reflector;
         if (index == first)
         {
             reflector = shifts.Start(h, first);
         }
-        else
+        else if (index < last - 1)
         {
             Span<double> bulge = h.Column(index - 1).Slice(index, 3);
             reflector = SmallReflector.Onto(bulge[0], bulge[1], bulge[2], out bulge[0]);
             bulge[1] = bulge[2] = 0;
+        }
+        else
+        {
+            RemoveBulge(last);
+            return;
         }
 
         reflector.ApplyToRows(h.Block(index, index, 3, h.Columns - index));
@@ -113,20 +112,27 @@ internal readonly struct DoubleShiftQr(VectorKernels vectors, Matrix h, Matrix u
 
     private static double Discriminant(double a, double b, double c, double d) => ((a - d) * (a - d) / 4) + (b * c);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Sweep(int first, int last, in ShiftPair shifts)
+    private void RemoveBulge(int last)
     {
-        for (int index = first; index < last - 1; index++)
-        {
-            Chase(index, first, last, shifts);
-        }
-
         double x = h[last - 1, last - 2], y = h[last, last - 2], radius = Math.Sqrt((x * x) + (y * y));
         h[last, last - 2] = 0;
         if (y * y >= Householder.NegligibleSquare)
         {
             h[last - 1, last - 2] = radius;
-            Rotate(last - 1, new(x / radius, y / radius), last - 1, last);
+            Rotate(last - 1, new(x / radius, y / radius));
         }
+    }
+
+    /// <summary>Rotates two rows and columns, which are zero to the left of and below their diagonal block.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Rotate(int first, Rotation rotation)
+    {
+        for (int column = first; column < h.Columns; column++)
+        {
+            rotation.Apply(ref h[first, column], ref h[first + 1, column]);
+        }
+
+        vectors.Rotate(h.Block(0, first, first + 2, 2), new(in rotation));
+        vectors.Rotate(u.Block(0, first, u.Rows, 2), new(in rotation));
     }
 }

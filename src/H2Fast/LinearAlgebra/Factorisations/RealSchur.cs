@@ -31,7 +31,8 @@ internal static class RealSchur
         }
 
         // A subdiagonal entry this far below the matrix's rounding is dropped whatever its neighbours, so nothing underflows.
-        bool converged = new DoubleShiftQr(compute.Vectors, a, u, 1e-4 * Epsilon * largest * scale).Run();
+        double negligible = 1e-4 * Epsilon * largest * scale;
+        bool converged = a.Rows < MultishiftQr.SmallestSize ? new DoubleShiftQr(compute.Vectors, a, u, negligible).Run() : new MultishiftQr(compute, a, u, negligible).Run();
         if (scale != 1)
         {
             compute.Vectors.Scale(a, 1 / scale);
