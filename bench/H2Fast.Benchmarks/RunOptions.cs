@@ -1,0 +1,45 @@
+namespace H2Fast.Benchmarks;
+
+/// <summary>What the command line asks of a table. Each table reads the options that apply to it.</summary>
+internal sealed record RunOptions
+{
+    /// <summary>Toy sizes and no warm-up: the figures show only that the harness works.</summary>
+    public bool IsSmoke { get; init; }
+
+    /// <summary>The time to spend on each row's samples.</summary>
+    public double Seconds { get; init; } = 1;
+
+    /// <summary>The fewest samples of each contender.</summary>
+    public int Rounds { get; init; } = 3;
+
+    /// <summary>A contender whose first run takes this many seconds is not run again.</summary>
+    public double TimedOnceFrom { get; init; } = 3;
+
+    /// <summary>Names or files of plants, in place of the table's own.</summary>
+    public string[] Cases { get; init; } = [];
+
+    /// <summary>Sizes in place of the table's own.</summary>
+    public int[] Sizes { get; init; } = [];
+
+    /// <summary>The limit on one solve by a peer or a slow method, in seconds; null for the table's own.</summary>
+    public double? TimeLimit { get; init; }
+
+    /// <summary>The peers to leave out.</summary>
+    public string[] Skip { get; init; } = [];
+
+    /// <summary>Whether to search for each peer's best settings again, and save them.</summary>
+    public bool Tune { get; init; }
+
+    /// <summary>The threads for <c>scaling</c>; 0 means one for each processor.</summary>
+    public int Threads { get; init; }
+
+    /// <summary>Where <c>scaling</c> writes its plot; null for its default.</summary>
+    public string? Plot { get; init; }
+
+    /// <summary>The installed <c>h2fast</c> that <c>startup</c> times; null to pack and install this checkout's.</summary>
+    public string? Tool { get; init; }
+
+    public string[] CasesOr(string[] full, string[] toy) => Cases.Length > 0 ? Cases : IsSmoke ? toy : full;
+
+    public int[] SizesOr(int[] full, int[] toy) => Sizes.Length > 0 ? Sizes : IsSmoke ? toy : full;
+}
