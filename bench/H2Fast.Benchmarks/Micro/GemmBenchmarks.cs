@@ -5,7 +5,7 @@ using H2Fast.LinearAlgebra;
 namespace H2Fast.Benchmarks.Micro;
 
 /// <summary>The managed GEMM at each vector width.</summary>
-public class GemmBenchmarks
+public class GemmBenchmarks : IDisposable
 {
     private RandomMatrices _matrices = null!;
     private Compute _compute = null!;
@@ -30,9 +30,10 @@ public class GemmBenchmarks
     public void Multiply() => _compute.Multiply(_c, _a, _b);
 
     [GlobalCleanup]
-    public void CleanUp()
+    public void Dispose()
     {
         _compute.Dispose();
         _matrices.Dispose();
+        GC.SuppressFinalize(this);
     }
 }

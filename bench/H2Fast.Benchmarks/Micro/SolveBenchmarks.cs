@@ -4,7 +4,7 @@ using H2Fast.Benchmarks.Plants;
 namespace H2Fast.Benchmarks.Micro;
 
 /// <summary>Whole solves of a drifting plant on a kept solver.</summary>
-public class SolveBenchmarks
+public class SolveBenchmarks : IDisposable
 {
     private DriftingPlant _plant = null!;
 
@@ -21,5 +21,9 @@ public class SolveBenchmarks
     public SolveSummary Warm() => _plant.Step(warm: true);
 
     [GlobalCleanup]
-    public void CleanUp() => _plant.Dispose();
+    public void Dispose()
+    {
+        _plant.Dispose();
+        GC.SuppressFinalize(this);
+    }
 }

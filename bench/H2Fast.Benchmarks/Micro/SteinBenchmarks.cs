@@ -4,7 +4,7 @@ using H2Fast.Benchmarks.Plants;
 namespace H2Fast.Benchmarks.Micro;
 
 /// <summary>The parts of a Stein solve, on the managed kernels.</summary>
-public class SteinBenchmarks
+public class SteinBenchmarks : IDisposable
 {
     private const int BatchLength = 16;
 
@@ -34,5 +34,9 @@ public class SteinBenchmarks
     public void SolveInBatch() => _solver.SolveBatch(_q, _x);
 
     [GlobalCleanup]
-    public void CleanUp() => _solver.Dispose();
+    public void Dispose()
+    {
+        _solver.Dispose();
+        GC.SuppressFinalize(this);
+    }
 }
