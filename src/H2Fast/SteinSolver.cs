@@ -13,13 +13,12 @@ public sealed class SteinSolver : IDisposable
 {
     // Relative to Q's largest entry: far above the rounding in a computed GGᵀ, and far below a slip.
     private const double LargestAsymmetry = 1e-10;
-    private const int Idle = 0, Busy = 1, Disposed = 2;
 
+    private readonly UseGuard _guard = new(nameof(SteinSolver));
     private readonly Compute _compute;
     private readonly Workspace _memory = new();
     private readonly SchurStein _stein;
     private readonly Matrix _matrix, _mirror;
-    private int _state;
 
     /// <summary>Sets aside the memory for matrices of one size.</summary>
     /// <param name="size">The number of rows of A.</param>
@@ -68,7 +67,7 @@ public sealed class SteinSolver : IDisposable
     /// <exception cref="ArithmeticException">The QR iteration did not converge.</exception>
     public bool Factor(MatrixSource a)
     {
-        using Use use = new(this);
+        using UseGuard.Use use = _guard.Enter(this);
         Load(a, "A");
         return _stein.Factor(_matrix) || (double.IsNaN(SpectralRadius) ? throw new ArithmeticException("The QR iteration did not converge on A.") : false);
     }
@@ -82,7 +81,7 @@ public sealed class SteinSolver : IDisposable
     /// <exception cref="ArithmeticException">The solution is beyond double precision.</exception>
     public void SolveInto(MatrixSource q, MatrixTarget x, bool transposed = false)
     {
-        using Use use = new(this);
+        using UseGuard.Use use = _guard.Enter(this);
         SchurBasis basis = BasisFor(transposed);
         x.Require(nameof(x), Size, Size);
         Load(q, "Q");
@@ -101,7 +100,7 @@ public sealed class SteinSolver : IDisposable
     /// <exception cref="ArithmeticException">A solution is beyond double precision.</exception>
     public unsafe void SolveBatch(ReadOnlySpan<double> q, Span<double> x, bool transposed = false)
     {
-        using Use use = new(this);
+        using UseGuard.Use use = _guard.Enter(this);
         SchurBasis basis = BasisFor(transposed);
         int area = Size * Size;
         if (q.Length % area != 0 || x.Length != q.Length || (q.Overlaps(x, out int offset) && offset != 0))
@@ -124,9 +123,8 @@ public sealed class SteinSolver : IDisposable
     /// <exception cref="InvalidOperationException">Another thread is using the solver.</exception>
     public void Dispose()
     {
-        if (_state != Disposed)
+        if (_guard.Close())
         {
-            Take(Disposed);
             _compute.Dispose();
             _memory.Dispose();
         }
@@ -167,25 +165,5 @@ public sealed class SteinSolver : IDisposable
         {
             throw new ArgumentException($"{(index < 0 ? "Q" : $"Matrix {index + 1} of the batch")} {(double.IsFinite(largest) ? "is not symmetric" : "has an entry that is not finite")}.");
         }
-    }
-
-    private void Take(int state)
-    {
-        int before = Interlocked.CompareExchange(ref _state, state, Idle);
-        ObjectDisposedException.ThrowIf(before == Disposed, this);
-        if (before == Busy)
-        {
-            throw new InvalidOperationException("The Stein solver is in use on another thread.");
-        }
-    }
-
-    /// <summary>Marks the solver busy, and keeps it and its native memory alive, until disposed.</summary>
-    private readonly ref struct Use : IDisposable
-    {
-        private readonly SteinSolver _solver;
-
-        public Use(SteinSolver solver) => (_solver = solver).Take(Busy);
-
-        public void Dispose() => Volatile.Write(ref _solver._state, Idle);
     }
 }

@@ -5,8 +5,8 @@ namespace H2Fast.Equations;
 /// <summary>Stein solves by Bartels and Stewart's method: one real Schur form of F serves both equations and every right-hand side.</summary>
 internal sealed class SchurStein : GramianSolver
 {
-    // Rounding can put an eigenvalue of 1 this far inside the circle, for each state.
-    private const double MarginPerState = 8 * RealSchur.Epsilon;
+    // Rounding was seen to put a closed plant's eigenvalue of 1 nearly a third of this inside the circle.
+    private const double MarginPerState = 16 * RealSchur.Epsilon;
 
     private readonly Compute _compute;
     private readonly SchurBasis _direct, _reversed;
@@ -19,10 +19,10 @@ internal sealed class SchurStein : GramianSolver
 
     public override bool Factor(Matrix f)
     {
-        using Profiler.Scope timing = _compute.Time(Kernel.Schur);
+        using Profiler.Scope timing = _compute.Time(Kernel.Schur, RealSchur.Flops(f.Rows));
         (_isStable, _hasReversed, SpectralRadius) = (false, false, double.NaN);
         f.CopyTo(_direct.T);
-        if (!_compute.Schur(_direct.T, _direct.U))
+        if (!_compute.Unprofiled.Schur(_direct.T, _direct.U))
         {
             return false;
         }

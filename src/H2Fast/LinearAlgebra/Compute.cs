@@ -119,7 +119,7 @@ internal sealed class Compute : IDisposable
         int n = a.Rows;
         a.RequireShape(n, n);
         u.RequireShape(n, n);
-        using Profiler.Scope timing = Time(Kernel.Schur, 25.0 * n * n * n);
+        using Profiler.Scope timing = Time(Kernel.Schur, RealSchur.Flops(n));
         double largest = Vectors.LargestMagnitude(a);
         return double.IsFinite(largest)
             && (NativeFor(Operation.Schur, n) is Lapack library ? library.Schur(a, u, Scratch) : RealSchur.Factor(Unprofiled, a, u, largest));

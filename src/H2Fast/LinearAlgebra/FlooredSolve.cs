@@ -74,7 +74,14 @@ internal sealed class FlooredSolve
             _factor[column, column] += shift;
         }
 
-        return _compute.Cholesky(_factor);
+        // A factorisation that fails stops early, so only a whole one has its operations counted.
+        if (!_compute.Unprofiled.Cholesky(_factor))
+        {
+            return false;
+        }
+
+        _compute.Time(Kernel.Cholesky, _size / 3.0 * _size * _size).Dispose();
+        return true;
     }
 
     // Barrier terms of 1e18 do not harm a Cholesky factor, and in M = (H + σI)⁻¹ the eigenvalues near the floor are the
@@ -120,10 +127,10 @@ internal sealed class FlooredSolve
 
     private bool ApplyFunction(Matrix matrix, Filter filter, Span<double> vector)
     {
-        using Profiler.Scope timing = _compute.Time(Kernel.SymmetricEigen);
+        using Profiler.Scope timing = _compute.Time(Kernel.SymmetricEigen, 4.0 / 3 * _size * _size * _size);
         using Workspace.Scope scope = _compute.Scratch.Enter();
         Tridiagonal reduced = new(_compute.Scratch, _size);
-        _compute.Tridiagonalise(matrix, reduced);
+        _compute.Unprofiled.Tridiagonalise(matrix, reduced);
         Householder.Apply(_compute.Vectors, matrix, reduced.ReflectorScales, vector, transpose: true);
         TridiagonalQr iteration = new(_compute.Vectors, reduced);
         bool converged = ApplyFunction(ref iteration, filter, vector);

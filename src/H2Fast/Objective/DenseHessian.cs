@@ -48,10 +48,11 @@ internal sealed class DenseHessian(Compute compute, Workspace memory, int n, int
         inner.Multiply(rotatedY, basis.UTransposed, y);
         inner.Multiply(_fy, basis.T, rotatedY, Product.TransposeA);
 
+        int parts = compute.PartsFor(2 * flops);
         RowsJob rows = new(basis, _e, _b, _fy, hessian);
-        inner.Parallel(ref rows, compute.PartsFor(2 * flops));
+        inner.Parallel(ref rows, parts);
         SumJob sum = new(s, y, hessian);
-        inner.Parallel(ref sum, compute.PartsFor(50.0 * hessian.Rows * hessian.Rows));
+        inner.Parallel(ref sum, parts);
     }
 
     /// <summary>Writes M, one batch of rows at a time.</summary>
@@ -95,37 +96,57 @@ internal sealed class DenseHessian(Compute compute, Workspace memory, int n, int
         }
     }
 
-    /// <summary>Turns M into H, one strip of columns and its mirror image at a time.</summary>
+    /// <summary>Turns M into H, a block and its mirror image at a time. Each goes to a thread that wrote one of the two, and still has it in cache.</summary>
     private readonly struct SumJob(Matrix s, Matrix y, Matrix hessian) : IParallelJob
     {
         public void Run(Compute worker, int part, int parts)
         {
-            int size = hessian.Rows;
             using Workspace.Scope scope = worker.Scratch.Enter();
-            Matrix buffer = worker.Scratch.Uninitialised<double>(size, Tile);
-            for (int first = part * Tile; first < size; first += parts * Tile)
+            Matrix buffer = worker.Scratch.Uninitialised<double>(hessian.Rows, Tile);
+            for (int owner = 0; owner <= part; owner++)
             {
-                int columns = Math.Min(Tile, size - first), rows = size - first;
-                Matrix lower = hessian.Block(first, first, rows, columns), mirrored = buffer.Block(0, 0, rows, columns);
-                Transposition.Copy(hessian.Block(first, first, columns, rows), mirrored);
-                worker.Vectors.Add(lower, 1, mirrored);
-                for (int column = 0; column < columns; column++)
+                for (int column = Boundary(owner, parts); column < Boundary(owner + 1, parts); column += Tile)
                 {
-                    AddKronecker(worker.Vectors, first + column);
+                    for (int other = owner; other < parts; other++)
+                    {
+                        if (part == (column / Tile % 2 == 0 ? owner : other))
+                        {
+                            int row = Math.Max(column, Boundary(other, parts));
+                            Combine(worker.Vectors, row, column, buffer.Block(0, 0, Boundary(other + 1, parts) - row, Math.Min(Tile, hessian.Rows - column)));
+                        }
+                    }
                 }
-
-                Transposition.MirrorLower(lower.Block(0, 0, columns, columns));
-                Transposition.Copy(lower.Block(columns, 0, rows - columns, columns), hessian.Block(first, first + columns, columns, rows - columns));
             }
         }
 
-        /// <summary>Adds 2·S⊗Y to one column, from the diagonal down.</summary>
-        private void AddKronecker(VectorKernels vectors, int column)
+        private int Boundary(int part, int parts) => part == parts ? hessian.Rows : hessian.Rows * part / parts / Tile * Tile;
+
+        private void Combine(VectorKernels vectors, int row, int column, in Matrix buffer)
         {
-            (int input, int state) = Math.DivRem(column, y.Rows);
-            for (int other = input, skipped = state; other < s.Rows; other++, skipped = 0)
+            (int rows, int columns) = (buffer.Rows, buffer.Columns);
+            Matrix lower = hessian.Block(row, column, rows, columns);
+            Transposition.Copy(hessian.Block(column, row, columns, rows), buffer);
+            vectors.Add(lower, 1, buffer);
+            AddKronecker(vectors, row, column, lower);
+
+            int square = row == column ? columns : 0;
+            Transposition.MirrorLower(lower.Block(0, 0, square, square));
+            Transposition.Copy(lower.Block(square, 0, rows - square, columns), hessian.Block(column, row + square, columns, rows - square));
+        }
+
+        /// <summary>Adds the part of 2·S⊗Y that starts at this row and column.</summary>
+        private void AddKronecker(VectorKernels vectors, int firstRow, int firstColumn, in Matrix block)
+        {
+            for (int column = 0, columns; column < block.Columns; column += columns)
             {
-                vectors.Add(hessian.Column(column).Slice((other * y.Rows) + skipped, y.Rows - skipped), 2 * s[other, input], y.Column(state)[skipped..]);
+                (int input, int state) = Math.DivRem(firstColumn + column, y.Rows);
+                columns = Math.Min(y.Rows - state, block.Columns - column);
+                for (int row = 0, rows; row < block.Rows; row += rows)
+                {
+                    (int otherInput, int otherState) = Math.DivRem(firstRow + row, y.Rows);
+                    rows = Math.Min(y.Rows - otherState, block.Rows - row);
+                    vectors.Add(block.Block(row, column, rows, columns), 2 * s[otherInput, input], y.Block(otherState, state, rows, columns));
+                }
             }
         }
     }

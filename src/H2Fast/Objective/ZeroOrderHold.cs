@@ -90,14 +90,6 @@ internal sealed class ZeroOrderHold
         return (sum, magnitude);
     }
 
-    private static void Store(Matrix source, double[] target)
-    {
-        for (int column = 0; column < source.Columns; column++)
-        {
-            source.Column(column).CopyTo(target.AsSpan(column * source.Rows));
-        }
-    }
-
     private Matrix Square() => _compute.Scratch.Matrix(_size, _size);
 
     /// <summary>Returns Z.</summary>
@@ -121,12 +113,12 @@ internal sealed class ZeroOrderHold
         RequireFinite(_compute.Vectors.LargestMagnitude(_transition) + _compute.Vectors.LargestMagnitude(_weights) + _compute.Vectors.LargestMagnitude(_covariance));
         Transposition.MirrorLower(_weights);
         Transposition.MirrorLower(_covariance);
-        Store(_transition.Block(0, 0, n, n), plant.A);
-        Store(_transition.Block(0, n, n, m), plant.B);
-        Store(_weights.Block(0, 0, n, n), plant.Q);
-        Store(_weights.Block(0, n, n, m), plant.N);
-        Store(_weights.Block(n, n, m, m), plant.R);
-        Store(_covariance, plant.W);
+        _transition.Block(0, 0, n, n).CopyTo(plant.A);
+        _transition.Block(0, n, n, m).CopyTo(plant.B);
+        _weights.Block(0, 0, n, n).CopyTo(plant.Q);
+        _weights.Block(0, n, n, m).CopyTo(plant.N);
+        _weights.Block(n, n, m, m).CopyTo(plant.R);
+        _covariance.CopyTo(plant.W);
     }
 
     /// <summary>Finds the transition over one short step, and the means of the weights and of W over it.</summary>

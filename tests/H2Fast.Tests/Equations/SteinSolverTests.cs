@@ -64,20 +64,17 @@ public sealed class SteinSolverTests
     public void The_recursion_matches_a_Kronecker_solve_when_forced_down_to_small_blocks()
     {
         using KernelRig rig = new();
-        Gen.Select(Gen.Int[1, 11], Gen.Int[2, 5], Gen.Int).Sample(
-            (n, leaf, seed) =>
-            {
-                SchurStein stein = new(rig.Compute, rig.Memory, n);
-                Assert.True(stein.Factor(rig.Place(RandomStable(n, seed))));
-                SchurBasis basis = stein.BasisFor(seed % 2 == 0 ? Gramian.Controllability : Gramian.Observability);
-                Dense t = Read(basis.T), c = RandomSymmetric(n, seed);
-                Matrix x = rig.Place(c);
-                new TriangularStein(rig.Compute, basis, x, rig.Memory.Matrix(n, n), leaf).Solve();
-                Dense stacked = (Identity(n * n) - t.KroneckerProduct(t)).Solve(Dense.Build.Dense(n * n, 1, c.ToColumnMajorArray()));
-                AssertClose(Dense.Build.Dense(n, n, stacked.ToColumnMajorArray()), Read(x), 1e-13);
-            },
-            seed: "0000stein001",
-            threads: 1);
+        foreach ((int n, int leaf, int seed) in Cases(Gen.Select(Gen.Int[1, 11], Gen.Int[2, 5], Gen.Int), 100))
+        {
+            SchurStein stein = new(rig.Compute, rig.Memory, n);
+            Assert.True(stein.Factor(rig.Place(RandomStable(n, seed))));
+            SchurBasis basis = stein.BasisFor(seed % 2 == 0 ? Gramian.Controllability : Gramian.Observability);
+            Dense t = Read(basis.T), c = RandomSymmetric(n, seed);
+            Matrix x = rig.Place(c);
+            new TriangularStein(rig.Compute, basis, x, rig.Memory.Matrix(n, n), leaf).Solve();
+            Dense stacked = (Identity(n * n) - t.KroneckerProduct(t)).Solve(Dense.Build.Dense(n * n, 1, c.ToColumnMajorArray()));
+            AssertClose(Dense.Build.Dense(n, n, stacked.ToColumnMajorArray()), Read(x), 1e-13);
+        }
     }
 
     [Fact]
@@ -102,6 +99,16 @@ public sealed class SteinSolverTests
             Assert.Throws<InvalidOperationException>(() => solver.SolveInto(Identity(a.RowCount).ToArray(), a.ToArray()));
             Assert.Contains("not stable", Assert.Throws<ArgumentException>(() => SteinSolver.Solve(a.ToArray(), Identity(a.RowCount).ToArray())).Message);
         }
+    }
+
+    [Fact]
+    public void No_closed_plant_passes_as_stable()
+    {
+        Assert.All(Cases(Gen.Int[2, 8].SelectMany(n => Gen.Double[0.001, 1].Array2D[n, n]), 2000), flows =>
+        {
+            using SteinSolver solver = new(flows.GetLength(0));
+            Assert.False(solver.Factor(Dense.Build.DenseOfArray(flows).NormalizeColumns(1).ToArray()));
+        });
     }
 
     [Fact]

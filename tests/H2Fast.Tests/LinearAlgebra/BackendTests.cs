@@ -46,6 +46,14 @@ public sealed class BackendTests : IDisposable
     }
 
     [Fact]
+    public void Auto_hands_large_work_to_a_tuned_library_when_vectors_are_narrow()
+    {
+        _ = TestBackends.Get("openblas");
+        using Compute compute = new(Backend.Auto, VectorWidth.Bits128);
+        Assert.All(Enum.GetValues<Operation>(), operation => Assert.True(compute.NativeFor(operation, 200) is { IsTuned: true }));
+    }
+
+    [Fact]
     public void Every_path_tried_is_listed_with_its_reason()
     {
         string missing = Path.Combine(_folder.FullName, "missing.so"), text = Path.Combine(_folder.FullName, "text.so");

@@ -1,3 +1,4 @@
+using CsCheck;
 using H2Fast.LinearAlgebra;
 using Dense = MathNet.Numerics.LinearAlgebra.Matrix<double>;
 
@@ -21,6 +22,13 @@ internal sealed class KernelRig(string backend = "managed", VectorWidth width = 
 
     /// <summary>Mostly complex eigenvalues, with a spectral radius near 0.6 and certainly below 1.</summary>
     public static Dense RandomStable(int n, int seed) => Random(n, n, seed) * (0.95 / Random(n, n, seed).L2Norm());
+
+    /// <summary>The same cases on every run, where CsCheck's own seed fixes only the first.</summary>
+    public static IEnumerable<T> Cases<T>(Gen<T> generator, int count)
+    {
+        PCG random = new(1, 1);
+        return Enumerable.Range(0, count).Select(index => generator.Generate(random, null, out _));
+    }
 
     public static Dense Identity(int n) => Dense.Build.DenseIdentity(n);
 

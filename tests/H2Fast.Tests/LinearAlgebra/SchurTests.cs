@@ -42,11 +42,23 @@ public sealed class SchurTests
     }
 
     [Fact]
+    public void Two_weakly_coupled_rotations_do_not_stall_it()
+    {
+        using KernelRig rig = new();
+        for (double coupling = 1e-16; coupling < 1; coupling *= 1.01)
+        {
+            Dense below = Dense.Build.Dense(4, 4, (row, column) => row != column + 1 ? 0 : row == 2 ? coupling : 1);
+            AssertSchur(rig, below - below.Transpose());
+        }
+    }
+
+    [Fact]
     public void Small_matrices_of_small_integers_are_factored()
     {
         using KernelRig rig = new();
-        Gen.Int[2, 7].SelectMany(n => Gen.Int[0, 6].Select(pick => new[] { 0.0, 0, 0, 1, 1, -1, 2 }[pick]).Array2D[n, n])
-            .Sample(entries => AssertSchur(rig, Dense.Build.DenseOfArray(entries)), seed: "0000schur001", iter: 5000, threads: 1);
+        double[] picks = [0, 0, 0, 1, 1, -1, 2];
+        Gen<double[,]> matrices = Gen.Int[2, 7].SelectMany(n => Gen.Int[0, 6].Select(pick => picks[pick]).Array2D[n, n]);
+        Assert.All(Cases(matrices, 5000), entries => AssertSchur(rig, Dense.Build.DenseOfArray(entries)));
     }
 
     [Fact]

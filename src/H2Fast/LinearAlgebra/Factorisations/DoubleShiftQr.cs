@@ -33,7 +33,8 @@ internal readonly struct DoubleShiftQr(VectorKernels vectors, Matrix h, Matrix u
             }
             else
             {
-                ShiftPair shifts = sweeps % SweepsBetweenExceptionalShifts == 0 ? ShiftPair.Exceptional(h, last) : ShiftPair.Trailing(h, last);
+                ShiftPair shifts = sweeps % SweepsBetweenExceptionalShifts != 0 ? ShiftPair.Trailing(h, last)
+                    : sweeps / SweepsBetweenExceptionalShifts % 2 == 1 ? ShiftPair.Exceptional(h, last) : ShiftPair.Nudged(h, last);
                 for (int index = first; index < last; index++)
                 {
                     Chase(index, first, last, shifts);

@@ -6,6 +6,9 @@ internal static class RealSchur
     /// <summary>The distance from 1 to the next double.</summary>
     public const double Epsilon = 2.220446049250313e-16;
 
+    /// <summary>The customary count, which stands for the work whatever the number of sweeps.</summary>
+    public static double Flops(int n) => 25.0 * n * n * n;
+
     /// <summary>As <see cref="Compute.Schur"/>, given the <paramref name="largest"/> magnitude in A.</summary>
     public static bool Factor(Compute compute, Matrix a, Matrix u, double largest)
     {

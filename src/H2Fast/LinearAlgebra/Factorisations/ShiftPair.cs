@@ -21,6 +21,14 @@ internal readonly record struct ShiftPair(double First, double Second, double Im
         return new(real, real, 0.66 * size);
     }
 
+    /// <summary>The usual shifts, moved just enough to favour one of two close eigenvalues that they lie exactly between.</summary>
+    public static ShiftPair Nudged(in Matrix h, int last)
+    {
+        ShiftPair usual = Trailing(h, last);
+        double nudge = Math.Min(Math.Abs(h[last - 1, last - 2]), Math.Abs(h[last, last - 1]));
+        return new(usual.First + (0.3 * nudge), usual.Second + (0.3 * nudge), usual.Imaginary + (0.4 * nudge));
+    }
+
     /// <summary>The reflector that starts a bulge at <paramref name="first"/>, from the first column of (H − σ₁I)(H − σ₂I).</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public SmallReflector Start(in Matrix h, int first)

@@ -18,11 +18,19 @@ internal static class Crossovers
     /// <summary>A library that was asked for does all but the work that is smaller than the cost of calling it.</summary>
     public static int Forced(Operation operation) => operation == Operation.Gemm ? 16 : 3;
 
-    /// <summary>Where OpenBLAS was measured to overtake the managed kernel of each width.</summary>
+    /// <summary>
+    /// Where OpenBLAS, with its widest kernels, was measured to overtake the managed kernel of each width. Products and
+    /// Cholesky factors in 256 or 512 bits never lose to it by more than a few percent.
+    /// </summary>
     public static int Automatic(Operation operation, VectorWidth width) => (operation, width) switch
     {
-        (Operation.Schur, _) => 128,
-        (_, VectorWidth.Bits128) => 64,
+        (Operation.Gemm or Operation.Cholesky, VectorWidth.Bits128) => 32,
+        (Operation.SymmetricEigen or Operation.Tridiagonalise, VectorWidth.Bits128) => 64,
+        (Operation.Schur, VectorWidth.Bits128) => 150,
+        (Operation.SymmetricEigen, VectorWidth.Bits256) => 256,
+        (Operation.Schur, VectorWidth.Bits256) => 1024,
+        (Operation.SymmetricEigen, _) => 800,
+        (Operation.Schur, _) => 1800,
         _ => Never,
     };
 }
