@@ -14,16 +14,23 @@ internal static class Application
         {
             return Dispatch(arguments, terminal);
         }
-        catch (Exception error) when (IsBadInput(error))
+        catch (Exception error)
+        {
+            return Explain(error, terminal);
+        }
+    }
+
+    /// <summary>Says what went wrong, without a stack trace, and returns the exit code for it.</summary>
+    public static ExitCode Explain(Exception error, Terminal terminal)
+    {
+        if (IsBadInput(error))
         {
             terminal.Error(error.Message);
             return ExitCode.BadInput;
         }
-        catch (Exception error)
-        {
-            terminal.Error($"this is a fault in h2fast, not in your input: {error}");
-            return ExitCode.InternalError;
-        }
+
+        terminal.Error($"This is a fault in h2fast, not in your input. Please report it, with the plant and the command.\n{error.GetBaseException().Message}");
+        return ExitCode.InternalError;
     }
 
     private static bool IsBadInput(Exception error) => error

@@ -9,11 +9,11 @@ internal sealed class IterationLog(Terminal terminal)
     {
         if (!_hasHeading)
         {
-            terminal.ErrorOut.WriteLine($"{"iteration",9} {"seconds",10} {"cost",18} {"gap",9} {"residual",9} {"step",9}");
+            terminal.Log($"{"iteration",9} {"seconds",10} {"cost",18} {"gap",9} {"residual",9} {"step",9}");
             _hasHeading = true;
         }
 
-        terminal.ErrorOut.WriteLine(FormattableString.Invariant(
+        terminal.Log(FormattableString.Invariant(
             $"{iteration.Number,9} {iteration.Seconds,10:F4} {Wording.Number(iteration.Cost, 12),18} {iteration.Gap,9:0.0e+00} {iteration.Residual,9:0.0e+00} {Wording.Number(iteration.StepLength),9}"));
     }
 }

@@ -73,9 +73,22 @@ internal sealed class Terminal(Stream output, Stream error)
         }
     }
 
+    /// <summary>Writes a line to standard error, if it still can.</summary>
+    public void Log(string line)
+    {
+        try
+        {
+            ErrorOut.WriteLine(line);
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            // There is nowhere left to complain, and a full or closed log must not cost the answer.
+        }
+    }
+
     private void Tell(string kind, string message)
     {
         string[] lines = Array.ConvertAll(message.ReplaceLineEndings("\n").Split('\n'), Wording.Printable);
-        ErrorOut.WriteLine($"{kind}: {string.Join(Environment.NewLine + "  ", lines)}");
+        Log($"{kind}: {string.Join(Environment.NewLine + "  ", lines)}");
     }
 }
