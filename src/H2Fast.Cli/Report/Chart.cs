@@ -1,9 +1,9 @@
 using System.Globalization;
+using System.Text;
 using System.Text.RegularExpressions;
 using H2Fast.Cli.Output;
 using OxyPlot;
 using OxyPlot.Axes;
-using OxyPlot.Legends;
 using OxyPlot.Series;
 
 namespace H2Fast.Cli.Report;
@@ -14,11 +14,13 @@ internal sealed partial class Chart
     /// <summary>The plotting area's width over its height.</summary>
     public const double Aspect = (double)(Width - Left - Right) / (Height - Top - Bottom);
 
-    private const int Width = 456, Height = 280, Left = 56, Top = 28, Right = 14, Bottom = 42;
+    private const int Width = 456, Height = 260, Left = 64, Top = 8, Right = 14, Bottom = 42;
     private const int MostPoints = 500;
 
     private static readonly OxyColor Rule = OxyColor.Parse("#aab2bb");
 
+    // OxyPlot's own legend is laid out for a font that the reader may not have, and clips any wider one.
+    private readonly StringBuilder _legend = new();
     private readonly PlotModel _model = new()
     {
         Culture = CultureInfo.InvariantCulture,
@@ -33,27 +35,27 @@ internal sealed partial class Chart
     public Chart(Axis across, Axis up)
     {
         (across.Position, up.Position) = (AxisPosition.Bottom, AxisPosition.Left);
-        up.IntervalLength = 40;
+        (up.IntervalLength, up.AxisTitleDistance, across.AxisTitleDistance) = (40, 16, 10);
         foreach (Axis axis in new[] { across, up })
         {
             (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.TickStyle) = (LineStyle.Solid, OxyColor.Parse("#e8ebee"), TickStyle.None);
             axis.LabelFormatter = axis is LogarithmicAxis ? value => value.ToString("0.#e0", CultureInfo.InvariantCulture) : value => Wording.Number(value, 4);
             _model.Axes.Add(axis);
         }
-
-        _model.Legends.Add(new Legend { LegendPosition = LegendPosition.TopLeft, LegendPlacement = LegendPlacement.Outside, LegendOrientation = LegendOrientation.Horizontal, LegendMargin = 0, LegendPadding = 6 });
     }
 
     public void AddLine(string title, OxyColor colour, LineStyle style, IEnumerable<DataPoint> points)
     {
         DataPoint[] all = [.. points];
         int stride = (all.Length / MostPoints) + 1;
-        LineSeries line = new() { Title = title, Color = colour, LineStyle = style, StrokeThickness = 1.8, MarkerFill = colour, MarkerSize = 2.2 };
+        LineSeries line = new() { Color = colour, LineStyle = style, StrokeThickness = 1.8, MarkerFill = colour, MarkerSize = 2.2 };
         line.MarkerType = all.Length <= 40 ? MarkerType.Circle : MarkerType.None;
         line.Points.AddRange(all.Where((_, index) => index % stride == 0 || index == all.Length - 1));
         if (all.Length > 0)
         {
             _model.Series.Add(line);
+            string stroke = style switch { LineStyle.Dash => "dashed", LineStyle.Dot => "dotted", _ => "solid" };
+            AddKey(title, colour, $"<i style=\"border-top-style:{stroke}\"></i>");
         }
     }
 
@@ -69,16 +71,21 @@ internal sealed partial class Chart
     {
         series.Points.AddRange(points);
         _model.Series.Add(series);
+        bool isCross = series.MarkerType == MarkerType.Cross;
+        AddKey(series.Title, isCross ? series.MarkerStroke : series.MarkerFill, isCross ? "×" : "●");
     }
 
-    /// <summary>The drawing. <paramref name="id"/> keeps its clip paths apart from those of the page's other plots.</summary>
+    /// <summary>The legend and the drawing. <paramref name="id"/> keeps its clip paths apart from those of the page's other plots.</summary>
     public string ToSvg(string id, string title)
     {
         string svg = SvgExporter.ExportToString(_model, Width, Height, isDocument: false);
         string content = svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..];
         content = ClipPathName().Replace(SurplusDigits().Replace(content, ""), id + "$1");
-        return $"<svg width=\"{Width}\" height=\"{Height}\" viewBox=\"0 0 {Width} {Height}\" role=\"img\" aria-label=\"{Html.Text(title)}\">{content}";
+        return $"<p class=\"legend\">{_legend}</p>\n<svg width=\"{Width}\" height=\"{Height}\" viewBox=\"0 0 {Width} {Height}\" role=\"img\" aria-label=\"{Html.Text(title)}\">{content}";
     }
+
+    private void AddKey(string title, OxyColor colour, string symbol) =>
+        _legend.Append(CultureInfo.InvariantCulture, $"<span><span style=\"color:#{colour.R:x2}{colour.G:x2}{colour.B:x2}\">{symbol}</span> {Html.Text(title)}</span>");
 
     [GeneratedRegex(@"clipPath(\d+)")]
     private static partial Regex ClipPathName();

@@ -14,31 +14,24 @@ internal static class Charts
     private static readonly OxyColor Orange = OxyColor.Parse("#d9730d");
     private static readonly OxyColor Green = OxyColor.Parse("#2e8555");
 
-    public static string Convergence(Answer answer, bool byTime)
+    public static string ByIteration(Answer answer) => Convergence(
+        answer,
+        "iteration",
+        new LinearAxis { Title = "iteration", Minimum = 0, MinimumMajorStep = 1 },
+        iteration => iteration.Number,
+        "Excess cost is the distance from the final cost, relative to it.");
+
+    public static string ByTime(Answer answer)
     {
+        // In a short run, compiling the solver would squeeze every iteration against the right-hand edge.
         IReadOnlyList<Iteration> history = answer.Solution.History;
-        string title = byTime ? "Convergence by time" : "Convergence by iteration";
-        if (history.Count < 2)
-        {
-            return Html.Figure(title, "", "The solve took no step.");
-        }
-
-        double last = answer.Solution.Cost, unit = history[^1].Seconds < 1 ? 1e3 : 1;
-        Axis across = byTime
-            ? new LinearAxis { Title = unit == 1 ? "seconds" : "milliseconds", Minimum = 0 }
-            : new LinearAxis { Title = "iteration", Minimum = 0, MinimumMajorStep = 1 };
-        Chart chart = new(across, new LogarithmicAxis());
-        IEnumerable<DataPoint> Points(Func<Iteration, double> measure) => history
-            .Select(iteration => new DataPoint(byTime ? iteration.Seconds * unit : iteration.Number, measure(iteration)))
-            .Where(point => point.Y is > 1e-17 and < 1e100);
-
-        chart.AddLine("excess cost", Blue, LineStyle.Solid, Points(iteration => Math.Abs(iteration.Cost - last) / last));
-        chart.AddLine(answer.Method == Method.Admm ? "primal residual" : "complementarity", Orange, LineStyle.Dash, Points(iteration => iteration.Gap));
-        chart.AddLine("stationarity", Green, LineStyle.Dot, Points(iteration => iteration.Residual));
-        string caption = byTime
-            ? "Time includes presolve and, in a short run, compiling the solver; h2fast profile gives the warmed-up time."
-            : "Excess cost is the distance from the final cost, relative to it.";
-        return Html.Figure(title, chart.ToSvg(byTime ? "time" : "iteration", title), caption);
+        double end = history.Count > 0 ? history[^1].Seconds : 0;
+        Iteration origin = history.Take(Math.Min(2, history.Count - 2)).LastOrDefault(iteration => iteration.Seconds > end / 2);
+        (string name, double unit) = (end - origin.Seconds) switch { < 1e-3 => ("microseconds", 1e6), < 1 => ("milliseconds", 1e3), _ => ("seconds", 1.0) };
+        string caption = origin.Seconds == 0
+            ? "Time includes presolve."
+            : $"Time counts from iteration {origin.Number}. Getting there took {Wording.Duration(origin.Seconds)}, with presolve and compiling the solver.";
+        return Convergence(answer, "time", new LinearAxis { Title = name, Minimum = 0 }, iteration => (iteration.Seconds - origin.Seconds) * unit, caption);
     }
 
     public static string Poles(TimeDomain time, Complex[] open, Complex[] closed)
@@ -93,5 +86,26 @@ internal static class Charts
         chart.AddLine("closed loop", Blue, LineStyle.Solid, Points(response.Closed ?? []));
         string caption = $"One unit of mass is spread evenly over the {Wording.Count(problem.Plant.StateCount, "compartment")} at time 0.";
         return Html.Figure(Title, chart.ToSvg("mass", Title), caption);
+    }
+
+    private static string Convergence(Answer answer, string against, Axis across, Func<Iteration, double> place, string caption)
+    {
+        IReadOnlyList<Iteration> history = answer.Solution.History;
+        string title = $"Convergence by {against}";
+        if (history.Count < 2)
+        {
+            return Html.Figure(title, "", "The solve took no step.");
+        }
+
+        Chart chart = new(across, new LogarithmicAxis { MinimumPadding = 0.04, MaximumPadding = 0.04 });
+        IEnumerable<DataPoint> Points(IEnumerable<Iteration> iterations, Func<Iteration, double> measure) => iterations
+            .Select(iteration => new DataPoint(place(iteration), measure(iteration)))
+            .Where(point => point is { X: >= 0, Y: > 1e-17 and < 1e100 });
+
+        double last = answer.Solution.Cost;
+        chart.AddLine("excess cost", Blue, LineStyle.Solid, Points(history.SkipLast(1), iteration => Math.Abs(iteration.Cost - last) / last));
+        chart.AddLine(answer.Method == Method.Admm ? "primal residual" : "complementarity", Orange, LineStyle.Dash, Points(history, iteration => iteration.Gap));
+        chart.AddLine("stationarity", Green, LineStyle.Dot, Points(history, iteration => iteration.Residual));
+        return Html.Figure(title, chart.ToSvg(against, title), caption);
     }
 }

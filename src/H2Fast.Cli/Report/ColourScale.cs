@@ -5,8 +5,9 @@ internal sealed class ColourScale
 {
     public const int Classes = 7;
 
-    // Smaller than this, beside the largest entry, is the solver's way of writing zero.
-    private const double Negligible = 1e-9;
+    // Smaller than this, beside the largest entry, is rounding.
+    private const double Negligible = 1e-13;
+    private const double MostDecades = 4;
 
     private static readonly string[] Blues = ["#e6eff8", "#c9ddf0", "#a3c5e5", "#74a7d6", "#4585c2", "#1f66b0", "#124578"];
     private static readonly string[] Reds = ["#fceae4", "#f8d0c3", "#f1ae99", "#e6866b", "#d45c42", "#b53a25", "#832314"];
@@ -20,7 +21,7 @@ internal sealed class ColourScale
         sizes = Array.FindAll(sizes, size => !IsZero(size));
 
         // The smallest tenth share the palest class, so that a few tiny entries do not flatten the rest.
-        _decades = sizes.Length == 0 ? 1 : Math.Max(1, Math.Log10(Largest / sizes[sizes.Length / 10]));
+        _decades = sizes.Length == 0 ? 1 : Math.Clamp(Math.Log10(Largest / sizes[sizes.Length / 10]), 1, MostDecades);
     }
 
     public double Largest { get; }

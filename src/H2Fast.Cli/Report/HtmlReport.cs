@@ -50,7 +50,7 @@ internal static class HtmlReport
         double[,] noGain = new double[plant.InputCount, plant.StateCount], loop = plant.ClosedLoop(solution.Gain);
         string gainMap = MatrixFigures.Gain(plant, solution), loopMap = MatrixFigures.ClosedLoop(plant, loop, solution.Analysis);
         return Html.Pair(Facts(answer), CostBars(answer, H2.Check(plant, noGain).Cost))
-            + Html.Pair(Charts.Convergence(answer, byTime: false), Charts.Convergence(answer, byTime: true))
+            + Html.Pair(Charts.ByIteration(answer), Charts.ByTime(answer))
             + (plant.StateCount <= HeatMap.MostColumnsAtHalfWidth ? Html.Pair(gainMap, loopMap) : gainMap + loopMap)
             + Html.Pair(
                 Charts.Poles(plant.Time, H2.Poles(plant, noGain), H2.Poles(plant, solution.Gain)),
@@ -89,7 +89,7 @@ internal static class HtmlReport
             string drawing = double.IsFinite(cost) ? $"<div class=\"bar {bar.Colour}\" style=\"width:{(largest > 0 ? 100 * cost / largest : 0):F1}%\"></div>" : "not stable";
             return $"<th>{bar.Label}</th><td class=\"number\">{Wording.Cost(cost)}</td><td class=\"track\">{drawing}</td>";
         });
-        return Html.Figure("Cost", Table(rows), "J, the squared H2 norm. The open loop is K = 0, whether or not that keeps the constraints.");
+        return Html.Figure("Cost", Table(rows), "J, the squared H2 norm. The open loop is K = 0, feasible or not. The start is the first iterate, so a K0 on the boundary has been moved inside.");
     }
 
     private static string Costliest(IReadOnlyList<ActiveConstraint> active) => active.Count == 0 ? "" : Html.Figure(
