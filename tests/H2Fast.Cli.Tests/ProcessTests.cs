@@ -52,6 +52,6 @@ public sealed class ProcessTests : CommandTest
 
         // Identical cold solves call each kernel a whole number of times; a warm start or a stray warm-up solve would not.
         Assert.All(kernels, kernel => Assert.True(double.IsInteger(kernel.GetProperty("calls").GetDouble())));
-        Assert.Equal(outcome.Number("accountedShare"), kernels.Sum(kernel => kernel.GetProperty("share").GetDouble()), 1e-9);
+        Assert.Equal(outcome.Number("accountedShare"), kernels.Where(kernel => kernel.GetProperty("name").GetString() != "other").Sum(kernel => kernel.GetProperty("share").GetDouble()), 1e-9);
     }
 }

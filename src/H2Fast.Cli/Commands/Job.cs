@@ -21,7 +21,7 @@ internal sealed record Job(Problem Problem, SolverOptions Options, Destinations 
     /// <summary>Solves, showing progress, and then finds the lower bound if it is wanted.</summary>
     public Answer Solve()
     {
-        using LiveProgress? live = Terminal.ShowsProgress && !IsVerbose ? new LiveProgress(Terminal, "Finding a start", Cancellation) : null;
+        using LiveProgress? live = Terminal.ShowsProgress && !IsVerbose ? new LiveProgress(Terminal, Options.Starts, Cancellation) : null;
         Action<Iteration>? progress = IsVerbose ? new IterationLog(Terminal).Write : live is null ? null : live.Show;
         Answer answer = new(Problem, Options.Method, RunSolver(Options with { Progress = progress }));
         if (!WantsBound || answer.Solution.Status is SolveStatus.Infeasible or SolveStatus.Cancelled or SolveStatus.TimeLimit)

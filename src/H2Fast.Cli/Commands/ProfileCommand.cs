@@ -87,7 +87,7 @@ internal sealed class ProfileCommand : SolvingCommand
         }
 
         Solution solution = answer.Solution;
-        terminal.Line($"A cold solve takes {Wording.Duration(timing.Median)} (the median of {timing.Seconds.Length}, presolve included).");
+        terminal.Line($"A solve takes {Wording.Duration(timing.Median)}: the median of {timing.Seconds.Length}, with presolve and no warm start.");
         terminal.Facts(
         [
             Findings.PlantFact(job.Problem),
@@ -114,6 +114,6 @@ internal sealed class ProfileCommand : SolvingCommand
         });
         TextTable.Write(terminal, ["Kernel", "Calls", "Time", "Share", "GFLOP/s"], rows, alignsNumbers: true);
         string unit = job.Options.Starts > 1 ? "one start" : "a solve";
-        terminal.Line($"The kernels account for {100 * split.AccountedShare:F1}% of the {Wording.Duration(split.Seconds / split.Solves)} that {unit} takes with their clocks on.");
+        terminal.Line($"The named kernels account for {100 * split.AccountedShare:F1}% of the {Wording.Duration(split.Seconds / split.Solves)} that {unit} takes with their clocks on.");
     }
 }

@@ -12,7 +12,8 @@ internal sealed record Timing(double[] Seconds, long AllocatedBytes)
 /// <summary>The kernels' totals over some solves, the slowest first, and the time that those solves took.</summary>
 internal sealed record KernelSplit(IReadOnlyList<KernelTime> Kernels, int Solves, double Seconds)
 {
-    public double AccountedShare => Kernels.Sum(kernel => kernel.Seconds) / Seconds;
+    /// <summary>The share of the time that has a name: "other" is whatever ran outside every kernel.</summary>
+    public double AccountedShare => Kernels.Where(kernel => kernel.Name != "other").Sum(kernel => kernel.Seconds) / Seconds;
 
     public static double? Gigaflops(KernelTime kernel) => kernel is { Flops: > 0, Seconds: > 0 } ? kernel.Flops / kernel.Seconds / 1e9 : null;
 }

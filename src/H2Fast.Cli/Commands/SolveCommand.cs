@@ -10,13 +10,14 @@ internal sealed class SolveCommand(Terminal terminal) : SolvingCommand("solve", 
         Answer answer = job.Solve();
         Terminal output = job.Terminal;
         bool isSaved = job.Destinations.TrySaveResult(answer, output);
+        bool isSummarised = isSaved && !job.WantsJson && !output.IsQuiet;
 
         // The summary rounds the gain or leaves it out, so a result that could not be saved is printed in full.
         if (job.WantsJson || !isSaved)
         {
             output.WriteJson(Destinations.ResultOf(answer).WriteJson);
         }
-        else if (!output.IsQuiet)
+        else if (isSummarised)
         {
             SolveText.Write(answer, job.Destinations.ResultPath, output);
         }
@@ -24,6 +25,12 @@ internal sealed class SolveCommand(Terminal terminal) : SolvingCommand("solve", 
         output.Out.Flush();
         output.Advise("warning", answer.Solution.Warnings);
         bool isReported = job.Destinations.TryWriteReport(answer, output);
+        if (isReported && isSummarised && job.Destinations.ReportPath is { } report)
+        {
+            output.Line();
+            output.Line($"The report is in {report}.");
+        }
+
         return isSaved && isReported ? Job.ExitCodeOf(answer.Solution.Status) : ExitCode.BadInput;
     }
 }

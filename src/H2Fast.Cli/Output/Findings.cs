@@ -15,7 +15,7 @@ internal static class Findings
         const string Usable = "the gain is the best feasible, stable one so far.";
         return summary.Status switch
         {
-            SolveStatus.Infeasible => $"Infeasible. {Sentence(answer.Solution.Feasibility.Explanation)}",
+            SolveStatus.Infeasible => answer.Solution.Feasibility.Explanation,
             SolveStatus.Converged => $"Converged to {KindOfPoint(answer)} in {effort}.",
             SolveStatus.TimeLimit => $"Reached the time limit after {effort}; {Usable}",
             SolveStatus.IterationLimit => $"Reached the iteration limit after {effort}; {Usable}",
@@ -36,7 +36,7 @@ internal static class Findings
         facts.Add(new("Lower bound", answer.LowerBound is double bound ? $"{Wording.Cost(bound)} (Riccati, without constraints)" : answer.WhyNoBound));
         if (answer.Gap is double gap)
         {
-            facts.Add(new("Gap", $"{Wording.Percent(gap)} of the cost; no gain can save more"));
+            facts.Add(new("Gap", $"{(gap < SameCost ? "under " + Wording.Percent(SameCost) : Wording.Percent(gap))} of the cost; no gain can save more"));
         }
 
         if (answer.Solution.CostsByStart.Count > 1)
@@ -80,7 +80,7 @@ internal static class Findings
 
         if (analysis.Kkt is { } kkt)
         {
-            facts.Add(new("KKT residuals", $"stationarity {Wording.Number(kkt.Stationarity, 2)}, complementarity {Wording.Number(kkt.Complementarity, 2)}"));
+            facts.Add(new("KKT residuals", $"{Wording.Number(kkt.Stationarity, 2)} stationarity, {Wording.Number(kkt.Complementarity, 2)} complementarity"));
         }
 
         return facts;
@@ -90,10 +90,10 @@ internal static class Findings
     {
         { Gap: < SameCost, Solution.Analysis.IsFeasible: true } => "the global minimum",
 
-        // Only newton leaves a saddle. sipm warns when it ends on one, and the first-order methods cannot tell.
-        { Method: Method.Newton } or { Method: Method.Sipm, Solution.Warnings.Count: 0 } => "a local minimum",
-        { Method: Method.Sipm } => "a stationary point (see the warning)",
-        _ => "a local minimum or a saddle",
+        // Only newton leaves a saddle. The paper's methods warn when they end on one, and admm cannot tell.
+        { Method: Method.Admm } => "a local minimum or a saddle",
+        { Method: Method.Newton } or { Solution.Warnings.Count: 0 } => "a local minimum",
+        _ => "a stationary point (see the warning)",
     };
 
     private static string Spread(IReadOnlyList<double> costsByStart)
@@ -109,6 +109,4 @@ internal static class Findings
             ? $"all {best} ended at this cost"
             : $"{best} of {costs.Length} ended at this cost; median {Wording.Cost(costs[costs.Length / 2])}, worst {Wording.Cost(costs[^1])}";
     }
-
-    private static string Sentence(string text) => char.ToUpperInvariant(text[0]) + text[1..] + (text.EndsWith('.') ? "" : ".");
 }

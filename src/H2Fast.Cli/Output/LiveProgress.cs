@@ -13,12 +13,13 @@ internal sealed class LiveProgress : IDisposable
     private readonly long _began = Environment.TickCount64;
     private readonly CancellationToken _cancellation;
     private readonly Thread _painter;
-    private string? _stage;
+    private readonly int _starts;
+    private string? _stage = "Finding a start";
     private Iteration _latest;
 
-    public LiveProgress(Terminal terminal, string stage, CancellationToken cancellation)
+    public LiveProgress(Terminal terminal, int starts, CancellationToken cancellation)
     {
-        (_stage, _cancellation) = (stage, cancellation);
+        (_starts, _cancellation) = (starts, cancellation);
         _painter = new Thread(() =>
         {
             if (!_finished.Wait(PatienceMilliseconds, CancellationToken.None))
@@ -81,7 +82,11 @@ internal sealed class LiveProgress : IDisposable
 
         lock (_gate)
         {
-            string state = _stage ?? $"Iteration {_latest.Number}, cost [bold]{Wording.Cost(_latest.Cost)}[/], gap {Wording.Number(_latest.Gap, 2)}";
+            // Of several starts, only the first reports its iterations.
+            string cost = $"[bold]{Wording.Cost(_latest.Cost)}[/]";
+            string state = _stage ?? (_starts > 1
+                ? $"Trying {_starts} starts, the first at cost {cost}"
+                : $"Iteration {_latest.Number}, cost {cost}, gap {Wording.Number(_latest.Gap, 2)}");
             return $"{state}, {(Environment.TickCount64 - _began) / 1000} s [dim](Ctrl-C keeps the best gain)[/]";
         }
     }
