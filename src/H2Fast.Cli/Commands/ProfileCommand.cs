@@ -8,6 +8,7 @@ namespace H2Fast.Cli.Commands;
 internal sealed class ProfileCommand : SolvingCommand
 {
     private const int MostRepeats = 10_000_000;
+    private const double SlowSeconds = 0.5;
 
     private readonly ValueOption _repeat = new("--repeat", "N", "The solves to time [default: half a second's worth, and at least 3].");
 
@@ -26,6 +27,11 @@ internal sealed class ProfileCommand : SolvingCommand
         Answer answer = (job with { WantsBound = job.WantsBound && job.Destinations != new Destinations(null, null) }).Solve();
         bool isWritten = job.Destinations.TrySaveResult(answer, job.Terminal) & job.Destinations.TryWriteReport(answer, job.Terminal);
         job.Terminal.Advise("warning", answer.Solution.Warnings);
+        if (job.Terminal.ShowsProgress && answer.Solution.Summary.Seconds > SlowSeconds)
+        {
+            job.Terminal.Log($"The first solve took {Wording.Duration(answer.Solution.Summary.Seconds)}. Timing more of them (Ctrl-C stops)...");
+        }
+
         Profiler profiler = new(job, repeats);
         Timing? timing = profiler.MeasureTime();
         KernelSplit? split = profiler.MeasureKernels();

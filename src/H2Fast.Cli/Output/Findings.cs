@@ -107,6 +107,6 @@ internal static class Findings
         int best = costs.Count(cost => cost <= costs[0] * (1 + SameCost));
         return best == costs.Length
             ? $"all {best} ended at this cost"
-            : $"{best} of {costs.Length} ended at this cost; median {Wording.Cost(costs[costs.Length / 2])}, worst {Wording.Cost(costs[^1])}";
+            : $"{best} of {costs.Length} at this cost; median {Wording.Cost(costs[costs.Length / 2])}, worst {Wording.Cost(costs[^1])}";
     }
 }

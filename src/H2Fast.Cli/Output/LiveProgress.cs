@@ -85,7 +85,7 @@ internal sealed class LiveProgress : IDisposable
             // Of several starts, only the first reports its iterations.
             string cost = $"[bold]{Wording.Cost(_latest.Cost)}[/]";
             string state = _stage ?? (_starts > 1
-                ? $"Trying {_starts} starts, the first at cost {cost}"
+                ? $"{_starts} starts, the first at {cost}"
                 : $"Iteration {_latest.Number}, cost {cost}, gap {Wording.Number(_latest.Gap, 2)}");
             return $"{state}, {(Environment.TickCount64 - _began) / 1000} s [dim](Ctrl-C keeps the best gain)[/]";
         }

@@ -33,7 +33,7 @@ internal static class SolveText
         }
 
         terminal.Line();
-        terminal.Line($"Costliest constraints, of {active.Count} active (the fall in J for each unit of relaxation):");
+        terminal.Line($"Costliest constraints, of {active.Count} active (fall in J per unit relaxed):");
         for (int index = 0; index < Math.Min(active.Count, CostliestShown); index++)
         {
             terminal.Line($"  {Wording.Number(active[index].Multiplier, 4),10}  {active[index].Description}");
