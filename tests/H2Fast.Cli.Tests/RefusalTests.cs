@@ -1,3 +1,7 @@
+using System.Text;
+using H2Fast.Cli.Commands;
+using H2Fast.Cli.Output;
+
 namespace H2Fast.Cli.Tests;
 
 public sealed class RefusalTests : CommandTest
@@ -58,6 +62,50 @@ public sealed class RefusalTests : CommandTest
     [InlineData("[[0, 0], [0, 0]]")]
     public void A_bad_start_names_its_own_file(string gain) =>
         AssertRefused(Run("solve", Write("plant.json", ScalarPlant), "--start", Write("start.json", $$"""{ "K": {{gain}} }""")), "start.json");
+
+    [Fact]
+    public void A_result_may_join_a_folder_of_tables_but_not_replace_one()
+    {
+        Array.ForEach(["A.csv", "B.csv", "Q.csv", "R.csv"], name => Write(name, "0.5"));
+
+        AssertRefused(Run("solve", Folder + Path.DirectorySeparatorChar, "-o", PathOf("A.csv")), "overwrite the plant");
+        Assert.Equal("0.5", File.ReadAllText(PathOf("A.csv")));
+        Assert.Equal(0, Run("solve", Folder, "-o", PathOf("gain.csv")).Exit);
+    }
+
+    [Theory]
+    [InlineData("pattern.json", "sipm", "pattern")]
+    [InlineData("bounds.json", "fipm", "Kmin")]
+    [InlineData("continuous.json", "admm", "continuous")]
+    public void A_method_refuses_by_name_what_it_cannot_honour(string example, string method, string feature) =>
+        AssertRefused(Run("solve", Example(example), "--method", method), feature);
+
+    [Theory]
+    [InlineData(20_000, 1, "newton", "limit")]
+    [InlineData(1000, 1000, "sipm", "Use newton")]
+    public void Work_that_cannot_fit_is_refused_with_the_memory_it_needs(int states, int inputs, string method, string advice)
+    {
+        static string Empty(string name, int rows, int columns) => $"# name: {name}\n# type: sparse matrix\n# nnz: 0\n# rows: {rows}\n# columns: {columns}\n\n";
+        static string One(string name) => $"# name: {name}\n# type: scalar\n1\n\n";
+        string plant = Write("plant.mat", "# Created by Octave 7.3.0\n" + Empty("A", states, states) + Empty("B", states, inputs) + One("Q") + One("R"));
+
+        Outcome outcome = Run("solve", plant, "--method", method);
+
+        AssertRefused(outcome, advice);
+        Assert.Contains("GB of memory", outcome.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_fault_of_our_own_is_explained_without_a_stack_trace()
+    {
+        using MemoryStream output = new(), error = new();
+        Exception fault = Assert.Throws<InvalidOperationException>(() => new Stack<int>().Pop());
+
+        Assert.Equal(ExitCode.InternalError, Application.Explain(fault, new Terminal(output, error)));
+        string message = Encoding.UTF8.GetString(error.ToArray());
+        Assert.EndsWith(fault.Message, message.TrimEnd(), StringComparison.Ordinal);
+        Assert.DoesNotContain("Exception", message, StringComparison.Ordinal);
+    }
 
     [Fact]
     public void Help_and_version_succeed_and_the_manual_covers_every_option()

@@ -38,6 +38,18 @@ public sealed class ReportTests : CommandTest
     }
 
     [Fact]
+    public void Flows_held_at_zero_are_drawn_as_zero_and_marked()
+    {
+        IElement loop = Report(Example("thermal.json"), out _).QuerySelectorAll("svg.heat")[1];
+        string[] cells = [.. loop.QuerySelectorAll("text").Take(16).Select(cell => cell.TextContent)];
+
+        // The paper's optimum cuts the two flows between rooms 1 and 4, and no input reaches rooms 2 and 3.
+        Assert.Equal(("0", "0"), (cells[3], cells[12]));
+        Assert.Equal(["0.1", "0.6", "0", "0.2"], cells[4..8]);
+        Assert.Equal(2, loop.QuerySelector(".marks")!.GetAttribute("d")!.Count(command => command == 'M'));
+    }
+
+    [Fact]
     public void An_infeasible_plant_shows_its_trapped_compartments() =>
         Assert.Equal(["lake", "sediment"], Report(Example("infeasible.json"), out _).QuerySelectorAll(".blocked li").Select(item => item.TextContent));
 

@@ -146,6 +146,32 @@ public sealed class SolveTests : CommandTest
         Assert.Contains("--mu has no effect on newton", Run("solve", Example("thermal.json"), "--mu", "3").Error, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void Mass_that_the_cost_ignores_gets_a_warning()
+    {
+        Outcome outcome = Run("solve", Write("plant.json", """{ "A": [[0.9, 0], [0, 1]], "B": [[0], [1]], "Q": [1, 0], "R": 1 }"""), "--json");
+
+        Assert.Contains("edge of stability", outcome.Error, StringComparison.Ordinal);
+        Assert.NotEmpty(outcome.Json.GetProperty("warnings").EnumerateArray());
+    }
+
+    [Fact]
+    public void A_saddle_is_not_called_a_minimum()
+    {
+        Outcome outcome = Run("solve", Example("thermal-10.json"), "--method", "sipm", "--no-bound");
+
+        Assert.StartsWith("Converged to a stationary point", outcome.Out, StringComparison.Ordinal);
+        Assert.Contains("newton leaves saddles", outcome.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_full_error_log_does_not_lose_the_answer()
+    {
+        using WatchedStream error = new(() => throw new IOException("No space left on device"));
+
+        Assert.Equal("converged", Run(error, "solve", Example("thermal.json"), "--verbose", "--json").Status);
+    }
+
     private sealed class WatchedStream(Action onWrite) : MemoryStream
     {
         public override void Write(byte[] buffer, int offset, int count)

@@ -7,6 +7,8 @@ namespace H2Fast.Cli.Commands;
 /// <summary>The files named by <c>-o</c> and <c>--report</c>.</summary>
 internal sealed record Destinations(string? ResultPath, string? ReportPath)
 {
+    private static readonly string[] PlantTables = ["A", "B", "C", "D", "Q", "R", "G", "K0", "pattern", "Kmin", "Kmax", "time", "states", "inputs", "description"];
+
     public static ResultFile ResultOf(Answer answer) => new(answer.Problem.Plant, answer.Solution)
     {
         Method = answer.Method,
@@ -59,15 +61,20 @@ internal sealed record Destinations(string? ResultPath, string? ReportPath)
 
     private static void ProtectPlant(string option, string path, string plantPath)
     {
-        if (Resolve(path).Equals(Resolve(plantPath), OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase))
+        string target = Resolve(path);
+        bool isTable = Path.GetExtension(target).Equals(".csv", StringComparison.OrdinalIgnoreCase)
+            && PlantTables.Contains(Path.GetFileNameWithoutExtension(target), StringComparer.OrdinalIgnoreCase);
+        if (IsPlant(target) || (isTable && IsPlant(Resolve(Path.GetDirectoryName(target)!))))
         {
-            throw new UsageException($"{option} would overwrite the plant, {plantPath}.");
+            throw new UsageException($"{option} {path} would overwrite the plant, {plantPath}.");
         }
+
+        bool IsPlant(string place) => place.Equals(Resolve(plantPath), OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase);
     }
 
     private static string Resolve(string path)
     {
-        FileInfo file = new(path);
+        FileInfo file = new(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
         return (file.LinkTarget is null ? null : file.ResolveLinkTarget(returnFinalTarget: true)?.FullName) ?? file.FullName;
     }
 }

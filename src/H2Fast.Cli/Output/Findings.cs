@@ -36,7 +36,7 @@ internal static class Findings
         facts.Add(new("Lower bound", answer.LowerBound is double bound ? $"{Wording.Cost(bound)} (Riccati, without constraints)" : answer.WhyNoBound));
         if (answer.Gap is double gap)
         {
-            facts.Add(new("Gap", $"{(gap < SameCost ? "under " + Wording.Percent(SameCost) : Wording.Percent(gap))} of the cost; no gain can save more"));
+            facts.Add(new("Gap", $"{(gap < SameCost ? "under a millionth" : Wording.Percent(gap))} of the cost; no gain can save more"));
         }
 
         if (answer.Solution.CostsByStart.Count > 1)

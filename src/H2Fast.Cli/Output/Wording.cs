@@ -25,7 +25,7 @@ internal static class Wording
         string format = Math.Abs(value) switch
         {
             0 => "0",
-            < 1e-4 or >= 1e9 => "0." + new string('#', digits - 1) + "e0",
+            double size when size < 1e-4 || size >= Math.Pow(10, Math.Max(6, digits)) => "0." + new string('#', digits - 1) + "e0",
             double size => "G" + Math.Max(digits, (int)Math.Log10(size + 0.5) + 1).ToString(CultureInfo.InvariantCulture),
         };
         return (value + 0.0).ToString(format, CultureInfo.InvariantCulture);
