@@ -20,7 +20,7 @@ internal static class BackendsTable
             throw new MissingToolException("A native back end", "libopenblas0-pthread");
         }
 
-        Heading("Back ends", $"Cold solves on one thread. {string.Join(" ", backends.Skip(2).Select(native => $"{native.Title} is {native.Backend.Name}."))}");
+        Heading("Back ends", $"Cold solves on one thread. {string.Join(" ", backends.Skip(2).Select(native => $"The {native.Title} column is {native.Backend.Name}."))}");
         Header(["Case", .. backends.Select(backend => backend.Title), "Managed over the best", "Target"]);
         foreach (BenchCase plant in options.CasesOr([.. BenchCase.Standard, "grid-400"], ["grid-16"]).Select(BenchCase.Load))
         {

@@ -7,7 +7,7 @@ namespace H2Fast.Benchmarks.Tables;
 /// <summary>The two tables of Yang, Yang, Wang, Zhang, Xu and Shi (arXiv 2406.09753), with all four methods.</summary>
 internal static class PaperTable
 {
-    private const double DefaultTimeLimit = 5;
+    private const double DefaultTimeLimit = 10;
 
     private static readonly Method[] Methods = [Method.Newton, Method.Sipm, Method.Fipm, Method.Admm];
 

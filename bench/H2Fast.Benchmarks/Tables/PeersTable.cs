@@ -8,7 +8,7 @@ namespace H2Fast.Benchmarks.Tables;
 /// <summary>Whole solves against IPOPT and SLSQP.</summary>
 internal static class PeersTable
 {
-    private const double DefaultTimeLimit = 5;
+    private const double DefaultTimeLimit = 8;
 
     // H2Fast's own tolerance on the cost, and the rounding that its constraints are kept to.
     private const double CostTolerance = 1e-9;

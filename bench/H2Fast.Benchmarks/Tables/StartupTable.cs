@@ -10,7 +10,7 @@ internal static class StartupTable
     {
         if (options.IsSmoke)
         {
-            // Packing the tool alone would take most of a smoke run's minute.
+            Note("`startup` is left out: packing the tool would take most of a smoke run's minute.");
             return;
         }
 
