@@ -6,6 +6,7 @@
 #load "build/native.cake"
 
 const string Solution = "H2Fast.sln";
+const string Benchmarks = "bench/H2Fast.Benchmarks";
 const string ManagedTool = "src/H2Fast.Cli/bin/Release/net10.0/H2Fast.Cli.dll";
 
 Task("Build")
@@ -58,6 +59,28 @@ Task("Conform")
         }
     });
 
+Task("Bench")
+    .Description("Measures every table of docs/performance.md. It wants an idle machine, and CI does not run it.")
+    .IsDependentOn("Bench-Native")
+    .Does(() =>
+    {
+        ProvidePeers();
+        Run("dotnet", "run", "--configuration", "Release", "--project", Benchmarks, "--", "all");
+    });
+
+Task("Bench-Smoke")
+    .Description("Runs every benchmark at toy size, to show that it still works.")
+    .IsDependentOn("Build")
+    .Does(() =>
+    {
+        ProvidePeers();
+        string tables = ExpectOutput("The benchmarks, at toy size", 0, @"\|", "dotnet", "run", "--configuration", "Release", "--no-build", "--project", Benchmarks, "--", "smoke");
+        foreach (Match skip in Regex.Matches(tables, @"Skipped in `(\w+)`: (.*)"))
+        {
+            Skip($"The {skip.Groups[1]} benchmark", skip.Groups[2].Value);
+        }
+    });
+
 Task("Default")
     .Description("Everything that CI checks.")
     .IsDependentOn("Build")
@@ -66,11 +89,14 @@ Task("Default")
     .IsDependentOn("Format")
     .IsDependentOn("Lint")
     .IsDependentOn("Install-Check")
-    .IsDependentOn("Native");
+    .IsDependentOn("Native")
+    .IsDependentOn("Bench-Smoke");
 
 Teardown(context => PrintTally(context.Successful));
 
 RunTarget(Argument("target", "Default"));
+
+void ProvidePeers() => Provide("g++", "gfortran", "pkg-config", "coinor-libipopt-dev", "libslicot-dev", "libopenblas0-pthread", "python3-scipy");
 
 void RunTests()
 {

@@ -30,14 +30,15 @@ void RunSuite(string name, string countsPattern, string program, params string[]
     Check(holds, $"{name} failed, with exit code {outcome.ExitCode}.");
 }
 
-/// <summary>Runs a program as one check, of its exit code and of a pattern in what it prints.</summary>
-void ExpectOutput(string check, int exitCode, string pattern, string program, params string[] arguments)
+/// <summary>Runs a program as one check, of its exit code and of a pattern in what it prints, which is returned.</summary>
+string ExpectOutput(string check, int exitCode, string pattern, string program, params string[] arguments)
 {
     Outcome outcome = Attempt(program, arguments);
     bool holds = outcome.ExitCode == exitCode && Regex.IsMatch(outcome.Output, pattern);
     suites.Add(new(check, holds ? 1 : 0, holds ? 0 : 1, []));
     Check(holds, $"{check}: expected /{pattern}/ and exit code {exitCode}, but the code was {outcome.ExitCode} after:\n{outcome.Output}");
     Information("ok {0}", check);
+    return outcome.Output;
 }
 
 void CountDotNetTests(string resultsFolder)
