@@ -12,6 +12,15 @@ Task("Pack")
         Run("dotnet", "pack", "src/H2Fast.Cli", "--output", Packages);
     });
 
+Task("Public-Api")
+    .Description("Rewrites the library's PublicAPI.Unshipped.txt after a deliberate change to its public members.")
+    .Does(() =>
+    {
+        // The analyzer's fix only adds members, so it begins from an empty list.
+        System.IO.File.WriteAllText("src/H2Fast/PublicAPI.Unshipped.txt", "#nullable enable\n");
+        Run("dotnet", "format", "analyzers", "src/H2Fast", "--diagnostics", "RS0016");
+    });
+
 Task("Install-Check")
     .Description("Installs both packages outside the checkout, and solves a plant with each.")
     .IsDependentOn("Pack")
