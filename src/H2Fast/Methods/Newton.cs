@@ -22,8 +22,8 @@ internal sealed class Newton(Engine engine) : IMethod
     private readonly CurvatureCheck _curvature = new(engine);
     private readonly Matrix _move = engine.NewGain(), _step = engine.NewGain(), _shortened = engine.NewGain(), _descent = engine.NewGain(), _modelGradient = engine.NewGain();
     private Stage _stage;
-    private int _failures, _idle;
-    private double _scale, _smallestScale, _radius, _mu, _credit, _landmark, _firstCost, _firstSpread, _lastPrediction;
+    private int _failures, _idle, _fruitlessKicks;
+    private double _scale, _smallestScale, _radius, _mu, _saddleCost, _credit, _landmark, _firstCost, _firstSpread, _lastPrediction;
 
     private enum Stage
     {
@@ -96,6 +96,7 @@ internal sealed class Newton(Engine engine) : IMethod
         double share = start == StartKind.Warm ? engine.Options.Tolerance : start == StartKind.Scattered ? Tune.MuS : Tune.Mu0;
         _barrier.Start(_cost.Gain, share * _scale / _barrier.Count, Reach, keepMultipliers: start == StartKind.Warm);
         (_credit, _failures, _idle, _firstCost, _firstSpread) = (0, 0, 0, _cost.Cost, Dot(_cost.Y, _cost.Y));
+        _saddleCost = double.PositiveInfinity;
         _curvature.Begin(start);
     }
 
@@ -259,29 +260,31 @@ internal sealed class Newton(Engine engine) : IMethod
         return step;
     }
 
-    /// <summary>Moves along the direction of negative curvature in <see cref="_move"/>, if that gains anything worth having.</summary>
+    /// <summary>
+    /// Kicks the gain along the direction of negative curvature in <see cref="_move"/>. Slacks and multipliers that are
+    /// both near zero would block that direction, so the gain is first drawn a little way inside.
+    /// </summary>
     private double LeaveSaddle()
     {
-        _barrier.Mark();
-        Enter(Stage.Careful);
-        Scale(_move, (Dot(_move, _cost.Gradient) > 0 ? -1 : 1) * Math.Sqrt(_scale));
-        double longest = _barrier.Limit(_move, 0.9);
-        for (double length = longest; length * length > engine.Options.Tolerance && !engine.Log.IsInterrupted; length /= 2)
+        (_fruitlessKicks, _saddleCost) = (_cost.Cost < _saddleCost - (10 * Allowance) ? 0 : _fruitlessKicks + 1, Math.Min(_saddleCost, _cost.Cost));
+        if (Tune.Trace > 0) { Console.WriteLine($"   saddle {_curvature.Least:E1}"); }
+        if (_fruitlessKicks == Tune.C)
         {
-            double change = _cost.Try(_move, length);
-            if (Tune.Trace > 0) { Console.WriteLine($"   saddle {_curvature.Least:E1} len {length:E1} change {change / _scale:E1}"); }
-            if (change < -1e-2 * Allowance)
-            {
-                _cost.Accept();
-                _mu = Math.Max(_mu, -change / _barrier.Count);
-                _barrier.Start(_cost.Gain, _mu * 1e-2, Reach, keepMultipliers: true);
-                _radius = length * Math.Sqrt(_scale);
-                _curvature.Begin(StartKind.Cold);
-                return length;
-            }
+            return 0;
         }
 
-        return GiveUp();
+        engine.OfferBest();
+        engine.Presolve.MoveInside(_cost.Gain, Tune.B);
+        double mu = Tune.B * Tune.B * _scale / _barrier.Count;
+        _barrier.Start(_cost.Gain, mu, Reach, keepMultipliers: true);
+        Scale(_move, 10 * Tune.B * Math.Sqrt(_scale));
+        double length = _barrier.Limit(_move, 0.9);
+        Add(_cost.Gain, length, _move);
+        _barrier.Start(_cost.Gain, mu, Reach, keepMultipliers: true);
+        Enter(Stage.Careful);
+        (_mu, _radius, _idle) = (mu, Math.Sqrt(Tune.B * _scale), 0);
+        _curvature.Begin(StartKind.Cold);
+        return length;
     }
 
     private void Accept(double change)
