@@ -9,7 +9,7 @@ namespace H2Fast.Equations;
 internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : GramianSolver
 {
     // Rounding grows with the 2^levels terms summed: at these limits it reaches about 1e-3 and 1e-2.
-    private const int SingleLevels = 14, DoubleLevels = 48;
+    private const int SingleLevels = 14, DoubleLevels = 50;
     private const double FinestSingle = 1e-4, Finest = 1e-16, Roughest = 0.1;
     private const int SmallestSingle = 13, MostCorrections = 4;
 
@@ -26,44 +26,46 @@ internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : 
         if (_single is not null)
         {
             Precision.Narrow(f, 1, _single.Restart());
-            _singleServes = _single.LevelsFor(Roughest) > 0;
+            _singleServes = _single.Plan(Roughest).Levels > 0;
         }
 
-        return _singleServes || _double.LevelsFor(Finest) > 0;
+        return _singleServes || _double.Plan(Roughest).Levels > 0;
     }
 
     public override void Solve(Gramian gramian, Matrix m, double accuracy = Exact)
     {
         using Profiler.Scope timing = compute.Time(Kernel.Doubling);
-        if (SingleLevelsFor(accuracy) is int levels and > 0)
+        if (SinglePlan(accuracy) is { Levels: > 0 } plan)
         {
-            SolveInSingle(gramian, m, levels, keep: 0, m);
+            SolveInSingle(gramian, m, plan, keep: 0, m);
         }
         else
         {
-            _double.Solve(gramian, m, _double.LevelsFor(Math.Max(accuracy, Finest)));
+            plan = _double.Plan(Math.Max(accuracy, Finest));
+            _double.Solve(gramian, m, plan.Levels > 0 ? plan : _double.Plan(Roughest));
         }
     }
 
-    public override void Improve(Gramian gramian, Matrix m, Matrix solution, double accuracy)
+    public override void Improve(Gramian gramian, Matrix m, Matrix solution, double accuracy, double change)
     {
         using Profiler.Scope timing = compute.Time(Kernel.Doubling);
-        int levels = SingleLevelsFor(accuracy);
-        for (int pass = 0; levels > 0 && pass < MostCorrections; pass++)
+        bool startsAfresh = accuracy * change >= FinestSingle;
+        DoublingPlan plan = startsAfresh ? default : SinglePlan(accuracy);
+        for (int pass = 0; plan.Levels > 0 && pass < MostCorrections; pass++)
         {
-            if (SolveInSingle(gramian, Residual(gramian, m, solution), levels, keep: 1, solution))
+            if (SolveInSingle(gramian, Residual(gramian, m, solution), plan, keep: 1, solution))
             {
                 return;
             }
         }
 
-        base.Improve(gramian, m, solution, Exact);
+        Entrywise.Copy(m, solution);
+        Solve(gramian, solution, startsAfresh ? accuracy * change : accuracy * change * change * change);
     }
 
-    public override double CostDefect(Matrix m, Matrix x, Matrix y) =>
-        _singleServes ? Entrywise.Dot(Residual(Gramian.Observability, m, x), y) : 0;
+    public override double CostDefect(Matrix m, Matrix x, Matrix y) => Entrywise.Dot(Residual(Gramian.Observability, m, x), y);
 
-    private int SingleLevelsFor(double accuracy) => _singleServes && accuracy >= FinestSingle ? _single!.LevelsFor(accuracy) : 0;
+    private DoublingPlan SinglePlan(double accuracy) => _singleServes && accuracy >= FinestSingle ? _single!.Plan(accuracy) : default;
 
     private Matrix Residual(Gramian gramian, in Matrix m, in Matrix solution)
     {
@@ -75,7 +77,7 @@ internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : 
     }
 
     /// <summary>target = keep·target + the solution. False if that cancelled most of a diagonal entry, leaving it inaccurate.</summary>
-    private bool SolveInSingle(Gramian gramian, in Matrix m, int levels, double keep, in Matrix target)
+    private bool SolveInSingle(Gramian gramian, in Matrix m, DoublingPlan plan, double keep, in Matrix target)
     {
         _narrowed = _narrowed.Rows == 0 ? memory.Matrix<float>(n, n) : _narrowed;
         double size = Math.Max(Precision.LargestMagnitude(m), 1e-290);
@@ -83,7 +85,7 @@ internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : 
         // Scaled high in float's range, so that small entries and their products stay normal.
         const double Headroom = 1e12;
         Precision.Narrow(m, Headroom / size, _narrowed);
-        _single!.Solve(gramian, _narrowed, levels);
+        _single!.Solve(gramian, _narrowed, plan);
         Precision.Widen(_narrowed, size / Headroom, keep, target);
         for (int index = 0; keep != 0 && index < n; index++)
         {

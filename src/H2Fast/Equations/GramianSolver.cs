@@ -26,7 +26,8 @@ internal abstract class GramianSolver
     public abstract void Solve(Gramian gramian, Matrix m, double accuracy = Exact);
 
     /// <summary>As <see cref="Solve"/>, but <paramref name="solution"/> holds a guess, to whose error the accuracy is relative.</summary>
-    public virtual void Improve(Gramian gramian, Matrix m, Matrix solution, double accuracy)
+    /// <remarks><paramref name="change"/> estimates that error, relative to the solution.</remarks>
+    public virtual void Improve(Gramian gramian, Matrix m, Matrix solution, double accuracy, double change)
     {
         m.CopyTo(solution);
         Solve(gramian, solution);

@@ -21,6 +21,9 @@ internal sealed class SlackMap
     /// <summary>Relative to the size of a sum's terms, what counts as rounding: 1 + 2e-16 means 1.</summary>
     public const double Rounding = 1e-14;
 
+    // A's column sums get more, since files often carry 13 digits. The closed loop's sums still hold to 1e-12.
+    private const double SumRounding = 5e-13;
+
     // An input's effect this far below its largest cannot move a slack by a representable amount.
     private const double NegligibleEffect = 1e-30;
 
@@ -109,7 +112,7 @@ internal sealed class SlackMap
             Span<double> row = _coefficients.Column(Count);
             for (int input = 0; input < row.Length; input++)
             {
-                row[input] = compartment < n ? -_problem.B[compartment, input] : SumWithoutRounding(_problem.B.Column(input), 0, out _);
+                row[input] = compartment < n ? -_problem.B[compartment, input] : SumWithoutRounding(_problem.B.Column(input), 0, Rounding, out _);
             }
 
             _rowOfCompartment[compartment] = TryAddRow(compartment < n ? ConstraintKind.Flow : ConstraintKind.Mass, compartment) ? Count - 1 : -1;
@@ -130,7 +133,7 @@ internal sealed class SlackMap
         double fastest = 0;
         for (int column = 0; column < _leaks.Length; column++)
         {
-            _leaks[column] = -SumWithoutRounding(_problem.A.Column(column), _problem.IsContinuous ? 0 : -1, out double size);
+            _leaks[column] = -SumWithoutRounding(_problem.A.Column(column), _problem.IsContinuous ? 0 : -1, SumRounding, out double size);
             _columnScales[column, 0] = _problem.IsContinuous ? size : 1;
             fastest = double.MaxNative(fastest, size);
         }
@@ -167,7 +170,7 @@ internal sealed class SlackMap
         BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(double.MaxNative(value, 1e-300)) & 0x7FF0_0000_0000_0000);
 
     /// <summary>A compensated sum, set to zero when it is only rounding.</summary>
-    private static double SumWithoutRounding(ReadOnlySpan<double> terms, double sum, out double size)
+    private static double SumWithoutRounding(ReadOnlySpan<double> terms, double sum, double rounding, out double size)
     {
         double lost = 0;
         size = 0;
@@ -179,7 +182,7 @@ internal sealed class SlackMap
             sum = next;
         }
 
-        return Math.Abs(sum + lost) <= Rounding * size ? 0 : sum + lost;
+        return Math.Abs(sum + lost) <= rounding * size ? 0 : sum + lost;
     }
 
     // An input that moves nothing has no unit but that of its bounds.

@@ -50,7 +50,7 @@ internal sealed class Newton(Engine engine) : IMethod
             engine.Log.Record(_cost.Cost, _barrier.Gap / _scale, Math.Sqrt(_optimality.Decrement / _scale), length);
             if (Tune.Trace > 0) { Console.WriteLine($"{engine.Log.Iterations,3} {_stage,-11} J {_cost.Cost:G12} gap {_barrier.Gap / _scale:E1} dec {_optimality.Decrement / _scale:E1} len {length:G2} pred {_lastPrediction / _scale:E1} rad {_radius / Math.Sqrt(_scale):E1} mu {_mu * _barrier.Count / _scale:E1}"); }
             bool isStationary = IsStationary();
-            if (isStationary && _curvature.IsMinimum(_stage == Stage.Careful ? GramianSolver.Exact : Tune.HAcc, _move))
+            if (isStationary && _curvature.IsMinimum(_stage == Stage.Careful ? GramianSolver.Exact : Tune.CAcc, _move))
             {
                 if (IsStationary())
                 {
@@ -88,7 +88,7 @@ internal sealed class Newton(Engine engine) : IMethod
     private void Begin(StartKind start)
     {
         (_stage, _system.Accuracy, _cost.Accuracy) = (Stage.GaussNewton, NewtonSystem.GaussNewton, Tune.Acc);
-        _cost.Dither = 0;
+        (_cost.Dither, _cost.Change) = (0, start == StartKind.Warm ? 1e-3 : Tune.D);
         engine.EvaluateStart();
         _smallestScale = Math.Max(1e-20 * _cost.Scale, 1e-280);
         _scale = Math.Max(_cost.Scale, _smallestScale);
@@ -173,14 +173,21 @@ internal sealed class Newton(Engine engine) : IMethod
 
         bool isSlow = predicted > Tune.Slow * _lastPrediction && predicted < 1e-2 * _scale && _barrier.Gap < predicted;
         _lastPrediction = Math.Abs(predicted);
-        for (double length = 1; length > 0.1; length /= 2)
+        _cost.Change = Math.Min(Tune.D, Math.Sqrt(Math.Abs(predicted) / _scale));
+        double first = Math.Min(1, 2 / (1 + Math.Sqrt(1 + Tune.F * Math.Max(0, predicted / _scale - Tune.G))));
+        if (first < 1)
+        {
+            _barrier.Retreat(first);
+        }
+
+        for (double length = first; length > 0.1 * first; length /= 2)
         {
             double change = _cost.Try(_move, length);
             if (Tune.Trace > 1) { Console.WriteLine($"      actual/pred {-change / predicted:G3}"); }
             if (change <= (length * ((0.95 * Math.Abs(predicted)) - predicted)) + (1e-3 * Allowance))
             {
                 Accept(change);
-                if (isSlow || length < 1)
+                if (isSlow || length < first)
                 {
                     Enter(Stage.Hessian);
                 }
@@ -201,6 +208,7 @@ internal sealed class Newton(Engine engine) : IMethod
         _barrier.Mark();
         NewtonStep step = TakeBarrierStep(_cost.Gradient, _radius, target, out double shortest);
         double slope = Dot(_descent, _shortened), length = 1;
+        _cost.Change = Math.Min(Tune.D, Math.Sqrt(Math.Abs(slope) / _scale));
         for (int tries = 0; tries < MostBacktracks && slope >= 0 && !engine.Log.IsInterrupted; tries++, length /= 2)
         {
             double change = _cost.Try(_shortened, length);

@@ -52,6 +52,9 @@ internal sealed class CostFunction
     /// <summary>The error allowed in X and Y, relative to their change since the last gain.</summary>
     public double Accuracy { get; set; }
 
+    /// <summary>About how large that change will be, relative to X and Y.</summary>
+    public double Change { get; set; }
+
     /// <summary>ε in a disturbance W + εI that Y, the derivatives and <see cref="Try"/> use in place of W. <see cref="Cost"/> never does.</summary>
     public double Dither { get; set; }
 
@@ -78,7 +81,7 @@ internal sealed class CostFunction
             return false;
         }
 
-        Solver.Improve(Gramian.Controllability, Disturbance(), _y, Accuracy);
+        Solver.Improve(Gramian.Controllability, Disturbance(), _y, Accuracy, Change);
         bool isFinite = Differentiate();
         Cost = isFinite ? Cost : double.PositiveInfinity;
         return isFinite;
@@ -99,7 +102,7 @@ internal sealed class CostFunction
         }
 
         Entrywise.Copy(_y, _trialY);
-        Solver.Improve(Gramian.Controllability, Disturbance(), _trialY, Accuracy);
+        Solver.Improve(Gramian.Controllability, Disturbance(), _trialY, Accuracy, Change);
         Entrywise.Copy(E, _first);
         _compute.Multiply(_first, _step, S, beta: 2);
         _compute.Multiply(_second, _trialY, _step);
@@ -125,6 +128,7 @@ internal sealed class CostFunction
         using Profiler.Scope timing = _compute.Time(Kernel.Cost);
         for (int pass = 0; Accuracy != GramianSolver.Exact; pass++)
         {
+            Change = 0;
             double defect = Solver.CostDefect(_weight, _x, _y);
             Cost = Math.Max(0, Entrywise.Dot(_x, _problem.W) + defect);
             if (Math.Abs(defect) <= AcceptableDefect * Cost || pass == MostPolishes)
@@ -132,7 +136,7 @@ internal sealed class CostFunction
                 return pass == 0;
             }
 
-            Solver.Improve(Gramian.Observability, _weight, _x, pass + 1 == MostPolishes ? GramianSolver.Exact : Accuracy);
+            Solver.Improve(Gramian.Observability, _weight, _x, pass + 1 == MostPolishes ? GramianSolver.Exact : Accuracy, Change);
         }
 
         return true;
@@ -204,7 +208,7 @@ internal sealed class CostFunction
             Symmetric.Multiply(_compute, _weight, E, Gain, Product.TransposeB);
         }
 
-        Solver.Improve(Gramian.Observability, _weight, _x, Accuracy);
+        Solver.Improve(Gramian.Observability, _weight, _x, Accuracy, Change);
         Cost = Math.Max(0, Entrywise.Dot(_x, plant.W));
         Transposition.Copy(Loop, _loopTransposed);
         SubtractThroughLoop(E, _x);
