@@ -1,4 +1,5 @@
 using H2Fast.LinearAlgebra;
+using H2Fast.Methods;
 
 namespace H2Fast.Equations;
 
@@ -11,13 +12,14 @@ internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : 
     // Rounding grows with the 2^levels terms summed: at these limits it reaches about 1e-3 and 1e-2.
     private const int SingleLevels = 14, DoubleLevels = 50;
     private const double FinestSingle = 1e-4, Finest = 1e-16, Roughest = 0.1;
-    private const int SmallestSingle = 13, MostCorrections = 4;
+    private const int UsualLevels = 8, SmallestSingle = 13, MostCorrections = 4;
 
     private readonly PowerLadder<double> _double = new(compute, memory, n, DoubleLevels);
     private readonly PowerLadder<float>? _single = n >= SmallestSingle ? new(compute, memory, n, SingleLevels) : null;
     private Matrix _residual;
     private MatrixView<float> _narrowed;
     private bool _singleServes;
+    private int _levels = UsualLevels;
 
     public override bool Factor(Matrix f)
     {
@@ -25,8 +27,7 @@ internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : 
         Entrywise.Copy(f, _double.Restart());
         if (_single is not null)
         {
-            Precision.Narrow(f, 1, _single.Restart());
-            _singleServes = _single.Plan(Roughest).Levels > 0;
+            FactorInSingle(f, _single);
         }
 
         return _singleServes || _double.Plan(Roughest).Levels > 0;
@@ -65,6 +66,20 @@ internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : 
 
     public override double CostDefect(Matrix m, Matrix x, Matrix y) => Entrywise.Dot(Residual(Gramian.Observability, m, x), y);
 
+    public void Forget() => _levels = UsualLevels;
+
+    /// <summary>A dropped entry acts on each of the 2^levels steps that mass stays, so slower loops must keep fainter entries.</summary>
+    private void FactorInSingle(in Matrix f, PowerLadder<float> ladder)
+    {
+        for (int expected = -2; _levels > expected + 1;)
+        {
+            expected = _levels;
+            Precision.Narrow(f, 1, ladder.Restart(Math.ScaleB(Tune.M, -expected)));
+            int levels = ladder.Plan(Roughest).Levels;
+            (_singleServes, _levels) = (levels > 0, levels > 0 ? levels : expected);
+        }
+    }
+
     private DoublingPlan SinglePlan(double accuracy) => _singleServes && accuracy >= FinestSingle ? _single!.Plan(accuracy) : default;
 
     private Matrix Residual(Gramian gramian, in Matrix m, in Matrix solution)
@@ -72,7 +87,7 @@ internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : 
         using Profiler.Scope timing = compute.Time(Kernel.Refinement);
         _residual = _residual.Rows == 0 ? memory.Matrix(n, n) : _residual;
         Entrywise.Combine(_residual, 1, m, -1, solution);
-        _double.AddImage(gramian, 0, solution, _residual);
+        _double.AddImage(gramian, solution, _residual);
         return _residual;
     }
 

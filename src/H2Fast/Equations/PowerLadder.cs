@@ -15,24 +15,23 @@ internal readonly record struct DoublingPlan(int Levels, double LastWeight);
 internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, int mostLevels)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    // A large product packs its operand anyway, so it transposes for free.
-    private const int LargestWithTransposes = 220;
+    private static readonly int SmallestSparse = (int)Tune.J;
 
-    private readonly MatrixView<T>[] _powers = new MatrixView<T>[mostLevels];
-    private readonly MatrixView<T>[] _transposes = new MatrixView<T>[mostLevels];
+    private readonly Power<T>?[] _powers = new Power<T>?[mostLevels];
     private readonly Measure[] _measures = new Measure[mostLevels];
-    private MatrixView<T> _product;
-    private int _known;
-    private double _lastSquare;
+    private MatrixView<T> _spare;
+    private int _known, _prepared;
+    private double _lastSquare, _faint;
 
     // Entries this small cannot matter, and their products would be subnormal, which is slow on many processors.
     private static T Negligible => T.CreateTruncating(typeof(T) == typeof(float) ? 1e-18 : 1e-100);
 
     /// <summary>Forgets the powers and gives the matrix to write the next F into.</summary>
-    public MatrixView<T> Restart()
+    /// <param name="faint">Entries of F up to this size may be dropped; twice that in F², and so on.</param>
+    public MatrixView<T> Restart(double faint = 0)
     {
-        _known = 0;
-        return Level(0);
+        (_known, _prepared, _faint) = (0, 0, faint);
+        return Level(0).Dense;
     }
 
     /// <summary>The shortest solve that reaches this accuracy.</summary>
@@ -56,6 +55,13 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
                 return new DoublingPlan(level + 1, 1);
             }
 
+            // The norm overstates what is left by the fourth power of a constant, which its last fall reveals.
+            double fall = level == 0 || accuracy < 1e-4 || !(norm < Tune.K) ? 1 : Math.Max(norm / _measures[level - 1].Norm, ratio), left = Math.Pow(fall, 4);
+            if (left * left * Tune.L <= accuracy && fall < 1)
+            {
+                return new DoublingPlan(level + 1, 1 / (1 - Math.Pow(Math.Max(ratio, 0), 4)));
+            }
+
             if (!(norm < 1 / double.CreateTruncating(Negligible)))
             {
                 break;
@@ -65,64 +71,56 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
         return default;
     }
 
+    /// <summary>Overwrites the right-hand side with the solution, which is exactly symmetric.</summary>
     public void Solve(Gramian gramian, in MatrixView<T> x, DoublingPlan plan)
     {
+        Prepared(plan.Levels - 1);
+        bool isInSpare = false;
         for (int level = 0; level < plan.Levels; level++)
         {
-            AddImage(gramian, level, x, x, level + 1 == plan.Levels ? plan.LastWeight : 1);
+            ref readonly MatrixView<T> sum = ref isInSpare ? ref _spare : ref x;
+            isInSpare ^= _powers[level]!.AddImage(gramian, sum, sum, level + 1 == plan.Levels ? plan.LastWeight : 1, isInSpare ? x : _spare);
         }
 
-        Symmetric.Finish(x);
+        if (isInSpare)
+        {
+            _spare.Flat.CopyTo(x.Flat);
+        }
+
+        Symmetric.Finish(compute, x, afterMultiply: !_powers[plan.Levels - 1]!.IsSparse);
     }
 
-    /// <summary>sum += weight·PXPᵀ or weight·PᵀXP.</summary>
-    public void AddImage(Gramian gramian, int level, in MatrixView<T> x, in MatrixView<T> sum, double weight = 1)
-    {
-        if (_known == 0)
-        {
-            Extend();
-        }
+    /// <summary>sum += FXFᵀ or FᵀXF, for a sum that is not X.</summary>
+    public void AddImage(Gramian gramian, in MatrixView<T> x, in MatrixView<T> sum) => Prepared(0).AddImage(gramian, x, sum, 1, _spare);
 
-        ref readonly MatrixView<T> power = ref _powers[level];
-        if (gramian == Gramian.Controllability)
-        {
-            compute.Multiply(_product, power, x);
-            Symmetric.Multiply(compute, sum, _product, power, Product.TransposeB, weight);
-        }
-        else
-        {
-            bool stored = n <= LargestWithTransposes;
-            compute.Multiply(_product, stored ? _transposes[level] : power, x, stored ? Product.Plain : Product.TransposeA);
-            Symmetric.Multiply(compute, sum, _product, power, Product.Plain, weight);
-        }
+    private Power<T> Level(int level)
+    {
+        _spare = _spare.Rows == 0 ? memory.Matrix<T>(n, n) : _spare;
+        return _powers[level] ??= new Power<T>(compute, memory, n);
     }
 
-    private MatrixView<T> Level(int level)
+    private Power<T> Prepared(int level)
     {
-        if (_powers[level].Rows == 0)
+        if (level == _prepared)
         {
-            _product = level == 0 ? memory.Matrix<T>(n, n) : _product;
-            _transposes[level] = n <= LargestWithTransposes ? memory.Matrix<T>(n, n) : default;
-            _powers[level] = memory.Matrix<T>(n, n);
+            // In a small plant, a power that follows a dense one is not worth looking at.
+            bool mayBeSparse = n >= SmallestSparse && (level == 0 || _powers[level - 1]!.IsSparse || (n > 160 && _faint > 0));
+            _powers[level]!.Prepare(mayBeSparse ? Math.ScaleB(_faint, level) : null, _spare);
+            _prepared++;
         }
 
-        return _powers[level];
+        return _powers[level]!;
     }
 
     private void Extend()
     {
-        MatrixView<T> power = Level(_known);
+        MatrixView<T> power = Level(_known).Dense;
         if (_known > 0)
         {
-            compute.Multiply(power, _powers[_known - 1], _powers[_known - 1]);
+            Prepared(_known - 1).Square(power);
         }
 
-        _measures[_known] = FlushAndMeasure(power, _powers[Math.Max(_known - 1, 0)]);
-        if (n <= LargestWithTransposes)
-        {
-            Transposition.Copy(power, _transposes[_known]);
-        }
-
+        _measures[_known] = FlushAndMeasure(power, _powers[Math.Max(_known - 1, 0)]!.Dense);
         _known++;
     }
 

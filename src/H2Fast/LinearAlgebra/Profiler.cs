@@ -9,6 +9,7 @@ internal enum Kernel
     Other,
     Gemm,
     SingleGemm,
+    SparseProduct,
     Cholesky,
     Lu,
     Schur,

@@ -20,8 +20,7 @@ internal static class Symmetric
         }
 
         compute.Multiply(c, a, b, product | Product.Lower, alpha, beta);
-        MirrorJob<T> job = new(c);
-        compute.Parallel(ref job, compute.PartsFor(40.0 * c.Rows * c.Rows));
+        Finish(compute, c, afterMultiply: false);
     }
 
     /// <summary>C = α(ABᵀ + BAᵀ) + βC.</summary>
@@ -39,13 +38,18 @@ internal static class Symmetric
         Multiply(compute, c, b, a, Product.TransposeB, alpha);
     }
 
-    /// <summary>Makes exactly symmetric what <see cref="Multiply"/> left so only up to rounding.</summary>
-    public static void Finish<T>(in MatrixView<T> c)
+    /// <summary>Makes a matrix exactly symmetric, unless it is a large one that <see cref="Multiply"/> has just made so.</summary>
+    public static void Finish<T>(Compute compute, in MatrixView<T> c, bool afterMultiply)
         where T : unmanaged
     {
         if (c.Rows <= LargestBanded)
         {
             Transposition.MirrorLower(c);
+        }
+        else if (!afterMultiply)
+        {
+            MirrorJob<T> job = new(c);
+            compute.Parallel(ref job, compute.PartsFor(40.0 * c.Rows * c.Rows));
         }
     }
 

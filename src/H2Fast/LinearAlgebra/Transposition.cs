@@ -24,6 +24,12 @@ internal static unsafe class Transposition
             return;
         }
 
+        if (Avx.IsSupported && typeof(T) == typeof(float) && columns >= 8)
+        {
+            CopyWide((float*)source.Pointer, from, (float*)target.Pointer, to, rows, columns);
+            return;
+        }
+
         // A last tile that would stick out is moved back to overlap its neighbour.
         for (int band = 0; band < rows; band += Band)
         {
@@ -71,6 +77,34 @@ internal static unsafe class Transposition
                 entries[column + (row * stride)] = entries[row + (column * stride)];
             }
         }
+    }
+
+    /// <summary>Floats, in tiles of four rows by eight columns.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void CopyWide(float* source, nint from, float* target, nint to, int rows, int columns)
+    {
+        for (int band = 0; band < rows; band += Band)
+        {
+            for (int next = 0; next < columns; next += 8)
+            {
+                int column = Math.Min(next, columns - 8), end = Math.Min(rows, band + Band);
+                for (int nextRow = band; nextRow < end; nextRow += 4)
+                {
+                    int row = Math.Min(nextRow, rows - 4);
+                    float* left = source + row + (column * from), right = left + (4 * from), output = target + column + (row * to);
+                    Vector256<float> first = Pair(left, right), second = Pair(left + from, right + from);
+                    Vector256<float> third = Pair(left + (2 * from), right + (2 * from)), fourth = Pair(left + (3 * from), right + (3 * from));
+                    Vector256<double> lowLeft = Avx.UnpackLow(first, second).AsDouble(), highLeft = Avx.UnpackHigh(first, second).AsDouble();
+                    Vector256<double> lowRight = Avx.UnpackLow(third, fourth).AsDouble(), highRight = Avx.UnpackHigh(third, fourth).AsDouble();
+                    Avx.UnpackLow(lowLeft, lowRight).AsSingle().Store(output);
+                    Avx.UnpackHigh(lowLeft, lowRight).AsSingle().Store(output + to);
+                    Avx.UnpackLow(highLeft, highRight).AsSingle().Store(output + (2 * to));
+                    Avx.UnpackHigh(highLeft, highRight).AsSingle().Store(output + (3 * to));
+                }
+            }
+        }
+
+        static Vector256<float> Pair(float* lower, float* upper) => Vector256.Create(Vector128.Load(lower), Vector128.Load(upper));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -67,6 +67,7 @@ internal sealed class CostFunction
     /// <summary>Makes the next evaluation independent of earlier ones.</summary>
     public void Forget()
     {
+        _stein.Forget();
         _x.Flat.Clear();
         _y.Flat.Clear();
     }
