@@ -73,6 +73,6 @@ internal sealed class Centring(Compute compute, Workspace memory, Faces faces, C
             _metric[input, input] = map.InputScales[input] * map.InputScales[input];
         }
 
-        blocks.ColumnWeights.Column(0).Fill(1 / (map.Scale * map.Scale));
+        blocks.ColumnWeights.Column(0).Fill(Methods.Tune.Prox / (map.Scale * map.Scale));
     }
 }

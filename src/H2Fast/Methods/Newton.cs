@@ -96,6 +96,7 @@ internal sealed class Newton(Engine engine) : IMethod
         double share = start == StartKind.Warm ? engine.Options.Tolerance : start == StartKind.Scattered ? Tune.MuS : Tune.Mu0;
         _barrier.Start(_cost.Gain, share * _scale / _barrier.Count, Reach, keepMultipliers: start == StartKind.Warm);
         (_credit, _failures, _idle, _firstCost, _firstSpread) = (0, 0, 0, _cost.Cost, Dot(_cost.Y, _cost.Y));
+        if (start != StartKind.Warm || Tune.Q == 0) { _system.Correction.Clear(); }
         _saddleCost = double.PositiveInfinity;
         _curvature.Begin(start);
     }
@@ -151,7 +152,8 @@ internal sealed class Newton(Engine engine) : IMethod
         using Profiler.Scope timing = engine.Compute.Time(Kernel.Barrier);
         _barrier.Mark();
         _move.Flat.Clear();
-        Copy(_cost.Gradient, _modelGradient);
+        double damping = 2 / (1 + Math.Sqrt(1 + Tune.N * Math.Max(0, _optimality.Decrement / _scale - Tune.O)));
+        Combine(_modelGradient, damping, _cost.Gradient, 0, _cost.Gradient);
         double predicted = Math.Min(_optimality.Decrement, 0.3 * _scale);
         for (int steps = 1; ; steps++)
         {
@@ -160,8 +162,9 @@ internal sealed class Newton(Engine engine) : IMethod
             TakeBarrierStep(_modelGradient, 10 * Math.Sqrt(_scale), Tune.Cg * Math.Max(target, 0.3 * Allowance), out double shortest);
             Add(_move, 1, _shortened);
             _cost.GaussNewtonProduct(_move, _modelGradient);
-            Add(_modelGradient, 1, _cost.Gradient);
-            predicted = -0.5 * (Dot(_move, _cost.Gradient) + Dot(_move, _modelGradient));
+            _system.Correction.AddProduct(_move, _modelGradient);
+            predicted = -(damping * Dot(_move, _cost.Gradient)) - (0.5 * Dot(_move, _modelGradient));
+            Add(_modelGradient, damping, _cost.Gradient);
             if (Tune.Trace > 1) { Console.WriteLine($"      gap {_barrier.Gap / _scale:E1} pred {predicted / _scale:E1} shortest {shortest:G2}"); }
             if (steps >= Tune.Inner || _barrier.Gap <= Math.Max(Tune.Target * Math.Abs(predicted), 0.7 * Allowance))
             {
@@ -180,14 +183,23 @@ internal sealed class Newton(Engine engine) : IMethod
             _barrier.Retreat(first);
         }
 
-        for (double length = first; length > 0.1 * first; length /= 2)
+        for (double length = first; length > 0.05 * first; length /= 2)
         {
             double change = _cost.Try(_move, length);
             if (Tune.Trace > 1) { Console.WriteLine($"      actual/pred {-change / predicted:G3}"); }
-            if (change <= (length * ((0.95 * Math.Abs(predicted)) - predicted)) + (1e-3 * Allowance))
+            if (change <= (length * ((0.95 * Math.Abs(predicted)) - predicted) / (1 + (Tune.S * Math.Abs(predicted) / _scale))) + (1e-3 * Allowance))
             {
                 Accept(change);
-                if (isSlow || length < first)
+                if (length == 1 && damping == 1 && predicted < Tune.P * _scale)
+                {
+                    _system.Correction.Learn(_move, _modelGradient);
+                }
+                else
+                {
+                    _system.Correction.Clear();
+                }
+
+                if (isSlow || (length < first && predicted < Tune.R * _scale))
                 {
                     Enter(Stage.Hessian);
                 }
@@ -254,7 +266,7 @@ internal sealed class Newton(Engine engine) : IMethod
     {
         _barrier.Descent(gradient, _descent);
         NewtonStep step = _system.Solve(_descent, _step, radius, smallEnough);
-        shortest = _barrier.Limit(_step, Math.Clamp(1 - (_barrier.Gap / _scale), 0.99, 1 - 1e-6));
+        shortest = _barrier.Limit(_step, Math.Clamp(1 - (_barrier.Gap / _scale), Tune.Keep, 1 - 1e-6));
         _barrier.Shorten(_step, _shortened);
 
         // Each column goes as far as it can, unless that descends less than one step for all.

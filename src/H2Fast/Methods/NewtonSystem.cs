@@ -35,6 +35,9 @@ internal sealed class NewtonSystem(Engine engine)
     /// <summary>The accuracy of the Hessian's Stein solves, or <see cref="GaussNewton"/>.</summary>
     public double Accuracy { get; set; }
 
+    /// <summary>Added to the Gauss–Newton model.</summary>
+    public SecantCorrection Correction { get; } = new(engine);
+
     /// <summary>Takes Y from the gain just evaluated.</summary>
     public void Rebase()
     {
@@ -133,7 +136,11 @@ internal sealed class NewtonSystem(Engine engine)
     {
         _compute.Multiply(_weighted, _direction, _cost.S);
         _compute.Multiply(_remainder, _offDiagonal, _weighted, alpha: 2);
-        if (accuracy != GaussNewton)
+        if (accuracy == GaussNewton)
+        {
+            Correction.AddProduct(_direction, _remainder);
+        }
+        else
         {
             _cost.AddCoupling(_direction, _remainder, accuracy);
         }
