@@ -55,11 +55,14 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
                 return new DoublingPlan(level + 1, 1);
             }
 
-            // The norm overstates what is left by the fourth power of a constant, which its last fall reveals.
-            double fall = level == 0 || accuracy < 1e-4 || !(norm < Tune.K) ? 1 : Math.Max(norm / _measures[level - 1].Norm, ratio), left = Math.Pow(fall, 4);
-            if (left * left * Tune.L <= accuracy && fall < 1)
+            // The norm overstates what is left by a constant factor, which its last fall reveals.
+            if (accuracy >= 1e-4 && level > 0 && norm < 0.8)
             {
-                return new DoublingPlan(level + 1, 1 / (1 - Math.Pow(Math.Max(ratio, 0), 4)));
+                double fall = Square(Square(double.MaxNative(norm / _measures[level - 1].Norm, ratio)));
+                if (fall < 1 && Tune.L * fall * fall <= accuracy)
+                {
+                    return new DoublingPlan(level + 1, ratio > 0 ? 1 / (1 - Square(Square(ratio))) : 1);
+                }
             }
 
             if (!(norm < 1 / double.CreateTruncating(Negligible)))
@@ -93,6 +96,8 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
     /// <summary>sum += FXFᵀ or FᵀXF, for a sum that is not X.</summary>
     public void AddImage(Gramian gramian, in MatrixView<T> x, in MatrixView<T> sum) => Prepared(0).AddImage(gramian, x, sum, 1, _spare);
 
+    private static double Square(double value) => value * value;
+
     private Power<T> Level(int level)
     {
         _spare = _spare.Rows == 0 ? memory.Matrix<T>(n, n) : _spare;
@@ -105,7 +110,7 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
         {
             // In a small plant, a power that follows a dense one is not worth looking at.
             bool mayBeSparse = n >= SmallestSparse && (level == 0 || _powers[level - 1]!.IsSparse || (n > 160 && _faint > 0));
-            _powers[level]!.Prepare(mayBeSparse ? Math.ScaleB(_faint, level) : null, _spare);
+            _powers[level]!.Prepare(mayBeSparse ? _faint * (1L << level) : null, _spare);
             _prepared++;
         }
 
@@ -130,10 +135,10 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
         Span<Vector<T>> entries = Entrywise.Vectors(power), earlier = Entrywise.Vectors(root)[..entries.Length];
         Vector<T> negligible = new(Negligible), squares = default, products = default;
         T norm = T.Zero;
-        for (int first = 0, step = power.Stride / Vector<T>.Count; first < entries.Length; first += step)
+        for (int first = 0, step = power.Stride / Vector<T>.Count, used = (n + Vector<T>.Count - 1) / Vector<T>.Count; first < entries.Length; first += step)
         {
             Vector<T> sum = default, columnSquares = default, columnProducts = default;
-            for (int index = first; index < first + step; index++)
+            for (int index = first; index < first + used; index++)
             {
                 Vector<T> size = Vector.Abs(entries[index]), kept = entries[index] = Vector.AndNot(entries[index], Vector.LessThan(size, negligible));
                 (sum, columnSquares, columnProducts) = (sum + size, columnSquares + (kept * kept), columnProducts + (kept * earlier[index]));

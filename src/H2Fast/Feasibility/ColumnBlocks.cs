@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Feasibility;
@@ -93,7 +92,7 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
             long size = faces.Groups[group].Inputs.Rows;
             _starts[group] = vectors;
             vectors += size * (size + 1) / 2;
-            _factorFlops += TLanes.Count * size * ((size * size / 3.0) + faces.Map.RowStarts[^1]);
+            _factorFlops += TLanes.Count * size * ((size * size / 3.0) + (2 * faces.Map.Pairs / faces.Centre.Columns));
         }
 
         _solveFlops = 4.0 * TLanes.Count * vectors;
@@ -127,7 +126,7 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
     {
         using Workspace.Scope scope = scratch.Enter();
         int inputs = faces.Centre.Columns;
-        TLanes* work = (TLanes*)scratch.Uninitialised<double>(5 * inputs * TLanes.Count, 1).Pointer;
+        TLanes* work = (TLanes*)scratch.Uninitialised<double>(((5 * inputs) + faces.Map.Count) * TLanes.Count, 1).Pointer;
         ReadOnlySpan<FaceGroup> groups = faces.Groups;
         for (int index = groups.Length * part / parts; index < groups.Length * (part + 1) / parts; index++)
         {
@@ -135,7 +134,8 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
             LaneBlock<TLanes> block = new((TLanes*)_factors.Pointer + _starts[index], group);
             if (operation == Operation.Factor)
             {
-                Assemble(block, group, ((TLanes*)ColumnWeights.Pointer)[index], first, (TLanes*)second.Pointer + index, second.Stride / TLanes.Count, work);
+                BlockAssembly<TLanes> assembly = new(block, group, faces.Map, (TLanes*)second.Pointer + index, second.Stride / TLanes.Count, work);
+                assembly.Run(((TLanes*)ColumnWeights.Pointer)[index], first);
                 block.Factor(work);
                 continue;
             }
@@ -178,48 +178,6 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
         for (int position = 0; position < group.Inputs.Rows; position++)
         {
             target[inputs[position] * step] = work[position];
-        }
-    }
-
-    /// <summary>Fills the block's lower triangle. A row of B̄ touches only the entries between its own inputs.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private void Assemble(LaneBlock<TLanes> block, in FaceGroup group, TLanes y, in Matrix s, TLanes* weights, nint step, TLanes* work)
-    {
-        int size = group.Inputs.Rows, inputCount = s.Rows;
-        int* inputs = group.Inputs.Pointer, positions = (int*)work;
-        SlackTerm* kept = (SlackTerm*)(work + inputCount);
-        new Span<int>(positions, inputCount).Fill(-1);
-        for (int column = 0; column < size; column++)
-        {
-            positions[inputs[column]] = column;
-            TLanes* entries = block.Column(column);
-            double* source = s.Pointer + ((nint)inputs[column] * s.Stride);
-            for (int row = column; row < size; row++)
-            {
-                entries[row] = y * TLanes.Broadcast(source[inputs[row]]);
-            }
-        }
-
-        ReadOnlySpan<int> starts = faces.Map.RowStarts;
-        ReadOnlySpan<SlackTerm> terms = faces.Map.Terms;
-        for (int slack = 0; slack < starts.Length - 1; slack++)
-        {
-            int count = 0;
-            foreach (SlackTerm term in terms[starts[slack]..starts[slack + 1]])
-            {
-                kept[count] = new SlackTerm(positions[term.Input], term.Coefficient);
-                count += positions[term.Input] >= 0 ? 1 : 0;
-            }
-
-            for (int first = 0; first < count; first++)
-            {
-                TLanes* entries = block.Column(kept[first].Input);
-                TLanes weighted = weights[slack * step] * TLanes.Broadcast(kept[first].Coefficient);
-                for (SlackTerm* term = kept + first, end = kept + count; term < end; term++)
-                {
-                    entries[term->Input] = TLanes.MultiplyAdd(weighted, TLanes.Broadcast(term->Coefficient), entries[term->Input]);
-                }
-            }
         }
     }
 

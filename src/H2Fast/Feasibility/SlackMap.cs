@@ -52,6 +52,9 @@ internal sealed class SlackMap
 
     public int Count { get; private set; }
 
+    /// <summary>The number of pairs of inputs that share a row, summed over the rows.</summary>
+    public double Pairs { get; private set; }
+
     /// <summary>Changes whenever the rows come to mean something else.</summary>
     public int Layout { get; private set; }
 
@@ -106,7 +109,7 @@ internal sealed class SlackMap
             _inputScales[input] = largest > 0 ? PowerOfTwoBelow(largest) : IdleInputScale(input);
         }
 
-        Count = 0;
+        (Count, Pairs) = (0, 0);
         for (int compartment = 0; compartment <= n; compartment++)
         {
             Span<double> row = _coefficients.Column(Count);
@@ -260,6 +263,7 @@ internal sealed class SlackMap
 
         Layout += _rows[Count].Kind == kind && _rows[Count].Index == index && _rows[Count].Scale == scale ? 0 : 1;
         _rows[Count] = new SlackRow(kind, index, scale);
+        Pairs += 0.5 * (end - _rowStarts[Count]) * (end - _rowStarts[Count] + 1.0);
         _rowStarts[++Count] = end;
         return true;
     }

@@ -74,31 +74,18 @@ internal sealed class Compute : IDisposable
     }
 
     /// <summary>C = α·op(A)·op(B) + βC, in doubles or floats. C may not overlap A or B.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Multiply<T>(in MatrixView<T> c, in MatrixView<T> a, in MatrixView<T> b, Product product = Product.Plain, double alpha = 1, double beta = 0)
         where T : unmanaged, INumberBase<T>
     {
-        bool transposeA = (product & Product.TransposeA) != 0, transposeB = (product & Product.TransposeB) != 0;
-        int depth = transposeA ? a.Rows : a.Columns;
-        c.RequireShape(transposeA ? a.Columns : a.Rows, transposeB ? b.Rows : b.Columns);
-        b.RequireShape(transposeB ? c.Columns : depth, transposeB ? depth : c.Columns);
-        double flops = ((product & Product.Lower) != 0 ? 1.0 : 2.0) * c.Rows * c.Columns * depth;
-        Profiler.Scope timing = Time(typeof(T) == typeof(double) ? Kernel.Gemm : Kernel.SingleGemm, flops);
-        int parts = PartsFor(flops * Unsafe.SizeOf<T>() / sizeof(double));
-        if (parts > 1)
+        if (typeof(T) == typeof(double) && c.StartsOneLineColumns && product is Product.Plain or Product.TransposeB && c.Rows <= (int)Width / 64)
         {
-            GemmJob<T> job = new(c, a, b, product, alpha, beta);
-            Parallel(ref job, parts);
+            MultiplyTiny(in AsDoubles(in c), in AsDoubles(in a), in AsDoubles(in b), product == Product.TransposeB, alpha, beta);
         }
-        else if (c.Rows >= _smallestNativeProduct && Math.Min(c.Columns, depth) >= _smallestNativeProduct && Backend.Library is Lapack library)
+        else
         {
-            library.Multiply(c, a, b, product, T.CreateTruncating(alpha), T.CreateTruncating(beta));
+            MultiplyAny(c, a, b, product, alpha, beta);
         }
-        else if (c.Rows > 0)
-        {
-            MultiplyHere(c, a, b, product, T.CreateTruncating(alpha), T.CreateTruncating(beta));
-        }
-
-        timing.Dispose();
     }
 
     /// <summary>Overwrites A's lower triangle with L, where A = LLᵀ; the rest becomes unspecified. False if A is not positive definite.</summary>
@@ -162,6 +149,59 @@ internal sealed class Compute : IDisposable
         {
             worker.Dispose();
         }
+    }
+
+    private static ref readonly Matrix AsDoubles<T>(ref readonly MatrixView<T> matrix)
+        where T : unmanaged => ref Unsafe.As<MatrixView<T>, Matrix>(ref Unsafe.AsRef(in matrix));
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void MultiplyTiny(in Matrix c, in Matrix a, in Matrix b, bool transposeB, double alpha, double beta)
+    {
+        a.RequireShape(c.Rows, transposeB ? b.Columns : b.Rows);
+        c.RequireShape(a.Rows, transposeB ? b.Rows : b.Columns);
+        Profiler.Scope timing = Profiler is null ? default : Time(Kernel.Gemm, 2.0 * c.Rows * c.Columns * a.Columns);
+        if (c.Rows > 4)
+        {
+            TinyGemm<Lanes512<double>>.Run(c, a, b, transposeB, alpha, beta);
+        }
+        else if (Width > VectorWidth.Bits128)
+        {
+            TinyGemm<Lanes256<double>>.Run(c, a, b, transposeB, alpha, beta);
+        }
+        else
+        {
+            TinyGemm<Lanes128<double>>.Run(c, a, b, transposeB, alpha, beta);
+        }
+
+        timing.Dispose();
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void MultiplyAny<T>(in MatrixView<T> c, in MatrixView<T> a, in MatrixView<T> b, Product product, double alpha, double beta)
+        where T : unmanaged, INumberBase<T>
+    {
+        bool transposeA = (product & Product.TransposeA) != 0, transposeB = (product & Product.TransposeB) != 0;
+        int depth = transposeA ? a.Rows : a.Columns;
+        c.RequireShape(transposeA ? a.Columns : a.Rows, transposeB ? b.Rows : b.Columns);
+        b.RequireShape(transposeB ? c.Columns : depth, transposeB ? depth : c.Columns);
+        double flops = ((product & Product.Lower) != 0 ? 1.0 : 2.0) * c.Rows * c.Columns * depth;
+        Profiler.Scope timing = Time(typeof(T) == typeof(double) ? Kernel.Gemm : Kernel.SingleGemm, flops);
+        int parts = PartsFor(flops * Unsafe.SizeOf<T>() / sizeof(double));
+        if (parts > 1)
+        {
+            GemmJob<T> job = new(c, a, b, product, alpha, beta);
+            Parallel(ref job, parts);
+        }
+        else if (c.Rows >= _smallestNativeProduct && Math.Min(c.Columns, depth) >= _smallestNativeProduct && Backend.Library is Lapack library)
+        {
+            library.Multiply(c, a, b, product, T.CreateTruncating(alpha), T.CreateTruncating(beta));
+        }
+        else if (c.Rows > 0)
+        {
+            MultiplyHere(c, a, b, product, T.CreateTruncating(alpha), T.CreateTruncating(beta));
+        }
+
+        timing.Dispose();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -22,6 +22,9 @@ internal readonly unsafe struct MatrixView<T>(T* pointer, int rows, int columns,
     /// <summary>Every column with its padding. Only for a workspace's whole matrix, or a run of its columns.</summary>
     public Span<T> Flat => new(Pointer, Stride * Columns);
 
+    /// <summary>Whether each column is the start of a cache line that no other column shares.</summary>
+    public bool StartsOneLineColumns => Stride * sizeof(T) == Workspace.Alignment && (nuint)Pointer % Workspace.Alignment == 0;
+
     public ref T this[int row, int column]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -226,7 +226,7 @@ internal sealed class CostFunction
     /// <summary>target −= FᵀZB, or ZB in continuous time. ZB is left in the third buffer.</summary>
     private void SubtractThroughLoop(in Matrix target, in Matrix z)
     {
-        _compute.Multiply(_third, z, _problem.B);
+        _problem.MultiplyByB(_compute, z, _third);
         if (_problem.IsContinuous)
         {
             Entrywise.Add(target, -1, _third);

@@ -5,6 +5,10 @@ namespace H2Fast.Objective;
 /// <summary>A solver's own aligned copy of a plant. Gains are held transposed, n×m, so that SIMD lanes run along K's columns.</summary>
 internal sealed class Problem(Workspace memory, int states, int inputs)
 {
+    private const int SmallestSparse = 32;
+
+    private SparseColumns<double>? _columnsOfB;
+    private bool _isBSparse;
     private PlantData? _source;
     private PlantVersion _version;
 
@@ -67,13 +71,14 @@ internal sealed class Problem(Workspace memory, int states, int inputs)
         {
             changed |= PlantParts.B;
             Transposition.Copy(B, BTransposed);
+            _isBSparse = states >= SmallestSparse && (_columnsOfB ??= new(memory, states, inputs, density: 0.25)).Gather(B, 0, VectorWidth.Bits128);
         }
 
         if ((stale & PlantParts.Weights) != 0 && (Update(Q, plant.Q) | Update(R, plant.R) | Update(N, plant.N) | Update(W, plant.W)))
         {
             changed |= PlantParts.Weights;
             // tr(W)²/‖W‖² is at most W's rank.
-            DisturbsEverything = Math.Pow(Diagonal.Sum(W), 2) > (states - 0.999) * Entrywise.Dot(W, W);
+            DisturbsEverything = Diagonal.Sum(W) * Diagonal.Sum(W) > (states - 0.999) * Entrywise.Dot(W, W);
             HasCrossWeight = Entrywise.Dot(N, N) != 0;
         }
 
@@ -87,6 +92,19 @@ internal sealed class Problem(Workspace memory, int states, int inputs)
     {
         Entrywise.Copy(A, loop);
         compute.Multiply(loop, B, gain, Product.TransposeB, -1, 1);
+    }
+
+    /// <summary>result = ZB.</summary>
+    public void MultiplyByB(Compute compute, in Matrix z, in Matrix result)
+    {
+        if (_isBSparse)
+        {
+            SparseProduct.Multiply(compute, result, z, _columnsOfB!);
+        }
+        else
+        {
+            compute.Multiply(result, z, B);
+        }
     }
 
     /// <summary>Removes the rounding by which a gain could pass a bound or miss a fixed value.</summary>
