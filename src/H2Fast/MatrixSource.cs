@@ -78,7 +78,17 @@ public readonly ref struct MatrixSource
 
     internal void RequireFinite(string key)
     {
-        for (int row = 0, rows = Rows, columns = Columns; row < rows; row++)
+        // Zero times anything finite is zero, so one pass shows whether there is a culprit to look for.
+        double probe = 0 * (_scalar ?? 0);
+        for (int line = 0; line < _lines.Height; line++)
+        {
+            foreach (double value in _lines.GetRowSpan(line))
+            {
+                probe += 0 * value;
+            }
+        }
+
+        for (int row = 0, rows = Rows, columns = Columns; probe != 0 && row < rows; row++)
         {
             for (int column = 0; column < columns; column++)
             {
@@ -92,11 +102,19 @@ public readonly ref struct MatrixSource
 
     internal void CopyToColumnMajor(Span<double> target)
     {
-        for (int column = 0, rows = Rows, columns = Columns; column < columns; column++)
+        if (_scalar is double scalar)
         {
-            for (int row = 0; row < rows; row++)
+            target[0] = scalar;
+        }
+
+        (int lineStep, int entryStep) = _linesAreColumns ? (_lines.Width, 1) : (1, _lines.Height);
+        for (int line = 0; line < _lines.Height; line++)
+        {
+            int index = line * lineStep;
+            foreach (double value in _lines.GetRowSpan(line))
             {
-                target[row + (column * rows)] = this[row, column];
+                target[index] = value;
+                index += entryStep;
             }
         }
     }

@@ -1,5 +1,4 @@
 using H2Fast.LinearAlgebra;
-using H2Fast.Methods;
 
 namespace H2Fast.Equations;
 
@@ -61,7 +60,7 @@ internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : 
         }
 
         Entrywise.Copy(m, solution);
-        Solve(gramian, solution, startsAfresh ? accuracy * change : accuracy * change * change * change);
+        Solve(gramian, solution, startsAfresh ? accuracy * change : accuracy * change * change);
     }
 
     public override double CostDefect(Matrix m, Matrix x, Matrix y) => Entrywise.Dot(Residual(Gramian.Observability, m, x), y);
@@ -74,7 +73,7 @@ internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : 
         for (int expected = -2; _levels > expected + 1;)
         {
             expected = _levels;
-            Precision.Narrow(f, 1, ladder.Restart(Math.ScaleB(Tune.M, -expected)));
+            Precision.Narrow(f, 1, ladder.Restart(Math.ScaleB(2e-4, -expected)));
             int levels = ladder.Plan(Roughest).Levels;
             (_singleServes, _levels) = (levels > 0, levels > 0 ? levels : expected);
         }

@@ -1,6 +1,5 @@
 using System.Numerics;
 using H2Fast.LinearAlgebra;
-using H2Fast.Methods;
 
 namespace H2Fast.Equations;
 
@@ -72,5 +71,5 @@ internal sealed class Power<T>(Compute compute, Workspace memory, int n)
     }
 
     // Above these shares of non-zeros GEMM is faster. The sparse kernel slows once its rows leave the first-level cache.
-    private SparseColumns<T> NewSparse() => new(memory, n, n, n <= 160 ? Tune.H : Tune.I);
+    private SparseColumns<T> NewSparse() => new(memory, n, n, n <= 160 ? 0.35 : 0.22);
 }

@@ -1,5 +1,4 @@
 using System.Numerics;
-using H2Fast.Methods;
 using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Equations;
@@ -15,7 +14,7 @@ internal readonly record struct DoublingPlan(int Levels, double LastWeight);
 internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, int mostLevels)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private static readonly int SmallestSparse = (int)Tune.J;
+    private const int SmallestSparse = 33;
 
     private readonly Power<T>?[] _powers = new Power<T>?[mostLevels];
     private readonly Measure[] _measures = new Measure[mostLevels];
@@ -59,7 +58,7 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
             if (accuracy >= 1e-4 && level > 0 && norm < 0.8)
             {
                 double fall = Square(Square(double.MaxNative(norm / _measures[level - 1].Norm, ratio)));
-                if (fall < 1 && Tune.L * fall * fall <= accuracy)
+                if (fall < 1 && 0.2 * fall * fall <= accuracy)
                 {
                     return new DoublingPlan(level + 1, ratio > 0 ? 1 / (1 - Square(Square(ratio))) : 1);
                 }
@@ -154,7 +153,7 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
 
         // Every eigenvalue of the root has |λ² − rλ| ≤ ‖P² − rP‖, so this margin also proves stability.
         bool isGeometric = _known > 0 && ratio > 0 && sine * Math.Sqrt(square) < 0.5 * (1 - ratio);
-        return new Measure(oneNorm, ratio, isGeometric ? Tune.Tail * sine * oneNorm * oneNorm / (1 - (ratio * ratio)) : double.PositiveInfinity);
+        return new Measure(oneNorm, ratio, isGeometric ? 0.3 * sine * oneNorm * oneNorm / (1 - (ratio * ratio)) : double.PositiveInfinity);
     }
 
     /// <param name="Norm">The power's 1-norm.</param>

@@ -3,22 +3,22 @@ using H2Fast.LinearAlgebra;
 namespace H2Fast.Feasibility;
 
 /// <summary>
-/// Moves a point of the faces towards the minimiser of ½‖K‖² − Σ log s, with K in units of the plant's own rates. The
+/// Moves a point of the faces towards the minimiser of 32‖K‖² − Σ log s, with K in units of the plant's own rates. The
 /// first term gives unbounded faces a centre, and keeps the gain small where B's columns are nearly dependent.
 /// </summary>
 internal sealed class Centring(Compute compute, Workspace memory, Faces faces, ColumnBlocks blocks)
 {
     /// <summary>A tolerance that is enough for a start.</summary>
-    public const double Rough = 0.3;
+    public const double Rough = 1;
 
     private const int MostSteps = 40;
-    private const double Keep = 0.9;
+    private const double Keep = 0.9, Pull = 64;
 
     private readonly LogBarrier _barrier = new(compute, memory, faces);
     private readonly Matrix _metric = memory.Matrix(faces.Centre.Columns, faces.Centre.Columns);
     private readonly Matrix _gradient = faces.Map.Problem.NewGain(memory), _descent = faces.Map.Problem.NewGain(memory), _step = faces.Map.Problem.NewGain(memory);
 
-    /// <summary>Ends after a whole step whose squared Newton decrement, for each slack, is below <paramref name="tolerance"/>.</summary>
+    /// <summary>Ends after a long step whose squared Newton decrement, for each slack, is below <paramref name="tolerance"/>.</summary>
     public void Run(double tolerance)
     {
         using Profiler.Scope timing = compute.Time(Kernel.Centring);
@@ -39,7 +39,7 @@ internal sealed class Centring(Compute compute, Workspace memory, Faces faces, C
 
             _barrier.Shorten(_step, _step);
             Entrywise.Add(faces.Centre, 1, _step);
-            if (shortest == 1 && decrement <= tolerance * _barrier.Count)
+            if (shortest >= 0.5 && decrement <= tolerance * _barrier.Count)
             {
                 return;
             }
@@ -73,6 +73,6 @@ internal sealed class Centring(Compute compute, Workspace memory, Faces faces, C
             _metric[input, input] = map.InputScales[input] * map.InputScales[input];
         }
 
-        blocks.ColumnWeights.Column(0).Fill(Methods.Tune.Prox / (map.Scale * map.Scale));
+        blocks.ColumnWeights.Column(0).Fill(Pull / (map.Scale * map.Scale));
     }
 }

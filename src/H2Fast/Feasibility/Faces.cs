@@ -58,7 +58,8 @@ internal sealed class Faces : IDisposable
     /// <summary>Whether a row that no input moves breaks its constraint in this column.</summary>
     public bool HasBrokenConstant(int column)
     {
-        for (int compartment = 0; compartment <= _map.Problem.States; compartment++)
+        int n = _map.Problem.States;
+        for (int compartment = _map.HasNegativeEntry ? 0 : n; compartment <= n; compartment++)
         {
             if (_map.OpenLoopSlack(compartment, column) < 0 && _map.RowOf(compartment) < 0 && !(_map.Problem.IsContinuous && compartment == column))
             {

@@ -13,7 +13,7 @@ namespace H2Fast.Feasibility;
 /// </summary>
 internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
 {
-    private static readonly double FastestShrink = Methods.Tune.Shrink, SmallestProduct = Methods.Tune.Prod;
+    private const double FastestShrink = 0.02, SmallestProduct = 0.1;
 
     private readonly SlackMap _map = faces.Map;
     private readonly Matrix _room = memory.Uninitialised<double>(faces.Centre.Rows, 7 * faces.Map.Capacity);

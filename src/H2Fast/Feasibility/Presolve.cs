@@ -108,13 +108,7 @@ internal sealed class Presolve : IDisposable
         double worst = 0;
         for (int row = 0; row < slacks.Columns; row++)
         {
-            Lanes least = default;
-            foreach (Lanes values in Vectors(slacks.Block(0, row, slacks.Rows, 1)))
-            {
-                least = Vector.MinNative(least, values);
-            }
-
-            worst = double.MaxNative(worst, -Least(least) / Map.Rows[row].Scale);
+            worst = double.MaxNative(worst, -Least(slacks.Block(0, row, slacks.Rows, 1)) / Map.Rows[row].Scale);
         }
 
         return worst / Map.Scale;

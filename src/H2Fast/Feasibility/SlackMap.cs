@@ -55,6 +55,8 @@ internal sealed class SlackMap
     /// <summary>The number of pairs of inputs that share a row, summed over the rows.</summary>
     public double Pairs { get; private set; }
 
+    public bool HasNegativeEntry { get; private set; }
+
     /// <summary>Changes whenever the rows come to mean something else.</summary>
     public int Layout { get; private set; }
 
@@ -133,6 +135,7 @@ internal sealed class SlackMap
     /// <summary>Builds Ā from A and the limits.</summary>
     public void LoadOffsets()
     {
+        HasNegativeEntry = Entrywise.Least(_problem.A) < 0;
         double fastest = 0;
         for (int column = 0; column < _leaks.Length; column++)
         {

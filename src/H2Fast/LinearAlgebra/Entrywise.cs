@@ -52,6 +52,18 @@ internal static class Entrywise
         }
     }
 
+    /// <summary>The least entry, or 0 if none is negative.</summary>
+    public static double Least(in Matrix matrix)
+    {
+        Vector<double> least = default;
+        foreach (Vector<double> entries in Vectors(matrix))
+        {
+            least = Vector.MinNative(least, entries);
+        }
+
+        return Least(least);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Least(Vector<double> lanes)
     {

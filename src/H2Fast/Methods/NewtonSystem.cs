@@ -58,7 +58,7 @@ internal sealed class NewtonSystem(Engine engine)
         step.Flat.Clear();
         Copy(right, _residual);
         Begin();
-        smallEnough = Math.Min(smallEnough, (Accuracy < 1e-4 ? 1e-4 : Tune.CgShare) * _residualSquared);
+        smallEnough = Math.Min(smallEnough, (Accuracy < 1e-4 ? 1e-4 : 0.1) * _residualSquared);
         double stepSquared = 0, overlap = 0;
         for (int steps = 0; steps < MostSteps && _residualSquared > smallEnough; steps++)
         {
@@ -76,7 +76,8 @@ internal sealed class NewtonSystem(Engine engine)
             double ratio = Reduce(length);
             if (_residualSquared <= smallEnough || (Accuracy != GaussNewton && engine.Log.IsInterrupted))
             {
-                Add(step, Accuracy == GaussNewton ? Tune.Jacobi : 0, _preconditioned);
+                // One more block step is free, and makes the pressed slacks exact. The true Hessian can be too far above P for it.
+                Add(step, Accuracy == GaussNewton ? 1 : 0, _preconditioned);
                 break;
             }
 
@@ -100,7 +101,7 @@ internal sealed class NewtonSystem(Engine engine)
         Begin();
 
         // Each entry of the noise has variance 1/3, and one direction has under 2% of its typical share about once in 60 draws.
-        double least = 1, smallEnough = Square(Tune.Miss) / 3;
+        double least = 1, smallEnough = Square(0.02) / 3;
         for (int steps = 0; steps < 2 * MostSteps && _residualSquared > smallEnough; steps++)
         {
             double curvature = Curvature(accuracy) + (Flat * _directionSquared);

@@ -47,6 +47,7 @@ internal sealed class PaperMethod(Engine engine, IDirection direction) : IMethod
     {
         (EndedOnSaddle, _cost.Accuracy, _mu) = (false, GramianSolver.Exact, 1 / _paper.InitialBarrier);
         engine.EvaluateStart();
+        _optimality.Begin();
         Assess();
         Record(0);
         double gradientTolerance = _paper.GradientTolerance;
@@ -143,10 +144,8 @@ internal sealed class PaperMethod(Engine engine, IDirection direction) : IMethod
     private bool IsAccurate()
     {
         Assess();
-        engine.Model.Rebase();
-        engine.Model.Factor(_barrier.Weights);
         _optimality.Measure();
-        return _cost.Cost == 0 || _optimality.IsWithin(RelativeAccuracy * _cost.Scale, 0.1 * RelativeAccuracy * _cost.Scale);
+        return _cost.Cost == 0 || _optimality.IsWithin(RelativeAccuracy * _optimality.Scale, 0.1 * RelativeAccuracy * _optimality.Scale);
     }
 
     private bool HasNegativeCurvature()

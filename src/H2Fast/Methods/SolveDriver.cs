@@ -39,7 +39,9 @@ internal sealed class SolveDriver(Engine engine)
         _hasRequest = _hasAnswer = false;
         PlantParts changed = Load(plant);
         _method ??= CreateMethod();
-        engine.Presolve.Update(changed, engine.Options.Method is Method.Sipm or Method.Fipm ? 1e-20 : Tune.Centre);
+
+        // An exact centre keeps a symmetric start symmetric, as the paper's runs are.
+        engine.Presolve.Update(changed, engine.Options.Method is Method.Sipm or Method.Fipm ? 1e-20 : Centring.Rough);
         if (!engine.Presolve.IsFeasible)
         {
             return new SolveSummary(SolveStatus.Infeasible, double.PositiveInfinity, 0, engine.Log.Seconds, engine.Log.Seconds, WarmStarted: false);

@@ -44,7 +44,8 @@ internal sealed class WarmStart(Engine engine)
             RestoreSlacks(gain);
         }
 
-        presolve.MoveInside(gain, constraintsChanged ? Tune.Margin : 1e-14);
+        // The margin leaves room for the active constraints to change.
+        presolve.MoveInside(gain, constraintsChanged ? 1e-5 : 1e-14);
         return true;
     }
 
