@@ -48,9 +48,12 @@ public static class H2
     }
 
     /// <summary>Judges any m×n gain, feasible or not, wherever it came from.</summary>
-    public static GainAnalysis Check(Plant plant, MatrixSource gain)
+    /// <param name="plant">The plant.</param>
+    /// <param name="gain">K.</param>
+    /// <param name="options">Of these, only the back end, vector width and threads matter.</param>
+    public static GainAnalysis Check(Plant plant, MatrixSource gain, SolverOptions? options = null)
     {
-        using LoadedPlant loaded = new(plant);
+        using LoadedPlant loaded = new(plant, options);
         Matrix held = loaded.Hold("K", gain);
         using Presolve presolve = new(loaded.Compute, loaded.Memory, loaded.Problem);
         presolve.Update(PlantParts.All, Centring.Rough);
@@ -61,15 +64,12 @@ public static class H2
     /// <summary>The unconstrained (Riccati) cost, which no feasible gain beats; null where it does not exist.</summary>
     /// <param name="plant">The plant.</param>
     /// <param name="stabilisingGain">Any gain that makes the closed loop stable, such as a solution's.</param>
+    /// <param name="options">Of these, only the back end, vector width and threads matter.</param>
     /// <exception cref="ArgumentException">The gain does not make the closed loop stable.</exception>
-    public static double? LowerBound(Plant plant, MatrixSource stabilisingGain)
+    public static double? LowerBound(Plant plant, MatrixSource stabilisingGain, SolverOptions? options = null)
     {
-        using LoadedPlant loaded = new(plant);
-        CostFunction cost = new(loaded.Compute, loaded.Memory, loaded.Problem);
-        loaded.Hold("K", stabilisingGain).CopyTo(cost.Gain);
-        return cost.Evaluate()
-            ? RiccatiBound.From(loaded.Compute, loaded.Memory, cost)
-            : throw new ArgumentException("The gain does not make the closed loop stable.", nameof(stabilisingGain));
+        using LoadedPlant loaded = new(plant, options);
+        return RiccatiBound.From(loaded.Compute, loaded.Memory, loaded.Problem, loaded.Hold("K", stabilisingGain));
     }
 
     /// <summary>The eigenvalues of A − BK.</summary>

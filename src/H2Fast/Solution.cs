@@ -31,6 +31,9 @@ public sealed class Solution
     /// <summary>The iterates, from the start to the last. A run of more than 4,096 is thinned evenly.</summary>
     public IReadOnlyList<Iteration> History { get; internal init; } = [];
 
+    /// <summary>Whether <c>sipm</c> or <c>fipm</c> ended where the cost curves downwards. <c>newton</c> leaves such points, and <c>admm</c> does not look.</summary>
+    public bool IsSaddle { get; internal init; }
+
     /// <summary>Sentences for the user: a saddle, a loop at the edge of stability.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 

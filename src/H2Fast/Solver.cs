@@ -147,6 +147,14 @@ public sealed class Solver : IDisposable
             warnings.Add("The paper's parameters are absolute, and may not suit this plant's units. The method newton needs none.");
         }
 
-        return new Solution(summary, verdict) { Gain = gain, Analysis = analysis, History = _engine.Log.History(), Warnings = warnings, CostsByStart = [summary.Cost] };
+        return new Solution(summary, verdict)
+        {
+            Gain = gain,
+            Analysis = analysis,
+            History = _engine.Log.History(),
+            IsSaddle = _driver.EndedOnSaddle,
+            Warnings = warnings,
+            CostsByStart = [summary.Cost],
+        };
     }
 }

@@ -53,7 +53,7 @@ internal sealed record Job(Problem Problem, SolverOptions Options, Destinations 
         {
             try
             {
-                bounded = answer with { LowerBound = H2.LowerBound(Problem.Plant, answer.Solution.Gain), WhyNoBound = "none found for this plant" };
+                bounded = answer with { LowerBound = H2.LowerBound(Problem.Plant, answer.Solution.Gain, Options), WhyNoBound = "none found for this plant" };
             }
             catch (Exception error)
             {

@@ -92,8 +92,8 @@ internal static class Findings
 
         // Only newton leaves a saddle. The paper's methods warn when they end on one, and admm cannot tell.
         { Method: Method.Admm } => "a local minimum or a saddle",
-        { Method: Method.Newton } or { Solution.Warnings.Count: 0 } => "a local minimum",
-        _ => "a stationary point (see the warning)",
+        { Solution.IsSaddle: true } => "a saddle (see the warning)",
+        _ => "a local minimum",
     };
 
     private static string Spread(IReadOnlyList<double> costsByStart)

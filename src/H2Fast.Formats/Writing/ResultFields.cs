@@ -64,7 +64,10 @@ internal static class ResultFields
         fields.Add("gap", Finite(gap));
         if (solution.Status == SolveStatus.Converged)
         {
-            fields.Add("optimality", gap < GapThatProvesGlobal ? "global minimum" : "local minimum");
+            fields.Add("optimality", gap < GapThatProvesGlobal ? "global minimum"
+                : solution.IsSaddle ? "saddle"
+                : result.Method == Method.Admm ? "stationary point"
+                : "local minimum");
         }
 
         fields.Add("K", solution.Gain);

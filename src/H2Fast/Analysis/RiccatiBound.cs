@@ -10,15 +10,37 @@ namespace H2Fast.Analysis;
 internal static class RiccatiBound
 {
     private const int MostSteps = 100;
-    private const double Settled = 1e-13, NearlySettled = 1e-7, Regularisation = 1e-12;
+    private const double Settled = 1e-13, NearlySettled = 1e-7;
 
-    /// <summary>Starts from the evaluated gain. Null if the iteration does not settle.</summary>
-    public static double? From(Compute compute, Workspace memory, CostFunction cost)
+    /// <summary>Null if the iteration does not settle.</summary>
+    public static double? From(Compute compute, Workspace memory, Problem problem, in Matrix stabilisingGain)
+    {
+        CostFunction cost = new(compute, memory, problem);
+
+        // Where S is singular, rounding drives the gain along its null space, which can cost stability. A firmer S holds it still.
+        foreach (double regularisation in (ReadOnlySpan<double>)[1e-12, 1e-9, 1e-6])
+        {
+            Entrywise.Copy(stabilisingGain, cost.Gain);
+            if (!cost.Evaluate())
+            {
+                throw new ArgumentException("The gain does not make the closed loop stable.", nameof(stabilisingGain));
+            }
+
+            if (Iterate(compute, memory, cost, regularisation) is double bound)
+            {
+                return bound;
+            }
+        }
+
+        return null;
+    }
+
+    private static double? Iterate(Compute compute, Workspace memory, CostFunction cost, double regularisation)
     {
         Matrix inverse = memory.Matrix(cost.S.Rows, cost.S.Rows);
         double[] diagonal = new double[cost.X.Rows];
         double lastChange = LargestChange(cost.X, diagonal);
-        for (int steps = 0; steps < MostSteps && Invert(compute, cost.S, inverse); steps++)
+        for (int steps = 0; steps < MostSteps && Invert(compute, cost.S, regularisation, inverse); steps++)
         {
             double before = cost.Cost;
             compute.Multiply(cost.Gain, cost.E, inverse, alpha: -1, beta: 1);
@@ -59,7 +81,7 @@ internal static class RiccatiBound
     }
 
     /// <summary>Inverts S in units that make its diagonal 1, regularised because S may be singular.</summary>
-    private static bool Invert(Compute compute, Matrix s, in Matrix inverse)
+    private static bool Invert(Compute compute, Matrix s, double regularisation, in Matrix inverse)
     {
         double[] units = new double[s.Rows];
         for (int index = 0; index < units.Length; index++)
@@ -68,7 +90,7 @@ internal static class RiccatiBound
         }
 
         Rescale(s, units, inverse);
-        Diagonal.Add(inverse, Regularisation);
+        Diagonal.Add(inverse, regularisation);
         bool isInverted = Inversion.Invert(compute, inverse);
         Rescale(inverse, units, inverse);
         return isInverted;

@@ -9,7 +9,7 @@ namespace H2Fast.Feasibility;
 /// <param name="map">B̄.</param>
 /// <param name="weights">The group's w for the first row.</param>
 /// <param name="step">The distance to the next row's.</param>
-/// <param name="work">Room for two vectors for each input and one for each row.</param>
+/// <param name="work">Room for two vectors for each input.</param>
 internal readonly unsafe struct BlockAssembly<TLanes>(LaneBlock<TLanes> block, in FaceGroup group, SlackMap map, TLanes* weights, nint step, TLanes* work)
     where TLanes : unmanaged, ILanes<TLanes, double>
 {
@@ -46,43 +46,49 @@ internal readonly unsafe struct BlockAssembly<TLanes>(LaneBlock<TLanes> block, i
     private void AddDense()
     {
         Matrix coefficients = map.Coefficients;
-        nint stride = coefficients.Stride, rows = coefficients.Columns;
-        for (int column = 0, last = _size - 1; column < _size; column++)
+        nint stride = coefficients.Stride, rows = coefficients.Columns, next = step;
+        for (int column = 0, last = _size - 1; column < _size; column += 2)
         {
-            TLanes* entries = block.Column(column);
-            for (nint slack = 0; slack < rows; slack++)
-            {
-                work[slack] = weights[slack * step] * TLanes.Broadcast(coefficients.Pointer[_inputs[column] + (slack * stride)]);
-            }
-
+            nint left = _inputs[column], right = _inputs[Math.Min(column + 1, last)];
             for (int row = column; row < _size; row += 4)
             {
                 nint first = _inputs[row], second = _inputs[Math.Min(row + 1, last)], third = _inputs[Math.Min(row + 2, last)], fourth = _inputs[Math.Min(row + 3, last)];
-                TLanes a = default, b = default, c = default, d = default;
-                double* effects = coefficients.Pointer;
-                for (nint slack = 0; slack < rows; slack++, effects += stride)
+                TLanes a0 = default, a1 = default, b0 = default, b1 = default, c0 = default, c1 = default, d0 = default, d1 = default;
+                TLanes* weight = weights;
+                for (double* effects = coefficients.Pointer, end = effects + (rows * stride); effects < end; effects += stride, weight += next)
                 {
-                    TLanes weighted = work[slack];
-                    a = TLanes.MultiplyAdd(weighted, TLanes.Broadcast(effects[first]), a);
-                    b = TLanes.MultiplyAdd(weighted, TLanes.Broadcast(effects[second]), b);
-                    c = TLanes.MultiplyAdd(weighted, TLanes.Broadcast(effects[third]), c);
-                    d = TLanes.MultiplyAdd(weighted, TLanes.Broadcast(effects[fourth]), d);
+                    TLanes byLeft = *weight * TLanes.Broadcast(effects[left]), byRight = *weight * TLanes.Broadcast(effects[right]);
+                    Accumulate(ref a0, ref a1, in byLeft, in byRight, TLanes.Broadcast(effects[first]));
+                    Accumulate(ref b0, ref b1, in byLeft, in byRight, TLanes.Broadcast(effects[second]));
+                    Accumulate(ref c0, ref c1, in byLeft, in byRight, TLanes.Broadcast(effects[third]));
+                    Accumulate(ref d0, ref d1, in byLeft, in byRight, TLanes.Broadcast(effects[fourth]));
                 }
 
-                entries[row] += a;
-                AddIfInside(entries, row + 1, b);
-                AddIfInside(entries, row + 2, c);
-                AddIfInside(entries, row + 3, d);
+                AddIfInside(row, column, a0, a1);
+                AddIfInside(row + 1, column, b0, b1);
+                AddIfInside(row + 2, column, c0, c1);
+                AddIfInside(row + 3, column, d0, d1);
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void AddIfInside(TLanes* entries, int row, TLanes addend)
+    private static void Accumulate(ref TLanes left, ref TLanes right, in TLanes byLeft, in TLanes byRight, TLanes effect)
+    {
+        left = TLanes.MultiplyAdd(byLeft, effect, left);
+        right = TLanes.MultiplyAdd(byRight, effect, right);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void AddIfInside(int row, int column, TLanes left, TLanes right)
     {
         if (row < _size)
         {
-            entries[row] += addend;
+            block.Column(column)[row] += left;
+            if (row > column)
+            {
+                block.Column(column + 1)[row] += right;
+            }
         }
     }
 

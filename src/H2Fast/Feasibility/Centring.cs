@@ -18,12 +18,15 @@ internal sealed class Centring(Compute compute, Workspace memory, Faces faces, C
     private readonly Matrix _metric = memory.Matrix(faces.Centre.Columns, faces.Centre.Columns);
     private readonly Matrix _gradient = faces.Map.Problem.NewGain(memory), _descent = faces.Map.Problem.NewGain(memory), _step = faces.Map.Problem.NewGain(memory);
 
-    /// <summary>Ends after a long step whose squared Newton decrement, for each slack, is below <paramref name="tolerance"/>.</summary>
+    /// <summary>Ends after a whole step whose squared Newton decrement, for each slack, is below <paramref name="tolerance"/>.</summary>
     public void Run(double tolerance)
     {
         using Profiler.Scope timing = compute.Time(Kernel.Centring);
         SetMetric();
-        _barrier.Start(faces.Centre, mu: 1, reach: double.PositiveInfinity);
+
+        // Small first multipliers let a slack that the simplex method left tiny more than double in a step.
+        _barrier.Start(faces.Centre, mu: 0.5, reach: double.PositiveInfinity);
+        _barrier.Aim(1, followGaps: false);
         for (int steps = 0; steps < MostSteps; steps++)
         {
             Factor();
@@ -39,7 +42,7 @@ internal sealed class Centring(Compute compute, Workspace memory, Faces faces, C
 
             _barrier.Shorten(_step, _step);
             Entrywise.Add(faces.Centre, 1, _step);
-            if (shortest >= 0.5 && decrement <= tolerance * _barrier.Count)
+            if (shortest == 1 && decrement <= tolerance * _barrier.Count)
             {
                 return;
             }

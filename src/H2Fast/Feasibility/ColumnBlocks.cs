@@ -126,7 +126,7 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
     {
         using Workspace.Scope scope = scratch.Enter();
         int inputs = faces.Centre.Columns;
-        TLanes* work = (TLanes*)scratch.Uninitialised<double>(((5 * inputs) + faces.Map.Count) * TLanes.Count, 1).Pointer;
+        TLanes* work = (TLanes*)scratch.Uninitialised<double>(5 * inputs * TLanes.Count, 1).Pointer;
         ReadOnlySpan<FaceGroup> groups = faces.Groups;
         for (int index = groups.Length * part / parts; index < groups.Length * (part + 1) / parts; index++)
         {

@@ -1,34 +1,41 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace H2Fast.LinearAlgebra;
 
 /// <summary>A number known when a kernel is compiled, so that its branches fold away.</summary>
+/// <remarks>Its size is its value too: the JIT folds sizeof before it inlines, and so never compiles the dead branches.</remarks>
 internal interface IConstant
 {
     static abstract int Value { get; }
 }
 
+[StructLayout(LayoutKind.Sequential, Size = 1)]
 internal struct One : IConstant
 {
     public static int Value => 1;
 }
 
+[StructLayout(LayoutKind.Sequential, Size = 2)]
 internal struct Two : IConstant
 {
     public static int Value => 2;
 }
 
+[StructLayout(LayoutKind.Sequential, Size = 3)]
 internal struct Three : IConstant
 {
     public static int Value => 3;
 }
 
+[StructLayout(LayoutKind.Sequential, Size = 4)]
 internal struct Four : IConstant
 {
     public static int Value => 4;
 }
 
+[StructLayout(LayoutKind.Sequential, Size = 8)]
 internal struct Eight : IConstant
 {
     public static int Value => 8;
@@ -50,7 +57,7 @@ internal unsafe struct GemmTile<TLanes, T>
     /// <summary>Runs down <paramref name="rows"/> rows of one panel of columns. The last vector of A is read whole.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly void Strip<TColumns>(T* a, T* b, T* c, int rows)
-        where TColumns : struct, IConstant
+        where TColumns : unmanaged, IConstant
     {
         int lanes = TLanes.Count;
 
@@ -81,8 +88,8 @@ internal unsafe struct GemmTile<TLanes, T>
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private readonly void Run<TVectors, TColumns>(T* a, T* b, T* c, int lastLanes)
-        where TVectors : struct, IConstant
-        where TColumns : struct, IConstant
+        where TVectors : unmanaged, IConstant
+        where TColumns : unmanaged, IConstant
     {
         TLanes top0 = default, middle0 = default, bottom0 = default;
         TLanes top1 = default, middle1 = default, bottom1 = default;
@@ -97,21 +104,21 @@ internal unsafe struct GemmTile<TLanes, T>
         for (int k = Depth; k > 0; k--)
         {
             TLanes top = TLanes.Load(a);
-            TLanes middle = TVectors.Value > 1 ? TLanes.Load(a + TLanes.Count) : default;
-            TLanes bottom = TVectors.Value > 2 ? TLanes.Load(a + (2 * TLanes.Count)) : default;
+            TLanes middle = sizeof(TVectors) > 1 ? TLanes.Load(a + TLanes.Count) : default;
+            TLanes bottom = sizeof(TVectors) > 2 ? TLanes.Load(a + (2 * TLanes.Count)) : default;
             Add<TVectors>(ref top0, ref middle0, ref bottom0, in top, in middle, in bottom, TLanes.Broadcast(*b));
-            if (TColumns.Value > 1)
+            if (sizeof(TColumns) > 1)
             {
                 Add<TVectors>(ref top1, ref middle1, ref bottom1, in top, in middle, in bottom, TLanes.Broadcast(b[step1]));
             }
 
-            if (TColumns.Value > 2)
+            if (sizeof(TColumns) > 2)
             {
                 Add<TVectors>(ref top2, ref middle2, ref bottom2, in top, in middle, in bottom, TLanes.Broadcast(b[step2]));
                 Add<TVectors>(ref top3, ref middle3, ref bottom3, in top, in middle, in bottom, TLanes.Broadcast(b[step3]));
             }
 
-            if (TColumns.Value > 4)
+            if (sizeof(TColumns) > 4)
             {
                 Add<TVectors>(ref top4, ref middle4, ref bottom4, in top, in middle, in bottom, TLanes.Broadcast(*b4));
                 Add<TVectors>(ref top5, ref middle5, ref bottom5, in top, in middle, in bottom, TLanes.Broadcast(b4[step1]));
@@ -126,18 +133,18 @@ internal unsafe struct GemmTile<TLanes, T>
 
         nint strideC = StrideC;
         Write<TVectors>(c, top0, middle0, bottom0, lastLanes);
-        if (TColumns.Value > 1)
+        if (sizeof(TColumns) > 1)
         {
             Write<TVectors>(c += strideC, top1, middle1, bottom1, lastLanes);
         }
 
-        if (TColumns.Value > 2)
+        if (sizeof(TColumns) > 2)
         {
             Write<TVectors>(c += strideC, top2, middle2, bottom2, lastLanes);
             Write<TVectors>(c += strideC, top3, middle3, bottom3, lastLanes);
         }
 
-        if (TColumns.Value > 4)
+        if (sizeof(TColumns) > 4)
         {
             Write<TVectors>(c += strideC, top4, middle4, bottom4, lastLanes);
             Write<TVectors>(c += strideC, top5, middle5, bottom5, lastLanes);
@@ -148,15 +155,15 @@ internal unsafe struct GemmTile<TLanes, T>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Add<TVectors>(ref TLanes topSum, ref TLanes middleSum, ref TLanes bottomSum, in TLanes top, in TLanes middle, in TLanes bottom, TLanes factor)
-        where TVectors : struct, IConstant
+        where TVectors : unmanaged, IConstant
     {
         topSum = TLanes.MultiplyAdd(top, factor, topSum);
-        if (TVectors.Value > 1)
+        if (sizeof(TVectors) > 1)
         {
             middleSum = TLanes.MultiplyAdd(middle, factor, middleSum);
         }
 
-        if (TVectors.Value > 2)
+        if (sizeof(TVectors) > 2)
         {
             bottomSum = TLanes.MultiplyAdd(bottom, factor, bottomSum);
         }
@@ -164,21 +171,21 @@ internal unsafe struct GemmTile<TLanes, T>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly void Write<TVectors>(T* c, TLanes top, TLanes middle, TLanes bottom, int lastLanes)
-        where TVectors : struct, IConstant
+        where TVectors : unmanaged, IConstant
     {
-        if (TVectors.Value > 1)
+        if (sizeof(TVectors) > 1)
         {
             TLanes.Store(c, Combine(c, top));
             c += TLanes.Count;
         }
 
-        if (TVectors.Value > 2)
+        if (sizeof(TVectors) > 2)
         {
             TLanes.Store(c, Combine(c, middle));
             c += TLanes.Count;
         }
 
-        TLanes last = Combine(c, TVectors.Value > 2 ? bottom : TVectors.Value > 1 ? middle : top);
+        TLanes last = Combine(c, sizeof(TVectors) > 2 ? bottom : sizeof(TVectors) > 1 ? middle : top);
         if (lastLanes == TLanes.Count)
         {
             TLanes.Store(c, last);

@@ -19,7 +19,7 @@ internal static class MemoryBudget
         if (Math.Max(states, inputs) > LargestDimension)
         {
             throw new InsufficientMemoryException(
-                $"A plant with {states} states and {inputs} inputs is above the limit of {LargestDimension} of each. It would need about {Format(8 * (rest + blocks))} of memory.");
+                $"A plant with {(states >= inputs ? $"{states} states" : $"{inputs} inputs")} is above the limit of {LargestDimension} states or inputs. It would need at least {Format(8 * (rest + blocks))} of memory.");
         }
 
         // The blocks are checked after presolve, since a sparse pattern or valves shrink them.

@@ -19,7 +19,7 @@ internal sealed class Admm(Engine engine) : IMethod
     private readonly Matrix _room = engine.Memory.Uninitialised<double>(engine.Problem.States, 5 * engine.Presolve.Map.Capacity);
     private readonly Matrix _descent = engine.NewGain(), _step = engine.NewGain();
     private Matrix _slacks, _projected, _multipliers, _penalties, _forces;
-    private double _penalty, _violation, _primal, _dual, _gap;
+    private double _penalty, _violation, _primal, _primalBefore, _dual, _gap;
 
     public bool EndedOnSaddle => false;
 
@@ -49,9 +49,7 @@ internal sealed class Admm(Engine engine) : IMethod
             Project();
             if (engine.Log.Iterations % BalanceEvery == BalanceEvery - 1)
             {
-                // A primal residual far above the dual one asks for a stiffer penalty, and the other way round.
-                _penalty = Math.Clamp(_penalty * (_primal > 25 * _dual ? 2 : _dual > 25 * _primal ? 0.5 : 1), 1e-6, 1e10);
-                SetPenalties();
+                Balance();
             }
 
             Assess();
@@ -66,11 +64,21 @@ internal sealed class Admm(Engine engine) : IMethod
         (_cost.Accuracy, _penalty, engine.Model.Accuracy) = (GramianSolver.Exact, 1, NewtonSystem.GaussNewton);
         engine.EvaluateStart();
         engine.OfferBest();
+        _primalBefore = double.PositiveInfinity;
         SetPenalties();
         Project();
         Assess();
 
         Matrix Part(int index) => _room.Block(0, index * count, _room.Rows, count);
+    }
+
+    /// <summary>A primal residual that leads, or will not fall, asks for a stiffer penalty. One softer than the cost would not hold a non-convex cost.</summary>
+    private void Balance()
+    {
+        bool isStuck = _primal > 0.5 * _primalBefore && _primal > 0.04 * _dual;
+        _penalty = Math.Clamp(_penalty * (isStuck || _primal > 25 * _dual ? 2 : _dual > 1e3 * _primal ? 0.5 : 1), 0.25, 1e10);
+        _primalBefore = _primal;
+        SetPenalties();
     }
 
     /// <summary>Gives each slack the cost's own curvature along it, so that the penalty has no unit.</summary>

@@ -17,6 +17,9 @@ internal sealed class Newton : IMethod
     private const int GaussNewtonIterations = 12, RoughIterations = 30, MostFailures = 3, MostIdleIterations = 20;
     private const double EvaluationAccuracy = 1e-2, HessianAccuracy = 3e-2, CarefulHessianAccuracy = 1e-6;
 
+    // The first gap, as a share of the cost. A large one would draw every random start to the same centre.
+    private const double ColdGap = 0.2, ScatteredGap = 1e-3;
+
     private readonly Engine _engine;
     private readonly CostFunction _cost;
     private readonly LogBarrier _barrier;
@@ -94,7 +97,7 @@ internal sealed class Newton : IMethod
         _engine.EvaluateStart();
         _optimality.Begin();
         (_failures, _idleIterations, _firstCost, _firstSpread) = (0, 0, _cost.Cost, Entrywise.Dot(_cost.Y, _cost.Y));
-        double firstGap = start == StartKind.Warm ? _engine.Options.Tolerance : start == StartKind.Scattered ? 1e-3 : 0.2;
+        double firstGap = start == StartKind.Warm ? _engine.Options.Tolerance : start == StartKind.Scattered ? ScatteredGap : ColdGap;
         _barrier.Start(_cost.Gain, firstGap * _optimality.Scale / _barrier.Count, Reach, keepMultipliers: start == StartKind.Warm);
         _modelStep.Begin();
         _trustRegionStep.Begin(Math.Sqrt(_optimality.Scale));
@@ -118,6 +121,12 @@ internal sealed class Newton : IMethod
         if (!_engine.Problem.DisturbsEverything)
         {
             Dither();
+        }
+
+        // Multipliers from a far larger cost would hold the gain back.
+        if (_stage == Stage.GaussNewton && _barrier.Gap > 0.5 * _cost.Scale && _cost.Scale > 0)
+        {
+            _barrier.Start(_cost.Gain, ColdGap * _cost.Scale / _barrier.Count, Reach);
         }
 
         _optimality.Measure();
