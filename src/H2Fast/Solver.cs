@@ -35,6 +35,8 @@ public sealed class Solver : IDisposable
         _driver = new SolveDriver(_engine);
     }
 
+    internal Compute Compute => _engine.Compute;
+
     /// <summary>Solves the plant as it is now and writes K (m×n) to <paramref name="gain"/>, which an infeasible plant leaves untouched.</summary>
     /// <exception cref="InvalidPlantException">The gain given to <see cref="SetStart"/> breaks a constraint.</exception>
     /// <exception cref="NotSupportedException">The method cannot honour a feature of the plant, which the message names.</exception>

@@ -1,12 +1,12 @@
 using System.Text.Json;
-using CsCheck;
 
 namespace H2Fast.Cli.Tests;
 
 public sealed class CheckAndInfoTests : CommandTest
 {
     [Fact]
-    public void Check_follows_the_closed_form_of_a_scalar_plant() => Gen.Int[-20, 40].Sample(
+    public void Check_follows_the_closed_form_of_a_scalar_plant() => Assert.All(
+        Enumerable.Range(-20, 61),
         twentieths =>
         {
             double gain = twentieths / 20.0, loop = 0.5 - gain;
@@ -21,10 +21,7 @@ public sealed class CheckAndInfoTests : CommandTest
             Assert.Equal(Math.Abs(loop), outcome.Number("spectralRadius"), 1e-12);
             Assert.Equal(Math.Max(0, Math.Max(-loop, loop - 1)), outcome.Number("violation"), 1e-12);
             Assert.Equal(isStable ? (1 + (gain * gain)) / (1 - (loop * loop)) : -1, outcome.Json.GetProperty("cost").Deserialize<double?>() ?? -1, 1e-9);
-        },
-        seed: "0000000000001",
-        iter: 200,
-        threads: 1);
+        });
 
     [Fact]
     public void Info_lists_the_vector_width_and_every_library_tried()

@@ -1,7 +1,6 @@
 using System.Text.Json;
 using AngleSharp.Dom;
 using AngleSharp.Html.Parser;
-using CsCheck;
 using H2Fast.Cli.Report;
 
 namespace H2Fast.Cli.Tests;
@@ -94,7 +93,8 @@ public sealed class ReportTests : CommandTest
     }
 
     [Fact]
-    public void Mass_follows_the_exponentials_of_a_stiff_chain_until_it_has_drained() => Gen.Double[0.5, 8].Sample(
+    public void Mass_follows_the_exponentials_of_a_stiff_chain_until_it_has_drained() => Assert.All(
+        Enumerable.Range(1, 16).Select(halves => halves / 2.0),
         decades =>
         {
             // A fast compartment empties into a slow one, which leaks.
@@ -105,9 +105,7 @@ public sealed class ReportTests : CommandTest
             Assert.All(response.Times.Zip(response.Closed!), point => Assert.Equal(Exact(point.First), point.Second, 1e-5));
             Assert.All(response.Open, mass => Assert.Equal(1, mass));
             Assert.InRange(response.Closed![^1], 0, 0.01);
-        },
-        seed: "0000000000001",
-        iter: 20);
+        });
 
     [Fact]
     public void Discrete_mass_follows_the_powers_of_the_loop()

@@ -9,7 +9,7 @@ namespace H2Fast.Equations;
 internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : GramianSolver
 {
     // Rounding grows with the 2^levels terms summed: at these limits it reaches about 1e-3 and 1e-2.
-    private const int SingleLevels = 14, DoubleLevels = 50;
+    private const int SingleLevels = 14, DoubleLevels = 47;
     private const double FinestSingle = 1e-4, Finest = 1e-16, Roughest = 0.1;
     private const int UsualLevels = 8, SmallestSingle = 13, MostCorrections = 4;
 

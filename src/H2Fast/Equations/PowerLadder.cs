@@ -152,7 +152,8 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
         _lastSquare = square;
 
         // Every eigenvalue of the root has |λ² − rλ| ≤ ‖P² − rP‖, so this margin also proves stability.
-        bool isGeometric = _known > 0 && ratio > 0 && sine * Math.Sqrt(square) < 0.5 * (1 - ratio);
+        // A decay too slow for the ladder's own levels could be rounding in a closed loop.
+        bool isGeometric = _known > 0 && ratio > 0 && sine * Math.Sqrt(square) < 0.5 * (1 - ratio) && (1 - ratio) * (1L << (_measures.Length - _known)) > 1;
         return new Measure(oneNorm, ratio, isGeometric ? 0.3 * sine * oneNorm * oneNorm / (1 - (ratio * ratio)) : double.PositiveInfinity);
     }
 
