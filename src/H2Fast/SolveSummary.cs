@@ -34,7 +34,7 @@ public readonly record struct SolveSummary(SolveStatus Status, double Cost, int 
 /// <summary>The state after one iteration; number 0 is the start.</summary>
 /// <param name="Number">The steps taken so far.</param>
 /// <param name="Seconds">The time since the solve began.</param>
-/// <param name="Cost">J at this iterate.</param>
+/// <param name="Cost">J at this iterate. Before it converges, <c>newton</c> finds J only to about 1% of the last step's size.</param>
 /// <param name="Gap">The complementarity gap relative to the cost; for <c>admm</c>, the primal residual.</param>
 /// <param name="Residual">The method's own measure of stationarity.</param>
 /// <param name="StepLength">The fraction of the proposed step that was taken.</param>

@@ -160,7 +160,7 @@ public sealed class SolveTests : CommandTest
     {
         Outcome outcome = Run("solve", Example("thermal-10.json"), "--method", "sipm", "--no-bound");
 
-        Assert.StartsWith("Converged to a stationary point", outcome.Out, StringComparison.Ordinal);
+        Assert.StartsWith("Converged to a saddle", outcome.Out, StringComparison.Ordinal);
         Assert.Contains("newton leaves saddles", outcome.Error, StringComparison.Ordinal);
     }
 

@@ -49,7 +49,9 @@ internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : 
     public override void Improve(Gramian gramian, Matrix m, Matrix solution, double accuracy, double change)
     {
         using Profiler.Scope timing = compute.Time(Kernel.Doubling);
-        bool startsAfresh = accuracy * change >= FinestSingle;
+
+        // Dropped entries put a floor under a large plant's error, which only the residual removes.
+        bool startsAfresh = accuracy * change >= (n >= PowerLadder<float>.SmallestSparse ? 2e-3 : FinestSingle);
         DoublingPlan plan = startsAfresh ? default : SinglePlan(accuracy);
         for (int pass = 0; plan.Levels > 0 && pass < MostCorrections; pass++)
         {

@@ -14,7 +14,7 @@ internal readonly record struct DoublingPlan(int Levels, double LastWeight);
 internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, int mostLevels)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int SmallestSparse = 33;
+    public const int SmallestSparse = 33;
 
     private readonly Power<T>?[] _powers = new Power<T>?[mostLevels];
     private readonly Measure[] _measures = new Measure[mostLevels];

@@ -6,9 +6,9 @@ namespace H2Fast.LinearAlgebra;
 /// <summary>Products of whole workspace matrices with a sparse P. The target may be the addend, but not X.</summary>
 internal static class SparseProduct
 {
-    /// <summary>target = addend + weight·XP, or weight·XP if the addend is empty.</summary>
-    public static void Multiply<T>(Compute compute, in MatrixView<T> target, in MatrixView<T> x, SparseColumns<T> p, double weight = 1, in MatrixView<T> addend = default)
-        where T : unmanaged, IFloatingPointIeee754<T> => Run(compute, new Job<T>(target, x, p, T.CreateTruncating(weight), addend, bothSides: false));
+    /// <summary>target = XP.</summary>
+    public static void Multiply<T>(Compute compute, in MatrixView<T> target, in MatrixView<T> x, SparseColumns<T> p)
+        where T : unmanaged, IFloatingPointIeee754<T> => Run(compute, new Job<T>(target, x, p, T.One, default, bothSides: false));
 
     /// <summary>target = addend + weight·PᵀXP for a symmetric X. The result is symmetric only up to rounding.</summary>
     public static void Congruence<T>(Compute compute, in MatrixView<T> target, in MatrixView<T> x, SparseColumns<T> p, double weight, in MatrixView<T> addend)

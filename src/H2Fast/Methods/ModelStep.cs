@@ -11,7 +11,7 @@ namespace H2Fast.Methods;
 /// </summary>
 internal sealed class ModelStep(Engine engine, Optimality optimality, BarrierStep step)
 {
-    private const int MostSteps = 3, MostHalvings = 4;
+    private const int MostHalvings = 4;
 
     // The gap aimed at, as a share of the predicted fall.
     private const double GapShare = 0.03;
@@ -23,6 +23,9 @@ internal sealed class ModelStep(Engine engine, Optimality optimality, BarrierSte
     private readonly LogBarrier _barrier = engine.Barrier;
     private readonly SecantCorrection _correction = engine.Model.Correction;
     private readonly Matrix _move = engine.NewGain(), _modelGradient = engine.NewGain();
+
+    // Among more columns, some always lag in finding their active constraints.
+    private readonly int _mostSteps = engine.Problem.States > 150 ? 4 : 3;
     private double _lastFall;
 
     /// <summary>Whether the last step showed that this model no longer converges quickly.</summary>
@@ -78,7 +81,7 @@ internal sealed class ModelStep(Engine engine, Optimality optimality, BarrierSte
             _correction.AddProduct(_move, _modelGradient);
             fall = -(damping * Dot(_move, _cost.Gradient)) - (0.5 * Dot(_move, _modelGradient));
             Add(_modelGradient, damping, _cost.Gradient);
-            if (steps == MostSteps || _barrier.Gap <= Math.Max(GapShare * Math.Abs(fall), 0.7 * optimality.Allowance))
+            if (steps == _mostSteps || _barrier.Gap <= Math.Max(GapShare * Math.Abs(fall), 0.7 * optimality.Allowance))
             {
                 return fall;
             }

@@ -58,8 +58,8 @@ internal sealed class Newton : IMethod
         for (double length = 0; ;)
         {
             Assess();
-            _engine.Log.Record(_cost.Cost, _barrier.Gap / _optimality.Scale, Math.Sqrt(_optimality.Decrement / _optimality.Scale), length);
             bool isStationary = IsStationary();
+            _engine.Log.Record(_cost.Cost, _barrier.Gap / _optimality.Scale, Math.Sqrt(_optimality.Decrement / _optimality.Scale), length);
             if (isStationary && _curvature.IsMinimum(_stage == Stage.Careful ? GramianSolver.Exact : HessianAccuracy))
             {
                 // The check has refined the curvature that the test depends on.
@@ -93,7 +93,7 @@ internal sealed class Newton : IMethod
     private void Begin(StartKind start)
     {
         (_stage, _engine.Model.Accuracy, _cost.Accuracy) = (Stage.GaussNewton, NewtonSystem.GaussNewton, EvaluationAccuracy);
-        (_cost.Dither, _cost.Change) = (0, start == StartKind.Warm ? 3e-3 : 0.1);
+        (_cost.Dither, _cost.Change) = (0, start == StartKind.Warm ? 3e-3 : 0.02);
         _engine.EvaluateStart();
         _optimality.Begin();
         (_failures, _idleIterations, _firstCost, _firstSpread) = (0, 0, _cost.Cost, Entrywise.Dot(_cost.Y, _cost.Y));
