@@ -3,7 +3,7 @@ using H2Fast.LinearAlgebra;
 namespace H2Fast.Equations;
 
 /// <summary>
-/// Stein solves by doubling, which is all GEMM and works for any stable F. A loose accuracy runs in single precision,
+/// Stein solves by doubling, which is all products and works for any stable F. A loose accuracy runs in single precision,
 /// and <see cref="Improve"/> corrects a guess from its double-precision residual, so errors die out from call to call.
 /// </summary>
 internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : GramianSolver
@@ -15,10 +15,16 @@ internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : 
 
     private readonly PowerLadder<double> _double = new(compute, memory, n, DoubleLevels);
     private readonly PowerLadder<float>? _single = n >= SmallestSingle ? new(compute, memory, n, SingleLevels) : null;
-    private Matrix _residual;
-    private MatrixView<float> _narrowed;
+    private readonly bool[] _isCorrected = new bool[2];
     private bool _singleServes;
     private int _levels = UsualLevels;
+
+    /// <summary>One equation to a thread shares no data, which beats splitting each product until there are many threads and rows.</summary>
+    public override bool SolvesPairs { get; } = compute.Threads > 1 && n >= 80 && (compute.Threads == 2 || n < 100 * compute.Threads);
+
+    private SingleDoubling First => field ??= new(memory, n, _double, _single!);
+
+    private SingleDoubling Second => field ??= new(memory, n, _double, _single!);
 
     public override bool Factor(Matrix f)
     {
@@ -37,12 +43,12 @@ internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : 
         using Profiler.Scope timing = compute.Time(Kernel.Doubling);
         if (SinglePlan(accuracy) is { Levels: > 0 } plan)
         {
-            SolveInSingle(gramian, m, plan, keep: 0, m);
+            First.Solve(compute, gramian, m, plan);
         }
         else
         {
             plan = _double.Plan(Math.Max(accuracy, Finest));
-            _double.Solve(gramian, m, plan.Levels > 0 ? plan : _double.Plan(Roughest));
+            _double.Solve(compute, gramian, m, plan.Levels > 0 ? plan : _double.Plan(Roughest), _double.Spare);
         }
     }
 
@@ -55,7 +61,7 @@ internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : 
         DoublingPlan plan = startsAfresh ? default : SinglePlan(accuracy);
         for (int pass = 0; plan.Levels > 0 && pass < MostCorrections; pass++)
         {
-            if (SolveInSingle(gramian, Residual(gramian, m, solution), plan, keep: 1, solution))
+            if (First.Correct(compute, gramian, m, solution, plan))
             {
                 return;
             }
@@ -65,7 +71,29 @@ internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : 
         Solve(gramian, solution, startsAfresh ? accuracy * change : accuracy * change * change);
     }
 
-    public override double CostDefect(Matrix m, Matrix x, Matrix y) => Entrywise.Dot(Residual(Gramian.Observability, m, x), y);
+    public override void SolveBoth(Matrix y, Matrix x, double accuracy)
+    {
+        if (!RunPair(default, y, default, x, accuracy))
+        {
+            base.SolveBoth(y, x, accuracy);
+        }
+    }
+
+    public override void ImproveBoth(Matrix w, Matrix y, Matrix m, Matrix x, double accuracy, double change)
+    {
+        if (!RunPair(w, y, m, x, accuracy) || _isCorrected.Contains(false))
+        {
+            base.ImproveBoth(w, y, m, x, accuracy, change);
+        }
+    }
+
+    public override double CostDefect(Matrix m, Matrix x, Matrix y)
+    {
+        using Workspace.Scope scope = compute.Scratch.Enter();
+        Matrix residual = compute.Scratch.Uninitialised<double>(n, n);
+        _double.Residual(compute, Gramian.Observability, m, x, residual, _double.Spare);
+        return Entrywise.Dot(residual, y);
+    }
 
     public void Forget() => _levels = UsualLevels;
 
@@ -83,34 +111,37 @@ internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : 
 
     private DoublingPlan SinglePlan(double accuracy) => _singleServes && accuracy >= FinestSingle ? _single!.Plan(accuracy) : default;
 
-    private Matrix Residual(Gramian gramian, in Matrix m, in Matrix solution)
+    private bool RunPair(in Matrix w, in Matrix y, in Matrix m, in Matrix x, double accuracy)
     {
-        using Profiler.Scope timing = compute.Time(Kernel.Refinement);
-        _residual = _residual.Rows == 0 ? memory.Matrix(n, n) : _residual;
-        Entrywise.Combine(_residual, 1, m, -1, solution);
-        _double.AddImage(gramian, solution, _residual);
-        return _residual;
-    }
-
-    /// <summary>target = keep·target + the solution. False if that cancelled most of a diagonal entry, leaving it inaccurate.</summary>
-    private bool SolveInSingle(Gramian gramian, in Matrix m, DoublingPlan plan, double keep, in Matrix target)
-    {
-        _narrowed = _narrowed.Rows == 0 ? memory.Matrix<float>(n, n) : _narrowed;
-        double size = Math.Max(Precision.LargestMagnitude(m), 1e-290);
-
-        // Scaled high in float's range, so that small entries and their products stay normal.
-        const double Headroom = 1e12;
-        Precision.Narrow(m, Headroom / size, _narrowed);
-        _single!.Solve(gramian, _narrowed, plan);
-        Precision.Widen(_narrowed, size / Headroom, keep, target);
-        for (int index = 0; keep != 0 && index < n; index++)
+        if (!SolvesPairs || SinglePlan(accuracy) is not { Levels: > 0 } plan)
         {
-            if (!(-_narrowed[index, index] * (size / Headroom) <= 10 * target[index, index]))
-            {
-                return false;
-            }
+            return false;
         }
 
+        using Profiler.Scope timing = compute.Time(Kernel.PairedDoubling);
+        _single!.Prepare(plan.Levels);
+        _double.Prepare(1);
+        PairJob job = new(new(First, Gramian.Controllability, w, y), new(Second, Gramian.Observability, m, x), plan, _isCorrected);
+        compute.Parallel(ref job, 2);
         return true;
+    }
+
+    /// <summary>With an empty right-hand side, the solution holds it.</summary>
+    private readonly record struct Equation(SingleDoubling Solver, Gramian Gramian, Matrix Right, Matrix Solution);
+
+    private readonly struct PairJob(Equation first, Equation second, DoublingPlan plan, bool[] isCorrected) : IParallelJob
+    {
+        public void Run(Compute worker, int part, int parts)
+        {
+            (SingleDoubling solver, Gramian gramian, Matrix right, Matrix solution) = part == 0 ? first : second;
+            if (right.Rows == 0)
+            {
+                solver.Solve(worker, gramian, solution, plan);
+            }
+            else
+            {
+                isCorrected[part] = solver.Correct(worker, gramian, right, solution, plan);
+            }
+        }
     }
 }

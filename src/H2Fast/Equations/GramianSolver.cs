@@ -16,6 +16,9 @@ internal abstract class GramianSolver
     /// <summary>The accuracy that asks for all that double precision can give.</summary>
     public const double Exact = 0;
 
+    /// <summary>Whether both equations together take little longer than one.</summary>
+    public virtual bool SolvesPairs => false;
+
     /// <summary>Prepares for solves with F, which must stay unchanged until the next call. False if F is not stable.</summary>
     public abstract bool Factor(Matrix f);
 
@@ -31,6 +34,20 @@ internal abstract class GramianSolver
     {
         m.CopyTo(solution);
         Solve(gramian, solution);
+    }
+
+    /// <summary><see cref="Solve"/> for both equations.</summary>
+    public virtual void SolveBoth(Matrix y, Matrix x, double accuracy)
+    {
+        Solve(Gramian.Controllability, y, accuracy);
+        Solve(Gramian.Observability, x, accuracy);
+    }
+
+    /// <summary><see cref="Improve"/> for both equations.</summary>
+    public virtual void ImproveBoth(Matrix w, Matrix y, Matrix m, Matrix x, double accuracy, double change)
+    {
+        Improve(Gramian.Controllability, w, y, accuracy, change);
+        Improve(Gramian.Observability, m, x, accuracy, change);
     }
 
     /// <summary>What tr(XW) lacks after <see cref="Improve"/>: the residual of X's equation, weighted by Y.</summary>

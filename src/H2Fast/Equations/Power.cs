@@ -47,24 +47,24 @@ internal sealed class Power<T>(Compute compute, Workspace memory, int n)
     }
 
     /// <summary>sum + weight·PXPᵀ or sum + weight·PᵀXP. It is written to <paramref name="sum"/>, or if it returns true, to <paramref name="spare"/>.</summary>
-    public bool AddImage(Gramian gramian, in MatrixView<T> x, in MatrixView<T> sum, double weight, in MatrixView<T> spare)
+    public bool AddImage(Compute worker, Gramian gramian, in MatrixView<T> x, in MatrixView<T> sum, double weight, in MatrixView<T> spare)
     {
         if (IsSparse)
         {
             bool isInPlace = x.Flat.Overlaps(sum.Flat);
-            SparseProduct.Congruence(compute, isInPlace ? spare : sum, x, gramian == Gramian.Observability ? _columns! : _rows!, weight, sum);
+            SparseProduct.Congruence(worker, isInPlace ? spare : sum, x, gramian == Gramian.Observability ? _columns! : _rows!, weight, sum);
             return isInPlace;
         }
 
         if (gramian == Gramian.Controllability)
         {
-            compute.Multiply(spare, Dense, x);
-            Symmetric.Multiply(compute, sum, spare, Dense, Product.TransposeB, weight);
+            worker.Multiply(spare, Dense, x);
+            Symmetric.Multiply(worker, sum, spare, Dense, Product.TransposeB, weight);
         }
         else
         {
-            compute.Multiply(spare, n <= LargestWithTranspose ? _transposed : Dense, x, n <= LargestWithTranspose ? Product.Plain : Product.TransposeA);
-            Symmetric.Multiply(compute, sum, spare, Dense, Product.Plain, weight);
+            worker.Multiply(spare, n <= LargestWithTranspose ? _transposed : Dense, x, n <= LargestWithTranspose ? Product.Plain : Product.TransposeA);
+            Symmetric.Multiply(worker, sum, spare, Dense, Product.Plain, weight);
         }
 
         return false;

@@ -22,6 +22,9 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
     private int _known, _prepared;
     private double _lastSquare, _faint;
 
+    /// <summary>An n×n matrix that the solving thread may overwrite.</summary>
+    public MatrixView<T> Spare => _spare;
+
     // Entries this small cannot matter, and their products would be subnormal, which is slow on many processors.
     private static T Negligible => T.CreateTruncating(typeof(T) == typeof(float) ? 1e-18 : 1e-100);
 
@@ -73,27 +76,40 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
         return default;
     }
 
+    /// <summary>Builds all that solves with this many levels need, after which threads may share the ladder.</summary>
+    public void Prepare(int levels) => Prepared(levels - 1);
+
     /// <summary>Overwrites the right-hand side with the solution, which is exactly symmetric.</summary>
-    public void Solve(Gramian gramian, in MatrixView<T> x, DoublingPlan plan)
+    public void Solve(Compute worker, Gramian gramian, in MatrixView<T> x, DoublingPlan plan, in MatrixView<T> spare)
     {
-        Prepared(plan.Levels - 1);
+        Prepare(plan.Levels);
         bool isInSpare = false;
         for (int level = 0; level < plan.Levels; level++)
         {
-            ref readonly MatrixView<T> sum = ref isInSpare ? ref _spare : ref x;
-            isInSpare ^= _powers[level]!.AddImage(gramian, sum, sum, level + 1 == plan.Levels ? plan.LastWeight : 1, isInSpare ? x : _spare);
+            ref readonly MatrixView<T> sum = ref isInSpare ? ref spare : ref x;
+            isInSpare ^= _powers[level]!.AddImage(worker, gramian, sum, sum, level + 1 == plan.Levels ? plan.LastWeight : 1, in isInSpare ? ref x : ref spare);
         }
 
         if (isInSpare)
         {
-            _spare.Flat.CopyTo(x.Flat);
+            spare.Flat.CopyTo(x.Flat);
         }
 
-        Symmetric.Finish(compute, x, afterMultiply: !_powers[plan.Levels - 1]!.IsSparse);
+        Symmetric.Finish(worker, x, afterMultiply: !_powers[plan.Levels - 1]!.IsSparse);
     }
 
-    /// <summary>sum += FXFᵀ or FᵀXF, for a sum that is not X.</summary>
-    public void AddImage(Gramian gramian, in MatrixView<T> x, in MatrixView<T> sum) => Prepared(0).AddImage(gramian, x, sum, 1, _spare);
+    /// <summary>residual = M − X + FXFᵀ, or M − X + FᵀXF.</summary>
+    public void Residual(Compute worker, Gramian gramian, in MatrixView<T> m, in MatrixView<T> x, in MatrixView<T> residual, in MatrixView<T> spare)
+    {
+        using Profiler.Scope timing = worker.Time(Kernel.Refinement);
+        Span<Vector<T>> result = Entrywise.Vectors(residual), right = Entrywise.Vectors(m)[..result.Length], guess = Entrywise.Vectors(x)[..result.Length];
+        for (int index = 0; index < result.Length; index++)
+        {
+            result[index] = right[index] - guess[index];
+        }
+
+        Prepared(0).AddImage(worker, gramian, x, residual, 1, spare);
+    }
 
     private static double Square(double value) => value * value;
 

@@ -6,8 +6,8 @@ namespace H2Fast.LinearAlgebra;
 /// <summary>What every kernel runs with: a back end, a vector width, threads, scratch memory and perhaps a profiler.</summary>
 internal sealed class Compute : IDisposable
 {
-    // Below about 15 µs of work for each thread, handing it over and moving the data costs more than it saves.
-    private const double FlopsPerThread = 1.5e6;
+    // Below about 20 µs of work for each thread, handing it over and moving the data costs more than it saves.
+    private const double FlopsPerThread = 2e6;
 
     private readonly int _smallestNativeProduct;
     private readonly Compute? _owner;

@@ -19,6 +19,7 @@ internal enum Kernel
     DenseHessian,
     PackedStein,
     Doubling,
+    PairedDoubling,
     Refinement,
     LoadPlant,
     Faces,

@@ -17,9 +17,9 @@ internal sealed class CostFunction
     private readonly Workspace _memory;
     private readonly Problem _problem;
     private readonly DoublingStein _stein;
-    private readonly Matrix _loopTransposed, _x, _weight, _step, _first, _second, _third;
+    private readonly Matrix _loopTransposed, _weight, _step, _first, _second, _third;
     private CayleyLyapunov? _lyapunov;
-    private Matrix _y, _trialY, _dithered;
+    private Matrix _x, _y, _trialX, _trialY, _dithered;
 
     public CostFunction(Compute compute, Workspace memory, Problem problem)
     {
@@ -27,7 +27,7 @@ internal sealed class CostFunction
         (_compute, _memory, _problem) = (compute, memory, problem);
         _stein = new DoublingStein(compute, memory, n);
         (Loop, _loopTransposed, _weight) = (memory.Matrix(n, n), memory.Matrix(n, n), memory.Matrix(n, n));
-        (_x, _y, _trialY) = (memory.Matrix(n, n), memory.Matrix(n, n), memory.Matrix(n, n));
+        (_x, _y, _trialX, _trialY) = (memory.Matrix(n, n), memory.Matrix(n, n), memory.Matrix(n, n), memory.Matrix(n, n));
         (Gain, Gradient, E, _step) = (problem.NewGain(memory), problem.NewGain(memory), problem.NewGain(memory), problem.NewGain(memory));
         (_first, _second, _third) = (problem.NewGain(memory), problem.NewGain(memory), problem.NewGain(memory));
         S = memory.Matrix(problem.Inputs, problem.Inputs);
@@ -82,7 +82,8 @@ internal sealed class CostFunction
             return false;
         }
 
-        Solver.Improve(Gramian.Controllability, Disturbance(), _y, Accuracy, Change);
+        Weigh(Gain);
+        Solver.ImproveBoth(Disturbance(), _y, _weight, _x, Accuracy, Change);
         bool isFinite = Differentiate();
         Cost = isFinite ? Cost : double.PositiveInfinity;
         return isFinite;
@@ -96,14 +97,25 @@ internal sealed class CostFunction
     {
         using Profiler.Scope timing = _compute.Time(Kernel.Cost);
         Entrywise.Combine(_step, length, direction, 0, direction);
-        Entrywise.Combine(_first, 1, Gain, 1, _step);
-        if (!Factor(_first))
+        Entrywise.Combine(_second, 1, Gain, 1, _step);
+        if (!Factor(_second))
         {
             return double.PositiveInfinity;
         }
 
         Entrywise.Copy(_y, _trialY);
-        Solver.Improve(Gramian.Controllability, Disturbance(), _trialY, Accuracy, Change);
+        if (Solver.SolvesPairs)
+        {
+            // Nearly every try is accepted, and X comes free.
+            Weigh(_second);
+            Entrywise.Copy(_x, _trialX);
+            Solver.ImproveBoth(Disturbance(), _trialY, _weight, _trialX, Accuracy, Change);
+        }
+        else
+        {
+            Solver.Improve(Gramian.Controllability, Disturbance(), _trialY, Accuracy, Change);
+        }
+
         Entrywise.Copy(E, _first);
         _compute.Multiply(_first, _step, S, beta: 2);
         _compute.Multiply(_second, _trialY, _step);
@@ -117,6 +129,16 @@ internal sealed class CostFunction
         using Profiler.Scope timing = _compute.Time(Kernel.Cost);
         Entrywise.Add(Gain, 1, _step);
         (_y, _trialY) = (_trialY, _y);
+        if (Solver.SolvesPairs)
+        {
+            (_x, _trialX) = (_trialX, _x);
+        }
+        else
+        {
+            Weigh(Gain);
+            Solver.Improve(Gramian.Observability, _weight, _x, Accuracy, Change);
+        }
+
         if (!Differentiate())
         {
             throw new ArithmeticException("The cost overflowed. Change the units of the weights.");
@@ -156,22 +178,20 @@ internal sealed class CostFunction
     public void AddCoupling(in Matrix direction, in Matrix result, double accuracy = GramianSolver.Exact)
     {
         using Profiler.Scope timing = _compute.Time(Kernel.HessianProduct);
-        Matrix change = _trialY;
-        Symmetric.AddBothWays(_compute, change, direction, E, 1, 0);
-        Solver.Solve(Gramian.Observability, change, accuracy);
-        _first.Flat.Clear();
-        SubtractThroughLoop(_first, change);
-        _compute.Multiply(result, _y, _first, alpha: 2, beta: 1);
-
+        (Matrix changeInY, Matrix changeInX) = (_trialY, _trialX);
+        Symmetric.AddBothWays(_compute, changeInX, direction, E, 1, 0);
         _compute.Multiply(_first, _y, direction);
         if (!_problem.IsContinuous)
         {
             _compute.Multiply(_second, Loop, _first);
         }
 
-        Symmetric.AddBothWays(_compute, change, _problem.B, _problem.IsContinuous ? _first : _second, -1, 0);
-        Solver.Solve(Gramian.Controllability, change, accuracy);
-        _compute.Multiply(result, change, E, alpha: 2, beta: 1);
+        Symmetric.AddBothWays(_compute, changeInY, _problem.B, _problem.IsContinuous ? _first : _second, -1, 0);
+        Solver.SolveBoth(changeInY, changeInX, accuracy);
+        _first.Flat.Clear();
+        SubtractThroughLoop(_first, changeInX);
+        _compute.Multiply(result, _y, _first, alpha: 2, beta: 1);
+        _compute.Multiply(result, changeInY, E, alpha: 2, beta: 1);
     }
 
     private Matrix Disturbance()
@@ -193,23 +213,27 @@ internal sealed class CostFunction
         return Solver.Factor(Loop);
     }
 
-    private bool Differentiate()
+    /// <summary>Forms M for a gain, and leaves RK in the third buffer.</summary>
+    private void Weigh(in Matrix gain)
     {
-        Problem plant = _problem;
-        _compute.Multiply(E, Gain, plant.R);
-        Entrywise.Copy(plant.Q, _weight);
-        if (plant.HasCrossWeight)
+        _compute.Multiply(_third, gain, _problem.R);
+        Entrywise.Copy(_problem.Q, _weight);
+        if (_problem.HasCrossWeight)
         {
-            Entrywise.Combine(_first, 0.5, E, -1, plant.N);
-            Symmetric.AddBothWays(_compute, _weight, _first, Gain, 1, 1);
-            Entrywise.Add(E, -1, plant.N);
+            Entrywise.Combine(_first, 0.5, _third, -1, _problem.N);
+            Symmetric.AddBothWays(_compute, _weight, _first, gain, 1, 1);
         }
         else
         {
-            Symmetric.Multiply(_compute, _weight, E, Gain, Product.TransposeB);
+            Symmetric.Multiply(_compute, _weight, _third, gain, Product.TransposeB);
         }
+    }
 
-        Solver.Improve(Gramian.Observability, _weight, _x, Accuracy, Change);
+    /// <summary>Follows <see cref="Weigh"/> and both solves.</summary>
+    private bool Differentiate()
+    {
+        Problem plant = _problem;
+        Entrywise.Combine(E, 1, _third, -1, plant.N);
         Cost = Math.Max(0, Entrywise.Dot(_x, plant.W));
         Transposition.Copy(Loop, _loopTransposed);
         SubtractThroughLoop(E, _x);
