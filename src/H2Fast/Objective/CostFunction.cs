@@ -17,9 +17,9 @@ internal sealed class CostFunction
     private readonly Workspace _memory;
     private readonly Problem _problem;
     private readonly DoublingStein _stein;
-    private readonly Matrix _loopTransposed, _weight, _step, _first, _second, _third;
+    private readonly Matrix _loopTransposed, _x, _changeInX, _weight, _step, _first, _second, _third;
     private CayleyLyapunov? _lyapunov;
-    private Matrix _x, _y, _trialX, _trialY, _dithered;
+    private Matrix _y, _trialY, _dithered;
 
     public CostFunction(Compute compute, Workspace memory, Problem problem)
     {
@@ -27,7 +27,7 @@ internal sealed class CostFunction
         (_compute, _memory, _problem) = (compute, memory, problem);
         _stein = new DoublingStein(compute, memory, n);
         (Loop, _loopTransposed, _weight) = (memory.Matrix(n, n), memory.Matrix(n, n), memory.Matrix(n, n));
-        (_x, _y, _trialX, _trialY) = (memory.Matrix(n, n), memory.Matrix(n, n), memory.Matrix(n, n), memory.Matrix(n, n));
+        (_x, _y, _changeInX, _trialY) = (memory.Matrix(n, n), memory.Matrix(n, n), memory.Matrix(n, n), memory.Matrix(n, n));
         (Gain, Gradient, E, _step) = (problem.NewGain(memory), problem.NewGain(memory), problem.NewGain(memory), problem.NewGain(memory));
         (_first, _second, _third) = (problem.NewGain(memory), problem.NewGain(memory), problem.NewGain(memory));
         S = memory.Matrix(problem.Inputs, problem.Inputs);
@@ -106,10 +106,9 @@ internal sealed class CostFunction
         Entrywise.Copy(_y, _trialY);
         if (Solver.SolvesPairs)
         {
-            // Nearly every try is accepted, and X comes free.
+            // Nearly every try is accepted, and X comes free. After a refusal it is only a poorer guess.
             Weigh(_second);
-            Entrywise.Copy(_x, _trialX);
-            Solver.ImproveBoth(Disturbance(), _trialY, _weight, _trialX, Accuracy, Change);
+            Solver.ImproveBoth(Disturbance(), _trialY, _weight, _x, Accuracy, Change);
         }
         else
         {
@@ -129,11 +128,7 @@ internal sealed class CostFunction
         using Profiler.Scope timing = _compute.Time(Kernel.Cost);
         Entrywise.Add(Gain, 1, _step);
         (_y, _trialY) = (_trialY, _y);
-        if (Solver.SolvesPairs)
-        {
-            (_x, _trialX) = (_trialX, _x);
-        }
-        else
+        if (!Solver.SolvesPairs)
         {
             Weigh(Gain);
             Solver.Improve(Gramian.Observability, _weight, _x, Accuracy, Change);
@@ -178,8 +173,8 @@ internal sealed class CostFunction
     public void AddCoupling(in Matrix direction, in Matrix result, double accuracy = GramianSolver.Exact)
     {
         using Profiler.Scope timing = _compute.Time(Kernel.HessianProduct);
-        (Matrix changeInY, Matrix changeInX) = (_trialY, _trialX);
-        Symmetric.AddBothWays(_compute, changeInX, direction, E, 1, 0);
+        Matrix changeInY = _trialY;
+        Symmetric.AddBothWays(_compute, _changeInX, direction, E, 1, 0);
         _compute.Multiply(_first, _y, direction);
         if (!_problem.IsContinuous)
         {
@@ -187,9 +182,9 @@ internal sealed class CostFunction
         }
 
         Symmetric.AddBothWays(_compute, changeInY, _problem.B, _problem.IsContinuous ? _first : _second, -1, 0);
-        Solver.SolveBoth(changeInY, changeInX, accuracy);
+        Solver.SolveBoth(changeInY, _changeInX, accuracy);
         _first.Flat.Clear();
-        SubtractThroughLoop(_first, changeInX);
+        SubtractThroughLoop(_first, _changeInX);
         _compute.Multiply(result, _y, _first, alpha: 2, beta: 1);
         _compute.Multiply(result, changeInY, E, alpha: 2, beta: 1);
     }
