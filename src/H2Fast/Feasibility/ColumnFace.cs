@@ -11,7 +11,7 @@ internal ref struct ColumnFace
     private readonly SlackMap _map;
     private readonly Span<int> _positions;
     private readonly Span<double> _units, _live, _offsets;
-    private Tableau _tableau;
+    private Tableau _tableau, _first;
     private int _unknowns;
     private bool _hasForcedSlack;
 
@@ -19,6 +19,7 @@ internal ref struct ColumnFace
     {
         _map = map;
         _tableau = new Tableau(scratch, map.Count, map.Problem.Inputs);
+        _first = new Tableau(scratch, map.Count, map.Problem.Inputs);
         _positions = scratch.Uninitialised<int>(map.Problem.Inputs, 1).Column(0);
         _units = scratch.Uninitialised<double>(map.Problem.Inputs, 1).Column(0);
         _live = scratch.Uninitialised<double>(map.Count, 1).Column(0);
@@ -106,15 +107,29 @@ internal ref struct ColumnFace
 
     private void Load(int column)
     {
-        _unknowns = 0;
         _hasForcedSlack = false;
+        Matrix offsets = _map.Offsets;
+
+        // With no limits and no free diagonal, columns differ only in their constants.
+        if (_first.Rows > 0 && !_map.Problem.HasLimits && !_map.Problem.IsContinuous)
+        {
+            _tableau.CopyFrom(_first);
+            _live.Fill(1);
+            for (int row = 0; row < _offsets.Length; row++)
+            {
+                _tableau.Constants[row] = _offsets[row] = offsets[column, row];
+            }
+
+            return;
+        }
+
+        _unknowns = 0;
         for (int input = 0; input < _positions.Length; input++)
         {
             _positions[input] = _map.IsFixed(input, column) ? -1 : _unknowns++;
         }
 
         ResetTableau();
-        Matrix offsets = _map.Offsets;
         for (int row = 0; row < _live.Length; row++)
         {
             _offsets[row] = offsets[column, row];
@@ -123,6 +138,11 @@ internal ref struct ColumnFace
             {
                 AddRow(row, WithFixedEntries(row, column), -1);
             }
+        }
+
+        if (_first.Rows == 0)
+        {
+            _first.CopyFrom(_tableau);
         }
     }
 

@@ -64,6 +64,16 @@ internal ref struct Tableau
         return Row(Rows++);
     }
 
+    /// <summary>Becomes a copy of a tableau of the same capacity.</summary>
+    public void CopyFrom(scoped in Tableau source)
+    {
+        (Rows, Columns, _stride) = (source.Rows, source.Columns, source._stride);
+        source._entries[..(Rows * _stride)].CopyTo(_entries);
+        source.Perturbations.CopyTo(Perturbations);
+        source.RowLabels.CopyTo(RowLabels);
+        source.ColumnLabels.CopyTo(ColumnLabels);
+    }
+
     /// <summary>
     /// Pivots until every restricted row is non-negative, and returns −1; or returns a negative row that no column can
     /// raise, which proves that none of its variables' values will do. Bland's rule takes over if greed is slow.
