@@ -29,7 +29,7 @@ internal sealed class Newton : IMethod
     private readonly TrustRegionStep _trustRegionStep;
     private Stage _stage;
     private int _failures, _idleIterations;
-    private double _landmark, _firstCost, _firstSpread;
+    private double _landmark, _ditherCost, _firstCost, _firstSpread;
 
     public Newton(Engine engine)
     {
@@ -96,6 +96,7 @@ internal sealed class Newton : IMethod
         (_cost.Dither, _cost.Change) = (0, start == StartKind.Warm ? 3e-3 : 0.02);
         _engine.EvaluateStart();
         _optimality.Begin();
+        _ditherCost = _optimality.Scale;
         (_failures, _idleIterations, _firstCost, _firstSpread) = (0, 0, _cost.Cost, Entrywise.Dot(_cost.Y, _cost.Y));
         double firstGap = start == StartKind.Warm ? _engine.Options.Tolerance : start == StartKind.Scattered ? ScatteredGap : ColdGap;
         _barrier.Start(_cost.Gain, firstGap * _optimality.Scale / _barrier.Count, Reach, keepMultipliers: start == StartKind.Warm);
@@ -134,12 +135,13 @@ internal sealed class Newton : IMethod
 
     /// <summary>
     /// Where W is singular, the cost can ignore part of the gain, which then wanders along curved valleys to huge values.
-    /// A disturbance on every state that fades with the gap prevents that, and ends below the tolerance.
+    /// A disturbance on every state that fades with the remaining error prevents that, and ends below the tolerance.
     /// </summary>
     private void Dither()
     {
         double gap = _trustRegionStep.Mu is double mu ? mu * _barrier.Count : _barrier.Gap;
-        double dither = Math.Max(0.1 * _optimality.Allowance, Math.Min(10 * gap, _optimality.Scale)) / Diagonal.Sum(_cost.X);
+        _ditherCost = Math.Min(_ditherCost, 10 * Math.Max(gap, _engine.Log.Iterations > 0 ? _optimality.Decrement : 0));
+        double dither = Math.Max(0.1 * _optimality.Allowance, Math.Min(_ditherCost, _optimality.Scale)) / Diagonal.Sum(_cost.X);
         if (double.IsFinite(dither) && !(dither < 2 * _cost.Dither && _cost.Dither < 2 * dither))
         {
             _cost.Dither = dither;
