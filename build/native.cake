@@ -60,11 +60,11 @@ Task("Native")
         }
 
         TestDispatcher(example);
-        WriteDocsExample("c", $"{NativeChecks}/docs.c");
+        WriteDocsExample("docs/embedding.md", "c", $"{NativeChecks}/docs.c");
         ExpectThermalCost("The C in docs/embedding.md", CompileCaller($"{NativeChecks}/docs.c"));
         if (python is not null)
         {
-            WriteDocsExample("python", $"{NativeChecks}/docs.py");
+            WriteDocsExample("docs/embedding.md", "python", $"{NativeChecks}/docs.py");
             ExpectThermalCost("The Python in docs/embedding.md", "env", PythonPath, python, "-B", $"{NativeChecks}/docs.py");
         }
     });

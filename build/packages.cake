@@ -23,6 +23,7 @@ Task("Public-Api")
 
 Task("Install-Check")
     .Description("Installs both packages outside the checkout, and solves a plant with each.")
+    .IsDependentOn("Build")
     .IsDependentOn("Pack")
     .Does(() =>
     {
@@ -39,7 +40,7 @@ Task("Install-Check")
         }
     });
 
-/// <summary>Our packages can come only from this build, and go into no shared cache. Packing has already downloaded the others.</summary>
+/// <summary>Our packages can come only from this build, and go into no shared cache. Building has already downloaded the others.</summary>
 string WriteNuGetConfig(string folder)
 {
     string cache = Capture("dotnet", "msbuild", "src/H2Fast", "-getProperty:NuGetPackageRoot").Trim(), path = $"{folder}/nuget.config";
@@ -71,8 +72,9 @@ void CheckTool(string folder, string config)
 void CheckLibrary(string folder)
 {
     string project = $"{folder}/program";
-    WriteDocsExample("csharp", $"{project}/Program.cs");
-    System.IO.File.WriteAllText($"{project}/Program.csproj", """
+    string mathNet = Regex.Match(System.IO.File.ReadAllText("Directory.Packages.props"), "<PackageVersion (Include=\"MathNet.Numerics\".*)/>").Groups[1].Value;
+    CreateDirectory(project);
+    System.IO.File.WriteAllText($"{project}/Program.csproj", $"""
         <Project Sdk="Microsoft.NET.Sdk">
           <PropertyGroup>
             <OutputType>Exe</OutputType>
@@ -81,17 +83,21 @@ void CheckLibrary(string folder)
             <InvariantGlobalization>true</InvariantGlobalization>
             <TreatWarningsAsErrors>true</TreatWarningsAsErrors>
           </PropertyGroup>
-          <ItemGroup><PackageReference Include="H2Fast" Version="*" /></ItemGroup>
+          <ItemGroup><PackageReference Include="H2Fast" Version="*" /><PackageReference {mathNet}/></ItemGroup>
         </Project>
         """);
-    ExpectThermalCost("The C# in docs/embedding.md, on the installed package", "dotnet", "run", "--project", project);
+    foreach (string page in new[] { "README.md", "docs/library.md", "docs/embedding.md" })
+    {
+        WriteDocsExample(page, "csharp", $"{project}/Program.cs");
+        ExpectThermalCost($"The C# in {page}, on the installed package", "dotnet", "run", "--project", project);
+    }
 }
 
-/// <summary>Copies the first code block in a language out of docs/embedding.md, so that the page cannot go stale.</summary>
-void WriteDocsExample(string language, FilePath path)
+/// <summary>Copies the first code block in a language out of a page, so that the page cannot go stale.</summary>
+void WriteDocsExample(string page, string language, FilePath path)
 {
-    Match block = Regex.Match(System.IO.File.ReadAllText("docs/embedding.md"), $"```{language}\r?\n(.*?)```", RegexOptions.Singleline);
-    Check(block.Success, $"docs/embedding.md has no {language} example.");
+    Match block = Regex.Match(System.IO.File.ReadAllText(page), $"```{language}\r?\n(.*?)```", RegexOptions.Singleline);
+    Check(block.Success, $"{page} has no {language} example.");
     CreateDirectory(path.GetDirectory());
     System.IO.File.WriteAllText(path.FullPath, block.Groups[1].Value);
 }

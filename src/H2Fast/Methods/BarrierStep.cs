@@ -51,7 +51,7 @@ internal sealed class BarrierStep(Engine engine, Optimality optimality)
     public double Abandon()
     {
         _barrier.Retreat(0);
-        engine.EvaluateStart();
+        engine.Reevaluate();
         return 0;
     }
 }

@@ -45,8 +45,18 @@ internal sealed class Engine : IDisposable
 
     public Matrix NewGain() => Problem.NewGain(Memory);
 
-    /// <summary>Evaluates a gain inside the faces, which presolve has proved stable.</summary>
+    /// <summary>Evaluates a method's first gain, or the centre if that one drains too slowly for double precision.</summary>
     public void EvaluateStart()
+    {
+        if (!Cost.Evaluate())
+        {
+            Entrywise.Copy(Presolve.Faces.Centre, Cost.Gain);
+            Reevaluate();
+        }
+    }
+
+    /// <summary>Evaluates a gain that is known to be stable.</summary>
+    public void Reevaluate()
     {
         if (!Cost.Evaluate())
         {
@@ -76,7 +86,7 @@ internal sealed class Engine : IDisposable
         }
 
         Entrywise.Copy(_best, Cost.Gain);
-        EvaluateStart();
+        Reevaluate();
         return true;
     }
 

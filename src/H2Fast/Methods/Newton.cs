@@ -112,7 +112,7 @@ internal sealed class Newton : IMethod
         {
             _trustRegionStep.Mu = Math.Min(_barrier.Gap + (0.1 * _optimality.Decrement), 0.1 * _optimality.Scale) / _barrier.Count;
             _cost.Accuracy = GramianSolver.Exact;
-            _engine.EvaluateStart();
+            _engine.Reevaluate();
         }
     }
 
@@ -145,7 +145,7 @@ internal sealed class Newton : IMethod
         if (double.IsFinite(dither) && !(dither < 2 * _cost.Dither && _cost.Dither < 2 * dither))
         {
             _cost.Dither = dither;
-            _engine.EvaluateStart();
+            _engine.Reevaluate();
         }
     }
 
@@ -155,7 +155,7 @@ internal sealed class Newton : IMethod
         bool isStageOver = _stage == Stage.GaussNewton
             ? _modelStep.IsSlow || _engine.Log.Iterations >= GaussNewtonIterations
             : _engine.Log.Iterations >= RoughIterations;
-        if (_stage != Stage.Careful && (length == 0 || isStageOver))
+        if (_stage != Stage.Careful && (length == 0 || isStageOver) && !_engine.Log.IsInterrupted)
         {
             Enter(_stage + 1);
         }

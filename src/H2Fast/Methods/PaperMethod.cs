@@ -89,7 +89,7 @@ internal sealed class PaperMethod(Engine engine, IDirection direction) : IMethod
             double length = direction.Find(_descent, _step) ? Search() : 0;
             if (length == 0)
             {
-                engine.EvaluateStart();
+                engine.Reevaluate();
                 break;
             }
 

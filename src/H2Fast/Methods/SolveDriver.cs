@@ -124,7 +124,7 @@ internal sealed class SolveDriver(Engine engine)
             presolve.MoveInside(cost.Gain, margin);
             if (margin == 1 || (presolve.Shortfall(cost.Gain) <= 1e-9 && cost.Evaluate()))
             {
-                engine.EvaluateStart();
+                engine.Reevaluate();
                 return status == SolveStatus.Converged && cost.Cost > before * (1 + 1e-6) ? SolveStatus.Stalled : status;
             }
         }
