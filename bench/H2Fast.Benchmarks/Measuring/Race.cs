@@ -49,7 +49,8 @@ internal static class Race
         int repeats = RepeatsFor(firstSeconds);
         if (options.IsSmoke || !contender.IsJitted)
         {
-            return options.IsSmoke || repeats == 1 ? 1 : RepeatsFor(contender.Time(repeats));
+            // A first call pays for loading and binding, so it cannot size the samples.
+            return options.IsSmoke || firstSeconds > QuietSeconds ? 1 : RepeatsFor(contender.Time(RepeatsFor(contender.Time(1))));
         }
 
         while (Clock.SecondsSince(began) < LongestWarmUp

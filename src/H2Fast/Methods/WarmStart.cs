@@ -45,7 +45,7 @@ internal sealed class WarmStart(Engine engine)
         }
 
         // The margin leaves room for the active constraints to change.
-        presolve.MoveInside(gain, constraintsChanged ? 1e-5 : 1e-14);
+        presolve.MoveInside(gain, constraintsChanged ? 1e-7 : 1e-14);
         return true;
     }
 
