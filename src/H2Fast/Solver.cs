@@ -133,12 +133,7 @@ public sealed class Solver : IDisposable
         ((MatrixTarget)gain).CopyFrom(_engine.Cost.Gain, transpose: true);
         using GainJudge judge = new(_engine.Compute, _engine.Presolve, _names);
         GainAnalysis analysis = judge.Analyse(_engine.Cost.Gain);
-        List<string> warnings = [];
-        if (judge.EdgeWarning(analysis) is string edge)
-        {
-            warnings.Add(edge);
-        }
-
+        List<string> warnings = judge.Warnings(analysis);
         if (_driver.EndedOnSaddle)
         {
             warnings.Add("The run ended with negative curvature: this gain is a saddle, not a minimum. The method newton leaves saddles.");

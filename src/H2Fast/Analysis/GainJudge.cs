@@ -50,9 +50,22 @@ internal sealed class GainJudge : IDisposable
         };
     }
 
-    /// <summary>A warning if the gain just analysed has drifted to the edge of stability; otherwise null.</summary>
-    public string? EdgeWarning(GainAnalysis analysis) =>
-        analysis.IsStable && !(analysis.SpectralRadius < 0.999) ? StabilityEdge.Explain(_memory, _cost, _presolve.Faces.Centre, Problem, _names) : null;
+    /// <summary>Says so if the gain just analysed has drifted towards an optimum that no gain attains.</summary>
+    public List<string> Warnings(GainAnalysis analysis)
+    {
+        List<string> warnings = [];
+        if (Problem.IsContinuous && Entrywise.Least(_cost.Loop) < -1e8 * _presolve.Map.Scale)
+        {
+            warnings.Add("The closed loop is over 1e8 times faster than the plant, because some input costs little or nothing (D or R). Weight it, or bound the gain.");
+        }
+
+        if (analysis.IsStable && !(analysis.SpectralRadius < 0.999) && StabilityEdge.Explain(_memory, _cost, _presolve.Faces.Centre, Problem, _names) is string edge)
+        {
+            warnings.Add(edge);
+        }
+
+        return warnings;
+    }
 
     public void Dispose() => _memory.Dispose();
 

@@ -26,9 +26,10 @@ internal static class RiccatiBound
                 throw new ArgumentException("The gain does not make the closed loop stable.", nameof(stabilisingGain));
             }
 
+            double ceiling = cost.Cost;
             if (Iterate(compute, memory, cost, regularisation) is double bound)
             {
-                return bound;
+                return Math.Min(bound, ceiling);
             }
         }
 

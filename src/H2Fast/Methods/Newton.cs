@@ -29,7 +29,7 @@ internal sealed class Newton : IMethod
     private readonly TrustRegionStep _trustRegionStep;
     private Stage _stage;
     private int _failures, _idleIterations;
-    private double _landmark, _ditherCost, _firstCost, _firstSpread;
+    private double _landmark, _ditherCost, _firstCost, _firstSpread, _firstStateCost;
 
     public Newton(Engine engine)
     {
@@ -97,7 +97,7 @@ internal sealed class Newton : IMethod
         _engine.EvaluateStart();
         _optimality.Begin();
         _ditherCost = _optimality.Scale;
-        (_failures, _idleIterations, _firstCost, _firstSpread) = (0, 0, _cost.Cost, Entrywise.Dot(_cost.Y, _cost.Y));
+        (_failures, _idleIterations, _firstCost, _firstSpread, _firstStateCost) = (0, 0, _cost.Cost, Spread(), StateCost());
         double firstGap = start == StartKind.Warm ? _engine.Options.Tolerance : start == StartKind.Scattered ? ScatteredGap : ColdGap;
         _barrier.Start(_cost.Gain, firstGap * _optimality.Scale / _barrier.Count, Reach, keepMultipliers: start == StartKind.Warm);
         _modelStep.Begin();
@@ -203,12 +203,16 @@ internal sealed class Newton : IMethod
         return _optimality.IsWithin(allowance, allowance);
     }
 
-    /// <summary>The cost has rested for many iterations, or is vanishing as the loop nears the edge of stability.</summary>
+    /// <summary>The cost has rested for many iterations, or is vanishing as mass that it does not weight lingers ever longer.</summary>
     private bool HasNothingLeftToGain()
     {
         bool isIdle = _stage == Stage.Careful && _cost.Cost > _landmark - (10 * _optimality.Allowance);
         (_idleIterations, _landmark) = isIdle ? (_idleIterations + 1, _landmark) : (0, _cost.Cost);
         return (_idleIterations > MostIdleIterations && IsAtRoundingLimit())
-            || (_cost.Cost <= Math.Min(_engine.Options.Tolerance, 1e-9) * _firstCost && Entrywise.Dot(_cost.Y, _cost.Y) > 1e8 * _firstSpread);
+            || (_cost.Cost <= Math.Min(_engine.Options.Tolerance, 1e-9) * _firstCost && Spread() > 1e8 * _firstSpread && StateCost() <= _firstStateCost);
     }
+
+    private double Spread() => Entrywise.Dot(_cost.Y, _cost.Y);
+
+    private double StateCost() => Entrywise.Dot(_engine.Problem.Q, _cost.Y);
 }

@@ -89,6 +89,22 @@ public sealed class EdgeCaseTests
     }
 
     [Fact]
+    public void An_optimum_beyond_double_precision_is_not_called_converged()
+    {
+        Model tank = Weighted(Identity(1), Identity(1));
+
+        Assert.NotEqual(SolveStatus.Converged, Solve(tank with { D = tank.D * 1e16 }).Status);
+    }
+
+    [Fact]
+    public void A_free_input_in_continuous_time_is_explained()
+    {
+        Model free = Weighted(Of(new[,] { { -1.0, 2 }, { 1, -2 } }), Of(new[,] { { 1.0 }, { 0 } })) with { IsContinuous = true };
+
+        Assert.Contains("costs little or nothing", Assert.Single(Solve(free with { D = free.D * 0 }).Warnings), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void A_stiff_plant_is_solved_without_a_warning()
     {
         Model model = Weighted(Of(new[,] { { 0.6, 1e-7 }, { 0.4, 1 - 1e-7 } }), Of(new[,] { { 0.5 }, { 0.0 } }));
