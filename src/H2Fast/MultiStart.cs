@@ -11,7 +11,8 @@ internal sealed class MultiStart(Plant plant, SolverOptions options, double[,]? 
     private readonly long _began = Stopwatch.GetTimestamp();
     private readonly SolveSummary?[] _summaries = new SolveSummary?[options.Starts];
     private readonly Lock _gate = new();
-    private (int Index, Solution Solution)? _first, _best;
+    private Solution? _first;
+    private (int Index, Solution Solution)? _best;
     private ExceptionDispatchInfo? _failure;
     private int _next = -1;
     private volatile bool _isOver;
@@ -26,7 +27,7 @@ internal sealed class MultiStart(Plant plant, SolverOptions options, double[,]? 
         Array.ForEach(helpers, helper => helper.Join());
         _failure?.Throw();
 
-        Solution first = _first!.Value.Solution, best = _best is { } rival && rival.Solution.Cost < _margin * first.Cost ? rival.Solution : first;
+        Solution first = _first!, best = _best is { } rival && rival.Solution.Cost < _margin * first.Cost ? rival.Solution : first;
         if (first.Status == SolveStatus.Infeasible)
         {
             return first;
@@ -83,7 +84,7 @@ internal sealed class MultiStart(Plant plant, SolverOptions options, double[,]? 
         {
             if (index == 0)
             {
-                _first = (index, solver.GetSolution());
+                _first = solver.GetSolution();
             }
             else if (_best is not { } best || summary.Cost < best.Solution.Cost || (summary.Cost == best.Solution.Cost && index < best.Index))
             {

@@ -17,7 +17,6 @@ internal enum Kernel
     TriangularStein,
     BatchedStein,
     DenseHessian,
-    PackedStein,
     Doubling,
     PairedDoubling,
     Refinement,

@@ -11,7 +11,7 @@ internal static unsafe class Transposition
     private const int Band = 64;
 
     /// <summary>target = sourceᵀ. The two may not overlap.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static void Copy<T>(MatrixView<T> source, MatrixView<T> target)
         where T : unmanaged
     {
@@ -50,7 +50,7 @@ internal static unsafe class Transposition
         where T : unmanaged => MirrorLower(matrix, 0, matrix.Rows);
 
     /// <summary>Fills the upper triangle's columns from <paramref name="first"/>, a multiple of four, up to <paramref name="end"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static void MirrorLower<T>(MatrixView<T> matrix, int first, int end)
         where T : unmanaged
     {

@@ -102,7 +102,7 @@ internal sealed class DenseHessian(Compute compute, Workspace memory, int n, int
         public void Run(Compute worker, int part, int parts)
         {
             using Workspace.Scope scope = worker.Scratch.Enter();
-            Matrix buffer = worker.Scratch.Uninitialised<double>(hessian.Rows, Tile);
+            Matrix buffer = worker.Scratch.Uninitialised<double>(2 * Tile, Tile);
             for (int owner = 0; owner <= part; owner++)
             {
                 for (int column = Boundary(owner, parts); column < Boundary(owner + 1, parts); column += Tile)
@@ -111,8 +111,7 @@ internal sealed class DenseHessian(Compute compute, Workspace memory, int n, int
                     {
                         if (part == (column / Tile % 2 == 0 ? owner : other))
                         {
-                            int row = Math.Max(column, Boundary(other, parts));
-                            Combine(worker.Vectors, row, column, buffer.Block(0, 0, Boundary(other + 1, parts) - row, Math.Min(Tile, hessian.Rows - column)));
+                            CombineStrip(worker.Vectors, Math.Max(column, Boundary(other, parts)), Boundary(other + 1, parts), column, buffer);
                         }
                     }
                 }
@@ -121,6 +120,17 @@ internal sealed class DenseHessian(Compute compute, Workspace memory, int n, int
 
         private int Boundary(int part, int parts) => part == parts ? hessian.Rows : hessian.Rows * part / parts / Tile * Tile;
 
+        /// <summary>In blocks small enough to stay in the first-level cache through all their passes.</summary>
+        private void CombineStrip(VectorKernels vectors, int row, int end, int column, in Matrix buffer)
+        {
+            for (; row < end; row += buffer.Rows)
+            {
+                Combine(vectors, row, column, buffer.Block(0, 0, Math.Min(buffer.Rows, end - row), Math.Min(Tile, hessian.Rows - column)));
+            }
+        }
+
+        // Inlined into its callers, it would use up the budget that its vector operations need.
+        [MethodImpl(MethodImplOptions.NoInlining)]
         private void Combine(VectorKernels vectors, int row, int column, in Matrix buffer)
         {
             (int rows, int columns) = (buffer.Rows, buffer.Columns);
@@ -135,6 +145,7 @@ internal sealed class DenseHessian(Compute compute, Workspace memory, int n, int
         }
 
         /// <summary>Adds the part of 2·S⊗Y that starts at this row and column.</summary>
+        [MethodImpl(MethodImplOptions.NoInlining)]
         private void AddKronecker(VectorKernels vectors, int firstRow, int firstColumn, in Matrix block)
         {
             for (int column = 0, columns; column < block.Columns; column += columns)
