@@ -7,23 +7,6 @@ namespace H2Fast.Equations;
 /// <summary>Moves whole workspace matrices between double and single precision.</summary>
 internal static class Precision
 {
-    public static double LargestMagnitude(in Matrix matrix)
-    {
-        Vector<double> largest = default;
-        foreach (Vector<double> entries in Entrywise.Vectors(matrix))
-        {
-            largest = Vector.MaxNative(largest, Vector.Abs(entries));
-        }
-
-        double result = 0;
-        for (int lane = 0; lane < Vector<double>.Count; lane++)
-        {
-            result = Math.Max(result, largest[lane]);
-        }
-
-        return result;
-    }
-
     /// <summary>target = scale·source.</summary>
     public static void Narrow(in Matrix source, double scale, in MatrixView<float> target)
     {

@@ -33,7 +33,7 @@ internal sealed class SingleDoubling(Workspace memory, int n, PowerLadder<double
     /// <summary>target = keep·target + the solution. Returns the factor between that and its single-precision form.</summary>
     private double Add(Compute compute, Gramian gramian, in Matrix m, DoublingPlan plan, double keep, in Matrix target)
     {
-        double scale = Math.Max(Precision.LargestMagnitude(m), 1e-290) / Headroom;
+        double scale = Math.Max(compute.Vectors.LargestMagnitude(m), 1e-290) / Headroom;
         Precision.Narrow(m, 1 / scale, _narrowed);
         singles.Solve(compute, gramian, _narrowed, plan, _narrowSpare);
         Precision.Widen(_narrowed, scale, keep, target);

@@ -8,14 +8,15 @@ internal static class SparseProduct
 {
     /// <summary>target = XP.</summary>
     public static void Multiply<T>(Compute compute, in MatrixView<T> target, in MatrixView<T> x, SparseColumns<T> p)
-        where T : unmanaged, IFloatingPointIeee754<T> => Run(compute, new Job<T>(target, x, p, T.One, default, bothSides: false));
+        where T : unmanaged, IFloatingPointIeee754<T> => Run(compute, new Job<T>(target, x, p, T.One, default));
 
     /// <summary>target = addend + weight·PᵀXP for a symmetric X. The result is symmetric only up to rounding.</summary>
     public static void Congruence<T>(Compute compute, in MatrixView<T> target, in MatrixView<T> x, SparseColumns<T> p, double weight, in MatrixView<T> addend)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         x.RequireShape(p.Columns, p.Columns);
-        Run(compute, new Job<T>(target, x, p, T.CreateTruncating(weight), addend, bothSides: true));
+        addend.RequireShape(p.Columns, p.Columns);
+        Run(compute, new Job<T>(target, x, p, T.CreateTruncating(weight), addend));
     }
 
     private static void Run<T>(Compute compute, Job<T> job)
@@ -31,17 +32,18 @@ internal static class SparseProduct
         private readonly MatrixView<T> _target, _x, _addend;
         private readonly SparseColumns<T> _p;
         private readonly T _weight;
-        private readonly bool _bothSides;
 
-        public Job(in MatrixView<T> target, in MatrixView<T> x, SparseColumns<T> p, T weight, in MatrixView<T> addend, bool bothSides)
+        public Job(in MatrixView<T> target, in MatrixView<T> x, SparseColumns<T> p, T weight, in MatrixView<T> addend)
         {
             x.RequireShape(target.Rows, p.Rows);
-            (addend.Rows == 0 ? target : addend).RequireShape(x.Rows, p.Columns);
             target.RequireShape(x.Rows, p.Columns);
-            (_target, _x, _p, _weight, _addend, _bothSides) = (target, x, p, weight, addend, bothSides);
+            (_target, _x, _p, _weight, _addend) = (target, x, p, weight, addend);
         }
 
-        public double Flops => (_bothSides ? 4.0 : 2.0) * _x.Rows * _p.Count;
+        // Only a congruence has an addend.
+        private bool BothSides => _addend.Rows > 0;
+
+        public double Flops => (BothSides ? 4.0 : 2.0) * _x.Rows * _p.Count;
 
         public void Run(Compute worker, int part, int parts)
         {
@@ -67,25 +69,25 @@ internal static class SparseProduct
             int n = _x.Rows, height = 4 * TLanes.Count, vectors = (n + TLanes.Count - 1) / TLanes.Count;
             int end = Math.Min(n, vectors * (part + 1) / parts * TLanes.Count);
             using Workspace.Scope scope = scratch.Enter();
-            MatrixView<T> band = _bothSides ? scratch.Uninitialised<T>(height, n) : default, tile = _bothSides ? scratch.Uninitialised<T>(height, height) : default;
+            MatrixView<T> band = BothSides ? scratch.Uninitialised<T>(height, n) : default, tile = BothSides ? scratch.Uninitialised<T>(height, height) : default;
             for (int first = vectors * part / parts * TLanes.Count; first < end; first += height)
             {
                 int rows = Math.Min(height, end - first), padded = (rows + TLanes.Count - 1) / TLanes.Count * TLanes.Count;
-                for (int column = rows; _bothSides && column < padded; column++)
+                for (int column = rows; BothSides && column < padded; column++)
                 {
                     tile.Column(column).Clear();
                 }
 
                 // These rows of PᵀX are the transpose of the same columns of XP.
-                for (int row = 0; _bothSides && row < n; row += height)
+                for (int row = 0; BothSides && row < n; row += height)
                 {
                     int count = Math.Min(height, n - row);
                     SparseTile<TLanes, T>.Run(tile.Block(0, 0, count, rows), _x.Block(row, 0, count, n), _p, first, T.One, default);
                     Transposition.Copy(tile.Block(0, 0, count, padded), band.Block(0, row, padded, count));
                 }
 
-                MatrixView<T> addend = _addend.Rows == 0 ? default : _addend.Block(first, 0, rows, _p.Columns);
-                SparseTile<TLanes, T>.Run(_target.Block(first, 0, rows, _p.Columns), _bothSides ? band : _x.Block(first, 0, rows, _p.Rows), _p, 0, _weight, addend);
+                MatrixView<T> addend = BothSides ? _addend.Block(first, 0, rows, _p.Columns) : default;
+                SparseTile<TLanes, T>.Run(_target.Block(first, 0, rows, _p.Columns), BothSides ? band : _x.Block(first, 0, rows, _p.Rows), _p, 0, _weight, addend);
             }
         }
     }

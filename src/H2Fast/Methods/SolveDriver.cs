@@ -122,12 +122,19 @@ internal sealed class SolveDriver(Engine engine)
         for (double margin = 1e-14; ; margin = Math.Min(1, 100 * margin))
         {
             presolve.MoveInside(cost.Gain, margin);
-            if (margin == 1 || (presolve.Shortfall(cost.Gain) <= 1e-9 && cost.Evaluate()))
+            if (margin == 1)
             {
                 engine.Reevaluate();
-                return status == SolveStatus.Converged && cost.Cost > before * (1 + 1e-6) ? SolveStatus.Stalled : status;
+                break;
+            }
+
+            if (presolve.Shortfall(cost.Gain) <= 1e-9 && cost.Evaluate())
+            {
+                break;
             }
         }
+
+        return status == SolveStatus.Converged && cost.Cost > before * (1 + 1e-6) ? SolveStatus.Stalled : status;
     }
 
     /// <summary>After an early stop, takes the best of the iterates and of the caller's own start. True if that is not the last iterate.</summary>
