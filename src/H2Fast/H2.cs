@@ -1,7 +1,9 @@
 using System.Diagnostics;
 using System.Numerics;
 using H2Fast.Analysis;
-using H2Fast.Feasibility;
+using H2Fast.Bounds;
+using H2Fast.Constraints;
+using H2Fast.Modelling;
 using H2Fast.Objective;
 
 namespace H2Fast;
@@ -41,10 +43,10 @@ public static class H2
     /// <summary>Decides whether any gain makes the closed loop compartmental and stable, without optimising.</summary>
     public static FeasibilityVerdict Feasibility(Plant plant)
     {
-        using LoadedPlant loaded = new(plant);
+        using PlantContext loaded = new(plant);
         using Presolve presolve = new(loaded.Compute, loaded.Memory, loaded.Problem);
         presolve.Update(PlantParts.All, centringTolerance: null);
-        return Verdicts.Of(presolve, Names.Of(plant));
+        return Verdicts.Of(presolve, plant.Names);
     }
 
     /// <summary>Judges any m×n gain, feasible or not, wherever it came from.</summary>
@@ -53,11 +55,11 @@ public static class H2
     /// <param name="options">Of these, only the back end, vector width and threads matter.</param>
     public static GainAnalysis Check(Plant plant, MatrixSource gain, SolverOptions? options = null)
     {
-        using LoadedPlant loaded = new(plant, options);
+        using PlantContext loaded = new(plant, options);
         Matrix held = loaded.Hold("K", gain);
         using Presolve presolve = new(loaded.Compute, loaded.Memory, loaded.Problem);
         presolve.Update(PlantParts.All, Centring.Rough);
-        using GainJudge judge = new(loaded.Compute, presolve, Names.Of(plant));
+        using GainJudge judge = new(loaded.Compute, presolve, plant.Names);
         return judge.Analyse(held);
     }
 
@@ -68,14 +70,14 @@ public static class H2
     /// <exception cref="ArgumentException">The gain does not make the closed loop stable.</exception>
     public static double? LowerBound(Plant plant, MatrixSource stabilisingGain, SolverOptions? options = null)
     {
-        using LoadedPlant loaded = new(plant, options);
+        using PlantContext loaded = new(plant, options);
         return RiccatiBound.From(loaded.Compute, loaded.Memory, loaded.Problem, loaded.Hold("K", stabilisingGain));
     }
 
     /// <summary>The eigenvalues of A − BK.</summary>
     public static Complex[] Poles(Plant plant, MatrixSource gain)
     {
-        using LoadedPlant loaded = new(plant);
+        using PlantContext loaded = new(plant);
         Matrix loop = loaded.Memory.Matrix(plant.StateCount, plant.StateCount);
         loaded.Problem.CloseLoop(loaded.Compute, loaded.Hold("K", gain), loop);
         return LoopPoles.Of(loaded.Compute, loop);

@@ -9,7 +9,7 @@ namespace H2Fast;
 /// </summary>
 public sealed class H2Objective : IDisposable
 {
-    private readonly LoadedPlant _plant;
+    private readonly PlantContext _plant;
     private readonly CostFunction _cost;
     private readonly Matrix _direction, _product;
     private readonly UseGuard _guard = new(nameof(H2Objective));
@@ -22,7 +22,7 @@ public sealed class H2Objective : IDisposable
     /// <param name="options">Of these, only the back end, vector width and threads matter.</param>
     public H2Objective(Plant plant, SolverOptions? options = null)
     {
-        _plant = new LoadedPlant(plant, options);
+        _plant = new PlantContext(plant, options);
         _cost = new CostFunction(_plant.Compute, _plant.Memory, _plant.Problem);
         (_direction, _product) = (_plant.Problem.NewGain(_plant.Memory), _plant.Problem.NewGain(_plant.Memory));
     }

@@ -1,5 +1,5 @@
 using H2Fast.LinearAlgebra;
-using H2Fast.Objective;
+using H2Fast.Modelling;
 
 namespace H2Fast;
 
@@ -53,6 +53,8 @@ public sealed class Plant
     public IReadOnlyList<string>? InputNames { get; set => field = CopyNames("inputs", value, InputCount); }
 
     internal PlantData Data { get; }
+
+    internal Names Names => new(StateNames, InputNames);
 
     /// <summary>Refuses a size above 10,000 states or inputs, or one whose solve would not fit in this machine's memory.</summary>
     /// <exception cref="InsufficientMemoryException">The message gives the memory that the solve would need.</exception>

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using H2Fast.Analysis;
 using H2Fast.LinearAlgebra;
 using H2Fast.Methods;
+using H2Fast.Modelling;
 
 namespace H2Fast;
 
@@ -105,7 +106,7 @@ public sealed class Solver : IDisposable
                 $"The plant has {plant.StateCount} states and {plant.InputCount} inputs, but this solver is for {_engine.Problem.States} and {_engine.Problem.Inputs}.", nameof(plant));
         }
 
-        (_last, _names) = (null, Names.Of(plant));
+        (_last, _names) = (null, plant.Names);
         _engine.Log.Begin(began, cancellation);
         try
         {

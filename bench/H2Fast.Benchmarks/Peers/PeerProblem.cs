@@ -1,4 +1,4 @@
-using H2Fast.Objective;
+using H2Fast.Modelling;
 
 namespace H2Fast.Benchmarks.Peers;
 

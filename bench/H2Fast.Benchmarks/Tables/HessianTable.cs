@@ -27,7 +27,7 @@ internal static class HessianTable
     private static void PrintRow(RunOptions options, BenchCase plant, string gainTitle, double[,] gain)
     {
         int n = plant.Plant.StateCount, count = n * plant.Plant.InputCount;
-        using LoadedPlant one = new(plant.Plant, new() { Threads = 1 }), two = new(plant.Plant, new() { Threads = 2 });
+        using PlantContext one = new(plant.Plant, new() { Threads = 1 }), two = new(plant.Plant, new() { Threads = 2 });
         using SteinSolver single = new(n, threads: 1);
         double[,] loop = plant.Plant.ClosedLoop(gain), x = new double[n, n];
         Contender separate = Contender.Of(() =>
@@ -40,7 +40,7 @@ internal static class HessianTable
         Row(plant.Name, gainTitle, count, Time(count * times[0]), Time(times[1]), Figure(speed), AtLeast(speed, 10), Time(times[2]), Figure(speedUp), AtLeast(speedUp, 1.6));
     }
 
-    private static Contender Batched(LoadedPlant plant, double[,] gain)
+    private static Contender Batched(PlantContext plant, double[,] gain)
     {
         int n = plant.Problem.States, m = plant.Problem.Inputs;
         LinearAlgebra.MemoryBudget.Check(16.0 * m * n * m * n, "Two dense Hessians");

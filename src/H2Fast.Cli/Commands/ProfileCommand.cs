@@ -32,9 +32,9 @@ internal sealed class ProfileCommand : SolvingCommand
             job.Terminal.Log($"The first solve took {Wording.Duration(answer.Solution.Summary.Seconds)}. Timing more of them (Ctrl-C stops)...");
         }
 
-        Profiler profiler = new(job, repeats);
-        Timing? timing = profiler.MeasureTime();
-        KernelSplit? split = profiler.MeasureKernels();
+        SolveTimer timer = new(job, repeats);
+        Timing? timing = timer.MeasureTime();
+        KernelSplit? split = timer.MeasureKernels();
         SolveStatus status = split is null ? SolveStatus.Cancelled : answer.Solution.Status;
         if (job.WantsJson)
         {

@@ -1,6 +1,7 @@
 using System.Numerics;
-using H2Fast.Feasibility;
+using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
 using H2Fast.Objective;
 
 namespace H2Fast.Analysis;
@@ -17,7 +18,7 @@ internal sealed class GainJudge : IDisposable
     public GainJudge(Compute compute, Presolve presolve, Names names) =>
         (_compute, _presolve, _names, _cost) = (compute, presolve, names, new CostFunction(compute, _memory, presolve.Map.Problem));
 
-    private Problem Problem => _presolve.Map.Problem;
+    private LoadedPlant Problem => _presolve.Map.Problem;
 
     public GainAnalysis Analyse(in Matrix gain)
     {

@@ -1,5 +1,6 @@
 using H2Fast.Equations;
 using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
 using H2Fast.Objective;
 
 namespace H2Fast.Analysis;
@@ -11,7 +12,7 @@ internal static class StabilityEdge
     private const double Lingering = 1e3;
 
     /// <summary>Leaves <paramref name="cost"/> at the centre.</summary>
-    public static string? Explain(Workspace memory, CostFunction cost, in Matrix centre, Problem problem, Names names)
+    public static string? Explain(Workspace memory, CostFunction cost, in Matrix centre, LoadedPlant problem, Names names)
     {
         double[] lingering = Occupancy(memory, cost);
         double longest = lingering.Max();

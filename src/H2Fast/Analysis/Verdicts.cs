@@ -1,4 +1,5 @@
-using H2Fast.Feasibility;
+using H2Fast.Constraints;
+using H2Fast.Modelling;
 
 namespace H2Fast.Analysis;
 

@@ -1,4 +1,5 @@
 using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
 using H2Fast.Objective;
 
 namespace H2Fast.Analysis;
@@ -10,7 +11,7 @@ internal readonly record struct Violation(double Amount, ConstraintKind Kind, in
     private const double StartTolerance = 1e-6;
 
     /// <summary>In continuous time, flows and sums are relative to the fastest rate.</summary>
-    public static Violation Of(Compute compute, Problem problem, in Matrix gain)
+    public static Violation Of(Compute compute, LoadedPlant problem, in Matrix gain)
     {
         int n = problem.States;
         using Workspace.Scope scope = compute.Scratch.Enter();
@@ -45,14 +46,14 @@ internal readonly record struct Violation(double Amount, ConstraintKind Kind, in
         return worst;
     }
 
-    public static void RequireUsableStart(Compute compute, Problem problem, in Matrix gain, Plant plant)
+    public static void RequireUsableStart(Compute compute, LoadedPlant problem, in Matrix gain, Plant plant)
     {
         Violation worst = Of(compute, problem, gain);
         if (worst.Amount > StartTolerance)
         {
             throw new InvalidPlantException(
                 "K0",
-                $"The starting gain K0 is infeasible: {worst.Describe(Names.Of(plant))}, and it breaks that by {Names.Number(worst.Amount)}. "
+                $"The starting gain K0 is infeasible: {worst.Describe(plant.Names)}, and it breaks that by {Names.Number(worst.Amount)}. "
                 + "The feedback is u = −Kx, so check its sign, or leave it out and a start will be found.");
         }
     }

@@ -1,5 +1,6 @@
-using H2Fast.Feasibility;
+using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
 using H2Fast.Objective;
 
 namespace H2Fast.Methods;
@@ -14,7 +15,7 @@ internal sealed class Engine : IDisposable
     {
         Options = options;
         Compute = new Compute(options.Backend, options.VectorWidth, options.Threads, options.Profile);
-        Problem = new Problem(Memory, states, inputs);
+        Problem = new LoadedPlant(Memory, states, inputs);
         Presolve = new Presolve(Compute, Memory, Problem);
         Cost = new CostFunction(Compute, Memory, Problem);
         Barrier = new LogBarrier(Compute, Memory, Presolve.Faces);
@@ -29,7 +30,7 @@ internal sealed class Engine : IDisposable
 
     public Compute Compute { get; }
 
-    public Problem Problem { get; }
+    public LoadedPlant Problem { get; }
 
     public Presolve Presolve { get; }
 

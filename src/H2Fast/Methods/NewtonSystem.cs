@@ -1,4 +1,4 @@
-using H2Fast.Feasibility;
+using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
 using H2Fast.Objective;
 using static H2Fast.LinearAlgebra.Entrywise;

@@ -1,7 +1,8 @@
 using H2Fast.Analysis;
 using H2Fast.Equations;
-using H2Fast.Feasibility;
+using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
 using H2Fast.Objective;
 
 namespace H2Fast.Methods;
@@ -71,7 +72,7 @@ internal sealed class SolveDriver(Engine engine)
     private PlantParts Load(Plant plant)
     {
         using Profiler.Scope timing = engine.Compute.Time(Kernel.LoadPlant);
-        Problem problem = engine.Problem;
+        LoadedPlant problem = engine.Problem;
         PlantParts changed = problem.Load(plant.Data);
         string? feature = problem.IsContinuous ? "time: continuous" : problem.HasPattern ? "pattern" : problem.HasMinimum ? "Kmin" : problem.HasMaximum ? "Kmax" : null;
         return feature is null || engine.Options.Method == Method.Newton

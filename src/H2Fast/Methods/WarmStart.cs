@@ -1,5 +1,5 @@
 using System.Numerics;
-using H2Fast.Feasibility;
+using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
 using static H2Fast.LinearAlgebra.Entrywise;
 using Lanes = System.Numerics.Vector<double>;

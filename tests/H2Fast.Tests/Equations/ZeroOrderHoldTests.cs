@@ -1,4 +1,4 @@
-using H2Fast.Objective;
+using H2Fast.Modelling;
 using static H2Fast.Tests.LinearAlgebra.KernelRig;
 using Dense = MathNet.Numerics.LinearAlgebra.Matrix<double>;
 

@@ -1,0 +1,273 @@
+using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
+
+namespace H2Fast.Constraints;
+
+/// <summary>One non-zero of a row of B̄.</summary>
+internal readonly record struct SlackTerm(int Input, double Coefficient);
+
+/// <summary>What a row of slacks constrains.</summary>
+/// <param name="Kind">Never <see cref="ConstraintKind.FixedEntry"/>.</param>
+/// <param name="Index">The row of A − BK or of K.</param>
+/// <param name="Scale">The power of two by which the row was multiplied.</param>
+internal readonly record struct SlackRow(ConstraintKind Kind, int Index, double Scale);
+
+/// <summary>
+/// Every constraint that a gain can move, as s = Ā + B̄K ≥ 0: rows of the closed loop, its column sums, and bounds.
+/// Column j of s depends on column j of K alone. Slack matrices are held transposed, n × rows.
+/// </summary>
+internal sealed class SlackMap
+{
+    /// <summary>Relative to the size of a sum's terms, what counts as rounding: 1 + 2e-16 means 1.</summary>
+    public const double Rounding = 1e-14;
+
+    // A's column sums get more, since files often carry 13 digits. The closed loop's sums still hold to 1e-12.
+    private const double SumRounding = 5e-13;
+
+    // An input's effect this far below its largest cannot move a slack by a representable amount.
+    private const double NegligibleEffect = 1e-30;
+
+    private readonly LoadedPlant _problem;
+    private readonly SlackRow[] _rows;
+    private readonly int[] _rowStarts, _rowOfCompartment;
+    private readonly double[] _inputScales, _leaks;
+    private readonly MatrixView<SlackTerm> _terms;
+    private readonly Matrix _offsets, _coefficients, _columnScales;
+
+    public SlackMap(Workspace memory, LoadedPlant problem)
+    {
+        (int n, int m) = (problem.States, problem.Inputs);
+        _problem = problem;
+        Capacity = n + 1 + (2 * m);
+        (_rows, _rowStarts, _rowOfCompartment) = (new SlackRow[Capacity], new int[Capacity + 1], new int[n + 1]);
+        (_inputScales, _columnScales, _leaks) = (new double[m], memory.Matrix(n, 1), new double[n]);
+        _terms = memory.Uninitialised<SlackTerm>((n + 3) * m, 1);
+        _coefficients = memory.Uninitialised<double>(m, Capacity);
+        _offsets = NewSlacks(memory);
+    }
+
+    public LoadedPlant Problem => _problem;
+
+    public int Capacity { get; }
+
+    public int Count { get; private set; }
+
+    /// <summary>The number of pairs of inputs that share a row, summed over the rows.</summary>
+    public double Pairs { get; private set; }
+
+    public bool HasNegativeEntry { get; private set; }
+
+    /// <summary>Changes whenever the rows come to mean something else.</summary>
+    public int Layout { get; private set; }
+
+    public ReadOnlySpan<SlackRow> Rows => _rows.AsSpan(0, Count);
+
+    public ReadOnlySpan<int> RowStarts => _rowStarts.AsSpan(0, Count + 1);
+
+    public ReadOnlySpan<SlackTerm> Terms => _terms.Column(0);
+
+    /// <summary>B̄ᵀ in full, m × rows.</summary>
+    public Matrix Coefficients => _coefficients.FirstColumns(Count);
+
+    /// <summary>Āᵀ; infinite where a row does not constrain a column.</summary>
+    public Matrix Offsets => _offsets.FirstColumns(Count);
+
+    /// <summary>For each input, the power of two nearest below its largest effect. It removes the input's unit.</summary>
+    public ReadOnlySpan<double> InputScales => _inputScales;
+
+    /// <summary>The natural size of each column's slacks: 1 in discrete time, its rates in continuous time.</summary>
+    public Matrix ColumnScales => _columnScales;
+
+    /// <summary>The largest of <see cref="ColumnScales"/>.</summary>
+    public double Scale { get; private set; }
+
+    /// <summary>Room for any number of rows. Only the pages in use are ever touched.</summary>
+    public Matrix NewSlacks(Workspace memory) => memory.Uninitialised<double>(_problem.States, Capacity);
+
+    public ReadOnlySpan<SlackTerm> TermsOf(int row) => Terms[_rowStarts[row].._rowStarts[row + 1]];
+
+    /// <summary>The slack row for a row of the closed loop, where row n is the leak; −1 if no input moves it.</summary>
+    public int RowOf(int compartment) => _rowOfCompartment[compartment];
+
+    /// <summary>An entry of A, or for row n the column's leak, with rounding below zero removed.</summary>
+    public double OpenLoopSlack(int compartment, int column)
+    {
+        double slack = compartment == _problem.States ? _leaks[column] : _problem.A[compartment, column];
+        return slack < 0 && slack >= -Rounding * _columnScales[column, 0] ? 0 : slack;
+    }
+
+    /// <summary>Builds B̄ from B and the limits.</summary>
+    public void LoadRows()
+    {
+        int n = _problem.States, previousCount = Count;
+        for (int input = 0; input < _inputScales.Length; input++)
+        {
+            double largest = 0;
+            foreach (double effect in _problem.B.Column(input))
+            {
+                largest = double.MaxNative(largest, Math.Abs(effect));
+            }
+
+            _inputScales[input] = largest > 0 ? PowerOfTwoBelow(largest) : IdleInputScale(input);
+        }
+
+        (Count, Pairs) = (0, 0);
+        for (int compartment = 0; compartment <= n; compartment++)
+        {
+            Span<double> row = _coefficients.Column(Count);
+            for (int input = 0; input < row.Length; input++)
+            {
+                row[input] = compartment < n ? -_problem.B[compartment, input] : SumWithoutRounding(_problem.B.Column(input), 0, Rounding, out _);
+            }
+
+            _rowOfCompartment[compartment] = TryAddRow(compartment < n ? ConstraintKind.Flow : ConstraintKind.Mass, compartment) ? Count - 1 : -1;
+        }
+
+        for (int input = 0; (_problem.HasMinimum || _problem.HasMaximum) && input < _problem.Inputs; input++)
+        {
+            AddBoundRow(ConstraintKind.LowerBound, input);
+            AddBoundRow(ConstraintKind.UpperBound, input);
+        }
+
+        Layout += Count == previousCount ? 0 : 1;
+    }
+
+    /// <summary>Builds Ā from A and the limits.</summary>
+    public void LoadOffsets()
+    {
+        HasNegativeEntry = Entrywise.Least(_problem.A) < 0;
+        double fastest = 0;
+        for (int column = 0; column < _leaks.Length; column++)
+        {
+            _leaks[column] = -SumWithoutRounding(_problem.A.Column(column), _problem.IsContinuous ? 0 : -1, SumRounding, out double size);
+            _columnScales[column, 0] = _problem.IsContinuous ? size : 1;
+            fastest = double.MaxNative(fastest, size);
+        }
+
+        Scale = _problem.IsContinuous && fastest > 0 ? fastest : 1;
+        foreach (ref double scale in _columnScales.Column(0))
+        {
+            scale = scale > 0 ? scale : Scale;
+        }
+
+        Offsets.Flat.Clear();
+        for (int row = 0; row < Count; row++)
+        {
+            Span<double> offsets = _offsets.Column(row);
+            for (int column = 0; column < offsets.Length; column++)
+            {
+                offsets[column] = Offset(_rows[row], column);
+            }
+        }
+    }
+
+    /// <summary>Writes s for this gain into the first columns of <paramref name="room"/>, and returns those.</summary>
+    public Matrix Evaluate(Compute compute, in Matrix gain, in Matrix room)
+    {
+        Matrix slacks = room.FirstColumns(Count);
+        Entrywise.Copy(Offsets, slacks);
+        compute.Multiply(slacks, gain, Coefficients, beta: 1);
+        return slacks;
+    }
+
+    public bool IsFixed(int input, int column) => _problem.HasLimits && _problem.Lower[column, input] == _problem.Upper[column, input];
+
+    private static double PowerOfTwoBelow(double value) =>
+        BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(double.MaxNative(value, 1e-300)) & 0x7FF0_0000_0000_0000);
+
+    /// <summary>A compensated sum, set to zero when it is only rounding.</summary>
+    private static double SumWithoutRounding(ReadOnlySpan<double> terms, double sum, double rounding, out double size)
+    {
+        double lost = 0;
+        size = 0;
+        foreach (double term in terms)
+        {
+            double next = sum + term, taken = next - sum;
+            lost += sum - (next - taken) + (term - taken);
+            size += Math.Abs(term);
+            sum = next;
+        }
+
+        return Math.Abs(sum + lost) <= rounding * size ? 0 : sum + lost;
+    }
+
+    // An input that moves nothing has no unit but that of its bounds.
+    private double IdleInputScale(int input)
+    {
+        double widest = 0;
+        for (int column = 0; column < _problem.States; column++)
+        {
+            double lower = _problem.Lower[column, input], upper = _problem.Upper[column, input];
+            widest = Math.Max(widest, Math.Max(double.IsFinite(lower) ? Math.Abs(lower) : 0, double.IsFinite(upper) ? Math.Abs(upper) : 0));
+        }
+
+        return widest > 0 ? PowerOfTwoBelow(1 / widest) : 1;
+    }
+
+    private double Offset(SlackRow row, int column)
+    {
+        if (row.Kind is ConstraintKind.LowerBound or ConstraintKind.UpperBound)
+        {
+            double bound = row.Kind == ConstraintKind.LowerBound ? -_problem.Lower[column, row.Index] : _problem.Upper[column, row.Index];
+
+            // People write 1e300 for "no bound", and its square would overflow.
+            return IsFixed(row.Index, column) || bound * row.Scale > 1e100 ? double.PositiveInfinity : bound * row.Scale;
+        }
+
+        if (_problem.IsContinuous && row.Index == column)
+        {
+            return double.PositiveInfinity;
+        }
+
+        double offset = OpenLoopSlack(row.Index, column) * row.Scale;
+        return offset > 0 && offset <= Rounding * _columnScales[column, 0] ? 0 : offset;
+    }
+
+    private void AddBoundRow(ConstraintKind kind, int input)
+    {
+        for (int column = 0; column < _problem.States; column++)
+        {
+            if (double.IsFinite(Offset(new SlackRow(kind, input, _inputScales[input]), column)))
+            {
+                _coefficients.Column(Count).Clear();
+                _coefficients[input, Count] = kind == ConstraintKind.LowerBound ? 1 : -1;
+                TryAddRow(kind, input);
+                return;
+            }
+        }
+    }
+
+    /// <summary>Scales and keeps the row just written to the coefficients, unless it is zero.</summary>
+    private bool TryAddRow(ConstraintKind kind, int index)
+    {
+        Span<double> row = _coefficients.Column(Count);
+        double largest = 0;
+        for (int input = 0; input < row.Length; input++)
+        {
+            double size = row[input] == 0 ? 0 : Math.Abs(row[input]) / _inputScales[input];
+            row[input] = size < NegligibleEffect && kind is (ConstraintKind.Flow or ConstraintKind.Mass) ? 0 : row[input];
+            largest = row[input] == 0 ? largest : double.MaxNative(largest, size);
+        }
+
+        if (largest == 0)
+        {
+            return false;
+        }
+
+        double scale = 1 / PowerOfTwoBelow(largest);
+        int end = _rowStarts[Count];
+        for (int input = 0; input < row.Length; input++)
+        {
+            if (row[input] != 0)
+            {
+                _terms[end++, 0] = new SlackTerm(input, row[input] *= scale);
+            }
+        }
+
+        Layout += _rows[Count].Kind == kind && _rows[Count].Index == index && _rows[Count].Scale == scale ? 0 : 1;
+        _rows[Count] = new SlackRow(kind, index, scale);
+        Pairs += 0.5 * (end - _rowStarts[Count]) * (end - _rowStarts[Count] + 1.0);
+        _rowStarts[++Count] = end;
+        return true;
+    }
+}

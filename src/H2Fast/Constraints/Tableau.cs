@@ -1,0 +1,215 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using H2Fast.LinearAlgebra;
+
+namespace H2Fast.Constraints;
+
+/// <summary>
+/// A simplex dictionary: each row gives one variable as constant + ε·perturbation + Σ coefficient·(column's variable),
+/// for an infinitesimal ε. Variables numbered from 0 must be non-negative; those numbered below 0 are free.
+/// A sum that nearly cancels becomes exactly zero, which is what decides degenerate faces whatever their scale.
+/// </summary>
+internal ref struct Tableau
+{
+    /// <summary>Labels a row or column that is out of use.</summary>
+    public const int Retired = int.MinValue;
+
+    private const double Cancelled = 1e-11, ConstantCancelled = 2e-13;
+
+    // Free variables never leave again, so they are preferred unless they would be a much smaller pivot.
+    private const double FreePreference = 16;
+
+    private readonly Span<double> _entries;
+    private int _stride;
+
+    public Tableau(Workspace scratch, int mostRows, int mostColumns)
+    {
+        _entries = scratch.Uninitialised<double>(mostColumns, mostRows).Flat;
+        Constants = scratch.Uninitialised<double>(mostRows, 1).Column(0);
+        Perturbations = scratch.Uninitialised<double>(mostRows, 1).Column(0);
+        RowLabels = scratch.Uninitialised<int>(mostRows, 1).Column(0);
+        ColumnLabels = scratch.Uninitialised<int>(mostColumns, 1).Column(0);
+    }
+
+    public int Rows { get; private set; }
+
+    public int Columns { get; private set; }
+
+    public Span<double> Constants { get; }
+
+    public Span<double> Perturbations { get; }
+
+    public Span<int> RowLabels { get; }
+
+    public Span<int> ColumnLabels { get; }
+
+    /// <summary>Empties it. The caller then labels the columns.</summary>
+    public void Reset(int columns)
+    {
+        (Rows, Columns) = (0, columns);
+        _stride = (columns + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
+    }
+
+    public readonly Span<double> Row(int row) => _entries.Slice(row * _stride, Columns);
+
+    /// <summary>Appends a row and returns its coefficients, zeroed.</summary>
+    public Span<double> AddRow(int label, double constant, double perturbation)
+    {
+        (RowLabels[Rows], Constants[Rows], Perturbations[Rows]) = (label, constant, perturbation);
+        foreach (ref Vector<double> entries in Vectors(Rows))
+        {
+            entries = default;
+        }
+
+        return Row(Rows++);
+    }
+
+    /// <summary>Becomes a copy of a tableau of the same capacity.</summary>
+    public void CopyFrom(scoped in Tableau source)
+    {
+        (Rows, Columns, _stride) = (source.Rows, source.Columns, source._stride);
+        source._entries[..(Rows * _stride)].CopyTo(_entries);
+        source.Perturbations.CopyTo(Perturbations);
+        source.RowLabels.CopyTo(RowLabels);
+        source.ColumnLabels.CopyTo(ColumnLabels);
+    }
+
+    /// <summary>
+    /// Pivots until every restricted row is non-negative, and returns −1; or returns a negative row that no column can
+    /// raise, which proves that none of its variables' values will do. Bland's rule takes over if greed is slow.
+    /// </summary>
+    public readonly int MakeFeasible()
+    {
+        int greedyPivots = 4 * (Rows + Columns), row = 0;
+        for (int pivots = 0; pivots < 1000 + (100 * greedyPivots); pivots++)
+        {
+            bool bland = pivots > greedyPivots;
+            row = NegativeRow(bland ? 0 : row, bland);
+            int column = row < 0 ? -1 : RaisingColumn(row, bland);
+            if (column < 0)
+            {
+                return row;
+            }
+
+            Pivot(row, column);
+        }
+
+        throw new ArithmeticException("Presolve could not settle a column's constraints: the columns of B are too close to dependent.");
+    }
+
+    /// <summary>Holds a row's variable at zero by solving for the column with the largest coefficient. False if the row is empty.</summary>
+    public readonly bool SolveFor(int row)
+    {
+        Span<double> coefficients = Row(row);
+        int best = -1;
+        double largest = 0;
+        for (int column = 0; column < coefficients.Length; column++)
+        {
+            (best, largest) = Math.Abs(coefficients[column]) > largest ? (column, Math.Abs(coefficients[column])) : (best, largest);
+        }
+
+        if (best < 0)
+        {
+            RowLabels[row] = Retired;
+            return false;
+        }
+
+        Pivot(row, best);
+        RetireColumn(best, 0);
+        return true;
+    }
+
+    /// <summary>Fixes a column's variable at <paramref name="multipleOfEpsilon"/>·ε.</summary>
+    public readonly void RetireColumn(int column, double multipleOfEpsilon)
+    {
+        ColumnLabels[column] = Retired;
+        for (int row = 0, index = column; row < Rows; row++, index += _stride)
+        {
+            if (_entries[index] != 0)
+            {
+                Perturbations[row] = Sum(Perturbations[row], multipleOfEpsilon * _entries[index], Cancelled);
+                _entries[index] = 0;
+            }
+        }
+    }
+
+    private static double Sum(double first, double second, double cancelled) =>
+        Math.Abs(first + second) <= cancelled * Math.Abs(first) ? 0 : first + second;
+
+    private readonly Span<Vector<double>> Vectors(int row) => MemoryMarshal.Cast<double, Vector<double>>(_entries.Slice(row * _stride, _stride));
+
+    /// <summary>The next negative row round from <paramref name="first"/>, or under Bland's rule the one with the lowest label.</summary>
+    private readonly int NegativeRow(int first, bool bland)
+    {
+        int found = -1;
+        for (int step = 0, row = first; step < Rows; step++, row = row + 1 == Rows ? 0 : row + 1)
+        {
+            if (RowLabels[row] >= 0 && (Constants[row] < 0 || (Constants[row] == 0 && Perturbations[row] < 0)))
+            {
+                if (!bland)
+                {
+                    return row;
+                }
+
+                found = found < 0 || RowLabels[row] < RowLabels[found] ? row : found;
+            }
+        }
+
+        return found;
+    }
+
+    private readonly int RaisingColumn(int row, bool bland)
+    {
+        Span<double> coefficients = Row(row);
+        int best = -1;
+        double bestMerit = 0;
+        for (int column = 0; column < coefficients.Length; column++)
+        {
+            if (coefficients[column] != 0)
+            {
+                double merit = ColumnLabels[column] < 0 ? FreePreference * Math.Abs(coefficients[column]) : coefficients[column];
+                if (merit > 0 && (best < 0 || (bland ? ColumnLabels[column] < ColumnLabels[best] : merit > bestMerit)))
+                {
+                    (best, bestMerit) = (column, merit);
+                }
+            }
+        }
+
+        return best;
+    }
+
+    private readonly void Pivot(int row, int column)
+    {
+        Span<Vector<double>> pivotRow = Vectors(row);
+        double factor = -1 / _entries[(row * _stride) + column];
+        foreach (ref Vector<double> entries in pivotRow)
+        {
+            entries *= factor;
+        }
+
+        Constants[row] *= factor;
+        Perturbations[row] *= factor;
+        (RowLabels[row], ColumnLabels[column]) = (ColumnLabels[column], RowLabels[row]);
+        for (int other = 0, index = column; other < Rows; other++, index += _stride)
+        {
+            double multiple = _entries[index];
+            if (multiple == 0 || other == row)
+            {
+                continue;
+            }
+
+            Span<Vector<double>> target = Vectors(other);
+            for (int chunk = 0; chunk < target.Length; chunk++)
+            {
+                Vector<double> sum = target[chunk] + (multiple * pivotRow[chunk]);
+                target[chunk] = sum & Vector.AsVectorDouble(Vector.GreaterThan(Vector.Abs(sum), Cancelled * Vector.Abs(target[chunk])));
+            }
+
+            _entries[index] = -multiple * factor;
+            Constants[other] = Sum(Constants[other], multiple * Constants[row], ConstantCancelled);
+            Perturbations[other] = Sum(Perturbations[other], multiple * Perturbations[row], Cancelled);
+        }
+
+        _entries[(row * _stride) + column] = -factor;
+    }
+}

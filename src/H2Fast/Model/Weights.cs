@@ -1,0 +1,117 @@
+using System.Numerics.Tensors;
+
+namespace H2Fast.Modelling;
+
+/// <summary>Checks a plant's weights and turns each accepted form into a full column-major matrix.</summary>
+internal static class Weights
+{
+    // Wide enough for a weight that was computed in floating point and saved with ten digits.
+    private const double Tolerance = 1e-9;
+    private const double LargestSquarable = 1e140;
+
+    public static void Check(string key, MatrixSource weight, int size, PlantData scratchOwner)
+    {
+        bool isFull = size > 1 && weight.Rows == size && weight.Columns == size;
+        bool isDiagonal = Math.Min(weight.Rows, weight.Columns) == 1 && (weight.Rows * weight.Columns == size || weight.Rows == weight.Columns);
+        if (!isFull && !isDiagonal)
+        {
+            throw new InvalidPlantException(key, $"{key} is {weight.Rows}×{weight.Columns}, but must be {size}×{size}, a diagonal of {size} numbers, or one number.");
+        }
+
+        weight.RequireFinite(key);
+        for (int index = 0; index < size; index++)
+        {
+            if (DiagonalEntry(weight, index) < 0)
+            {
+                throw new InvalidPlantException(key, $"{key} is indefinite: diagonal entry {index + 1} is negative. A weight must be positive semidefinite.");
+            }
+        }
+
+        if (isFull)
+        {
+            CheckSemidefinite(key, weight, scratchOwner.Scratch(size * size));
+        }
+    }
+
+    public static void CheckSquarable(string key, MatrixSource factor)
+    {
+        for (int row = 0; row < factor.Rows; row++)
+        {
+            for (int column = 0; column < factor.Columns; column++)
+            {
+                if (Math.Abs(factor[row, column]) > LargestSquarable)
+                {
+                    throw new InvalidPlantException(key, $"{key}, row {row + 1}, column {column + 1}, is too large to square. Change its units.");
+                }
+            }
+        }
+    }
+
+    public static void Expand(MatrixSource weight, int size, Span<double> target)
+    {
+        target.Clear();
+        bool isFull = weight.Rows > 1 && weight.Columns > 1;
+        for (int column = 0; column < size; column++)
+        {
+            target[column * (size + 1)] = DiagonalEntry(weight, column);
+            for (int row = 0; isFull && row < column; row++)
+            {
+                target[row + (column * size)] = target[column + (row * size)] = (0.5 * weight[row, column]) + (0.5 * weight[column, row]);
+            }
+        }
+    }
+
+    /// <summary>target = leftᵀ·right.</summary>
+    public static void MultiplyTransposed(MatrixSource left, MatrixSource right, Span<double> target)
+    {
+        target.Clear();
+        int rows = left.Columns;
+        for (int output = 0; output < left.Rows; output++)
+        {
+            for (int column = 0; column < right.Columns; column++)
+            {
+                double factor = right[output, column];
+                for (int row = 0; factor != 0 && row < rows; row++)
+                {
+                    target[row + (column * rows)] += left[output, row] * factor;
+                }
+            }
+        }
+    }
+
+    /// <summary>target = G·Gᵀ.</summary>
+    public static void Covariance(MatrixSource g, Span<double> target) => MultiplyTransposed(g.Transposed, g.Transposed, target);
+
+    private static double DiagonalEntry(MatrixSource weight, int index) =>
+        weight[Math.Min(index, weight.Rows - 1), Math.Min(index, weight.Columns - 1)];
+
+    /// <summary>Cholesky of the weight, scaled to a unit diagonal and shifted by the tolerance, so that units do not matter.</summary>
+    private static void CheckSemidefinite(string key, MatrixSource weight, Span<double> factor)
+    {
+        int size = weight.Rows;
+        for (int row = 0; row < size; row++)
+        {
+            Span<double> current = factor.Slice(row * size, row + 1);
+            for (int column = 0; column < row; column++)
+            {
+                double scale = Math.Sqrt(weight[row, row]) * Math.Sqrt(weight[column, column]);
+                double entry = weight[row, column], mirrored = weight[column, row];
+                if (Math.Abs(entry - mirrored) > Tolerance * scale)
+                {
+                    throw new InvalidPlantException(key, $"{key} is not symmetric: row {row + 1}, column {column + 1}, differs from its mirror image.");
+                }
+
+                ReadOnlySpan<double> earlier = factor.Slice(column * size, column + 1);
+                current[column] = ((entry == 0 ? 0 : entry / scale) - TensorPrimitives.Dot(current[..column], earlier[..column])) / earlier[column];
+            }
+
+            double pivot = 1 + (Tolerance * size) - TensorPrimitives.SumOfSquares(current[..row]);
+            if (!(pivot > 0))
+            {
+                throw new InvalidPlantException(key, $"{key} is indefinite: its first {row + 1} rows and columns have a negative eigenvalue. A weight must be positive semidefinite.");
+            }
+
+            current[row] = Math.Sqrt(pivot);
+        }
+    }
+}

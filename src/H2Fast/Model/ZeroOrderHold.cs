@@ -1,0 +1,194 @@
+using H2Fast.LinearAlgebra;
+
+namespace H2Fast.Modelling;
+
+/// <summary>
+/// Samples a continuous plant whose input is held between samples. With Z = [A B; 0 0], the sampled [A B; 0 I] is
+/// e^(Z·DT), the weights [Q N; Nᵀ R] become ∫e^(Zᵀt)[Q N; Nᵀ R]e^(Zt)dt, and W becomes the mean of e^(At)We^(Aᵀt).
+/// These are Van Loan's integrals, summed as series over a short step that is then doubled. Nothing is inverted and
+/// e^(−At) never appears, so structural zeros stay zero and fast rates do not overflow.
+/// </summary>
+internal sealed class ZeroOrderHold
+{
+    // With ‖A‖·step at most a quarter, this many terms leave less than 1e-20.
+    private const double LargestStepNorm = 0.25;
+    private const int Terms = 18;
+
+    // A column whose sum is this small beside its entries is closed.
+    private const double ClosedColumn = 4 * RealSchur.Epsilon;
+
+    // A correction to a column's sum is rounding. One larger than this share of the column is not trusted.
+    private const double LargestCorrection = 1e-6;
+
+    private readonly Compute _compute;
+    private readonly int _states, _size;
+    private readonly Matrix _transition, _weights, _covariance, _product, _term;
+
+    // One row: how much each column of the transition adds to the total of the states.
+    private readonly Matrix _growth, _nextGrowth;
+
+    private ZeroOrderHold(Compute compute, int states, int inputs)
+    {
+        (_compute, _states, _size) = (compute, states, states + inputs);
+        (_transition, _weights, _product, _term) = (Square(), Square(), Square(), Square());
+        (_covariance, _growth, _nextGrowth) = (compute.Scratch.Matrix(states, states), compute.Scratch.Matrix(1, _size), compute.Scratch.Matrix(1, _size));
+    }
+
+    /// <summary>Fills A, B, Q, R, N and W of <paramref name="sampled"/>.</summary>
+    /// <exception cref="ArithmeticException">The plant grows beyond double precision within one sample.</exception>
+    public static void Sample(PlantData continuous, double sampleTime, PlantData sampled)
+    {
+        using Compute compute = new(Backend.Managed);
+        ZeroOrderHold hold = new(compute, continuous.States, continuous.Inputs);
+        Matrix rates = hold.Load(continuous);
+        double norm = LargestLineSum(rates.Block(0, 0, continuous.States, continuous.States));
+        RequireFinite(norm * sampleTime / LargestStepNorm);
+        int doublings = (int)Math.Ceiling(Math.Log2(Math.Max(1, norm * sampleTime / LargestStepNorm)));
+        hold.SumSeries(rates, Math.ScaleB(sampleTime, -doublings));
+        for (int doubling = 0; doubling < doublings; doubling++)
+        {
+            hold.DoubleStep();
+        }
+
+        compute.Vectors.Scale(hold._weights, sampleTime);
+        hold.Store(sampled);
+    }
+
+    private static void RequireFinite(double value)
+    {
+        if (!double.IsFinite(value))
+        {
+            throw new ArithmeticException("The plant grows beyond double precision within one sample. Use a shorter sample time.");
+        }
+    }
+
+    private static double LargestLineSum(Matrix a)
+    {
+        double largest = 0;
+        for (int line = 0; line < a.Rows; line++)
+        {
+            double row = 0;
+            for (int column = 0; column < a.Columns; column++)
+            {
+                row += Math.Abs(a[line, column]);
+            }
+
+            largest = Math.Max(largest, Math.Max(row, Totals(a.Column(line)).Magnitude));
+        }
+
+        return largest;
+    }
+
+    private static (double Sum, double Magnitude) Totals(ReadOnlySpan<double> entries)
+    {
+        (double sum, double magnitude) = (0, 0);
+        foreach (double entry in entries)
+        {
+            (sum, magnitude) = (sum + entry, magnitude + Math.Abs(entry));
+        }
+
+        return (sum, magnitude);
+    }
+
+    private Matrix Square() => _compute.Scratch.Matrix(_size, _size);
+
+    /// <summary>Returns Z.</summary>
+    private Matrix Load(PlantData plant)
+    {
+        int n = _states, m = plant.Inputs;
+        Matrix rates = Square();
+        rates.Block(0, 0, n, n).CopyFrom(plant.A);
+        rates.Block(0, n, n, m).CopyFrom(plant.B);
+        _weights.Block(0, 0, n, n).CopyFrom(plant.Q);
+        _weights.Block(0, n, n, m).CopyFrom(plant.N);
+        _weights.Block(n, n, m, m).CopyFrom(plant.R);
+        Transposition.Copy(_weights.Block(0, n, n, m), _weights.Block(n, 0, m, n));
+        _covariance.CopyFrom(plant.W);
+        return rates;
+    }
+
+    private void Store(PlantData plant)
+    {
+        int n = _states, m = plant.Inputs;
+        RequireFinite(_compute.Vectors.LargestMagnitude(_transition) + _compute.Vectors.LargestMagnitude(_weights) + _compute.Vectors.LargestMagnitude(_covariance));
+        Transposition.MirrorLower(_weights);
+        Transposition.MirrorLower(_covariance);
+        _transition.Block(0, 0, n, n).CopyTo(plant.A);
+        _transition.Block(0, n, n, m).CopyTo(plant.B);
+        _weights.Block(0, 0, n, n).CopyTo(plant.Q);
+        _weights.Block(0, n, n, m).CopyTo(plant.N);
+        _weights.Block(n, n, m, m).CopyTo(plant.R);
+        _covariance.CopyTo(plant.W);
+    }
+
+    /// <summary>Finds the transition over one short step, and the means of the weights and of W over it.</summary>
+    private void SumSeries(Matrix rates, double step)
+    {
+        for (int column = 0; column < _size; column++)
+        {
+            (double sum, double magnitude) = Totals(rates.Column(column));
+            _nextGrowth[0, column] = Math.Abs(sum) <= ClosedColumn * magnitude ? 0 : sum * step;
+        }
+
+        // Horner's rule, which passes through (e^X − I)/X on its way to e^X.
+        _compute.Vectors.Scale(rates, step);
+        Householder.SetIdentity(_transition);
+        for (int order = Terms; order > 0; order--)
+        {
+            _transition.CopyTo(_product);
+            Householder.SetIdentity(_transition);
+            _compute.Multiply(_transition, rates, _product, alpha: 1.0 / order, beta: 1);
+        }
+
+        _compute.Multiply(_growth, _nextGrowth, _product);
+        RestoreColumnSums();
+        Average(_weights, rates, Product.TransposeA);
+        Average(_covariance, rates.Block(0, 0, _states, _states), Product.Plain);
+    }
+
+    /// <summary>M ← Σ Lᵏ(M)/(k + 1)!, where L(M) = XM + (XM)ᵀ and X is op(rates).</summary>
+    private void Average(Matrix m, Matrix rates, Product form)
+    {
+        Matrix term = _term.Block(0, 0, m.Rows, m.Rows), product = _product.Block(0, 0, m.Rows, m.Rows);
+        m.CopyTo(term);
+        for (int order = 2; order <= Terms; order++)
+        {
+            _compute.Multiply(product, rates, term, form, 1.0 / order);
+            Transposition.Copy(product, term);
+            _compute.Vectors.Add(term, 1, product);
+            _compute.Vectors.Add(m, 1, term);
+        }
+    }
+
+    private void DoubleStep()
+    {
+        Matrix ofStates = _transition.Block(0, 0, _states, _states), product = _product.Block(0, 0, _states, _states);
+        _compute.Multiply(_product, _weights, _transition);
+        _compute.Multiply(_weights, _transition, _product, Product.TransposeA, 0.5, 0.5);
+        _compute.Multiply(product, ofStates, _covariance);
+        _compute.Multiply(_covariance, product, ofStates, Product.TransposeB, 0.5, 0.5);
+
+        _growth.CopyTo(_nextGrowth);
+        _compute.Multiply(_growth, _nextGrowth, _transition, beta: 1);
+        _transition.CopyTo(_product);
+        _compute.Multiply(_transition, _product, _product);
+        RestoreColumnSums();
+    }
+
+    // Each squaring doubles the rounding in a column's sum, which would swamp a slow leak beside a fast exchange. The
+    // growth has no such cancellation, so the entries are moved, each in proportion to its size, to agree with it.
+    private void RestoreColumnSums()
+    {
+        for (int column = 0; column < _size; column++)
+        {
+            Span<double> entries = _transition.Column(column)[.._states];
+            (double sum, double magnitude) = Totals(entries);
+            double share = ((column < _states ? 1 - sum : -sum) + _growth[0, column]) / magnitude;
+            bool hasDrained = column < _states && _growth[0, column] < -0.5;
+            for (int row = 0; !hasDrained && Math.Abs(share) <= LargestCorrection && row < _states; row++)
+            {
+                entries[row] += share * Math.Abs(entries[row]);
+            }
+        }
+    }
+}
