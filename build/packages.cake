@@ -13,12 +13,15 @@ Task("Pack")
     });
 
 Task("Public-Api")
-    .Description("Rewrites the library's PublicAPI.Unshipped.txt after a deliberate change to its public members.")
+    .Description("Rewrites each library's PublicAPI.Unshipped.txt after a deliberate change to its public members.")
     .Does(() =>
     {
-        // The analyzer's fix only adds members, so it begins from an empty list.
-        System.IO.File.WriteAllText("src/H2Fast/PublicAPI.Unshipped.txt", "#nullable enable\n");
-        Run("dotnet", "format", "analyzers", "src/H2Fast", "--diagnostics", "RS0016");
+        foreach (string project in new[] { "src/H2Fast", "src/H2Fast.Formats" })
+        {
+            // The analyzer's fix only adds members, so it begins from an empty list.
+            System.IO.File.WriteAllText($"{project}/PublicAPI.Unshipped.txt", "#nullable enable\n");
+            Run("dotnet", "format", "analyzers", project, "--diagnostics", "RS0016");
+        }
     });
 
 Task("Install-Check")
