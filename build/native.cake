@@ -44,13 +44,14 @@ Task("Native")
         Provide("libopenblas0-pthread", "python3-numpy", "qemu-user");
         CleanDirectory(NativeChecks);
         string example = CompileCaller("native/examples/control_loop.c"), tests = CompileCaller("native/tests/abi_test.c");
+        string releaseTests = CompileCaller("native/tests/release_1_test.c");
         string python = PythonWith("The Python module", "numpy");
         string flags = System.IO.File.ReadAllText("/proc/cpuinfo");
         foreach (Variant variant in variants)
         {
             if (flags.Contains(variant.CpuFlag))
             {
-                TestVariant(variant, example, tests, python);
+                TestVariant(variant, example, tests, releaseTests, python);
             }
             else
             {
@@ -90,11 +91,13 @@ string CompileCaller(FilePath source)
     return program;
 }
 
-void TestVariant(Variant variant, string example, string tests, string python)
+void TestVariant(Variant variant, string example, string tests, string releaseTests, string python)
 {
     string forced = $"H2FAST_VARIANT={variant.Name}";
     ExpectOutput($"{variant.Name} has {variant.VectorBits}-bit vectors", 0, $"{variant.VectorBits}-bit", "env", forced, example);
-    RunSuite($"C on {variant.Name}", @"(?<passed>\d+) of (?<total>\d+) tests hold", "env", forced, tests);
+    const string Counts = @"(?<passed>\d+) of (?<total>\d+) tests hold";
+    RunSuite($"C on {variant.Name}", Counts, "env", forced, tests);
+    RunSuite($"C with the first release's header on {variant.Name}", Counts, "env", forced, releaseTests);
     if (python is not null)
     {
         RunSuite($"Python on {variant.Name}", @"(?s)Ran (?<total>\d+) tests(.*?(failures|errors)=(?<failed>\d+))*(.*?skipped=(?<skipped>\d+))?",

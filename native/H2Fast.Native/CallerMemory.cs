@@ -78,37 +78,58 @@ internal readonly unsafe struct CallerList<T>(T* items, int capacity, int* count
     }
 }
 
-/// <summary>A struct that begins with its size in bytes, which is larger for a caller built against a later header.</summary>
+/// <summary>A struct that begins with its size in bytes, and grows only by fields appended after its end.</summary>
+internal interface IGrowingStruct
+{
+    /// <summary>Its size when first released. This never changes, so that callers built then keep working.</summary>
+    static abstract int ReleasedSize { get; }
+}
+
+/// <summary>A struct in the caller's memory, whose header may be earlier or later than this library.</summary>
 internal readonly unsafe struct CallerStruct<T>(string name, T* address)
-    where T : unmanaged
+    where T : unmanaged, IGrowingStruct
 {
     private const int LargestSize = 4096;
 
-    public T Read() => Extension().ContainsAnyExcept((byte)0)
-        ? throw new NotSupportedException($"{name} sets a field that this version of the library does not have.")
-        : *address;
+    /// <summary>Any fields that the caller lacks are zero.</summary>
+    public T Read()
+    {
+        Span<byte> caller = Bytes();
+        int shared = Math.Min(caller.Length, sizeof(T));
+        if (caller[shared..].ContainsAnyExcept((byte)0))
+        {
+            throw new NotSupportedException($"{name} sets a field that this version of the library does not have.");
+        }
 
-    /// <summary>Fills the fields that this version has, zeroes any others, and leaves the size.</summary>
+        T value = default;
+        caller[..shared].CopyTo(new Span<byte>(&value, shared));
+        return value;
+    }
+
+    /// <summary>Fills the fields that both sides have, zeroes the caller's others, and leaves the size.</summary>
     public void Write(T value)
     {
-        Extension().Clear();
-        *(uint*)&value = *(uint*)address;
-        *address = value;
+        Span<byte> caller = Bytes();
+        int shared = Math.Min(caller.Length, sizeof(T));
+        *(int*)&value = caller.Length;
+        new Span<byte>(&value, shared).CopyTo(caller);
+        caller[shared..].Clear();
     }
 
     public void Check()
     {
         Errors.RequirePointer(address, name);
         uint size = *(uint*)address;
-        if (size < sizeof(T) || size > LargestSize)
+        if (size < T.ReleasedSize || size > LargestSize)
         {
-            throw new ArgumentException($"The size field of {name} is {size}, but must be its sizeof, {sizeof(T)}.");
+            throw new ArgumentException(
+                $"The size field of {name} is {size}, but must be its sizeof, from {T.ReleasedSize} to {LargestSize}.");
         }
     }
 
-    private Span<byte> Extension()
+    private Span<byte> Bytes()
     {
         Check();
-        return new(address + 1, *(int*)address - sizeof(T));
+        return new(address, *(int*)address);
     }
 }

@@ -4,7 +4,7 @@ namespace H2Fast.Native;
 
 /// <summary><c>h2fast_options</c>, in which zero is every field's default.</summary>
 [StructLayout(LayoutKind.Sequential)]
-internal readonly unsafe struct NativeOptions
+internal readonly unsafe struct NativeOptions : IGrowingStruct
 {
     public readonly uint Size;
     public readonly Method Method;
@@ -20,6 +20,9 @@ internal readonly unsafe struct NativeOptions
     public readonly byte* BackendName;
     public readonly delegate* unmanaged<NativeIteration*, void*, int> Progress;
     public readonly void* Context;
+
+    // The released struct ends in three pointers.
+    public static int ReleasedSize => 56 + (3 * sizeof(nint));
 
     /// <summary>Checks what only C can get wrong. The solver checks the rest.</summary>
     public SolverOptions ToSolverOptions()

@@ -17,7 +17,7 @@ internal readonly unsafe struct NativeIteration(Iteration iteration)
 
 /// <summary><c>h2fast_summary</c>.</summary>
 [StructLayout(LayoutKind.Sequential)]
-internal readonly struct NativeSummary(SolveSummary summary)
+internal readonly struct NativeSummary(SolveSummary summary) : IGrowingStruct
 {
     public readonly uint Size;
     public readonly SolveStatus Status = summary.Status;
@@ -26,17 +26,21 @@ internal readonly struct NativeSummary(SolveSummary summary)
     public readonly double Cost = summary.Cost;
     public readonly double Seconds = summary.Seconds;
     public readonly double PresolveSeconds = summary.PresolveSeconds;
+
+    public static int ReleasedSize => 40;
 }
 
 /// <summary><c>h2fast_analysis</c>, for a stable closed loop.</summary>
 [StructLayout(LayoutKind.Sequential)]
-internal readonly struct NativeAnalysis(GainAnalysis analysis)
+internal readonly struct NativeAnalysis(GainAnalysis analysis) : IGrowingStruct
 {
     public readonly uint Size;
     public readonly double DominantPole = analysis.SpectralRadius ?? analysis.SpectralAbscissa!.Value;
     public readonly double Violation = analysis.Violation;
     public readonly double Stationarity = analysis.Kkt!.Value.Stationarity;
     public readonly double Complementarity = analysis.Kkt!.Value.Complementarity;
+
+    public static int ReleasedSize => 40;
 }
 
 /// <summary><c>h2fast_constraint</c>.</summary>

@@ -1,0 +1,222 @@
+/*
+ * H2Fast: the state feedback u = -Kx that minimises the H2 norm of x+ = Ax + Bu + Gd while A - BK stays
+ * compartmental and stable. There are n states and m inputs. Link with -lh2fast.
+ *
+ * Errors     Each function that can fail returns an h2fast_code, and h2fast_last_error() says why. A setter that
+ *            fails changes nothing. How a solve ended is not an error but an h2fast_status.
+ * Matrices   A matrix is a pointer with its rows and columns, in the solver's layout. Inputs are copied, and no
+ *            pointer is kept. Indices count from 0, though messages count from 1.
+ * Threads    Separate solvers may run at the same time. A solver serves one call at a time, from any thread;
+ *            a second call returns H2FAST_BUSY. Only h2fast_cancel may overlap another call.
+ * Structs    One that begins with `size` may grow in later versions. Zero it, and set `size` to its sizeof.
+ * Process    The library cannot be unloaded, nor used in the child of a fork() if the parent has called it.
+ */
+#ifndef H2FAST_H
+#define H2FAST_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* A solver with its plant. 0 is never valid, and a destroyed solver's value is never used again. */
+typedef uint64_t h2fast_solver;
+
+typedef int32_t h2fast_code;
+enum {
+    H2FAST_OK = 0,
+    H2FAST_NULL_POINTER = 1,
+    H2FAST_INVALID_ARGUMENT = 2, /* an option, a size or an output buffer's shape */
+    H2FAST_INVALID_PLANT = 3,    /* a matrix's shape or values, the start included */
+    H2FAST_INVALID_HANDLE = 4,   /* never created, or destroyed */
+    H2FAST_BUSY = 5,             /* the solver is inside another call */
+    H2FAST_NO_RESULT = 6,        /* not solved since the last change, or the result does not exist */
+    H2FAST_UNSUPPORTED = 7,      /* the method cannot honour the plant, or an option needs a later version */
+    H2FAST_OUT_OF_MEMORY = 8,
+    H2FAST_LOAD_FAILED = 9,      /* the back end, or the variant for this processor */
+    H2FAST_NUMERICAL = 10,       /* the plant's numbers are beyond double precision */
+    H2FAST_INTERNAL = 11
+};
+
+/* Except when infeasible, the gain is feasible and stable: after an early stop it is the best so far. */
+typedef int32_t h2fast_status;
+enum {
+    H2FAST_CONVERGED = 0,
+    H2FAST_INFEASIBLE = 1,
+    H2FAST_TIME_LIMIT = 2,
+    H2FAST_ITERATION_LIMIT = 3,
+    H2FAST_STALLED = 4,
+    H2FAST_CANCELLED = 5
+};
+
+enum { H2FAST_NEWTON = 0, H2FAST_SIPM = 1, H2FAST_FIPM = 2, H2FAST_ADMM = 3 };
+enum { H2FAST_DISCRETE = 0, H2FAST_CONTINUOUS = 1 };
+enum { H2FAST_ROW_MAJOR = 0, H2FAST_COLUMN_MAJOR = 1 };
+
+typedef struct h2fast_iteration {
+    uint32_t size;      /* set by the library */
+    int32_t number;     /* the steps taken; 0 is the start */
+    double seconds;     /* since the solve began */
+    double cost;
+    double gap;         /* complementarity relative to the cost; for admm, the primal residual */
+    double residual;    /* the method's own measure of stationarity */
+    double step_length; /* the fraction of the proposed step that was taken */
+} h2fast_iteration;
+
+/* Called after each iteration. It returns 0 to go on and anything else to cancel, and must not throw or longjmp. */
+typedef int32_t (*h2fast_progress)(const h2fast_iteration *iteration, void *context);
+
+/* In every field but `size`, zero is the default. */
+typedef struct h2fast_options {
+    uint32_t size;
+    int32_t method;           /* H2FAST_NEWTON, H2FAST_SIPM, H2FAST_FIPM or H2FAST_ADMM */
+    int32_t time;             /* H2FAST_DISCRETE, or H2FAST_CONTINUOUS for dx/dt = Ax + Bu + Gd */
+    int32_t layout;           /* of every matrix, in and out: H2FAST_ROW_MAJOR or H2FAST_COLUMN_MAJOR */
+    int32_t threads;          /* the most to use; by default one for each processor */
+    int32_t max_iterations;   /* by default the method's own cap */
+    int32_t seed;             /* of the extra starts and of the search for negative curvature */
+    int32_t vector_bits;      /* 128, 256 or 512; by default h2fast_vector_bits() */
+    double tolerance;         /* the cost's relative accuracy; by default 1e-9 */
+    double time_limit;        /* seconds for each solve, checked once an iteration; by default none */
+    double sample_time;       /* designs a digital controller for a continuous plant, by zero-order hold */
+    const char *backend;      /* "auto" (the default), "managed", "mkl", "openblas" or a LAPACK library's path */
+    h2fast_progress progress;
+    void *context;            /* handed to `progress` */
+} h2fast_options;
+
+typedef struct h2fast_summary {
+    uint32_t size;
+    h2fast_status status;
+    int32_t iterations;
+    int32_t warm_started;    /* 1 if it began from the previous gain and multipliers */
+    double cost;             /* the squared H2 norm; infinite when infeasible */
+    double seconds;          /* presolve included */
+    double presolve_seconds;
+} h2fast_summary;
+
+typedef struct h2fast_analysis {
+    uint32_t size;
+    double dominant_pole;   /* the closed loop's spectral radius; in continuous time, its spectral abscissa */
+    double violation;       /* the most by which a constraint is broken */
+    double stationarity;    /* the two KKT residuals, both relative */
+    double complementarity;
+} h2fast_analysis;
+
+enum {
+    H2FAST_FLOW = 0,        /* entry (row, column) of A - BK may not be negative */
+    H2FAST_MASS = 1,        /* this column of A - BK may not create mass; row is n */
+    H2FAST_LOWER_BOUND = 2, /* entry (row, column) of K may not be below Kmin */
+    H2FAST_UPPER_BOUND = 3, /* nor above Kmax */
+    H2FAST_FIXED_ENTRY = 4  /* the pattern or equal bounds fix it */
+};
+
+typedef struct h2fast_constraint {
+    int32_t kind;
+    int32_t row;
+    int32_t column;
+    double multiplier; /* the fall in cost for each unit by which the constraint is relaxed */
+} h2fast_constraint;
+
+/* ---- Lifetime ---- */
+
+/* Makes a solver for A (n x n) and B (n x m), with Q = I, R = I and G = I. `options` may be NULL. On failure *solver is 0. */
+h2fast_code h2fast_create(h2fast_solver *solver, int32_t n, int32_t m, const double *a, const double *b, const h2fast_options *options);
+
+/* Frees the solver. As with free(NULL), destroying 0 succeeds. */
+h2fast_code h2fast_destroy(h2fast_solver solver);
+
+/* ---- The plant ---- */
+
+h2fast_code h2fast_set_a(h2fast_solver solver, const double *a, int32_t rows, int32_t columns);
+h2fast_code h2fast_set_b(h2fast_solver solver, const double *b, int32_t rows, int32_t columns);
+
+/* The cost x'Qx + u'Ru. Each weight is a symmetric positive semidefinite matrix, its diagonal as a vector, or 1 x 1. */
+h2fast_code h2fast_set_weights(h2fast_solver solver, const double *q, int32_t q_rows, int32_t q_columns,
+                               const double *r, int32_t r_rows, int32_t r_columns);
+
+/* The cost |Cx + Du|^2, in place of Q and R, for C of p x n and D of p x m. */
+h2fast_code h2fast_set_output(h2fast_solver solver, const double *c, int32_t c_rows, int32_t c_columns,
+                              const double *d, int32_t d_rows, int32_t d_columns);
+
+/* G has n rows, or is 1 x 1 for that multiple of I. */
+h2fast_code h2fast_set_disturbance(h2fast_solver solver, const double *g, int32_t rows, int32_t columns);
+
+/* Fixes K at zero wherever the m x n pattern is 0. The 1 x 1 pattern 1 frees every entry. */
+h2fast_code h2fast_set_pattern(h2fast_solver solver, const double *pattern, int32_t rows, int32_t columns);
+
+/* Keeps K between Kmin and Kmax, each m x n or 1 x 1. An infinite bound is no bound; equal bounds fix an entry. */
+h2fast_code h2fast_set_gain_bounds(h2fast_solver solver, const double *minimum, int32_t minimum_rows, int32_t minimum_columns,
+                                   const double *maximum, int32_t maximum_rows, int32_t maximum_columns);
+
+/* ---- Solving ---- */
+
+/* Starts the next solve from this m x n gain, which may lie on the boundary. That solve refuses an infeasible one. */
+h2fast_code h2fast_set_start(h2fast_solver solver, const double *gain, int32_t rows, int32_t columns);
+
+/* Forgets the start and the previous answer, so that the next solve is cold. The plant stays. */
+h2fast_code h2fast_reset(h2fast_solver solver);
+
+/*
+ * Solves the plant as it is now, from the previous answer, and writes K (m x n) to `gain` unless the status is
+ * H2FAST_INFEASIBLE. After the first round, setting the plant and solving allocate nothing, except that with a
+ * sample time a changed plant is sampled again.
+ */
+h2fast_code h2fast_solve(h2fast_solver solver, double *gain, int32_t rows, int32_t columns, h2fast_summary *summary);
+
+/* As h2fast_solve, but keeps the best of `starts` seeded cold starts, and allocates. The next solve starts from that gain. */
+h2fast_code h2fast_solve_from_starts(h2fast_solver solver, int32_t starts, double *gain, int32_t rows, int32_t columns, h2fast_summary *summary);
+
+/* Ends the solve that is running, as H2FAST_CANCELLED. If none is running, it has no effect. */
+h2fast_code h2fast_cancel(h2fast_solver solver);
+
+/*
+ * ---- The last solve in full ----
+ * These allocate, and serve until the plant or the start is next changed. A list's length goes to *count, and its
+ * first `capacity` items to the buffer, which may be NULL when the capacity is 0.
+ */
+
+/* The compartments with no path to a leak, whatever the gain. There are at most n. */
+h2fast_code h2fast_get_trapped(h2fast_solver solver, int32_t *compartments, int32_t capacity, int32_t *count);
+
+/* The compartments whose column of A - BK no gain makes compartmental. There are at most n. */
+h2fast_code h2fast_get_unfixable(h2fast_solver solver, int32_t *compartments, int32_t capacity, int32_t *count);
+
+/* Why the plant is infeasible, or else the warnings, one to a line. It is a list of UTF-8 bytes without a closing NUL. */
+h2fast_code h2fast_get_notes(h2fast_solver solver, char *text, int32_t capacity, int32_t *count);
+
+/* The cost at which each start ended. */
+h2fast_code h2fast_get_costs_by_start(h2fast_solver solver, double *costs, int32_t capacity, int32_t *count);
+
+/* The rest describe the gain, and so return H2FAST_NO_RESULT for an infeasible plant. */
+
+h2fast_code h2fast_get_analysis(h2fast_solver solver, h2fast_analysis *analysis);
+
+/* (n + 1) x n multipliers: one for each entry of A - BK, then a row for the column sums. */
+h2fast_code h2fast_get_multipliers(h2fast_solver solver, double *multipliers, int32_t rows, int32_t columns);
+
+/* The constraints that the gain presses on, bounds included, the costliest first. */
+h2fast_code h2fast_get_active_constraints(h2fast_solver solver, h2fast_constraint *constraints, int32_t capacity, int32_t *count);
+
+/* Computes the unconstrained (Riccati) cost, which no feasible gain beats. H2FAST_NO_RESULT where it does not exist. */
+h2fast_code h2fast_get_lower_bound(h2fast_solver solver, double *bound);
+
+/* ---- The library ---- */
+
+/* Why this thread's latest failed call failed, in UTF-8; "" if none has. The next failure on the thread overwrites it. */
+const char *h2fast_last_error(void);
+
+/* Such as "0.1.0". This and the next two give "" or 0 if no variant loads, and h2fast_last_error() then says why. */
+const char *h2fast_version(void);
+
+/* The width of the vector kernels: 128, 256 or 512. */
+int32_t h2fast_vector_bits(void);
+
+/* The bytes that the library has ever taken from its garbage-collected heap, for checking that a loop takes none. */
+int64_t h2fast_allocated_bytes(void);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
