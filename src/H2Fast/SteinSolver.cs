@@ -5,9 +5,11 @@ using H2Fast.LinearAlgebra;
 namespace H2Fast;
 
 /// <summary>
-/// Solves the Stein (discrete Lyapunov) equation AXAᵀ − X + Q = 0, or AᵀXA − X + Q = 0, for a stable A and any symmetric Q.
-/// One real Schur form of A serves both equations and every Q. Solutions are exactly symmetric, and after its first use
-/// no method allocates. An instance serves one thread at a time.
+/// Solves the Stein (discrete Lyapunov) equation AXAᵀ − X + Q = 0, or AᵀXA − X + Q = 0,
+/// for a stable A and any symmetric Q.
+/// One real Schur form of A serves both equations and every Q.
+/// Solutions are exactly symmetric, and after its first use no method allocates.
+/// An instance serves one thread at a time.
 /// </summary>
 public sealed class SteinSolver : IDisposable
 {
@@ -47,14 +49,19 @@ public sealed class SteinSolver : IDisposable
     /// <param name="a">A square, stable matrix.</param>
     /// <param name="q">A symmetric matrix of the same size.</param>
     /// <param name="transposed">False for AXAᵀ − X + Q = 0, true for AᵀXA − X + Q = 0.</param>
-    /// <exception cref="ArgumentException">A is not stable, Q is not symmetric, a shape is wrong or an entry is not finite.</exception>
+    /// <exception cref="ArgumentException">
+    /// A is not stable, Q is not symmetric, a shape is wrong or an entry is not finite.
+    /// </exception>
     /// <exception cref="ArithmeticException">The solution is beyond double precision.</exception>
     public static double[,] Solve(MatrixSource a, MatrixSource q, bool transposed = false)
     {
         using SteinSolver solver = new(a.Rows);
         if (!solver.Factor(a))
         {
-            throw new ArgumentException(FormattableString.Invariant($"A is not stable: its spectral radius is {solver.SpectralRadius:G6}, and must be below 1."), nameof(a));
+            throw new ArgumentException(
+                FormattableString.Invariant(
+                    $"A is not stable: its spectral radius is {solver.SpectralRadius:G6}, and must be below 1."),
+                nameof(a));
         }
 
         double[,] x = new double[a.Rows, a.Rows];
@@ -62,14 +69,25 @@ public sealed class SteinSolver : IDisposable
         return x;
     }
 
-    /// <summary>Finds A's Schur form, for all later solves. False if A is not stable: its spectral radius is 1, to within rounding, or more.</summary>
-    /// <exception cref="ArgumentException">A has the wrong shape or an entry that is not finite. The last factorisation is kept.</exception>
+    /// <summary>
+    /// Finds A's Schur form, for all later solves.
+    /// False if A is not stable: its spectral radius is 1, to within rounding, or more.
+    /// </summary>
+    /// <exception cref="ArgumentException">
+    /// A has the wrong shape or an entry that is not finite. The last factorisation is kept.
+    /// </exception>
     /// <exception cref="ArithmeticException">The QR iteration did not converge.</exception>
     public bool Factor(MatrixSource a)
     {
         using UseGuard.Use use = _guard.Enter(this);
         Load(a, "A");
-        return _stein.Factor(_matrix) || (double.IsNaN(SpectralRadius) ? throw new ArithmeticException("The QR iteration did not converge on A.") : false);
+        bool isStable = _stein.Factor(_matrix);
+        if (!isStable && double.IsNaN(SpectralRadius))
+        {
+            throw new ArithmeticException("The QR iteration did not converge on A.");
+        }
+
+        return isStable;
     }
 
     /// <summary>Solves with the last A that was factored.</summary>
@@ -93,9 +111,13 @@ public sealed class SteinSolver : IDisposable
 
     /// <summary>Solves for many Q with the last A, one equation in each SIMD lane and across threads.</summary>
     /// <param name="q">Symmetric matrices of <see cref="Size"/>² values each, one after another.</param>
-    /// <param name="x">Receives the solutions in the same way. It may be <paramref name="q"/> itself, but may not overlap it otherwise.</param>
+    /// <param name="x">
+    /// Receives the solutions in the same way. It may be <paramref name="q"/> itself, but may not overlap it otherwise.
+    /// </param>
     /// <param name="transposed">False for AXAᵀ − X + Q = 0, true for AᵀXA − X + Q = 0.</param>
-    /// <exception cref="ArgumentException">A length is wrong, or some Q is not symmetric or not finite. Nothing has been written.</exception>
+    /// <exception cref="ArgumentException">
+    /// A length is wrong, or some Q is not symmetric or not finite. Nothing has been written.
+    /// </exception>
     /// <exception cref="InvalidOperationException">The last A was not stable, or there has been none.</exception>
     /// <exception cref="ArithmeticException">A solution is beyond double precision.</exception>
     public unsafe void SolveBatch(ReadOnlySpan<double> q, Span<double> x, bool transposed = false)
@@ -105,7 +127,9 @@ public sealed class SteinSolver : IDisposable
         int area = Size * Size;
         if (q.Length % area != 0 || x.Length != q.Length || (q.Overlaps(x, out int offset) && offset != 0))
         {
-            throw new ArgumentException($"Both spans must hold the same whole number of {Size}×{Size} matrices, and be identical or apart. They hold {q.Length} and {x.Length} values.");
+            throw new ArgumentException(
+                $"Both spans must hold the same whole number of {Size}×{Size} matrices, and be identical or apart. "
+                    + $"They hold {q.Length} and {x.Length} values.");
         }
 
         fixed (double* sources = q, targets = x)
@@ -115,7 +139,8 @@ public sealed class SteinSolver : IDisposable
                 RequireSymmetric(new(sources + (index * area), Size, Size, Size), index);
             }
 
-            SteinBatchJob.Solve(_compute, basis, new(sources, Size, q.Length / Size, Size), new(targets, Size, x.Length / Size, Size));
+            SteinBatchJob.Solve(
+                _compute, basis, new(sources, Size, q.Length / Size, Size), new(targets, Size, x.Length / Size, Size));
         }
     }
 
@@ -133,7 +158,8 @@ public sealed class SteinSolver : IDisposable
     /// <summary>A matrix laid out as the caller's are, so that two are compared in one pass.</summary>
     private unsafe Matrix Unpadded() => new(_memory.Matrix(Size * Size, 1).Pointer, Size, Size, Size);
 
-    private SchurBasis BasisFor(bool transposed) => _stein.BasisFor(transposed ? Gramian.Observability : Gramian.Controllability);
+    private SchurBasis BasisFor(bool transposed) =>
+        _stein.BasisFor(transposed ? Gramian.Observability : Gramian.Controllability);
 
     private void Load(MatrixSource source, string name)
     {
@@ -155,7 +181,8 @@ public sealed class SteinSolver : IDisposable
     {
         double largest = _compute.Vectors.LargestMagnitude(q);
         Transposition.Copy(q, _mirror);
-        if (double.IsFinite(largest) && MemoryMarshal.AsBytes(q.Flat).SequenceEqual(MemoryMarshal.AsBytes(_mirror.Flat)))
+        if (double.IsFinite(largest)
+            && MemoryMarshal.AsBytes(q.Flat).SequenceEqual(MemoryMarshal.AsBytes(_mirror.Flat)))
         {
             return;
         }
@@ -163,7 +190,9 @@ public sealed class SteinSolver : IDisposable
         _compute.Vectors.Add(_mirror, -1, q);
         if (!(_compute.Vectors.LargestMagnitude(_mirror) <= LargestAsymmetry * largest))
         {
-            throw new ArgumentException($"{(index < 0 ? "Q" : $"Matrix {index + 1} of the batch")} {(double.IsFinite(largest) ? "is not symmetric" : "has an entry that is not finite")}.");
+            string name = index < 0 ? "Q" : $"Matrix {index + 1} of the batch";
+            string fault = double.IsFinite(largest) ? "is not symmetric" : "has an entry that is not finite";
+            throw new ArgumentException($"{name} {fault}.");
         }
     }
 }

@@ -10,7 +10,8 @@ namespace H2Fast.Constraints;
 /// <param name="weights">The group's w for the first row.</param>
 /// <param name="step">The distance to the next row's.</param>
 /// <param name="work">Room for two vectors for each input.</param>
-internal readonly unsafe struct BlockAssembly<TLanes>(FaceBlock<TLanes> block, in FaceGroup group, SlackMap map, TLanes* weights, nint step, TLanes* work)
+internal readonly unsafe struct BlockAssembly<TLanes>(
+    FaceBlock<TLanes> block, in FaceGroup group, SlackMap map, TLanes* weights, nint step, TLanes* work)
     where TLanes : unmanaged, ILanes<TLanes, double>
 {
     // A product that is added to memory costs about this many that are summed in registers.
@@ -52,12 +53,19 @@ internal readonly unsafe struct BlockAssembly<TLanes>(FaceBlock<TLanes> block, i
             nint left = _inputs[column], right = _inputs[Math.Min(column + 1, last)];
             for (int row = column; row < _size; row += 4)
             {
-                nint first = _inputs[row], second = _inputs[Math.Min(row + 1, last)], third = _inputs[Math.Min(row + 2, last)], fourth = _inputs[Math.Min(row + 3, last)];
-                TLanes a0 = default, a1 = default, b0 = default, b1 = default, c0 = default, c1 = default, d0 = default, d1 = default;
+                nint first = _inputs[row];
+                nint second = _inputs[Math.Min(row + 1, last)];
+                nint third = _inputs[Math.Min(row + 2, last)];
+                nint fourth = _inputs[Math.Min(row + 3, last)];
+                TLanes a0 = default, a1 = default, b0 = default, b1 = default;
+                TLanes c0 = default, c1 = default, d0 = default, d1 = default;
                 TLanes* weight = weights;
-                for (double* effects = coefficients.Pointer, end = effects + (rows * stride); effects < end; effects += stride, weight += next)
+                for (double* effects = coefficients.Pointer, end = effects + (rows * stride);
+                    effects < end;
+                    effects += stride, weight += next)
                 {
-                    TLanes byLeft = *weight * TLanes.Broadcast(effects[left]), byRight = *weight * TLanes.Broadcast(effects[right]);
+                    TLanes byLeft = *weight * TLanes.Broadcast(effects[left]);
+                    TLanes byRight = *weight * TLanes.Broadcast(effects[right]);
                     Accumulate(ref a0, ref a1, in byLeft, in byRight, TLanes.Broadcast(effects[first]));
                     Accumulate(ref b0, ref b1, in byLeft, in byRight, TLanes.Broadcast(effects[second]));
                     Accumulate(ref c0, ref c1, in byLeft, in byRight, TLanes.Broadcast(effects[third]));
@@ -73,7 +81,8 @@ internal readonly unsafe struct BlockAssembly<TLanes>(FaceBlock<TLanes> block, i
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Accumulate(ref TLanes left, ref TLanes right, in TLanes byLeft, in TLanes byRight, TLanes effect)
+    private static void Accumulate(
+        ref TLanes left, ref TLanes right, in TLanes byLeft, in TLanes byRight, TLanes effect)
     {
         left = TLanes.MultiplyAdd(byLeft, effect, left);
         right = TLanes.MultiplyAdd(byRight, effect, right);
@@ -121,7 +130,8 @@ internal readonly unsafe struct BlockAssembly<TLanes>(FaceBlock<TLanes> block, i
                 TLanes weighted = weights[slack * step] * TLanes.Broadcast(kept[first].Coefficient);
                 for (SlackTerm* term = kept + first, end = kept + count; term < end; term++)
                 {
-                    entries[term->Input] = TLanes.MultiplyAdd(weighted, TLanes.Broadcast(term->Coefficient), entries[term->Input]);
+                    entries[term->Input] =
+                        TLanes.MultiplyAdd(weighted, TLanes.Broadcast(term->Coefficient), entries[term->Input]);
                 }
             }
         }

@@ -5,7 +5,8 @@ namespace H2Fast.Constraints;
 
 /// <summary>
 /// One symmetric matrix M in each lane, packed by columns, and the factors ZᵀMZ = LDLᵀ on that lane's face.
-/// Z copies the free inputs and applies the links. D⁻¹ is stored on the diagonal, and is 0 for an input that is not free.
+/// Z copies the free inputs and applies the links.
+/// D⁻¹ is stored on the diagonal, and is 0 for an input that is not free.
 /// </summary>
 internal readonly unsafe struct FaceBlock<TLanes>(TLanes* entries, in FaceGroup group)
     where TLanes : unmanaged, ILanes<TLanes, double>
@@ -86,7 +87,8 @@ internal readonly unsafe struct FaceBlock<TLanes>(TLanes* entries, in FaceGroup 
         for (int column = _size - 1; column >= 0; column--)
         {
             TLanes* factor = Column(column);
-            TLanes scaled = x[column] = TLanes.Select(TLanes.GreaterThan(factor[column], default), x[column] / TLanes.Sqrt(factor[column]), default);
+            TLanes scaled = x[column] = TLanes.Select(
+                TLanes.GreaterThan(factor[column], default), x[column] / TLanes.Sqrt(factor[column]), default);
             for (int row = column + 1; row < _size; row++)
             {
                 x[row] = TLanes.MultiplyAdd(factor[row] * _free[row], scaled, x[row]);
@@ -158,7 +160,9 @@ internal readonly unsafe struct FaceBlock<TLanes>(TLanes* entries, in FaceGroup 
         }
     }
 
-    /// <summary>M ← ZᵀMZ, a link at a time. In any one lane no follower is a leader, so the order does not matter.</summary>
+    /// <summary>
+    /// M ← ZᵀMZ, a link at a time. In any one lane no follower is a leader, so the order does not matter.
+    /// </summary>
     private void Restrict()
     {
         for (int link = 0; link < _linkCount; link++)
@@ -184,17 +188,23 @@ internal readonly unsafe struct FaceBlock<TLanes>(TLanes* entries, in FaceGroup 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void SubtractFromPanel(int panel, TLanes* pivots)
     {
-        TLanes* scaled = pivots + _size, column0 = Column(panel), column1 = Column(panel + 1), column2 = Column(panel + 2), column3 = Column(panel + 3);
+        TLanes* scaled = pivots + _size;
+        TLanes* column0 = Column(panel);
+        TLanes* column1 = Column(panel + 1);
+        TLanes* column2 = Column(panel + 2);
+        TLanes* column3 = Column(panel + 3);
         for (int earlier = 0; earlier < panel; earlier++)
         {
             TLanes* source = Column(earlier) + panel, target = scaled + (4 * earlier);
             TLanes pivot = pivots[earlier];
-            (target[0], target[1], target[2], target[3]) = (source[0] * pivot, source[1] * pivot, source[2] * pivot, source[3] * pivot);
+            (target[0], target[1], target[2], target[3]) =
+                (source[0] * pivot, source[1] * pivot, source[2] * pivot, source[3] * pivot);
         }
 
         for (int row = panel; row < _size; row += 3)
         {
-            TLanes a0 = default, a1 = default, a2 = default, a3 = default, b0 = default, b1 = default, b2 = default, b3 = default;
+            TLanes a0 = default, a1 = default, a2 = default, a3 = default;
+            TLanes b0 = default, b1 = default, b2 = default, b3 = default;
             TLanes c0 = default, c1 = default, c2 = default, c3 = default;
             TLanes* source = entries + row, factors = scaled;
             for (nint length = _size - 1, last = length - panel; length > last; source += length--, factors += 4)
@@ -214,7 +224,8 @@ internal readonly unsafe struct FaceBlock<TLanes>(TLanes* entries, in FaceGroup 
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Accumulate(ref TLanes first, ref TLanes second, ref TLanes third, in TLanes a, in TLanes b, in TLanes c, TLanes factor)
+    private static void Accumulate(
+        ref TLanes first, ref TLanes second, ref TLanes third, in TLanes a, in TLanes b, in TLanes c, TLanes factor)
     {
         first = TLanes.MultiplyAdd(a, factor, first);
         second = TLanes.MultiplyAdd(b, factor, second);
@@ -222,7 +233,9 @@ internal readonly unsafe struct FaceBlock<TLanes>(TLanes* entries, in FaceGroup 
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Subtract(int row, TLanes sum0, TLanes sum1, TLanes sum2, TLanes sum3, int panel, TLanes* column0, TLanes* column1, TLanes* column2, TLanes* column3)
+    private void Subtract(
+        int row, TLanes sum0, TLanes sum1, TLanes sum2, TLanes sum3,
+        int panel, TLanes* column0, TLanes* column1, TLanes* column2, TLanes* column3)
     {
         if (row < _size)
         {
@@ -251,12 +264,18 @@ internal readonly unsafe struct FaceBlock<TLanes>(TLanes* entries, in FaceGroup 
         TLanes* target = Column(column);
         for (; earlier + 4 <= column; earlier += 4)
         {
-            TLanes* first = Column(earlier), second = Column(earlier + 1), third = Column(earlier + 2), fourth = Column(earlier + 3);
+            TLanes* first = Column(earlier);
+            TLanes* second = Column(earlier + 1);
+            TLanes* third = Column(earlier + 2);
+            TLanes* fourth = Column(earlier + 3);
             TLanes a = first[column] * pivots[earlier], b = second[column] * pivots[earlier + 1];
             TLanes c = third[column] * pivots[earlier + 2], d = fourth[column] * pivots[earlier + 3];
             for (nint row = column; row < _size; row++)
             {
-                target[row] -= TLanes.MultiplyAdd(d, fourth[row], TLanes.MultiplyAdd(c, third[row], TLanes.MultiplyAdd(b, second[row], a * first[row])));
+                target[row] -= TLanes.MultiplyAdd(
+                    d,
+                    fourth[row],
+                    TLanes.MultiplyAdd(c, third[row], TLanes.MultiplyAdd(b, second[row], a * first[row])));
             }
         }
 

@@ -2,7 +2,9 @@ using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Constraints;
 
-/// <summary>On a face, one input moves by a multiple of a free one. Both are positions in <see cref="FaceGroup.Inputs"/>.</summary>
+/// <summary>
+/// On a face, one input moves by a multiple of a free one. Both are positions in <see cref="FaceGroup.Inputs"/>.
+/// </summary>
 internal readonly record struct FaceLink(int Follower, int Leader);
 
 /// <summary>The faces of neighbouring columns of K, one in each SIMD lane.</summary>
@@ -10,7 +12,8 @@ internal readonly record struct FaceLink(int Follower, int Leader);
 /// <param name="Free">For each of those, a vector that is 1 in the lanes where it is free and 0 elsewhere.</param>
 /// <param name="Links">How the other inputs follow the free ones.</param>
 /// <param name="Multiples">For each link, a vector of its multiples.</param>
-internal readonly record struct FaceGroup(MatrixView<int> Inputs, Matrix Free, MatrixView<FaceLink> Links, Matrix Multiples);
+internal readonly record struct FaceGroup(
+    MatrixView<int> Inputs, Matrix Free, MatrixView<FaceLink> Links, Matrix Multiples);
 
 /// <summary>Merges the faces of a group's columns, so that lanes with the same structure share their work.</summary>
 internal ref struct FaceGroupBuilder

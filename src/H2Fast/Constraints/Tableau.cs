@@ -94,10 +94,14 @@ internal ref struct Tableau
             Pivot(row, column);
         }
 
-        throw new ArithmeticException("Presolve could not settle a column's constraints: the columns of B are too close to dependent.");
+        throw new ArithmeticException(
+            "Presolve could not settle a column's constraints: the columns of B are too close to dependent.");
     }
 
-    /// <summary>Holds a row's variable at zero by solving for the column with the largest coefficient. False if the row is empty.</summary>
+    /// <summary>
+    /// Holds a row's variable at zero by solving for the column with the largest coefficient.
+    /// False if the row is empty.
+    /// </summary>
     public readonly bool SolveFor(int row)
     {
         Span<double> coefficients = Row(row);
@@ -105,7 +109,8 @@ internal ref struct Tableau
         double largest = 0;
         for (int column = 0; column < coefficients.Length; column++)
         {
-            (best, largest) = Math.Abs(coefficients[column]) > largest ? (column, Math.Abs(coefficients[column])) : (best, largest);
+            double size = Math.Abs(coefficients[column]);
+            (best, largest) = size > largest ? (column, size) : (best, largest);
         }
 
         if (best < 0)
@@ -136,9 +141,12 @@ internal ref struct Tableau
     private static double Sum(double first, double second, double cancelled) =>
         Math.Abs(first + second) <= cancelled * Math.Abs(first) ? 0 : first + second;
 
-    private readonly Span<Vector<double>> Vectors(int row) => MemoryMarshal.Cast<double, Vector<double>>(_entries.Slice(row * _stride, _stride));
+    private readonly Span<Vector<double>> Vectors(int row) =>
+        MemoryMarshal.Cast<double, Vector<double>>(_entries.Slice(row * _stride, _stride));
 
-    /// <summary>The next negative row round from <paramref name="first"/>, or under Bland's rule the one with the lowest label.</summary>
+    /// <summary>
+    /// The next negative row round from <paramref name="first"/>, or under Bland's rule the one with the lowest label.
+    /// </summary>
     private readonly int NegativeRow(int first, bool bland)
     {
         int found = -1;
@@ -167,7 +175,9 @@ internal ref struct Tableau
         {
             if (coefficients[column] != 0)
             {
-                double merit = ColumnLabels[column] < 0 ? FreePreference * Math.Abs(coefficients[column]) : coefficients[column];
+                double merit = ColumnLabels[column] < 0
+                    ? FreePreference * Math.Abs(coefficients[column])
+                    : coefficients[column];
                 if (merit > 0 && (best < 0 || (bland ? ColumnLabels[column] < ColumnLabels[best] : merit > bestMerit)))
                 {
                     (best, bestMerit) = (column, merit);
@@ -202,7 +212,8 @@ internal ref struct Tableau
             for (int chunk = 0; chunk < target.Length; chunk++)
             {
                 Vector<double> sum = target[chunk] + (multiple * pivotRow[chunk]);
-                target[chunk] = sum & Vector.AsVectorDouble(Vector.GreaterThan(Vector.Abs(sum), Cancelled * Vector.Abs(target[chunk])));
+                target[chunk] = sum & Vector.AsVectorDouble(
+                    Vector.GreaterThan(Vector.Abs(sum), Cancelled * Vector.Abs(target[chunk])));
             }
 
             _entries[index] = -multiple * factor;

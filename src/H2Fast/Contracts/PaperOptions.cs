@@ -1,6 +1,8 @@
 namespace H2Fast;
 
-/// <summary>The parameters of <c>sipm</c> and <c>fipm</c>. The defaults are the paper's, and are absolute, not relative.</summary>
+/// <summary>
+/// The parameters of <c>sipm</c> and <c>fipm</c>. The defaults are the paper's, and are absolute, not relative.
+/// </summary>
 public sealed record PaperOptions
 {
     /// <summary>ε₁: a round ends when the barrier objective's gradient is shorter than this.</summary>

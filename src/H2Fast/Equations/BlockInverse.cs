@@ -16,14 +16,22 @@ internal readonly record struct BlockInverse(double Plain, double Left, double R
         return new(gap * scale, b * scale, a * scale, 0);
     }
 
-    // The mean and difference of 1/(1 − λμ) and 1/(1 − λμ̄), arranged so that nothing is divided by ω or ν, which may be tiny.
+    // The mean and difference of 1/(1 − λμ) and 1/(1 − λμ̄).
+    // They are arranged so that nothing is divided by ω or ν, which may be tiny.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static BlockInverse OfTwoPairs(double a, double omega, double b, double nu)
     {
         double gap = double.MultiplyAddEstimate(-a, b, 1), product = omega * nu;
-        double farReal = gap + product, farImaginary = (b * omega) + (a * nu), nearReal = gap - product, nearImaginary = (b * omega) - (a * nu);
+        double farReal = gap + product;
+        double farImaginary = (b * omega) + (a * nu);
+        double nearReal = gap - product;
+        double nearImaginary = (b * omega) - (a * nu);
         double far = 1 / ((farReal * farReal) + (farImaginary * farImaginary));
         double near = 2 * far / ((nearReal * nearReal) + (nearImaginary * nearImaginary));
-        return new((nearReal * product * near) + (gap * far), (nearImaginary * nu * near) + (b * far), (a * far) - (nearImaginary * omega * near), (nearReal * near) - far);
+        return new(
+            (nearReal * product * near) + (gap * far),
+            (nearImaginary * nu * near) + (b * far),
+            (a * far) - (nearImaginary * omega * near),
+            (nearReal * near) - far);
     }
 }

@@ -34,12 +34,15 @@ internal readonly unsafe struct LaneBatch
     public static double Flops(int n) => 2.0 * n * n * n;
 
     /// <summary>One column of every equation, with a row for each equation.</summary>
-    public Matrix ColumnOfEach(in Matrix interleaved, int column) => new(interleaved.Block(0, column, interleaved.Rows, 1).Pointer, Lanes, interleaved.Rows / Lanes, Lanes);
+    public Matrix ColumnOfEach(in Matrix interleaved, int column) =>
+        new(interleaved.Block(0, column, interleaved.Rows, 1).Pointer, Lanes, interleaved.Rows / Lanes, Lanes);
 
     /// <summary>One row of every equation, with a row for each equation.</summary>
     public Matrix RowOfEach(int row) => Entries.Block(row * Lanes, 0, Lanes, Entries.Columns);
 
-    /// <summary>Sets each C to uvᵀ + vuᵀ, from two columns that interleave u and v as <see cref="Entries"/> does.</summary>
+    /// <summary>
+    /// Sets each C to uvᵀ + vuᵀ, from two columns that interleave u and v as <see cref="Entries"/> does.
+    /// </summary>
     public void SetRankTwo(in Matrix factors)
     {
         factors.RequireShape(Entries.Rows, 2);
@@ -102,17 +105,30 @@ internal readonly unsafe struct LaneBatch
             Mirror<TLanes>(first, end);
 
             // W = XTᵀ, as far as X is known: all of it in the rows below the panel's diagonal block.
-            _compute.Multiply(w.Block(0, 0, end * Lanes, width), Entries.Block(0, end, end * Lanes, n - end), t.Block(first, end, width, n - end), Product.TransposeB);
-            _compute.Multiply(w.Block(end * Lanes, 0, below, width), Entries.Block(end * Lanes, first, below, n - first), t.Block(first, first, width, n - first), Product.TransposeB);
+            _compute.Multiply(
+                w.Block(0, 0, end * Lanes, width),
+                Entries.Block(0, end, end * Lanes, n - end),
+                t.Block(first, end, width, n - end),
+                Product.TransposeB);
+            _compute.Multiply(
+                w.Block(end * Lanes, 0, below, width),
+                Entries.Block(end * Lanes, first, below, n - first),
+                t.Block(first, first, width, n - first),
+                Product.TransposeB);
             for (int bottom = end, top; bottom > 0; bottom = top)
             {
                 top = PanelStart(bottom);
-                Matrix x = Entries.Block(top * Lanes, first, (bottom - top) * Lanes, width), coupling = t.Block(top, bottom, bottom - top, n - bottom);
+                Matrix x = Entries.Block(top * Lanes, first, (bottom - top) * Lanes, width);
+                Matrix coupling = t.Block(top, bottom, bottom - top, n - bottom);
                 for (nint column = 0; bottom < n && column < width; column++)
                 {
                     // These products are one register tall, so even the choice of a back end would show in their time.
                     Matrix target = new(x.Pointer + (column * x.Stride), TLanes.Count, bottom - top, TLanes.Count);
-                    Matrix known = new(w.Pointer + (column * w.Stride) + (bottom * TLanes.Count), TLanes.Count, n - bottom, TLanes.Count);
+                    Matrix known = new(
+                        w.Pointer + (column * w.Stride) + (bottom * TLanes.Count),
+                        TLanes.Count,
+                        n - bottom,
+                        TLanes.Count);
                     Gemm<TLanes, double>.Run(target, known, coupling, Product.TransposeB, 1, 1, _compute.Scratch);
                 }
 
@@ -121,7 +137,9 @@ internal readonly unsafe struct LaneBatch
         }
     }
 
-    /// <summary>Fills a panel below its diagonal block, where X is known by symmetry, and C's subdiagonal within it.</summary>
+    /// <summary>
+    /// Fills a panel below its diagonal block, where X is known by symmetry, and C's subdiagonal within it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Mirror<TLanes>(int first, int end)
         where TLanes : unmanaged, IBasicLanes<TLanes, double>
@@ -132,7 +150,9 @@ internal readonly unsafe struct LaneBatch
         {
             for (nint column = row < end ? row - 1 : first; column < Math.Min(row, end); column++)
             {
-                TLanes.Store(entries + (row * TLanes.Count) + (column * stride), TLanes.Load(entries + (column * TLanes.Count) + (row * stride)));
+                TLanes.Store(
+                    entries + (row * TLanes.Count) + (column * stride),
+                    TLanes.Load(entries + (column * TLanes.Count) + (row * stride)));
             }
         }
     }

@@ -3,7 +3,9 @@ using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Equations;
 
-/// <summary>A block of one or two rows and columns of lanes, held in registers. The entries that it lacks are never computed.</summary>
+/// <summary>
+/// A block of one or two rows and columns of lanes, held in registers. The entries that it lacks are never computed.
+/// </summary>
 internal readonly unsafe struct LaneBlock<TLanes, TRows, TColumns>
     where TLanes : unmanaged, IBasicLanes<TLanes, double>
     where TRows : struct, IConstant
@@ -55,11 +57,18 @@ internal readonly unsafe struct LaneBlock<TLanes, TRows, TColumns>
 
     [MethodImpl(Inline)]
     public LaneBlock<TLanes, TRows, TColumns> Plus(double factor, in LaneBlock<TLanes, TRows, TColumns> other) =>
-        new(Add(_topLeft, factor, other._topLeft), Add(_bottomLeft, factor, other._bottomLeft), Add(_topRight, factor, other._topRight), Add(_bottomRight, factor, other._bottomRight));
+        new(
+            Add(_topLeft, factor, other._topLeft),
+            Add(_bottomLeft, factor, other._bottomLeft),
+            Add(_topRight, factor, other._topRight),
+            Add(_bottomRight, factor, other._bottomRight));
 
-    /// <summary>Adds factor·N·other, where N is the off-diagonal part of the diagonal block at <paramref name="a"/>.</summary>
+    /// <summary>
+    /// Adds factor·N·other, where N is the off-diagonal part of the diagonal block at <paramref name="a"/>.
+    /// </summary>
     [MethodImpl(Inline)]
-    public LaneBlock<TLanes, TRows, TColumns> PlusLeft(double factor, double* a, nint stride, in LaneBlock<TLanes, TRows, TColumns> other)
+    public LaneBlock<TLanes, TRows, TColumns> PlusLeft(
+        double factor, double* a, nint stride, in LaneBlock<TLanes, TRows, TColumns> other)
     {
         if (TRows.Value == 1)
         {
@@ -67,12 +76,19 @@ internal readonly unsafe struct LaneBlock<TLanes, TRows, TColumns>
         }
 
         double above = factor * a[stride], below = factor * a[1];
-        return new(Add(_topLeft, above, other._bottomLeft), Add(_bottomLeft, below, other._topLeft), Add(_topRight, above, other._bottomRight), Add(_bottomRight, below, other._topRight));
+        return new(
+            Add(_topLeft, above, other._bottomLeft),
+            Add(_bottomLeft, below, other._topLeft),
+            Add(_topRight, above, other._bottomRight),
+            Add(_bottomRight, below, other._topRight));
     }
 
-    /// <summary>Adds factor·other·Pᵀ, where P is the off-diagonal part of the diagonal block at <paramref name="b"/>.</summary>
+    /// <summary>
+    /// Adds factor·other·Pᵀ, where P is the off-diagonal part of the diagonal block at <paramref name="b"/>.
+    /// </summary>
     [MethodImpl(Inline)]
-    public LaneBlock<TLanes, TRows, TColumns> PlusRight(double factor, in LaneBlock<TLanes, TRows, TColumns> other, double* b, nint stride)
+    public LaneBlock<TLanes, TRows, TColumns> PlusRight(
+        double factor, in LaneBlock<TLanes, TRows, TColumns> other, double* b, nint stride)
     {
         if (TColumns.Value == 1)
         {
@@ -80,7 +96,11 @@ internal readonly unsafe struct LaneBlock<TLanes, TRows, TColumns>
         }
 
         double above = factor * b[stride], below = factor * b[1];
-        return new(Add(_topLeft, above, other._topRight), Add(_bottomLeft, above, other._bottomRight), Add(_topRight, below, other._topLeft), Add(_bottomRight, below, other._bottomLeft));
+        return new(
+            Add(_topLeft, above, other._topRight),
+            Add(_bottomLeft, above, other._bottomRight),
+            Add(_topRight, below, other._topLeft),
+            Add(_bottomRight, below, other._bottomLeft));
     }
 
     [MethodImpl(Inline)]
@@ -110,5 +130,6 @@ internal readonly unsafe struct LaneBlock<TLanes, TRows, TColumns>
     }
 
     [MethodImpl(Inline)]
-    private static TLanes Add(TLanes sum, double factor, TLanes other) => TLanes.MultiplyAdd(TLanes.Broadcast(factor), other, sum);
+    private static TLanes Add(TLanes sum, double factor, TLanes other) =>
+        TLanes.MultiplyAdd(TLanes.Broadcast(factor), other, sum);
 }

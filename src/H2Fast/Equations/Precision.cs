@@ -16,7 +16,8 @@ internal static class Precision
             Span<Vector<float>> narrow = Padded(target, column);
             for (int index = 0; index < narrow.Length && 2 * index < wide.Length; index++)
             {
-                narrow[index] = Vector.Narrow(wide[2 * index] * scale, (2 * index) + 1 < wide.Length ? wide[(2 * index) + 1] * scale : default);
+                narrow[index] = Vector.Narrow(
+                    wide[2 * index] * scale, (2 * index) + 1 < wide.Length ? wide[(2 * index) + 1] * scale : default);
             }
         }
     }
@@ -41,5 +42,6 @@ internal static class Precision
     }
 
     private static Span<Vector<T>> Padded<T>(in MatrixView<T> matrix, int column)
-        where T : unmanaged => MemoryMarshal.Cast<T, Vector<T>>(matrix.Flat.Slice(column * matrix.Stride, matrix.Stride));
+        where T : unmanaged =>
+            MemoryMarshal.Cast<T, Vector<T>>(matrix.Flat.Slice(column * matrix.Stride, matrix.Stride));
 }

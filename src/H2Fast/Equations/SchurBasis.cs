@@ -2,7 +2,9 @@ using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Equations;
 
-/// <summary>Coordinates in which a Stein equation reads X = TXTᵀ + UᵀMU, with T upper quasi-triangular and U orthogonal.</summary>
+/// <summary>
+/// Coordinates in which a Stein equation reads X = TXTᵀ + UᵀMU, with T upper quasi-triangular and U orthogonal.
+/// </summary>
 internal sealed class SchurBasis(Workspace memory, int n)
 {
     public Matrix T { get; } = memory.Matrix(n, n);
@@ -11,7 +13,10 @@ internal sealed class SchurBasis(Workspace memory, int n)
 
     public Matrix UTransposed { get; } = memory.Matrix(n, n);
 
-    /// <summary>One column: the imaginary part of each eigenvalue, which is positive where a 2×2 block starts and negative where it ends.</summary>
+    /// <summary>
+    /// One column: the imaginary part of each eigenvalue,
+    /// which is positive where a 2×2 block starts and negative where it ends.
+    /// </summary>
     public Matrix ImaginaryParts { get; } = memory.Matrix(n, 1);
 
     /// <summary>Derives the rest from T and U.</summary>
@@ -24,7 +29,10 @@ internal sealed class SchurBasis(Workspace memory, int n)
         }
     }
 
-    /// <summary>Becomes the basis of the transposed equation: Tᵀ is upper quasi-triangular again when the coordinates are reversed.</summary>
+    /// <summary>
+    /// Becomes the basis of the transposed equation:
+    /// Tᵀ is upper quasi-triangular again when the coordinates are reversed.
+    /// </summary>
     public void Reverse(SchurBasis other)
     {
         Transposition.Copy(other.T, UTransposed);
@@ -53,6 +61,8 @@ internal sealed class SchurBasis(Workspace memory, int n)
         Transposition.MirrorLower(target);
     }
 
-    /// <summary>The place at or just after <paramref name="index"/> where T can be cut without splitting a 2×2 block.</summary>
+    /// <summary>
+    /// The place at or just after <paramref name="index"/> where T can be cut without splitting a 2×2 block.
+    /// </summary>
     public int CutAt(int index) => ImaginaryParts[index, 0] < 0 ? index + 1 : index;
 }

@@ -2,7 +2,10 @@ using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Equations;
 
-/// <summary>Stein solves by Bartels and Stewart's method: one real Schur form of F serves both equations and every right-hand side.</summary>
+/// <summary>
+/// Stein solves by Bartels and Stewart's method:
+/// one real Schur form of F serves both equations and every right-hand side.
+/// </summary>
 internal sealed class SchurStein : GramianSolver
 {
     // Rounding was seen to put a closed plant's eigenvalue of 1 nearly a third of this inside the circle.
@@ -12,7 +15,12 @@ internal sealed class SchurStein : GramianSolver
     private readonly SchurBasis _direct, _reversed;
     private bool _isStable, _hasReversed;
 
-    public SchurStein(Compute compute, Workspace memory, int n) => (_compute, _direct, _reversed) = (compute, new(memory, n), new(memory, n));
+    public SchurStein(Compute compute, Workspace memory, int n)
+    {
+        _compute = compute;
+        _direct = new(memory, n);
+        _reversed = new(memory, n);
+    }
 
     /// <summary>Of the last F; NaN if it was not finite or its Schur form was not found.</summary>
     public double SpectralRadius { get; private set; } = double.NaN;
@@ -38,7 +46,8 @@ internal sealed class SchurStein : GramianSolver
         return _isStable = SpectralRadius < 1 - (MarginPerState * f.Rows);
     }
 
-    public override void Solve(Gramian gramian, Matrix m, double accuracy = Exact) => Solve(_compute, BasisFor(gramian), m, m);
+    public override void Solve(Gramian gramian, Matrix m, double accuracy = Exact) =>
+        Solve(_compute, BasisFor(gramian), m, m);
 
     /// <summary>The coordinates in which one of the equations is triangular.</summary>
     public SchurBasis BasisFor(Gramian gramian)
@@ -57,7 +66,10 @@ internal sealed class SchurStein : GramianSolver
         return gramian == Gramian.Observability ? _reversed : _direct;
     }
 
-    /// <summary>One solve, which threads may run at once on the same basis. The solution may overwrite M, and neither needs padding.</summary>
+    /// <summary>
+    /// One solve, which threads may run at once on the same basis.
+    /// The solution may overwrite M, and neither needs padding.
+    /// </summary>
     public static void Solve(Compute compute, SchurBasis basis, in Matrix m, in Matrix solution)
     {
         int n = m.Rows;

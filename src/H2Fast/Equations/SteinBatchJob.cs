@@ -2,7 +2,10 @@ using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Equations;
 
-/// <summary>Solves for many symmetric right-hand sides, which lie side by side in one wide matrix. Threads take whole batches of them.</summary>
+/// <summary>
+/// Solves for many symmetric right-hand sides, which lie side by side in one wide matrix.
+/// Threads take whole batches of them.
+/// </summary>
 internal readonly struct SteinBatchJob(SchurBasis basis, Matrix sources, Matrix targets) : IParallelJob
 {
     // Beyond this a batch outgrows the second-level cache, and the recursive solver is faster.
@@ -23,7 +26,8 @@ internal readonly struct SteinBatchJob(SchurBasis basis, Matrix sources, Matrix 
     public void Run(Compute worker, int part, int parts)
     {
         int group = GroupSize(worker), groups = Groups(group);
-        int next = group * (int)((long)groups * part / parts), end = (int)Math.Min(Count, group * ((long)groups * (part + 1) / parts));
+        int next = group * (int)((long)groups * part / parts);
+        int end = (int)Math.Min(Count, group * ((long)groups * (part + 1) / parts));
         if (group > 1)
         {
             next = SolveInLanes(worker, next, end);
@@ -55,13 +59,16 @@ internal readonly struct SteinBatchJob(SchurBasis basis, Matrix sources, Matrix 
 
             for (int line = 0; line < n; line++)
             {
-                Transposition.Copy(stacked.Block((line * staged.Stride) + line, 0, n - line, batch.Lanes), batch.RowOfEach(line).Block(0, line, batch.Lanes, n - line));
+                Transposition.Copy(
+                    stacked.Block((line * staged.Stride) + line, 0, n - line, batch.Lanes),
+                    batch.RowOfEach(line).Block(0, line, batch.Lanes, n - line));
             }
 
             batch.Solve();
             for (int line = 0; line < n; line++)
             {
-                Transposition.Copy(batch.ColumnOfEach(batch.Entries, line), stacked.Block(line * staged.Stride, 0, n, batch.Lanes));
+                Transposition.Copy(
+                    batch.ColumnOfEach(batch.Entries, line), stacked.Block(line * staged.Stride, 0, n, batch.Lanes));
             }
 
             for (int lane = 0; lane < count; lane++)

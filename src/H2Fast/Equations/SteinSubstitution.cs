@@ -10,7 +10,8 @@ namespace H2Fast.Equations;
 internal readonly unsafe struct SteinSubstitution<TLanes>
     where TLanes : unmanaged, IBasicLanes<TLanes, double>
 {
-    private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization, Inline = MethodImplOptions.AggressiveInlining;
+    private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
+    private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
     private readonly double* _a, _b, _imaginaryA, _imaginaryB, _x, _w;
     private readonly nint _strideT, _strideX, _strideW, _rows, _columns;
@@ -18,7 +19,9 @@ internal readonly unsafe struct SteinSubstitution<TLanes>
 
     /// <param name="basis">The Schur form.</param>
     /// <param name="row">Where A starts in it.</param>
-    /// <param name="column">Where B starts. If A and B are the same, X is symmetric and only C's upper blocks are read.</param>
+    /// <param name="column">
+    /// Where B starts. If A and B are the same, X is symmetric and only C's upper blocks are read.
+    /// </param>
     /// <param name="x">C, to be overwritten with X; an entry's lanes are neighbouring rows.</param>
     /// <param name="w">W₀, to be overwritten with W.</param>
     [MethodImpl(Inline)]
@@ -62,16 +65,25 @@ internal readonly unsafe struct SteinSubstitution<TLanes>
         {
             for (nint row = unknown; row < _rows; row++)
             {
-                TLanes.Store(x + (row * lanes) + (column * _strideX), TLanes.Load(_x + ((first + column) * lanes) + (row * _strideX)));
+                TLanes.Store(
+                    x + (row * lanes) + (column * _strideX),
+                    TLanes.Load(_x + ((first + column) * lanes) + (row * _strideX)));
             }
         }
 
-        LaneProduct<TLanes, TColumns>.LanesByScalars(w, _strideW, _x + (end * _strideX), _strideX, _b + first + (end * _strideT), _strideT, unknown, _columns - end);
+        LaneProduct<TLanes, TColumns>.LanesByScalars(
+            w, _strideW, _x + (end * _strideX), _strideX,
+            _b + first + (end * _strideT), _strideT,
+            unknown, _columns - end);
         if (unknown < _rows)
         {
             double* knownW = w + (end * lanes);
-            LaneProduct<TLanes, TColumns>.LanesByScalars(knownW, _strideW, x + (end * lanes), _strideX, _b + first + (first * _strideT), _strideT, _rows - end, _columns - first);
-            LaneProduct<TLanes, TColumns>.ScalarsByLanes(x, _strideX, _a + (end * _strideT), _strideT, knownW, _strideW, end, _rows - end);
+            LaneProduct<TLanes, TColumns>.LanesByScalars(
+                knownW, _strideW, x + (end * lanes), _strideX,
+                _b + first + (first * _strideT), _strideT,
+                _rows - end, _columns - first);
+            LaneProduct<TLanes, TColumns>.ScalarsByLanes(
+                x, _strideX, _a + (end * _strideT), _strideT, knownW, _strideW, end, _rows - end);
         }
 
         for (nint row = unknown - 1; row >= 0; row--)
@@ -93,7 +105,10 @@ internal readonly unsafe struct SteinSubstitution<TLanes>
         where TRows : struct, IConstant
         where TColumns : struct, IConstant
     {
-        double* a = _a + row + (row * _strideT), b = _b + column + (column * _strideT), x = xColumn + (row * TLanes.Count), w = wColumn + (row * TLanes.Count);
+        double* a = _a + row + (row * _strideT);
+        double* b = _b + column + (column * _strideT);
+        double* x = xColumn + (row * TLanes.Count);
+        double* w = wColumn + (row * TLanes.Count);
         LaneBlock<TLanes, TRows, TColumns> partial = new(w, _strideW), solution = new(x, _strideX);
         solution = solution.Plus(*a, partial).PlusLeft(1, a, _strideT, partial);
         if (TRows.Value * TColumns.Value == 1)
@@ -102,14 +117,20 @@ internal readonly unsafe struct SteinSubstitution<TLanes>
         }
         else if (TRows.Value * TColumns.Value == 2)
         {
-            BlockInverse inverse = BlockInverse.OfOnePair(*a, *b, TRows.Value == 2 ? *b * _imaginaryA[row] : *a * _imaginaryB[column]);
-            solution = solution.Times(inverse.Plain).PlusLeft(inverse.Left, a, _strideT, solution).PlusRight(inverse.Right, solution, b, _strideT);
+            BlockInverse inverse = BlockInverse.OfOnePair(
+                *a, *b, TRows.Value == 2 ? *b * _imaginaryA[row] : *a * _imaginaryB[column]);
+            solution = solution.Times(inverse.Plain)
+                .PlusLeft(inverse.Left, a, _strideT, solution)
+                .PlusRight(inverse.Right, solution, b, _strideT);
         }
         else
         {
             BlockInverse inverse = BlockInverse.OfTwoPairs(*a, _imaginaryA[row], *b, _imaginaryB[column]);
-            LaneBlock<TLanes, TRows, TColumns> inner = solution.Times(inverse.Left).PlusRight(inverse.Both, solution, b, _strideT);
-            solution = solution.Times(inverse.Plain).PlusRight(inverse.Right, solution, b, _strideT).PlusLeft(1, a, _strideT, inner);
+            LaneBlock<TLanes, TRows, TColumns> inner =
+                solution.Times(inverse.Left).PlusRight(inverse.Both, solution, b, _strideT);
+            solution = solution.Times(inverse.Plain)
+                .PlusRight(inverse.Right, solution, b, _strideT)
+                .PlusLeft(1, a, _strideT, inner);
             if (_isSymmetric && row == column)
             {
                 solution = solution.Symmetrised();

@@ -28,14 +28,21 @@ internal readonly struct TriangularStein(Compute compute, SchurBasis basis, Matr
         }
 
         int head = Half(first, size), middle = first + head, tail = size - head;
-        Matrix coupling = basis.T.Block(first, middle, head, tail), upper = x.Block(first, middle, head, tail), lower = x.Block(middle, first, tail, head);
+        Matrix coupling = basis.T.Block(first, middle, head, tail);
+        Matrix upper = x.Block(first, middle, head, tail);
+        Matrix lower = x.Block(middle, first, tail, head);
         SolveDiagonal(middle, tail);
         compute.Multiply(upper, coupling, w.Block(middle, middle, tail, tail), beta: 1);
         SolveOffDiagonal(first, middle, head, tail);
         Transposition.Copy(upper, lower);
 
         Matrix lowerW = w.Block(middle, first, tail, head);
-        compute.Multiply(lowerW, x.Block(middle, first, tail, size), basis.T.Block(first, first, head, size), Product.TransposeB, beta: 1);
+        compute.Multiply(
+            lowerW,
+            x.Block(middle, first, tail, size),
+            basis.T.Block(first, first, head, size),
+            Product.TransposeB,
+            beta: 1);
         compute.Multiply(x.Block(first, first, head, head), coupling, lowerW, beta: 1);
         compute.Multiply(w.Block(first, first, head, head), upper, coupling, Product.TransposeB, beta: 1);
         SolveDiagonal(first, head);
@@ -51,20 +58,30 @@ internal readonly struct TriangularStein(Compute compute, SchurBasis basis, Matr
         {
             int head = Half(row, rows), middle = row + head, tail = rows - head;
             SolveOffDiagonal(middle, column, tail, columns);
-            compute.Multiply(x.Block(row, column, head, columns), basis.T.Block(row, middle, head, tail), w.Block(middle, column, tail, columns), beta: 1);
+            compute.Multiply(
+                x.Block(row, column, head, columns),
+                basis.T.Block(row, middle, head, tail),
+                w.Block(middle, column, tail, columns),
+                beta: 1);
             SolveOffDiagonal(row, column, head, columns);
         }
         else
         {
             int head = Half(column, columns), middle = column + head, tail = columns - head;
             SolveOffDiagonal(row, middle, rows, tail);
-            compute.Multiply(w.Block(row, column, rows, head), x.Block(row, middle, rows, tail), basis.T.Block(column, middle, head, tail), Product.TransposeB, beta: 1);
+            compute.Multiply(
+                w.Block(row, column, rows, head),
+                x.Block(row, middle, rows, tail),
+                basis.T.Block(column, middle, head, tail),
+                Product.TransposeB,
+                beta: 1);
             SolveOffDiagonal(row, column, rows, head);
         }
     }
 
     private void Substitute(int row, int column, int rows, int columns) =>
-        new SteinSubstitution<SingleLane>(basis, row, column, x.Block(row, column, rows, columns), w.Block(row, column, rows, columns)).Run();
+        new SteinSubstitution<SingleLane>(
+            basis, row, column, x.Block(row, column, rows, columns), w.Block(row, column, rows, columns)).Run();
 
     private int Half(int first, int size) => basis.CutAt(first + (size / 2)) - first;
 }

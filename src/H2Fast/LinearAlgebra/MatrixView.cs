@@ -23,7 +23,8 @@ internal readonly unsafe struct MatrixView<T>(T* pointer, int rows, int columns,
     public Span<T> Flat => new(Pointer, Stride * Columns);
 
     /// <summary>Whether each column is the start of a cache line that no other column shares.</summary>
-    public bool StartsOneLineColumns => Stride * sizeof(T) == Workspace.Alignment && (nuint)Pointer % Workspace.Alignment == 0;
+    public bool StartsOneLineColumns =>
+        Stride * sizeof(T) == Workspace.Alignment && (nuint)Pointer % Workspace.Alignment == 0;
 
     public ref T this[int row, int column]
     {
@@ -106,5 +107,6 @@ internal readonly unsafe struct MatrixView<T>(T* pointer, int rows, int columns,
     }
 
     [DoesNotReturn]
-    private static void ThrowOutside() => throw new InvalidOperationException("An index or shape does not fit the matrix.");
+    private static void ThrowOutside() =>
+        throw new InvalidOperationException("An index or shape does not fit the matrix.");
 }

@@ -36,7 +36,8 @@ internal enum Kernel
 /// <summary>Charges each moment of the solving thread's time to the innermost kernel that is running.</summary>
 internal sealed class Profiler
 {
-    private readonly (long Calls, long Ticks, double Flops)[] _totals = new (long, long, double)[Enum.GetValues<Kernel>().Length];
+    private readonly (long Calls, long Ticks, double Flops)[] _totals =
+        new (long, long, double)[Enum.GetValues<Kernel>().Length];
     private Kernel? _running;
     private long _since;
 
@@ -44,7 +45,8 @@ internal sealed class Profiler
     public KernelTime[] Take()
     {
         KernelTime[] times = [.. _totals
-            .Select((total, kernel) => new KernelTime(NameOf((Kernel)kernel), total.Calls, (double)total.Ticks / Stopwatch.Frequency, total.Flops))
+            .Select((total, kernel) => new KernelTime(
+                NameOf((Kernel)kernel), total.Calls, (double)total.Ticks / Stopwatch.Frequency, total.Flops))
             .Where(time => time.Calls > 0)
             .OrderByDescending(time => time.Seconds)];
         Array.Clear(_totals);
@@ -52,7 +54,8 @@ internal sealed class Profiler
     }
 
     private static string NameOf(Kernel kernel) =>
-        string.Concat(kernel.ToString().Select((letter, index) => (index > 0 && char.IsUpper(letter) ? "-" : "") + char.ToLowerInvariant(letter)));
+        string.Concat(kernel.ToString().Select((letter, index) =>
+            (index > 0 && char.IsUpper(letter) ? "-" : "") + char.ToLowerInvariant(letter)));
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private Kernel? Begin(Kernel kernel, double flops)

@@ -3,7 +3,9 @@ using System.Runtime.ExceptionServices;
 
 namespace H2Fast.LinearAlgebra;
 
-/// <summary>Work that splits into a fixed number of independent parts, so that results never depend on timing.</summary>
+/// <summary>
+/// Work that splits into a fixed number of independent parts, so that results never depend on timing.
+/// </summary>
 internal interface IParallelJob
 {
     /// <param name="worker">The running thread's own single-threaded kernels and scratch memory.</param>
@@ -108,7 +110,8 @@ internal sealed unsafe class ThreadTeam : IDisposable
         private int _calls;
         private int _isAsleep;
 
-        public void Start() => new Thread(Serve, StackBytes) { IsBackground = true, Name = "H2Fast worker" }.UnsafeStart();
+        public void Start() =>
+            new Thread(Serve, StackBytes) { IsBackground = true, Name = "H2Fast worker" }.UnsafeStart();
 
         public void Wake()
         {

@@ -33,7 +33,8 @@ public readonly ref struct MatrixSource
 
     internal MatrixSource Transposed => _scalar.HasValue ? this : new(_lines, !_linesAreColumns);
 
-    internal double this[int row, int column] => _scalar ?? (_linesAreColumns ? _lines[column, row] : _lines[row, column]);
+    internal double this[int row, int column] =>
+        _scalar ?? (_linesAreColumns ? _lines[column, row] : _lines[row, column]);
 
     /// <summary>Borrows a rectangular array.</summary>
     public static implicit operator MatrixSource(double[,] values) =>
@@ -94,7 +95,8 @@ public readonly ref struct MatrixSource
             {
                 if (!double.IsFinite(this[row, column]))
                 {
-                    throw new InvalidPlantException(key, $"{key}, row {row + 1}, column {column + 1}, is not a finite number.");
+                    throw new InvalidPlantException(
+                        key, $"{key}, row {row + 1}, column {column + 1}, is not a finite number.");
                 }
             }
         }

@@ -2,7 +2,9 @@ using CommunityToolkit.HighPerformance;
 
 namespace H2Fast;
 
-/// <summary>A caller's buffer for a matrix result. It converts from <c>double[,]</c> and <see cref="Span2D{T}"/>.</summary>
+/// <summary>
+/// A caller's buffer for a matrix result. It converts from <c>double[,]</c> and <see cref="Span2D{T}"/>.
+/// </summary>
 public readonly ref struct MatrixTarget
 {
     private readonly Span2D<double> _lines;
@@ -21,7 +23,8 @@ public readonly ref struct MatrixTarget
 
     internal int Columns => _linesAreColumns ? _lines.Height : _lines.Width;
 
-    internal ref double this[int row, int column] => ref _linesAreColumns ? ref _lines[column, row] : ref _lines[row, column];
+    internal ref double this[int row, int column] =>
+        ref _linesAreColumns ? ref _lines[column, row] : ref _lines[row, column];
 
     /// <summary>Borrows a rectangular array.</summary>
     public static implicit operator MatrixTarget(double[,] values) =>

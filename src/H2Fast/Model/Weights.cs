@@ -12,10 +12,14 @@ internal static class Weights
     public static void Check(string key, MatrixSource weight, int size, PlantData scratchOwner)
     {
         bool isFull = size > 1 && weight.Rows == size && weight.Columns == size;
-        bool isDiagonal = Math.Min(weight.Rows, weight.Columns) == 1 && (weight.Rows * weight.Columns == size || weight.Rows == weight.Columns);
+        bool isDiagonal = Math.Min(weight.Rows, weight.Columns) == 1
+            && (weight.Rows * weight.Columns == size || weight.Rows == weight.Columns);
         if (!isFull && !isDiagonal)
         {
-            throw new InvalidPlantException(key, $"{key} is {weight.Rows}×{weight.Columns}, but must be {size}×{size}, a diagonal of {size} numbers, or one number.");
+            throw new InvalidPlantException(
+                key,
+                $"{key} is {weight.Rows}×{weight.Columns}, "
+                    + $"but must be {size}×{size}, a diagonal of {size} numbers, or one number.");
         }
 
         weight.RequireFinite(key);
@@ -23,7 +27,10 @@ internal static class Weights
         {
             if (DiagonalEntry(weight, index) < 0)
             {
-                throw new InvalidPlantException(key, $"{key} is indefinite: diagonal entry {index + 1} is negative. A weight must be positive semidefinite.");
+                throw new InvalidPlantException(
+                    key,
+                    $"{key} is indefinite: diagonal entry {index + 1} is negative. "
+                        + $"A weight must be positive semidefinite.");
             }
         }
 
@@ -41,7 +48,8 @@ internal static class Weights
             {
                 if (Math.Abs(factor[row, column]) > LargestSquarable)
                 {
-                    throw new InvalidPlantException(key, $"{key}, row {row + 1}, column {column + 1}, is too large to square. Change its units.");
+                    throw new InvalidPlantException(
+                        key, $"{key}, row {row + 1}, column {column + 1}, is too large to square. Change its units.");
                 }
             }
         }
@@ -56,7 +64,8 @@ internal static class Weights
             target[column * (size + 1)] = DiagonalEntry(weight, column);
             for (int row = 0; isFull && row < column; row++)
             {
-                target[row + (column * size)] = target[column + (row * size)] = (0.5 * weight[row, column]) + (0.5 * weight[column, row]);
+                double mean = (0.5 * weight[row, column]) + (0.5 * weight[column, row]);
+                target[row + (column * size)] = target[column + (row * size)] = mean;
             }
         }
     }
@@ -80,12 +89,15 @@ internal static class Weights
     }
 
     /// <summary>target = G·Gᵀ.</summary>
-    public static void Covariance(MatrixSource g, Span<double> target) => MultiplyTransposed(g.Transposed, g.Transposed, target);
+    public static void Covariance(MatrixSource g, Span<double> target) =>
+        MultiplyTransposed(g.Transposed, g.Transposed, target);
 
     private static double DiagonalEntry(MatrixSource weight, int index) =>
         weight[Math.Min(index, weight.Rows - 1), Math.Min(index, weight.Columns - 1)];
 
-    /// <summary>Cholesky of the weight, scaled to a unit diagonal and shifted by the tolerance, so that units do not matter.</summary>
+    /// <summary>
+    /// Cholesky of the weight, scaled to a unit diagonal and shifted by the tolerance, so that units do not matter.
+    /// </summary>
     private static void CheckSemidefinite(string key, MatrixSource weight, Span<double> factor)
     {
         int size = weight.Rows;
@@ -98,17 +110,24 @@ internal static class Weights
                 double entry = weight[row, column], mirrored = weight[column, row];
                 if (Math.Abs(entry - mirrored) > Tolerance * scale)
                 {
-                    throw new InvalidPlantException(key, $"{key} is not symmetric: row {row + 1}, column {column + 1}, differs from its mirror image.");
+                    throw new InvalidPlantException(
+                        key,
+                        $"{key} is not symmetric: row {row + 1}, column {column + 1}, differs from its mirror image.");
                 }
 
                 ReadOnlySpan<double> earlier = factor.Slice(column * size, column + 1);
-                current[column] = ((entry == 0 ? 0 : entry / scale) - TensorPrimitives.Dot(current[..column], earlier[..column])) / earlier[column];
+                double scaled = entry == 0 ? 0 : entry / scale;
+                double known = TensorPrimitives.Dot(current[..column], earlier[..column]);
+                current[column] = (scaled - known) / earlier[column];
             }
 
             double pivot = 1 + (Tolerance * size) - TensorPrimitives.SumOfSquares(current[..row]);
             if (!(pivot > 0))
             {
-                throw new InvalidPlantException(key, $"{key} is indefinite: its first {row + 1} rows and columns have a negative eigenvalue. A weight must be positive semidefinite.");
+                throw new InvalidPlantException(
+                    key,
+                    $"{key} is indefinite: its first {row + 1} rows and columns have a negative eigenvalue. "
+                        + $"A weight must be positive semidefinite.");
             }
 
             current[row] = Math.Sqrt(pivot);

@@ -31,7 +31,9 @@ internal sealed class ZeroOrderHold
     {
         (_compute, _states, _size) = (compute, states, states + inputs);
         (_transition, _weights, _product, _term) = (Square(), Square(), Square(), Square());
-        (_covariance, _growth, _nextGrowth) = (compute.Scratch.Matrix(states, states), compute.Scratch.Matrix(1, _size), compute.Scratch.Matrix(1, _size));
+        _covariance = compute.Scratch.Matrix(states, states);
+        _growth = compute.Scratch.Matrix(1, _size);
+        _nextGrowth = compute.Scratch.Matrix(1, _size);
     }
 
     /// <summary>Fills A, B, Q, R, N and W of <paramref name="sampled"/>.</summary>
@@ -58,7 +60,8 @@ internal sealed class ZeroOrderHold
     {
         if (!double.IsFinite(value))
         {
-            throw new ArithmeticException("The plant grows beyond double precision within one sample. Use a shorter sample time.");
+            throw new ArithmeticException(
+                "The plant grows beyond double precision within one sample. Use a shorter sample time.");
         }
     }
 
@@ -110,7 +113,10 @@ internal sealed class ZeroOrderHold
     private void Store(PlantData plant)
     {
         int n = _states, m = plant.Inputs;
-        RequireFinite(_compute.Vectors.LargestMagnitude(_transition) + _compute.Vectors.LargestMagnitude(_weights) + _compute.Vectors.LargestMagnitude(_covariance));
+        RequireFinite(
+            _compute.Vectors.LargestMagnitude(_transition)
+            + _compute.Vectors.LargestMagnitude(_weights)
+            + _compute.Vectors.LargestMagnitude(_covariance));
         Transposition.MirrorLower(_weights);
         Transposition.MirrorLower(_covariance);
         _transition.Block(0, 0, n, n).CopyTo(plant.A);

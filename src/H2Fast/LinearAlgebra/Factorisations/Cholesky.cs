@@ -5,7 +5,10 @@ internal static class Cholesky
 {
     private const int LeafColumns = 8, RowBand = 96;
 
-    /// <summary>Factors the square top of a panel and solves for the rows below it. False at the first pivot that is not positive and finite.</summary>
+    /// <summary>
+    /// Factors the square top of a panel and solves for the rows below it.
+    /// False at the first pivot that is not positive and finite.
+    /// </summary>
     public static bool Factor(Compute compute, Matrix panel)
     {
         if (panel.Columns <= LeafColumns)
@@ -21,7 +24,8 @@ internal static class Cholesky
 
         Matrix rest = panel.Block(half, half, rows, columns), top = panel.Block(half, 0, columns, half);
         compute.Multiply(rest.Block(0, 0, columns, columns), top, top, Product.TransposeB | Product.Lower, -1, 1);
-        compute.Multiply(rest.Block(columns, 0, rows - columns, columns), panel.Block(panel.Columns, 0, rows - columns, half), top, Product.TransposeB, -1, 1);
+        Matrix below = rest.Block(columns, 0, rows - columns, columns);
+        compute.Multiply(below, panel.Block(panel.Columns, 0, rows - columns, half), top, Product.TransposeB, -1, 1);
         return Factor(compute, rest);
     }
 
@@ -37,11 +41,15 @@ internal static class Cholesky
 
         for (int column = x.Length - 1; column >= 0; column--)
         {
-            x[column] = (x[column] - vectors.Dot(l.Column(column)[(column + 1)..], x[(column + 1)..])) / l[column, column];
+            int next = column + 1;
+            x[column] = (x[column] - vectors.Dot(l.Column(column)[next..], x[next..])) / l[column, column];
         }
     }
 
-    /// <summary>Writes the lower triangle of (LLᵀ)⁻¹, as UUᵀ with U = L⁻ᵀ. The rest of <paramref name="inverse"/> becomes unspecified.</summary>
+    /// <summary>
+    /// Writes the lower triangle of (LLᵀ)⁻¹, as UUᵀ with U = L⁻ᵀ.
+    /// The rest of <paramref name="inverse"/> becomes unspecified.
+    /// </summary>
     public static void Invert(Compute compute, Matrix l, Matrix inverse)
     {
         int n = l.Rows;
@@ -63,7 +71,8 @@ internal static class Cholesky
         for (int column = 0; column < panel.Columns; column++)
         {
             Span<double> entries = panel.Column(column)[column..];
-            vectors.AddProduct(entries, -1, panel.Block(column, 0, entries.Length, column), Householder.Row(panel, column, row[..column]));
+            Matrix earlier = panel.Block(column, 0, entries.Length, column);
+            vectors.AddProduct(entries, -1, earlier, Householder.Row(panel, column, row[..column]));
             if (entries[0] is not (> 0 and < double.PositiveInfinity))
             {
                 return false;
@@ -83,7 +92,13 @@ internal static class Cholesky
         {
             int half = Half(x.Columns), rest = x.Columns - half;
             DivideByTranspose(compute, x.FirstColumns(half), l.Block(0, 0, half, half));
-            compute.Multiply(x.Block(0, half, x.Rows, rest), x.FirstColumns(half), l.Block(half, 0, rest, half), Product.TransposeB, -1, 1);
+            compute.Multiply(
+                x.Block(0, half, x.Rows, rest),
+                x.FirstColumns(half),
+                l.Block(half, 0, rest, half),
+                Product.TransposeB,
+                -1,
+                1);
             DivideByTranspose(compute, x.Block(0, half, x.Rows, rest), l.Block(half, half, rest, rest));
             return;
         }
@@ -91,13 +106,17 @@ internal static class Cholesky
         Span<double> row = stackalloc double[LeafColumns];
         for (int column = 0; column < x.Columns; column++)
         {
-            compute.Vectors.AddProduct(x.Column(column), -1, x.FirstColumns(column), Householder.Row(l, column, row[..column]));
+            compute.Vectors.AddProduct(
+                x.Column(column), -1, x.FirstColumns(column), Householder.Row(l, column, row[..column]));
             compute.Vectors.Scale(x.Column(column), 1 / l[column, column]);
         }
     }
 
-    /// <summary>Deals bands of rows out forwards and then backwards, which evens out costs that fall from band to band.</summary>
-    private static bool Owns(int first, int part, int parts) => first / RowBand % (2 * parts) is int turn && (turn == part || turn == (2 * parts) - 1 - part);
+    /// <summary>
+    /// Deals bands of rows out forwards and then backwards, which evens out costs that fall from band to band.
+    /// </summary>
+    private static bool Owns(int first, int part, int parts) =>
+        first / RowBand % (2 * parts) is int turn && (turn == part || turn == (2 * parts) - 1 - part);
 
     private readonly struct InverseFactorJob(Matrix l, Matrix u) : IParallelJob
     {
@@ -124,7 +143,11 @@ internal static class Cholesky
                 if (Owns(first, part, parts))
                 {
                     int rows = Math.Min(RowBand, left);
-                    worker.Multiply(inverse.Block(first, 0, rows, first + rows), u.Block(first, first, rows, left), u.Block(0, first, first + rows, left), Product.TransposeB);
+                    worker.Multiply(
+                        inverse.Block(first, 0, rows, first + rows),
+                        u.Block(first, first, rows, left),
+                        u.Block(0, first, first + rows, left),
+                        Product.TransposeB);
                 }
             }
         }

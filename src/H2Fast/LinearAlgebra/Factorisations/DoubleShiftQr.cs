@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace H2Fast.LinearAlgebra;
 
-/// <summary>Francis's QR iteration, which takes a Hessenberg H to real Schur form and multiplies U by the same transformations.</summary>
+/// <summary>
+/// Francis's QR iteration, which takes a Hessenberg H to real Schur form and multiplies U by the same transformations.
+/// </summary>
 /// <param name="vectors">The kernels.</param>
 /// <param name="h">H, with zeros below its subdiagonal.</param>
 /// <param name="u">U.</param>
@@ -34,7 +36,8 @@ internal readonly struct DoubleShiftQr(VectorKernels vectors, Matrix h, Matrix u
             else
             {
                 ShiftPair shifts = sweeps % SweepsBetweenExceptionalShifts != 0 ? ShiftPair.Trailing(h, last)
-                    : sweeps / SweepsBetweenExceptionalShifts % 2 == 1 ? ShiftPair.Exceptional(h, last) : ShiftPair.Nudged(h, last);
+                    : sweeps / SweepsBetweenExceptionalShifts % 2 == 1 ? ShiftPair.Exceptional(h, last)
+                    : ShiftPair.Nudged(h, last);
                 for (int index = first; index < last; index++)
                 {
                     Chase(index, first, last, shifts);
@@ -45,13 +48,17 @@ internal readonly struct DoubleShiftQr(VectorKernels vectors, Matrix h, Matrix u
         return true;
     }
 
-    /// <summary>Zeroes the lowest negligible subdiagonal entry, and returns where the unreduced block that ends at <paramref name="last"/> starts.</summary>
+    /// <summary>
+    /// Zeroes the lowest negligible subdiagonal entry,
+    /// and returns where the unreduced block that ends at <paramref name="last"/> starts.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Split(int last)
     {
         for (int row = last; row > 0; row--)
         {
-            if (Math.Abs(h[row, row - 1]) <= negligible + (RealSchur.Epsilon * (Math.Abs(h[row, row]) + Math.Abs(h[row - 1, row - 1]))))
+            double neighbours = Math.Abs(h[row, row]) + Math.Abs(h[row - 1, row - 1]);
+            if (Math.Abs(h[row, row - 1]) <= negligible + (RealSchur.Epsilon * neighbours))
             {
                 h[row, row - 1] = 0;
                 return row;
@@ -61,13 +68,21 @@ internal readonly struct DoubleShiftQr(VectorKernels vectors, Matrix h, Matrix u
         return 0;
     }
 
-    /// <summary>Makes a 2×2 diagonal block triangular if its eigenvalues are real, and otherwise makes its diagonal entries equal.</summary>
+    /// <summary>
+    /// Makes a 2×2 diagonal block triangular if its eigenvalues are real,
+    /// and otherwise makes its diagonal entries equal.
+    /// </summary>
     private void Standardise(int first)
     {
-        ref double a = ref h[first, first], b = ref h[first, first + 1], c = ref h[first + 1, first], d = ref h[first + 1, first + 1];
+        ref double a = ref h[first, first];
+        ref double b = ref h[first, first + 1];
+        ref double c = ref h[first + 1, first];
+        ref double d = ref h[first + 1, first + 1];
         if (Discriminant(a, b, c, d) < 0 && a != d)
         {
-            double sum = b + c, radius = double.Hypot(sum, a - d), cosine = Math.Sqrt((1 + (Math.Abs(sum) / radius)) / 2);
+            double sum = b + c;
+            double radius = double.Hypot(sum, a - d);
+            double cosine = Math.Sqrt((1 + (Math.Abs(sum) / radius)) / 2);
             Rotate(first, new(cosine, (d - a) / (2 * radius * cosine) * Math.CopySign(1, sum)));
             a = d = (a + d) / 2;
         }
@@ -75,7 +90,9 @@ internal readonly struct DoubleShiftQr(VectorKernels vectors, Matrix h, Matrix u
         // Rounding in that rotation can turn a nearly double eigenvalue into two real ones.
         if (c != 0 && Discriminant(a, b, c, d) is double discriminant and >= 0)
         {
-            double gap = (a - d) / 2, offset = gap + Math.CopySign(Math.Sqrt(discriminant), gap), radius = double.Hypot(offset, c);
+            double gap = (a - d) / 2;
+            double offset = gap + Math.CopySign(Math.Sqrt(discriminant), gap);
+            double radius = double.Hypot(offset, c);
             (double upper, double lower, double corner) = (d + offset, offset == 0 ? d : d - (b / offset * c), b - c);
             Rotate(first, new(offset / radius, c / radius));
             (a, b, c, d) = (upper, corner, 0, lower);

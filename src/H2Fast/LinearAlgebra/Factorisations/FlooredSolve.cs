@@ -22,13 +22,20 @@ internal sealed class FlooredSolve
         _ = compute.NativeFor(Operation.Cholesky, size) ?? compute.NativeFor(Operation.Tridiagonalise, size);
     }
 
-    /// <summary>The last matrix's smallest eigenvalue if that was below the floor, and otherwise some value that is not.</summary>
+    /// <summary>
+    /// The last matrix's smallest eigenvalue if that was below the floor, and otherwise some value that is not.
+    /// </summary>
     public double SmallestEigenvalue { get; private set; }
 
-    /// <summary>The memory used beside the Hessian: its factor, that factor's inverse, and about two rotations for each entry.</summary>
-    public static long BytesNeeded(int size) => (long)Math.Min(6.0 * sizeof(double) * (size + 64.0) * (size + 64.0), long.MaxValue / 2);
+    /// <summary>
+    /// The memory used beside the Hessian: its factor, that factor's inverse, and about two rotations for each entry.
+    /// </summary>
+    public static long BytesNeeded(int size) =>
+        (long)Math.Min(6.0 * sizeof(double) * (size + 64.0) * (size + 64.0), long.MaxValue / 2);
 
-    /// <summary>Overwrites g with x. False if an input or the result is not finite, or the iteration reaches its cap.</summary>
+    /// <summary>
+    /// Overwrites g with x. False if an input or the result is not finite, or the iteration reaches its cap.
+    /// </summary>
     /// <param name="hessian">H, of which the lower triangle is read. It is destroyed.</param>
     /// <param name="floor">δ, which must be positive.</param>
     /// <param name="vector">g.</param>
@@ -50,7 +57,10 @@ internal sealed class FlooredSolve
             return IsFinite(vector);
         }
 
-        return (largest <= LargestDirect * floor ? ApplyFunction(hessian, new(floor, 0), vector) : SolveThroughInverse(hessian, floor, vector)) && IsFinite(vector);
+        bool isSolved = largest <= LargestDirect * floor
+            ? ApplyFunction(hessian, new(floor, 0), vector)
+            : SolveThroughInverse(hessian, floor, vector);
+        return isSolved && IsFinite(vector);
     }
 
     private static bool IsFinite(ReadOnlySpan<double> vector)
@@ -113,7 +123,10 @@ internal sealed class FlooredSolve
         return true;
     }
 
-    /// <summary>Whether an eigenvalue of H lies so close to −σ that it would dwarf the rest of M. One inverse iteration shows it.</summary>
+    /// <summary>
+    /// Whether an eigenvalue of H lies so close to −σ that it would dwarf the rest of M.
+    /// One inverse iteration shows it.
+    /// </summary>
     private bool IsNearlySingular(double shift, Span<double> probe)
     {
         for (int index = 0; index < _size; index++)
@@ -164,10 +177,13 @@ internal sealed class FlooredSolve
         return converged;
     }
 
-    /// <summary>The function of H's eigenvalues when the shift σ is zero, and otherwise k/σ as a function of M's.</summary>
+    /// <summary>
+    /// The function of H's eigenvalues when the shift σ is zero, and otherwise k/σ as a function of M's.
+    /// </summary>
     private readonly struct Filter(double floor, double shift)
     {
-        public double OfHessian(double eigenvalue) => shift == 0 ? eigenvalue : eigenvalue > 0 ? (1 / eigenvalue) - shift : double.PositiveInfinity;
+        public double OfHessian(double eigenvalue) =>
+            shift == 0 ? eigenvalue : eigenvalue > 0 ? (1 / eigenvalue) - shift : double.PositiveInfinity;
 
         public double Weight(double eigenvalue)
         {

@@ -23,7 +23,8 @@ internal static class Hessenberg
             if (scale != 0)
             {
                 Householder.ApplyRight(compute.Vectors, a.Block(0, column + 1, n, v.Length), v, scale, buffer);
-                Householder.ApplyLeft(compute.Vectors, a.Block(column + 1, column + 1, v.Length, v.Length), v, scale, buffer);
+                Matrix trailing = a.Block(column + 1, column + 1, v.Length, v.Length);
+                Householder.ApplyLeft(compute.Vectors, trailing, v, scale, buffer);
             }
 
             v[0] = image;
@@ -36,13 +37,16 @@ internal static class Hessenberg
         }
     }
 
-    // The panel's reflectors multiply to I − WVᵀ. With Y = AW, the matrix stands for (I − VWᵀ)(A − YVᵀ) until the panel ends.
+    // The panel's reflectors multiply to I − WVᵀ.
+    // With Y = AW, the matrix stands for (I − VWᵀ)(A − YVᵀ) until the panel ends.
     private static void ReducePanel(Compute compute, Matrix a, int first, Span<double> scales)
     {
         VectorKernels vectors = compute.Vectors;
         int top = first + 1, rows = a.Rows - top, rest = rows - PanelWidth + 1;
         using Workspace.Scope scope = compute.Scratch.Enter();
-        Matrix v = compute.Scratch.Matrix(rows, PanelWidth), w = compute.Scratch.Matrix(rows, PanelWidth), y = compute.Scratch.Matrix(rows, PanelWidth);
+        Matrix v = compute.Scratch.Matrix(rows, PanelWidth);
+        Matrix w = compute.Scratch.Matrix(rows, PanelWidth);
+        Matrix y = compute.Scratch.Matrix(rows, PanelWidth);
         Span<double> buffer = stackalloc double[PanelWidth];
         for (int done = 0; done < PanelWidth; done++)
         {
@@ -57,7 +61,8 @@ internal static class Hessenberg
             if (scale != 0)
             {
                 Householder.Extend(vectors, v, w, done, scale, weights);
-                ProductJob job = new(y.Column(done), scale, a.Block(top, top + done, rows, rows - done), v.Column(done)[done..]);
+                Matrix unreduced = a.Block(top, top + done, rows, rows - done);
+                ProductJob job = new(y.Column(done), scale, unreduced, v.Column(done)[done..]);
                 compute.Parallel(ref job, compute.PartsFor(30.0 * rows * rows));
                 vectors.AddProduct(y.Column(done), -scale, y.FirstColumns(done), weights);
             }
@@ -72,7 +77,8 @@ internal static class Hessenberg
     }
 
     /// <summary>y += αAx, split by rows.</summary>
-    private readonly ref struct ProductJob(Span<double> y, double alpha, Matrix a, ReadOnlySpan<double> x) : IParallelJob
+    private readonly ref struct ProductJob(Span<double> y, double alpha, Matrix a, ReadOnlySpan<double> x)
+        : IParallelJob
     {
         private readonly Span<double> _y = y;
         private readonly ReadOnlySpan<double> _x = x;

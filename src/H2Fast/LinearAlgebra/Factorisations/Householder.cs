@@ -6,16 +6,23 @@ namespace H2Fast.LinearAlgebra;
 /// </summary>
 internal static class Householder
 {
-    /// <summary>A sum of squares that is nothing beside a matrix scaled by <see cref="SafeScale"/>, yet has not underflowed.</summary>
+    /// <summary>
+    /// A sum of squares that is nothing beside a matrix scaled by <see cref="SafeScale"/>, yet has not underflowed.
+    /// </summary>
     public const double NegligibleSquare = 1e-290;
 
     private const int PanelWidth = 32, SmallestBlocked = 48;
 
-    /// <summary>A power of two, usually 1, that keeps the squares of a matrix with this largest entry far from both ends of the range.</summary>
+    /// <summary>
+    /// A power of two, usually 1,
+    /// that keeps the squares of a matrix with this largest entry far from both ends of the range.
+    /// </summary>
     public static double SafeScale(double largest) =>
         largest is 0 or (> 1e-30 and < 1e30) ? 1 : Math.ScaleB(1, Math.Clamp(-Math.ILogB(largest), -1000, 1000));
 
-    /// <summary>Overwrites x with the v, starting with 1, that takes it to (<paramref name="image"/>, 0, …), and returns τ.</summary>
+    /// <summary>
+    /// Overwrites x with the v, starting with 1, that takes it to (<paramref name="image"/>, 0, …), and returns τ.
+    /// </summary>
     public static double Make(VectorKernels vectors, Span<double> x, out double image)
     {
         double head = x[0], tail = vectors.Dot(x[1..], x[1..]);
@@ -33,14 +40,16 @@ internal static class Householder
     }
 
     /// <summary>A ← (I − τvvᵀ)A.</summary>
-    public static void ApplyLeft(VectorKernels vectors, in Matrix a, ReadOnlySpan<double> v, double scale, Span<double> buffer)
+    public static void ApplyLeft(
+        VectorKernels vectors, in Matrix a, ReadOnlySpan<double> v, double scale, Span<double> buffer)
     {
         vectors.TransposedProduct(buffer[..a.Columns], a, v);
         vectors.AddOuter(a, -scale, v, buffer[..a.Columns]);
     }
 
     /// <summary>A ← A(I − τvvᵀ).</summary>
-    public static void ApplyRight(VectorKernels vectors, in Matrix a, ReadOnlySpan<double> v, double scale, Span<double> buffer)
+    public static void ApplyRight(
+        VectorKernels vectors, in Matrix a, ReadOnlySpan<double> v, double scale, Span<double> buffer)
     {
         buffer[..a.Rows].Clear();
         vectors.AddProduct(buffer[..a.Rows], 1, a, v);
@@ -48,7 +57,8 @@ internal static class Householder
     }
 
     /// <summary>x ← Qx, or Qᵀx.</summary>
-    public static void Apply(VectorKernels vectors, Matrix reflectors, ReadOnlySpan<double> scales, Span<double> x, bool transpose)
+    public static void Apply(
+        VectorKernels vectors, Matrix reflectors, ReadOnlySpan<double> scales, Span<double> x, bool transpose)
     {
         for (int step = 0, count = x.Length - 2; step < count; step++)
         {
@@ -66,12 +76,15 @@ internal static class Householder
         int n = q.Rows, width = n < SmallestBlocked ? 1 : PanelWidth;
         SetIdentity(q);
         using Workspace.Scope scope = compute.Scratch.Enter();
-        Matrix panel = compute.Scratch.Uninitialised<double>(n, width), weighted = compute.Scratch.Uninitialised<double>(n, width);
+        Matrix panel = compute.Scratch.Uninitialised<double>(n, width);
+        Matrix weighted = compute.Scratch.Uninitialised<double>(n, width);
         Span<double> overlaps = stackalloc double[PanelWidth];
         for (int first = (n - 3) / width * width; first >= 0 && n > 2; first -= width)
         {
             int rows = n - first - 1, count = Math.Min(width, rows - 1);
-            Matrix v = panel.Block(0, 0, rows, count), w = weighted.Block(0, 0, rows, count), rest = q.Block(first + 1, first + 1, rows, rows);
+            Matrix v = panel.Block(0, 0, rows, count);
+            Matrix w = weighted.Block(0, 0, rows, count);
+            Matrix rest = q.Block(first + 1, first + 1, rows, rows);
             for (int column = 0; column < count; column++)
             {
                 v.Column(column)[..column].Clear();
@@ -94,8 +107,12 @@ internal static class Householder
         }
     }
 
-    /// <summary>Fills one more column of W, where the reflectors so far multiply to I − WVᵀ, and gives v's products with the earlier ones.</summary>
-    public static void Extend(VectorKernels vectors, in Matrix v, in Matrix w, int column, double scale, Span<double> overlaps)
+    /// <summary>
+    /// Fills one more column of W, where the reflectors so far multiply to I − WVᵀ,
+    /// and gives v's products with the earlier ones.
+    /// </summary>
+    public static void Extend(
+        VectorKernels vectors, in Matrix v, in Matrix w, int column, double scale, Span<double> overlaps)
     {
         vectors.TransposedProduct(overlaps, v.FirstColumns(column), v.Column(column));
         v.Column(column).CopyTo(w.Column(column));

@@ -1,6 +1,8 @@
 namespace H2Fast.LinearAlgebra;
 
-/// <summary>Matrix inversion by Gauss–Jordan elimination with row pivoting, blocked so that the work is in GEMM.</summary>
+/// <summary>
+/// Matrix inversion by Gauss–Jordan elimination with row pivoting, blocked so that the work is in GEMM.
+/// </summary>
 internal static class Inversion
 {
     private const int PanelWidth = 24;
@@ -12,7 +14,8 @@ internal static class Inversion
         using Profiler.Scope timing = compute.Time(Kernel.Lu);
         using Workspace.Scope scope = compute.Scratch.Enter();
         Span<int> pivots = compute.Scratch.Vector<int>(n);
-        Matrix pivotRows = compute.Scratch.Matrix(Math.Min(n, PanelWidth), n), multipliers = compute.Scratch.Matrix(n, 1);
+        Matrix pivotRows = compute.Scratch.Matrix(Math.Min(n, PanelWidth), n);
+        Matrix multipliers = compute.Scratch.Matrix(n, 1);
         for (int first = 0; first < n; first += PanelWidth)
         {
             int width = Math.Min(PanelWidth, n - first);
@@ -77,7 +80,8 @@ internal static class Inversion
     // The finished panel holds the only columns in which the elimination differs from the identity.
     private static void ApplyPanel(Compute compute, Matrix panel, int first, Matrix others, Matrix buffer)
     {
-        Matrix rows = others.Block(first, 0, panel.Columns, others.Columns), saved = buffer.Block(0, 0, rows.Rows, rows.Columns);
+        Matrix rows = others.Block(first, 0, panel.Columns, others.Columns);
+        Matrix saved = buffer.Block(0, 0, rows.Rows, rows.Columns);
         rows.CopyTo(saved);
         rows.Clear();
         compute.Multiply(others, panel, saved, beta: 1);

@@ -12,7 +12,9 @@ internal readonly struct MultishiftQr(Compute compute, Matrix h, Matrix u, doubl
     private const int LargestSolvedWhole = 56, RowsPerBulge = 28, FewestBulges = 8, MostBulges = 24, BulgeSpacing = 3;
     private const int MostBarrenRounds = 30, RoundsBetweenExceptionalShifts = 6;
 
-    /// <summary>False at the iteration cap. If the chains make no progress, the double-shift iteration takes over.</summary>
+    /// <summary>
+    /// False at the iteration cap. If the chains make no progress, the double-shift iteration takes over.
+    /// </summary>
     public bool Run()
     {
         Span<ShiftPair> shifts = stackalloc ShiftPair[Math.Clamp(h.Rows / RowsPerBulge, FewestBulges, MostBulges)];
@@ -76,7 +78,9 @@ internal readonly struct MultishiftQr(Compute compute, Matrix h, Matrix u, doubl
     {
         int top = last - window + 1, kept = window;
         using Workspace.Scope scope = compute.Scratch.Enter();
-        Matrix bordered = compute.Scratch.Matrix(window + 1, window + 1), form = compute.Scratch.Matrix(window, window), vectors = compute.Scratch.Matrix(window, window);
+        Matrix bordered = compute.Scratch.Matrix(window + 1, window + 1);
+        Matrix form = compute.Scratch.Matrix(window, window);
+        Matrix vectors = compute.Scratch.Matrix(window, window);
         h.Block(top, top, window, window).CopyTo(form);
         Householder.SetIdentity(vectors);
         bool converged = new DoubleShiftQr(compute.Vectors, form, vectors, negligible).Run();
@@ -85,7 +89,8 @@ internal readonly struct MultishiftQr(Compute compute, Matrix h, Matrix u, doubl
         {
             int start = kept > 1 && Spectrum.StartsPair(form, kept - 2) ? kept - 2 : kept - 1;
             double size = Math.Abs(form[start, start]) + Spectrum.ImaginaryPart(form, start);
-            if (Math.Abs(joint) * Math.Max(Math.Abs(vectors[0, start]), Math.Abs(vectors[0, kept - 1])) > negligible + (RealSchur.Epsilon * size))
+            double spike = Math.Abs(joint) * Math.Max(Math.Abs(vectors[0, start]), Math.Abs(vectors[0, kept - 1]));
+            if (spike > negligible + (RealSchur.Epsilon * size))
             {
                 break;
             }
@@ -125,15 +130,20 @@ internal readonly struct MultishiftQr(Compute compute, Matrix h, Matrix u, doubl
         int length = BulgeSpacing * shifts.Length, end = last + length - BulgeSpacing;
         for (int start = first; start < end; start += length)
         {
-            int stop = Math.Min(start + length, end), top = Math.Max(first, start - length + BulgeSpacing - 1), size = Math.Min(last, stop + 2) - top + 1;
+            int stop = Math.Min(start + length, end);
+            int top = Math.Max(first, start - length + BulgeSpacing - 1);
+            int size = Math.Min(last, stop + 2) - top + 1;
             using Workspace.Scope scope = compute.Scratch.Enter();
-            Matrix window = compute.Scratch.Uninitialised<double>(size, size), vectors = compute.Scratch.Uninitialised<double>(size, size);
+            Matrix window = compute.Scratch.Uninitialised<double>(size, size);
+            Matrix vectors = compute.Scratch.Uninitialised<double>(size, size);
             h.Block(top, top, size, size).CopyTo(window);
             Householder.SetIdentity(vectors);
             DoubleShiftQr chaser = new(compute.Vectors, window, vectors, negligible);
             for (int lead = start; lead < stop; lead++)
             {
-                for (int bulge = 0, index = lead; bulge < shifts.Length && index >= first; bulge++, index -= BulgeSpacing)
+                for (int bulge = 0, index = lead;
+                    bulge < shifts.Length && index >= first;
+                    bulge++, index -= BulgeSpacing)
                 {
                     if (index < last)
                     {
@@ -150,11 +160,18 @@ internal readonly struct MultishiftQr(Compute compute, Matrix h, Matrix u, doubl
     private void ApplyOutside(int top, in Matrix vectors)
     {
         int size = vectors.Rows, end = top + size;
-        OutsideJob job = new(h.Block(0, top, top, size), u.Block(0, top, u.Rows, size), h.Block(top, end, size, h.Columns - end), vectors);
+        OutsideJob job = new(
+            h.Block(0, top, top, size),
+            u.Block(0, top, u.Rows, size),
+            h.Block(top, end, size, h.Columns - end),
+            vectors);
         compute.Parallel(ref job, compute.PartsFor(4.0 * h.Rows * size * size));
     }
 
-    /// <summary>Multiplies the blocks above a window and U's columns by the window's vectors, and the block to its right by their transpose.</summary>
+    /// <summary>
+    /// Multiplies the blocks above a window and U's columns by the window's vectors,
+    /// and the block to its right by their transpose.
+    /// </summary>
     private readonly struct OutsideJob(Matrix above, Matrix basis, Matrix right, Matrix vectors) : IParallelJob
     {
         // Small enough that a product and its copy back stay in the cache.
@@ -164,7 +181,9 @@ internal readonly struct MultishiftQr(Compute compute, Matrix h, Matrix u, doubl
         {
             int size = vectors.Rows, turn = 0;
             using Workspace.Scope scope = worker.Scratch.Enter();
-            Matrix tall = worker.Scratch.Uninitialised<double>(Band, size), wide = worker.Scratch.Uninitialised<double>(size, Band), transposed = worker.Scratch.Matrix(size, size);
+            Matrix tall = worker.Scratch.Uninitialised<double>(Band, size);
+            Matrix wide = worker.Scratch.Uninitialised<double>(size, Band);
+            Matrix transposed = worker.Scratch.Matrix(size, size);
             Transposition.Copy(vectors, transposed);
             foreach (Matrix target in (ReadOnlySpan<Matrix>)[basis, above])
             {
@@ -172,7 +191,8 @@ internal readonly struct MultishiftQr(Compute compute, Matrix h, Matrix u, doubl
                 {
                     if (turn++ % parts == part)
                     {
-                        Matrix band = target.Block(row, 0, Math.Min(Band, target.Rows - row), size), copy = tall.Block(0, 0, band.Rows, size);
+                        Matrix band = target.Block(row, 0, Math.Min(Band, target.Rows - row), size);
+                        Matrix copy = tall.Block(0, 0, band.Rows, size);
                         band.CopyTo(copy);
                         worker.Multiply(band, copy, vectors);
                     }
@@ -183,7 +203,8 @@ internal readonly struct MultishiftQr(Compute compute, Matrix h, Matrix u, doubl
             {
                 if (turn++ % parts == part)
                 {
-                    Matrix band = right.Block(0, column, size, Math.Min(Band, right.Columns - column)), copy = wide.FirstColumns(band.Columns);
+                    Matrix band = right.Block(0, column, size, Math.Min(Band, right.Columns - column));
+                    Matrix copy = wide.FirstColumns(band.Columns);
                     band.CopyTo(copy);
                     worker.Multiply(band, transposed, copy);
                 }

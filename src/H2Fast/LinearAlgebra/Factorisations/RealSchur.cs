@@ -33,9 +33,12 @@ internal static class RealSchur
             ScatterRows(u, order, compute.Scratch.Vector<double>(a.Rows));
         }
 
-        // A subdiagonal entry this far below the matrix's rounding is dropped whatever its neighbours, so nothing underflows.
+        // A subdiagonal entry this far below the matrix's rounding is dropped whatever its neighbours,
+        // so nothing underflows.
         double negligible = 1e-4 * Epsilon * largest * scale;
-        bool converged = a.Rows < MultishiftQr.SmallestSize ? new DoubleShiftQr(compute.Vectors, a, u, negligible).Run() : new MultishiftQr(compute, a, u, negligible).Run();
+        bool converged = a.Rows < MultishiftQr.SmallestSize
+            ? new DoubleShiftQr(compute.Vectors, a, u, negligible).Run()
+            : new MultishiftQr(compute, a, u, negligible).Run();
         if (scale != 1)
         {
             compute.Vectors.Scale(a, 1 / scale);
@@ -45,8 +48,9 @@ internal static class RealSchur
     }
 
     /// <summary>
-    /// Orders first the states that feed none of the rest, and last those that none of the rest feeds. Their eigenvalues
-    /// are then exact, where rounding would scatter those of a long chain widely. False if the order is unchanged.
+    /// Orders first the states that feed none of the rest, and last those that none of the rest feeds.
+    /// Their eigenvalues are then exact, where rounding would scatter those of a long chain widely.
+    /// False if the order is unchanged.
     /// </summary>
     private static bool Isolate(Matrix a, Span<int> order, Workspace scratch)
     {

@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace H2Fast.LinearAlgebra;
 
-/// <summary>A run of sweeps, each a chain of rotations on neighbouring coordinates. Their product takes a vector towards the eigenvector basis.</summary>
+/// <summary>
+/// A run of sweeps, each a chain of rotations on neighbouring coordinates.
+/// Their product takes a vector towards the eigenvector basis.
+/// </summary>
 internal ref struct RotationLog(Workspace memory, int size)
 {
     /// <summary>The most sweeps in one log.</summary>

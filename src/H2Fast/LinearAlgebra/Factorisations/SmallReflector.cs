@@ -2,10 +2,14 @@ using System.Runtime.CompilerServices;
 
 namespace H2Fast.LinearAlgebra;
 
-/// <summary>I − τvvᵀ with v = (1, <paramref name="Second"/>, <paramref name="Third"/>) and τ = <paramref name="Scale"/>.</summary>
+/// <summary>
+/// I − τvvᵀ with v = (1, <paramref name="Second"/>, <paramref name="Third"/>) and τ = <paramref name="Scale"/>.
+/// </summary>
 internal readonly record struct SmallReflector(double Second, double Third, double Scale)
 {
-    /// <summary>The reflector that takes (x, y, z), whose squares must not overflow, to (<paramref name="image"/>, 0, 0).</summary>
+    /// <summary>
+    /// The reflector that takes (x, y, z), whose squares must not overflow, to (<paramref name="image"/>, 0, 0).
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static SmallReflector Onto(double x, double y, double z, out double image)
     {

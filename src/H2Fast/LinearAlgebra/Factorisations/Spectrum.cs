@@ -15,18 +15,24 @@ internal static class Spectrum
         a.CopyTo(form);
         if (!compute.Schur(form, compute.Scratch.Matrix(n, n)))
         {
-            throw new ArithmeticException("The eigenvalues could not be found: the matrix is not finite, or the QR iteration did not converge.");
+            throw new ArithmeticException(
+                "The eigenvalues could not be found: the matrix is not finite, or the QR iteration did not converge.");
         }
 
         return [.. Enumerable.Range(0, n).Select(index => new Complex(form[index, index], ImaginaryPart(form, index)))];
     }
 
-    /// <summary>The imaginary part of the eigenvalue at one place on a Schur form's diagonal; positive for the first of a pair.</summary>
+    /// <summary>
+    /// The imaginary part of the eigenvalue at one place on a Schur form's diagonal; positive for the first of a pair.
+    /// </summary>
     public static double ImaginaryPart(in Matrix form, int index) =>
-        StartsPair(form, index) ? Frequency(form, index) : index > 0 && StartsPair(form, index - 1) ? -Frequency(form, index - 1) : 0;
+        StartsPair(form, index) ? Frequency(form, index)
+        : index > 0 && StartsPair(form, index - 1) ? -Frequency(form, index - 1)
+        : 0;
 
     /// <summary>Whether a 2×2 block of a Schur form starts here.</summary>
     public static bool StartsPair(in Matrix form, int index) => index + 1 < form.Rows && form[index + 1, index] != 0;
 
-    private static double Frequency(in Matrix form, int index) => Math.Sqrt(Math.Abs(form[index + 1, index])) * Math.Sqrt(Math.Abs(form[index, index + 1]));
+    private static double Frequency(in Matrix form, int index) =>
+        Math.Sqrt(Math.Abs(form[index + 1, index])) * Math.Sqrt(Math.Abs(form[index, index + 1]));
 }

@@ -1,6 +1,8 @@
 namespace H2Fast.LinearAlgebra;
 
-/// <summary>All eigenvalues and eigenvectors of a symmetric matrix, by tridiagonalisation and the QR iteration.</summary>
+/// <summary>
+/// All eigenvalues and eigenvectors of a symmetric matrix, by tridiagonalisation and the QR iteration.
+/// </summary>
 internal static class SymmetricEigen
 {
     // A band of this many rows stays in cache while a whole log of sweeps passes over it.
@@ -53,7 +55,8 @@ internal static class SymmetricEigen
         return true;
     }
 
-    private static Matrix BandAt(in Matrix bands, int row, int n) => bands.Block(0, row / Band * n, Math.Min(Band, n - row), n);
+    private static Matrix BandAt(in Matrix bands, int row, int n) =>
+        bands.Block(0, row / Band * n, Math.Min(Band, n - row), n);
 
     private readonly ref struct RotationJob(RotationLog log, Matrix bands, int n) : IParallelJob
     {

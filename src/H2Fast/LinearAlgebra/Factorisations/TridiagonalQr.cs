@@ -68,7 +68,8 @@ internal ref struct TridiagonalQr
         return true;
     }
 
-    // T − σI = QR, then T ← RQ + σI. The square root and the division run side by side, since their latency sets the pace.
+    // T − σI = QR, then T ← RQ + σI.
+    // The square root and the division run side by side, since their latency sets the pace.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Sweep(Span<double> d, Span<double> e, Span<Rotation> rotations)
     {
@@ -78,7 +79,9 @@ internal ref struct TridiagonalQr
         for (int index = 0; index < rotations.Length; index++)
         {
             double below = e[index], next = d[index + 1] - shift, above = cosine * below;
-            double square = double.MultiplyAddEstimate(pivot, pivot, below * below), length = Math.Sqrt(square), reciprocal = length * (1 / square);
+            double square = double.MultiplyAddEstimate(pivot, pivot, below * below);
+            double length = Math.Sqrt(square);
+            double reciprocal = length * (1 / square);
             if (index > 0)
             {
                 e[index - 1] = sine * length;

@@ -1,6 +1,8 @@
 namespace H2Fast.LinearAlgebra;
 
-/// <summary>A symmetric tridiagonal matrix, and the τ of each reflector that led to it. All three have the matrix's size.</summary>
+/// <summary>
+/// A symmetric tridiagonal matrix, and the τ of each reflector that led to it. All three have the matrix's size.
+/// </summary>
 internal readonly ref struct Tridiagonal(Workspace memory, int size)
 {
     public Span<double> Diagonal { get; } = memory.Vector<double>(size);
@@ -40,7 +42,13 @@ internal static class Tridiagonalisation
                 ReduceColumn(compute, a, column, pairs.FirstColumns(2 * (column - first + 1)), swapped, sums, result);
             }
 
-            compute.Multiply(a.Block(end, end, rest, rest), pairs.Block(end, 0, rest, depth), swapped.Block(end, 0, rest, depth), Product.TransposeB | Product.Lower, -1, 1);
+            compute.Multiply(
+                a.Block(end, end, rest, rest),
+                pairs.Block(end, 0, rest, depth),
+                swapped.Block(end, 0, rest, depth),
+                Product.TransposeB | Product.Lower,
+                -1,
+                1);
         }
 
         compute.Vectors.Scale(result.Diagonal, 1 / scale);
@@ -50,19 +58,22 @@ internal static class Tridiagonalisation
     // In GEMM-speed operations, and weighted up because a split also keeps more of the matrix in each core's cache.
     private static double ProductCost(int size) => 30.0 * size * size;
 
-    private static void ReduceColumn(Compute compute, Matrix a, int column, Matrix pairs, Matrix swapped, Matrix sums, Tridiagonal result)
+    private static void ReduceColumn(
+        Compute compute, Matrix a, int column, Matrix pairs, Matrix swapped, Matrix sums, Tridiagonal result)
     {
         VectorKernels vectors = compute.Vectors;
         int done = pairs.Columns - 2, next = column + 1, rest = a.Rows - next;
         Span<double> weights = stackalloc double[done];
-        vectors.AddProduct(a.Column(column)[column..], -1, pairs.Block(column, 0, rest + 1, done), Householder.Row(swapped, column, weights));
+        Matrix earlier = pairs.Block(column, 0, rest + 1, done);
+        vectors.AddProduct(a.Column(column)[column..], -1, earlier, Householder.Row(swapped, column, weights));
         result.Diagonal[column] = a[column, column];
         if (rest == 0)
         {
             return;
         }
 
-        double scale = result.ReflectorScales[column] = Householder.Make(vectors, a.Column(column)[next..], out result.Beside[column]);
+        double scale = Householder.Make(vectors, a.Column(column)[next..], out result.Beside[column]);
+        result.ReflectorScales[column] = scale;
         Span<double> v = pairs.Column(done)[next..], w = pairs.Column(done + 1)[next..];
         a.Column(column)[next..].CopyTo(v);
         w.Clear();
@@ -90,16 +101,22 @@ internal static class Tridiagonalisation
         v.CopyTo(swapped.Column(done + 1)[next..]);
     }
 
-    /// <summary>Each part multiplies an equal area of the triangle that starts at <paramref name="corner"/> into its own column of sums.</summary>
+    /// <summary>
+    /// Each part multiplies an equal area of the triangle that starts at <paramref name="corner"/>
+    /// into its own column of sums.
+    /// </summary>
     private readonly struct ProductJob(Matrix a, Matrix v, Matrix sums, int corner) : IParallelJob
     {
         public void Run(Compute worker, int part, int parts)
         {
             int first = Boundary(part, parts), end = Boundary(part + 1, parts);
             sums.Column(part)[corner..].Clear();
-            worker.Vectors.AddSymmetricProduct(sums.Column(part)[first..], a.Block(first, first, a.Rows - first, end - first), v.Column(0)[first..]);
+            worker.Vectors.AddSymmetricProduct(
+                sums.Column(part)[first..], a.Block(first, first, a.Rows - first, end - first), v.Column(0)[first..]);
         }
 
-        private int Boundary(int part, int parts) => part == parts ? a.Rows : corner + ((int)((a.Rows - corner) * (1 - Math.Sqrt(1 - ((double)part / parts)))) & ~3);
+        private int Boundary(int part, int parts) => part == parts
+            ? a.Rows
+            : corner + ((int)((a.Rows - corner) * (1 - Math.Sqrt(1 - ((double)part / parts)))) & ~3);
     }
 }

@@ -3,7 +3,8 @@ using System.Numerics;
 namespace H2Fast.LinearAlgebra;
 
 /// <summary>Splits a product's columns, or a tall product's rows, among threads in equal shares of the work.</summary>
-internal readonly struct GemmJob<T>(MatrixView<T> c, MatrixView<T> a, MatrixView<T> b, Product product, double alpha, double beta) : IParallelJob
+internal readonly struct GemmJob<T>(
+    MatrixView<T> c, MatrixView<T> a, MatrixView<T> b, Product product, double alpha, double beta) : IParallelJob
     where T : unmanaged, INumberBase<T>
 {
     // One cache line of floats, so that threads share none.
@@ -19,7 +20,9 @@ internal readonly struct GemmJob<T>(MatrixView<T> c, MatrixView<T> a, MatrixView
         worker.Multiply(
             c.Block(row, column, rows, columns),
             (product & Product.TransposeA) != 0 ? a.Block(0, row, a.Rows, rows) : a.Block(row, 0, rows, a.Columns),
-            (product & Product.TransposeB) != 0 ? b.Block(column, 0, columns, b.Columns) : b.Block(0, column, b.Rows, columns),
+            (product & Product.TransposeB) != 0
+                ? b.Block(column, 0, columns, b.Columns)
+                : b.Block(0, column, b.Rows, columns),
             product,
             alpha,
             beta);
@@ -28,6 +31,8 @@ internal readonly struct GemmJob<T>(MatrixView<T> c, MatrixView<T> a, MatrixView
     private static int Boundary(int length, int part, int parts, bool lower)
     {
         double share = (double)part / parts;
-        return part == parts ? length : Math.Min(length, Grain * (int)Math.Round(length * (lower ? 1 - Math.Sqrt(1 - share) : share) / Grain));
+        return part == parts
+            ? length
+            : Math.Min(length, Grain * (int)Math.Round(length * (lower ? 1 - Math.Sqrt(1 - share) : share) / Grain));
     }
 }

@@ -5,7 +5,9 @@ using System.Runtime.InteropServices;
 namespace H2Fast.LinearAlgebra;
 
 /// <summary>A number known when a kernel is compiled, so that its branches fold away.</summary>
-/// <remarks>Its size is its value too: the JIT folds sizeof before it inlines, and so never compiles the dead branches.</remarks>
+/// <remarks>
+/// Its size is its value too: the JIT folds sizeof before it inlines, and so never compiles the dead branches.
+/// </remarks>
 internal interface IConstant
 {
     static abstract int Value { get; }
@@ -41,7 +43,9 @@ internal struct Eight : IConstant
     public static int Value => 8;
 }
 
-/// <summary>GEMM's innermost kernel: C = αAB + βC for a tile of C, up to three vectors by eight columns, held in registers.</summary>
+/// <summary>
+/// GEMM's innermost kernel: C = αAB + βC for a tile of C, up to three vectors by eight columns, held in registers.
+/// </summary>
 internal unsafe struct GemmTile<TLanes, T>
     where TLanes : unmanaged, ILanes<TLanes, T>
     where T : unmanaged, INumberBase<T>
@@ -54,7 +58,9 @@ internal unsafe struct GemmTile<TLanes, T>
     public int Depth;
     public T Alpha, Beta;
 
-    /// <summary>Runs down <paramref name="rows"/> rows of one panel of columns. The last vector of A is read whole.</summary>
+    /// <summary>
+    /// Runs down <paramref name="rows"/> rows of one panel of columns. The last vector of A is read whole.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly void Strip<TColumns>(T* a, T* b, T* c, int rows)
         where TColumns : unmanaged, IConstant
@@ -109,21 +115,27 @@ internal unsafe struct GemmTile<TLanes, T>
             Add<TVectors>(ref top0, ref middle0, ref bottom0, in top, in middle, in bottom, TLanes.Broadcast(*b));
             if (sizeof(TColumns) > 1)
             {
-                Add<TVectors>(ref top1, ref middle1, ref bottom1, in top, in middle, in bottom, TLanes.Broadcast(b[step1]));
+                Add<TVectors>(
+                    ref top1, ref middle1, ref bottom1, in top, in middle, in bottom, TLanes.Broadcast(b[step1]));
             }
 
             if (sizeof(TColumns) > 2)
             {
-                Add<TVectors>(ref top2, ref middle2, ref bottom2, in top, in middle, in bottom, TLanes.Broadcast(b[step2]));
-                Add<TVectors>(ref top3, ref middle3, ref bottom3, in top, in middle, in bottom, TLanes.Broadcast(b[step3]));
+                Add<TVectors>(
+                    ref top2, ref middle2, ref bottom2, in top, in middle, in bottom, TLanes.Broadcast(b[step2]));
+                Add<TVectors>(
+                    ref top3, ref middle3, ref bottom3, in top, in middle, in bottom, TLanes.Broadcast(b[step3]));
             }
 
             if (sizeof(TColumns) > 4)
             {
                 Add<TVectors>(ref top4, ref middle4, ref bottom4, in top, in middle, in bottom, TLanes.Broadcast(*b4));
-                Add<TVectors>(ref top5, ref middle5, ref bottom5, in top, in middle, in bottom, TLanes.Broadcast(b4[step1]));
-                Add<TVectors>(ref top6, ref middle6, ref bottom6, in top, in middle, in bottom, TLanes.Broadcast(b4[step2]));
-                Add<TVectors>(ref top7, ref middle7, ref bottom7, in top, in middle, in bottom, TLanes.Broadcast(b4[step3]));
+                Add<TVectors>(
+                    ref top5, ref middle5, ref bottom5, in top, in middle, in bottom, TLanes.Broadcast(b4[step1]));
+                Add<TVectors>(
+                    ref top6, ref middle6, ref bottom6, in top, in middle, in bottom, TLanes.Broadcast(b4[step2]));
+                Add<TVectors>(
+                    ref top7, ref middle7, ref bottom7, in top, in middle, in bottom, TLanes.Broadcast(b4[step3]));
             }
 
             a += strideA;
@@ -154,7 +166,10 @@ internal unsafe struct GemmTile<TLanes, T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Add<TVectors>(ref TLanes topSum, ref TLanes middleSum, ref TLanes bottomSum, in TLanes top, in TLanes middle, in TLanes bottom, TLanes factor)
+    private static void Add<TVectors>(
+        ref TLanes topSum, ref TLanes middleSum, ref TLanes bottomSum,
+        in TLanes top, in TLanes middle, in TLanes bottom,
+        TLanes factor)
         where TVectors : unmanaged, IConstant
     {
         topSum = TLanes.MultiplyAdd(top, factor, topSum);
@@ -199,5 +214,7 @@ internal unsafe struct GemmTile<TLanes, T>
     // With β = 0 the old C is never read, since it may hold anything.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly TLanes Combine(T* c, TLanes sum) =>
-        T.IsZero(Beta) ? sum * TLanes.Broadcast(Alpha) : TLanes.MultiplyAdd(sum, TLanes.Broadcast(Alpha), TLanes.Load(c) * TLanes.Broadcast(Beta));
+        T.IsZero(Beta)
+            ? sum * TLanes.Broadcast(Alpha)
+            : TLanes.MultiplyAdd(sum, TLanes.Broadcast(Alpha), TLanes.Load(c) * TLanes.Broadcast(Beta));
 }

@@ -29,7 +29,9 @@ internal unsafe interface ILanes<TSelf, T> : IBasicLanes<TSelf, T>
     where TSelf : unmanaged, ILanes<TSelf, T>
     where T : unmanaged
 {
-    /// <summary>Loads the first <paramref name="count"/> lanes, zeroes the rest, and touches nothing after them.</summary>
+    /// <summary>
+    /// Loads the first <paramref name="count"/> lanes, zeroes the rest, and touches nothing after them.
+    /// </summary>
     static abstract TSelf LoadFirst(T* source, int count);
 
     /// <summary>Stores the first <paramref name="count"/> lanes and touches nothing after them.</summary>

@@ -26,7 +26,9 @@ internal readonly unsafe struct Lanes256<T> : ILanes<Lanes256<T>, T>
     {
         if (Avx.IsSupported && typeof(T) == typeof(double))
         {
-            return new(Avx.MaskLoad((double*)source, Vector256.LessThan(Vector256<long>.Indices, Vector256.Create((long)count)).AsDouble()).As<double, T>());
+            return new(Avx.MaskLoad(
+                (double*)source,
+                Vector256.LessThan(Vector256<long>.Indices, Vector256.Create((long)count)).AsDouble()).As<double, T>());
         }
 
         Vector256<T> lanes = default;
@@ -46,11 +48,17 @@ internal readonly unsafe struct Lanes256<T> : ILanes<Lanes256<T>, T>
     {
         if (Avx2.IsSupported && typeof(T) == typeof(double))
         {
-            Avx.MaskStore((double*)target, Vector256.LessThan(Vector256<long>.Indices, Vector256.Create((long)count)).AsDouble(), value._lanes.AsDouble());
+            Avx.MaskStore(
+                (double*)target,
+                Vector256.LessThan(Vector256<long>.Indices, Vector256.Create((long)count)).AsDouble(),
+                value._lanes.AsDouble());
         }
         else if (Avx2.IsSupported)
         {
-            Avx.MaskStore((float*)target, Vector256.LessThan(Vector256<int>.Indices, Vector256.Create(count)).AsSingle(), value._lanes.AsSingle());
+            Avx.MaskStore(
+                (float*)target,
+                Vector256.LessThan(Vector256<int>.Indices, Vector256.Create(count)).AsSingle(),
+                value._lanes.AsSingle());
         }
         else
         {
@@ -74,15 +82,20 @@ internal readonly unsafe struct Lanes256<T> : ILanes<Lanes256<T>, T>
     public static Lanes256<T> operator /(Lanes256<T> left, Lanes256<T> right) => new(left._lanes / right._lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256<T> MultiplyAdd(Lanes256<T> left, Lanes256<T> right, Lanes256<T> addend) => new(typeof(T) == typeof(double)
-        ? Vector256.MultiplyAddEstimate(left._lanes.AsDouble(), right._lanes.AsDouble(), addend._lanes.AsDouble()).As<double, T>()
-        : Vector256.MultiplyAddEstimate(left._lanes.AsSingle(), right._lanes.AsSingle(), addend._lanes.AsSingle()).As<float, T>());
+    public static Lanes256<T> MultiplyAdd(Lanes256<T> left, Lanes256<T> right, Lanes256<T> addend) =>
+        new(typeof(T) == typeof(double)
+            ? Vector256.MultiplyAddEstimate(left._lanes.AsDouble(), right._lanes.AsDouble(), addend._lanes.AsDouble())
+                .As<double, T>()
+            : Vector256.MultiplyAddEstimate(left._lanes.AsSingle(), right._lanes.AsSingle(), addend._lanes.AsSingle())
+                .As<float, T>());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256<T> Min(Lanes256<T> left, Lanes256<T> right) => new(Vector256.MinNative(left._lanes, right._lanes));
+    public static Lanes256<T> Min(Lanes256<T> left, Lanes256<T> right) =>
+        new(Vector256.MinNative(left._lanes, right._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256<T> Max(Lanes256<T> left, Lanes256<T> right) => new(Vector256.MaxNative(left._lanes, right._lanes));
+    public static Lanes256<T> Max(Lanes256<T> left, Lanes256<T> right) =>
+        new(Vector256.MaxNative(left._lanes, right._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256<T> Abs(Lanes256<T> value) => new(Vector256.Abs(value._lanes));
@@ -91,10 +104,12 @@ internal readonly unsafe struct Lanes256<T> : ILanes<Lanes256<T>, T>
     public static Lanes256<T> Sqrt(Lanes256<T> value) => new(Vector256.Sqrt(value._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256<T> GreaterThan(Lanes256<T> left, Lanes256<T> right) => new(Vector256.GreaterThan(left._lanes, right._lanes));
+    public static Lanes256<T> GreaterThan(Lanes256<T> left, Lanes256<T> right) =>
+        new(Vector256.GreaterThan(left._lanes, right._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256<T> Select(Lanes256<T> mask, Lanes256<T> whereSet, Lanes256<T> whereClear) => new(Vector256.ConditionalSelect(mask._lanes, whereSet._lanes, whereClear._lanes));
+    public static Lanes256<T> Select(Lanes256<T> mask, Lanes256<T> whereSet, Lanes256<T> whereClear) =>
+        new(Vector256.ConditionalSelect(mask._lanes, whereSet._lanes, whereClear._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Sum(Lanes256<T> value) => Vector256.Sum(value._lanes);

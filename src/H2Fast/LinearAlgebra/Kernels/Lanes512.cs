@@ -26,7 +26,10 @@ internal readonly unsafe struct Lanes512<T> : ILanes<Lanes512<T>, T>
     {
         if (Avx512F.IsSupported && typeof(T) == typeof(double))
         {
-            return new(Avx512F.MaskLoad((double*)source, Vector512.LessThan(Vector512<long>.Indices, Vector512.Create((long)count)).AsDouble(), default).As<double, T>());
+            return new(Avx512F.MaskLoad(
+                (double*)source,
+                Vector512.LessThan(Vector512<long>.Indices, Vector512.Create((long)count)).AsDouble(),
+                default).As<double, T>());
         }
 
         Vector512<T> lanes = default;
@@ -46,11 +49,17 @@ internal readonly unsafe struct Lanes512<T> : ILanes<Lanes512<T>, T>
     {
         if (Avx512F.IsSupported && typeof(T) == typeof(double))
         {
-            Avx512F.MaskStore((double*)target, Vector512.LessThan(Vector512<long>.Indices, Vector512.Create((long)count)).AsDouble(), value._lanes.AsDouble());
+            Avx512F.MaskStore(
+                (double*)target,
+                Vector512.LessThan(Vector512<long>.Indices, Vector512.Create((long)count)).AsDouble(),
+                value._lanes.AsDouble());
         }
         else if (Avx512F.IsSupported)
         {
-            Avx512F.MaskStore((float*)target, Vector512.LessThan(Vector512<int>.Indices, Vector512.Create(count)).AsSingle(), value._lanes.AsSingle());
+            Avx512F.MaskStore(
+                (float*)target,
+                Vector512.LessThan(Vector512<int>.Indices, Vector512.Create(count)).AsSingle(),
+                value._lanes.AsSingle());
         }
         else
         {
@@ -74,15 +83,20 @@ internal readonly unsafe struct Lanes512<T> : ILanes<Lanes512<T>, T>
     public static Lanes512<T> operator /(Lanes512<T> left, Lanes512<T> right) => new(left._lanes / right._lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512<T> MultiplyAdd(Lanes512<T> left, Lanes512<T> right, Lanes512<T> addend) => new(typeof(T) == typeof(double)
-        ? Vector512.MultiplyAddEstimate(left._lanes.AsDouble(), right._lanes.AsDouble(), addend._lanes.AsDouble()).As<double, T>()
-        : Vector512.MultiplyAddEstimate(left._lanes.AsSingle(), right._lanes.AsSingle(), addend._lanes.AsSingle()).As<float, T>());
+    public static Lanes512<T> MultiplyAdd(Lanes512<T> left, Lanes512<T> right, Lanes512<T> addend) =>
+        new(typeof(T) == typeof(double)
+            ? Vector512.MultiplyAddEstimate(left._lanes.AsDouble(), right._lanes.AsDouble(), addend._lanes.AsDouble())
+                .As<double, T>()
+            : Vector512.MultiplyAddEstimate(left._lanes.AsSingle(), right._lanes.AsSingle(), addend._lanes.AsSingle())
+                .As<float, T>());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512<T> Min(Lanes512<T> left, Lanes512<T> right) => new(Vector512.MinNative(left._lanes, right._lanes));
+    public static Lanes512<T> Min(Lanes512<T> left, Lanes512<T> right) =>
+        new(Vector512.MinNative(left._lanes, right._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512<T> Max(Lanes512<T> left, Lanes512<T> right) => new(Vector512.MaxNative(left._lanes, right._lanes));
+    public static Lanes512<T> Max(Lanes512<T> left, Lanes512<T> right) =>
+        new(Vector512.MaxNative(left._lanes, right._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512<T> Abs(Lanes512<T> value) => new(Vector512.Abs(value._lanes));
@@ -91,10 +105,12 @@ internal readonly unsafe struct Lanes512<T> : ILanes<Lanes512<T>, T>
     public static Lanes512<T> Sqrt(Lanes512<T> value) => new(Vector512.Sqrt(value._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512<T> GreaterThan(Lanes512<T> left, Lanes512<T> right) => new(Vector512.GreaterThan(left._lanes, right._lanes));
+    public static Lanes512<T> GreaterThan(Lanes512<T> left, Lanes512<T> right) =>
+        new(Vector512.GreaterThan(left._lanes, right._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512<T> Select(Lanes512<T> mask, Lanes512<T> whereSet, Lanes512<T> whereClear) => new(Vector512.ConditionalSelect(mask._lanes, whereSet._lanes, whereClear._lanes));
+    public static Lanes512<T> Select(Lanes512<T> mask, Lanes512<T> whereSet, Lanes512<T> whereClear) =>
+        new(Vector512.ConditionalSelect(mask._lanes, whereSet._lanes, whereClear._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Sum(Lanes512<T> value) => Vector512.Sum(value._lanes);

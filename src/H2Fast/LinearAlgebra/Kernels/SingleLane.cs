@@ -28,5 +28,6 @@ internal readonly unsafe struct SingleLane : IBasicLanes<SingleLane, double>
     public static void Store(double* target, SingleLane value) => *target = value._value;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static SingleLane MultiplyAdd(SingleLane left, SingleLane right, SingleLane addend) => new(double.MultiplyAddEstimate(left._value, right._value, addend._value));
+    public static SingleLane MultiplyAdd(SingleLane left, SingleLane right, SingleLane addend) =>
+        new(double.MultiplyAddEstimate(left._value, right._value, addend._value));
 }

@@ -10,7 +10,9 @@ internal static class Symmetric
     private const int LargestBanded = 160;
 
     /// <summary>C = α·op(A)·op(B) + βC for a symmetric result. A small one is symmetric only up to rounding.</summary>
-    public static void Multiply<T>(Compute compute, in MatrixView<T> c, in MatrixView<T> a, in MatrixView<T> b, Product product, double alpha = 1, double beta = 1)
+    public static void Multiply<T>(
+        Compute compute, in MatrixView<T> c, in MatrixView<T> a, in MatrixView<T> b,
+        Product product, double alpha = 1, double beta = 1)
         where T : unmanaged, INumberBase<T>
     {
         if (c.Rows <= LargestBanded)
@@ -38,7 +40,9 @@ internal static class Symmetric
         Multiply(compute, c, b, a, Product.TransposeB, alpha);
     }
 
-    /// <summary>Makes a matrix exactly symmetric, unless it is a large one that <see cref="Multiply"/> has just made so.</summary>
+    /// <summary>
+    /// Makes a matrix exactly symmetric, unless it is a large one that <see cref="Multiply"/> has just made so.
+    /// </summary>
     public static void Finish<T>(Compute compute, in MatrixView<T> c, bool afterMultiply)
         where T : unmanaged
     {
@@ -54,7 +58,9 @@ internal static class Symmetric
     }
 
     /// <summary>Works on the upper triangle, where a ragged last vector is met by the fewest columns.</summary>
-    private static void MultiplyByBands<T>(Compute compute, in MatrixView<T> c, in MatrixView<T> a, in MatrixView<T> b, Product product, double alpha, double beta, bool mirror = true)
+    private static void MultiplyByBands<T>(
+        Compute compute, in MatrixView<T> c, in MatrixView<T> a, in MatrixView<T> b,
+        Product product, double alpha, double beta, bool mirror = true)
         where T : unmanaged, INumberBase<T>
     {
         int band = Workspace.Alignment / Unsafe.SizeOf<T>(), depth = a.Columns;
@@ -67,8 +73,16 @@ internal static class Symmetric
         for (int first = 0, width = 2 * band; first < c.Rows; first += width, width = band)
         {
             width = Math.Min(width, c.Rows - first);
-            MatrixView<T> right = product == Product.TransposeB ? b.Block(first, 0, width, depth) : b.Block(0, first, depth, width);
-            compute.Multiply(c.Block(0, first, first + width, width), a.Block(0, 0, first + width, depth), right, product, alpha, beta);
+            MatrixView<T> right = product == Product.TransposeB
+                ? b.Block(first, 0, width, depth)
+                : b.Block(0, first, depth, width);
+            compute.Multiply(
+                c.Block(0, first, first + width, width),
+                a.Block(0, 0, first + width, depth),
+                right,
+                product,
+                alpha,
+                beta);
             if (mirror && first > 0)
             {
                 Transposition.Copy(c.Block(0, first, first, width), c.Block(first, 0, width, first));
@@ -82,6 +96,7 @@ internal static class Symmetric
         public void Run(Compute worker, int part, int parts) =>
             Transposition.MirrorLower(matrix, Boundary(part, parts), Boundary(part + 1, parts));
 
-        private int Boundary(int part, int parts) => part == parts ? matrix.Rows : (int)(matrix.Rows * Math.Sqrt((double)part / parts)) & ~3;
+        private int Boundary(int part, int parts) =>
+            part == parts ? matrix.Rows : (int)(matrix.Rows * Math.Sqrt((double)part / parts)) & ~3;
     }
 }

@@ -14,10 +14,16 @@ internal static unsafe class TinyGemm<TLanes>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Run(in Matrix c, in Matrix a, in Matrix b, bool transposeB, double alpha, double beta)
     {
-        TLanes isRow = TLanes.GreaterThan(TLanes.Broadcast(c.Rows), TLanes.Load((double*)Unsafe.AsPointer(in LaneNumbers[0])));
-        nint depthStep = transposeB ? b.Stride : 1, columnStep = transposeB ? 1 : b.Stride, strideA = a.Stride, strideC = c.Stride;
+        TLanes isRow = TLanes.GreaterThan(
+            TLanes.Broadcast(c.Rows), TLanes.Load((double*)Unsafe.AsPointer(in LaneNumbers[0])));
+        nint depthStep = transposeB ? b.Stride : 1;
+        nint columnStep = transposeB ? 1 : b.Stride;
+        nint strideA = a.Stride;
+        nint strideC = c.Stride;
         double* right = b.Pointer, target = c.Pointer;
-        for (int left = c.Columns, depth = a.Columns; left > 0; left -= 2, right += 2 * columnStep, target += 2 * strideC)
+        for (int left = c.Columns, depth = a.Columns;
+            left > 0;
+            left -= 2, right += 2 * columnStep, target += 2 * strideC)
         {
             TLanes first = default, second = default;
             nint next = left > 1 ? columnStep : 0;
@@ -40,6 +46,9 @@ internal static unsafe class TinyGemm<TLanes>
     private static void Write(double* target, TLanes sum, TLanes isRow, double alpha, double beta)
     {
         TLanes old = TLanes.Load(target);
-        TLanes.Store(target, TLanes.Select(isRow, TLanes.MultiplyAdd(sum, TLanes.Broadcast(alpha), beta == 0 ? default : old * TLanes.Broadcast(beta)), old));
+        TLanes.Store(target, TLanes.Select(
+            isRow,
+            TLanes.MultiplyAdd(sum, TLanes.Broadcast(alpha), beta == 0 ? default : old * TLanes.Broadcast(beta)),
+            old));
     }
 }

@@ -49,7 +49,10 @@ internal static unsafe class Transposition
     public static void MirrorLower<T>(MatrixView<T> matrix)
         where T : unmanaged => MirrorLower(matrix, 0, matrix.Rows);
 
-    /// <summary>Fills the upper triangle's columns from <paramref name="first"/>, a multiple of four, up to <paramref name="end"/>.</summary>
+    /// <summary>
+    /// Fills the upper triangle's columns from <paramref name="first"/>,
+    /// a multiple of four, up to <paramref name="end"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static void MirrorLower<T>(MatrixView<T> matrix, int first, int end)
         where T : unmanaged
@@ -91,11 +94,16 @@ internal static unsafe class Transposition
                 for (int nextRow = band; nextRow < end; nextRow += 4)
                 {
                     int row = Math.Min(nextRow, rows - 4);
-                    float* left = source + row + (column * from), right = left + (4 * from), output = target + column + (row * to);
+                    float* left = source + row + (column * from);
+                    float* right = left + (4 * from);
+                    float* output = target + column + (row * to);
                     Vector256<float> first = Pair(left, right), second = Pair(left + from, right + from);
-                    Vector256<float> third = Pair(left + (2 * from), right + (2 * from)), fourth = Pair(left + (3 * from), right + (3 * from));
-                    Vector256<double> lowLeft = Avx.UnpackLow(first, second).AsDouble(), highLeft = Avx.UnpackHigh(first, second).AsDouble();
-                    Vector256<double> lowRight = Avx.UnpackLow(third, fourth).AsDouble(), highRight = Avx.UnpackHigh(third, fourth).AsDouble();
+                    Vector256<float> third = Pair(left + (2 * from), right + (2 * from));
+                    Vector256<float> fourth = Pair(left + (3 * from), right + (3 * from));
+                    Vector256<double> lowLeft = Avx.UnpackLow(first, second).AsDouble();
+                    Vector256<double> highLeft = Avx.UnpackHigh(first, second).AsDouble();
+                    Vector256<double> lowRight = Avx.UnpackLow(third, fourth).AsDouble();
+                    Vector256<double> highRight = Avx.UnpackHigh(third, fourth).AsDouble();
                     Avx.UnpackLow(lowLeft, lowRight).AsSingle().Store(output);
                     Avx.UnpackHigh(lowLeft, lowRight).AsSingle().Store(output + to);
                     Avx.UnpackLow(highLeft, highRight).AsSingle().Store(output + (2 * to));
@@ -104,7 +112,8 @@ internal static unsafe class Transposition
             }
         }
 
-        static Vector256<float> Pair(float* lower, float* upper) => Vector256.Create(Vector128.Load(lower), Vector128.Load(upper));
+        static Vector256<float> Pair(float* lower, float* upper) =>
+            Vector256.Create(Vector128.Load(lower), Vector128.Load(upper));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -115,9 +124,12 @@ internal static unsafe class Transposition
         {
             double* input = (double*)source, output = (double*)target;
             Vector256<double> first = Vector256.Create(Vector128.Load(input), Vector128.Load(input + (2 * from)));
-            Vector256<double> second = Vector256.Create(Vector128.Load(input + from), Vector128.Load(input + (3 * from)));
-            Vector256<double> third = Vector256.Create(Vector128.Load(input + 2), Vector128.Load(input + (2 * from) + 2));
-            Vector256<double> fourth = Vector256.Create(Vector128.Load(input + from + 2), Vector128.Load(input + (3 * from) + 2));
+            Vector256<double> second =
+                Vector256.Create(Vector128.Load(input + from), Vector128.Load(input + (3 * from)));
+            Vector256<double> third =
+                Vector256.Create(Vector128.Load(input + 2), Vector128.Load(input + (2 * from) + 2));
+            Vector256<double> fourth =
+                Vector256.Create(Vector128.Load(input + from + 2), Vector128.Load(input + (3 * from) + 2));
             Avx.UnpackLow(first, second).Store(output);
             Avx.UnpackHigh(first, second).Store(output + to);
             Avx.UnpackLow(third, fourth).Store(output + (2 * to));

@@ -59,7 +59,8 @@ internal sealed unsafe partial class VectorKernels<TLanes>
                     DotFour(factors + row, source + row, stride, ref y0, ref y1, ref y2, ref y3, rows - row);
                 }
 
-                (y[column], y[column + 1], y[column + 2], y[column + 3]) = (TLanes.Sum(y0), TLanes.Sum(y1), TLanes.Sum(y2), TLanes.Sum(y3));
+                (y[column], y[column + 1], y[column + 2], y[column + 3]) =
+                    (TLanes.Sum(y0), TLanes.Sum(y1), TLanes.Sum(y2), TLanes.Sum(y3));
             }
         }
 
@@ -86,14 +87,20 @@ internal sealed unsafe partial class VectorKernels<TLanes>
                 TLanes y0 = default, y1 = default, y2 = default, y3 = default;
 
                 // A short first step brings the columns to a cache line's boundary.
-                for (nint row = column + 4, count = TLanes.Count - (((nint)(source + row) >> 3) & (TLanes.Count - 1)); row < rows; row += count, count = TLanes.Count)
+                for (nint row = column + 4, count = TLanes.Count - (((nint)(source + row) >> 3) & (TLanes.Count - 1));
+                    row < rows;
+                    row += count, count = TLanes.Count)
                 {
                     for (; count == TLanes.Count && row + TLanes.Count < rows; row += TLanes.Count)
                     {
-                        BothWays(target + row, factors + row, source + row, stride, x0, x1, x2, x3, ref y0, ref y1, ref y2, ref y3, TLanes.Count);
+                        BothWays(
+                            target + row, factors + row, source + row, stride,
+                            x0, x1, x2, x3, ref y0, ref y1, ref y2, ref y3, TLanes.Count);
                     }
 
-                    BothWays(target + row, factors + row, source + row, stride, x0, x1, x2, x3, ref y0, ref y1, ref y2, ref y3, Math.Min(count, rows - row));
+                    BothWays(
+                        target + row, factors + row, source + row, stride,
+                        x0, x1, x2, x3, ref y0, ref y1, ref y2, ref y3, Math.Min(count, rows - row));
                 }
 
                 target[column] += TLanes.Sum(y0);
@@ -102,7 +109,8 @@ internal sealed unsafe partial class VectorKernels<TLanes>
                 target[column + 3] += TLanes.Sum(y3);
             }
 
-            AddTriangle(target + column, panel.Pointer + column + (column * stride), stride, factors + column, rows - column, panel.Columns - column);
+            double* corner = panel.Pointer + column + (column * stride);
+            AddTriangle(target + column, corner, stride, factors + column, rows - column, panel.Columns - column);
         }
     }
 
@@ -138,15 +146,18 @@ internal sealed unsafe partial class VectorKernels<TLanes>
     }
 
     [MethodImpl(Inline)]
-    private static void AddFour(double* y, double* a, nint stride, TLanes x0, TLanes x1, TLanes x2, TLanes x3, nint left)
+    private static void AddFour(
+        double* y, double* a, nint stride, TLanes x0, TLanes x1, TLanes x2, TLanes x3, nint left)
     {
         TLanes sum = TLanes.MultiplyAdd(Get(a + stride, left), x1, Get(a, left) * x0);
-        sum = TLanes.MultiplyAdd(Get(a + (3 * stride), left), x3, TLanes.MultiplyAdd(Get(a + (2 * stride), left), x2, sum));
+        sum = TLanes.MultiplyAdd(
+            Get(a + (3 * stride), left), x3, TLanes.MultiplyAdd(Get(a + (2 * stride), left), x2, sum));
         Put(y, Get(y, left) + sum, left);
     }
 
     [MethodImpl(Inline)]
-    private static void DotFour(double* x, double* a, nint stride, ref TLanes y0, ref TLanes y1, ref TLanes y2, ref TLanes y3, nint left)
+    private static void DotFour(
+        double* x, double* a, nint stride, ref TLanes y0, ref TLanes y1, ref TLanes y2, ref TLanes y3, nint left)
     {
         TLanes factor = Get(x, left);
         y0 = TLanes.MultiplyAdd(Get(a, left), factor, y0);
@@ -157,13 +168,25 @@ internal sealed unsafe partial class VectorKernels<TLanes>
 
     [MethodImpl(Inline)]
     private static void BothWays(
-        double* y, double* x, double* a, nint stride, TLanes x0, TLanes x1, TLanes x2, TLanes x3, ref TLanes y0, ref TLanes y1, ref TLanes y2, ref TLanes y3, nint left)
+        double* y, double* x, double* a, nint stride,
+        TLanes x0, TLanes x1, TLanes x2, TLanes x3,
+        ref TLanes y0, ref TLanes y1, ref TLanes y2, ref TLanes y3,
+        nint left)
     {
-        TLanes a0 = Get(a, left), a1 = Get(a + stride, left), a2 = Get(a + (2 * stride), left), a3 = Get(a + (3 * stride), left), factor = Get(x, left);
+        TLanes a0 = Get(a, left);
+        TLanes a1 = Get(a + stride, left);
+        TLanes a2 = Get(a + (2 * stride), left);
+        TLanes a3 = Get(a + (3 * stride), left);
+        TLanes factor = Get(x, left);
         y0 = TLanes.MultiplyAdd(a0, factor, y0);
         y1 = TLanes.MultiplyAdd(a1, factor, y1);
         y2 = TLanes.MultiplyAdd(a2, factor, y2);
         y3 = TLanes.MultiplyAdd(a3, factor, y3);
-        Put(y, TLanes.MultiplyAdd(a3, x3, TLanes.MultiplyAdd(a2, x2, TLanes.MultiplyAdd(a1, x1, TLanes.MultiplyAdd(a0, x0, Get(y, left))))), left);
+        Put(
+            y,
+            TLanes.MultiplyAdd(
+                a3, x3, TLanes.MultiplyAdd(
+                    a2, x2, TLanes.MultiplyAdd(a1, x1, TLanes.MultiplyAdd(a0, x0, Get(y, left))))),
+            left);
     }
 }

@@ -10,12 +10,16 @@ internal enum Operation
     Tridiagonalise,
 }
 
-/// <summary>The size from which each operation is native. A product's size is the least of its three dimensions.</summary>
+/// <summary>
+/// The size from which each operation is native. A product's size is the least of its three dimensions.
+/// </summary>
 internal static class Crossovers
 {
     public const int Never = int.MaxValue;
 
-    /// <summary>A library that was asked for does all but the work that is smaller than the cost of calling it.</summary>
+    /// <summary>
+    /// A library that was asked for does all but the work that is smaller than the cost of calling it.
+    /// </summary>
     public static int Forced(Operation operation) => operation == Operation.Gemm ? 16 : 3;
 
     /// <summary>

@@ -3,8 +3,9 @@ using System.Numerics;
 namespace H2Fast.LinearAlgebra;
 
 /// <summary>
-/// The Fortran ABI with 32-bit integers, which MKL, OpenBLAS and reference LAPACK share. Each character argument adds a
-/// trailing length. <see cref="Compute"/> has checked every shape, because the reference library ends the process on a bad argument.
+/// The Fortran ABI with 32-bit integers, which MKL, OpenBLAS and reference LAPACK share.
+/// Each character argument adds a trailing length.
+/// <see cref="Compute"/> has checked every shape, because the reference library ends the process on a bad argument.
 /// </summary>
 internal sealed unsafe class Lapack(nint library, string description)
 {
@@ -17,20 +18,27 @@ internal sealed unsafe class Lapack(nint library, string description)
     private const int WorkPerRow = 160, WorkBase = 8192;
 
     private readonly NativeThreads _threads = NativeThreads.Of(library);
-    private readonly nint _dgemm = LapackLoader.Routine(library, "dgemm"), _sgemm = LapackLoader.Routine(library, "sgemm");
-    private readonly nint _dpotrf = LapackLoader.Routine(library, "dpotrf"), _dgees = LapackLoader.Routine(library, "dgees");
-    private readonly nint _dsyevd = LapackLoader.Routine(library, "dsyevd"), _dsytrd = LapackLoader.Routine(library, "dsytrd");
+    private readonly nint _dgemm = LapackLoader.Routine(library, "dgemm");
+    private readonly nint _sgemm = LapackLoader.Routine(library, "sgemm");
+    private readonly nint _dpotrf = LapackLoader.Routine(library, "dpotrf");
+    private readonly nint _dgees = LapackLoader.Routine(library, "dgees");
+    private readonly nint _dsyevd = LapackLoader.Routine(library, "dsyevd");
+    private readonly nint _dsytrd = LapackLoader.Routine(library, "dsytrd");
 
     public string Description => description;
 
     public bool IsTuned => _threads.IsKnown;
 
-    public void Multiply<T>(in MatrixView<T> c, in MatrixView<T> a, in MatrixView<T> b, Product product, T alpha, T beta)
+    public void Multiply<T>(
+        in MatrixView<T> c, in MatrixView<T> a, in MatrixView<T> b, Product product, T alpha, T beta)
         where T : unmanaged, INumberBase<T>
     {
-        var gemm = (delegate* unmanaged<byte*, byte*, int*, int*, int*, void*, void*, int*, void*, int*, void*, void*, int*, nuint, nuint, void>)(
+        var gemm = (delegate* unmanaged<
+            byte*, byte*, int*, int*, int*, void*, void*, int*, void*, int*, void*, void*, int*, nuint, nuint, void>)(
             typeof(T) == typeof(double) ? _dgemm : _sgemm);
-        bool transposeA = (product & Product.TransposeA) != 0, transposeB = (product & Product.TransposeB) != 0, lower = (product & Product.Lower) != 0;
+        bool transposeA = (product & Product.TransposeA) != 0;
+        bool transposeB = (product & Product.TransposeB) != 0;
+        bool lower = (product & Product.Lower) != 0;
         byte formA = (byte)(transposeA ? 'T' : 'N'), formB = (byte)(transposeB ? 'T' : 'N');
         int depth = transposeA ? a.Rows : a.Columns, strideA = a.Stride, strideB = b.Stride, strideC = c.Stride;
         int strip = lower ? LowerStrip : c.Columns;
@@ -38,8 +46,12 @@ internal sealed unsafe class Lapack(nint library, string description)
         for (int first = 0; first < Math.Min(c.Rows, c.Columns); first += strip)
         {
             int rows = c.Rows - first, columns = Math.Min(strip, c.Columns - first);
-            T* left = a.Pointer + ((nint)first * (transposeA ? strideA : 1)), right = b.Pointer + ((nint)first * (transposeB ? 1 : strideB));
-            gemm(&formA, &formB, &rows, &columns, &depth, &alpha, left, &strideA, right, &strideB, &beta, c.Pointer + first + ((nint)first * strideC), &strideC, 1, 1);
+            T* left = a.Pointer + ((nint)first * (transposeA ? strideA : 1));
+            T* right = b.Pointer + ((nint)first * (transposeB ? 1 : strideB));
+            T* target = c.Pointer + first + ((nint)first * strideC);
+            gemm(
+                &formA, &formB, &rows, &columns, &depth,
+                &alpha, left, &strideA, right, &strideB, &beta, target, &strideC, 1, 1);
         }
     }
 
@@ -48,7 +60,8 @@ internal sealed unsafe class Lapack(nint library, string description)
         byte lower = (byte)'L';
         int n = a.Rows, stride = a.Stride, info;
         using NativeThreads.Scope held = _threads.HoldToOne();
-        ((delegate* unmanaged<byte*, int*, double*, int*, int*, nuint, void>)_dpotrf)(&lower, &n, a.Pointer, &stride, &info, 1);
+        var dpotrf = (delegate* unmanaged<byte*, int*, double*, int*, int*, nuint, void>)_dpotrf;
+        dpotrf(&lower, &n, a.Pointer, &stride, &info, 1);
 
         // OpenBLAS lets a NaN pivot pass.
         for (int index = 0; info == 0 && index < n; index++)
@@ -62,27 +75,42 @@ internal sealed unsafe class Lapack(nint library, string description)
     public bool Schur(Matrix a, Matrix u, Workspace scratch)
     {
         byte withVectors = (byte)'V', unsorted = (byte)'N';
-        int n = a.Rows, strideA = a.Stride, strideU = u.Stride, length = (WorkPerRow * n) + WorkBase, selected, unused, info;
+        int n = a.Rows, strideA = a.Stride, strideU = u.Stride;
+        int length = (WorkPerRow * n) + WorkBase;
+        int selected, unused, info;
         using Workspace.Scope scope = scratch.Enter();
-        double* real = Take<double>(scratch, n), imaginary = Take<double>(scratch, n), work = Take<double>(scratch, length);
+        double* real = Take<double>(scratch, n);
+        double* imaginary = Take<double>(scratch, n);
+        double* work = Take<double>(scratch, length);
         using NativeThreads.Scope held = _threads.HoldToOne();
-        ((delegate* unmanaged<byte*, byte*, void*, int*, double*, int*, int*, double*, double*, double*, int*, double*, int*, int*, int*, nuint, nuint, void>)_dgees)(
-            &withVectors, &unsorted, null, &n, a.Pointer, &strideA, &selected, real, imaginary, u.Pointer, &strideU, work, &length, &unused, &info, 1, 1);
+        var dgees = (delegate* unmanaged<
+            byte*, byte*, void*, int*, double*, int*, int*, double*, double*,
+            double*, int*, double*, int*, int*, int*, nuint, nuint, void>)_dgees;
+        dgees(
+            &withVectors, &unsorted, null, &n, a.Pointer, &strideA, &selected, real, imaginary,
+            u.Pointer, &strideU, work, &length, &unused, &info, 1, 1);
         return info == 0;
     }
 
     public bool SymmetricEigen(Matrix a, Span<double> values, Workspace scratch)
     {
         byte withVectors = (byte)'V', lower = (byte)'L';
-        int n = a.Rows, stride = a.Stride, length = checked((2 * n * n) + (WorkPerRow * n) + WorkBase), indexCount = (5 * n) + 3, info;
+        int n = a.Rows, stride = a.Stride;
+        int length = checked((2 * n * n) + (WorkPerRow * n) + WorkBase);
+        int indexCount = (5 * n) + 3;
+        int info;
         using Workspace.Scope scope = scratch.Enter();
         double* work = Take<double>(scratch, length);
         int* indices = Take<int>(scratch, indexCount);
         using NativeThreads.Scope held = _threads.HoldToOne();
         fixed (double* eigenvalues = values)
         {
-            ((delegate* unmanaged<byte*, byte*, int*, double*, int*, double*, double*, int*, int*, int*, int*, nuint, nuint, void>)_dsyevd)(
-                &withVectors, &lower, &n, a.Pointer, &stride, eigenvalues, work, &length, indices, &indexCount, &info, 1, 1);
+            var dsyevd = (delegate* unmanaged<
+                byte*, byte*, int*, double*, int*, double*,
+                double*, int*, int*, int*, int*, nuint, nuint, void>)_dsyevd;
+            dsyevd(
+                &withVectors, &lower, &n, a.Pointer, &stride, eigenvalues,
+                work, &length, indices, &indexCount, &info, 1, 1);
         }
 
         return info == 0;
@@ -97,8 +125,9 @@ internal sealed unsafe class Lapack(nint library, string description)
         using NativeThreads.Scope held = _threads.HoldToOne();
         fixed (double* diagonal = result.Diagonal, beside = result.Beside, scales = result.ReflectorScales)
         {
-            ((delegate* unmanaged<byte*, int*, double*, int*, double*, double*, double*, double*, int*, int*, nuint, void>)_dsytrd)(
-                &lower, &n, a.Pointer, &stride, diagonal, beside, scales, work, &length, &info, 1);
+            var dsytrd = (delegate* unmanaged<
+                byte*, int*, double*, int*, double*, double*, double*, double*, int*, int*, nuint, void>)_dsytrd;
+            dsytrd(&lower, &n, a.Pointer, &stride, diagonal, beside, scales, work, &length, &info, 1);
         }
     }
 

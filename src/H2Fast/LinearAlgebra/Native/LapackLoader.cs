@@ -2,10 +2,16 @@ using System.Runtime.InteropServices;
 
 namespace H2Fast.LinearAlgebra;
 
-/// <summary>Finds a usable LAPACK library and records why each other one failed. Libraries stay loaded, since they may own threads.</summary>
+/// <summary>
+/// Finds a usable LAPACK library and records why each other one failed.
+/// Libraries stay loaded, since they may own threads.
+/// </summary>
 internal static unsafe class LapackLoader
 {
-    private static readonly Lazy<Lapack?> Best = new(() => Find(LibraryCandidates.Mkl(), []) ?? Find(LibraryCandidates.OpenBlas(), []) ?? Tuned(Find(LibraryCandidates.SystemLapack(), [])));
+    private static readonly Lazy<Lapack?> Best = new(() =>
+        Find(LibraryCandidates.Mkl(), [])
+        ?? Find(LibraryCandidates.OpenBlas(), [])
+        ?? Tuned(Find(LibraryCandidates.SystemLapack(), [])));
 
     /// <summary>MKL, else OpenBLAS, else the system's LAPACK if it is a tuned one, else null.</summary>
     public static Lapack? Preferred => Best.Value;
@@ -28,12 +34,15 @@ internal static unsafe class LapackLoader
     }
 
     /// <summary>The address of a Fortran routine, under either spelling; 0 if there is none.</summary>
-    public static nint Routine(nint library, string name) => Export(library, name + "_") is not 0 and nint address ? address : Export(library, name);
+    public static nint Routine(nint library, string name) =>
+        Export(library, name + "_") is not 0 and nint address ? address : Export(library, name);
 
-    public static nint Export(nint library, string name) => NativeLibrary.TryGetExport(library, name, out nint address) ? address : 0;
+    public static nint Export(nint library, string name) =>
+        NativeLibrary.TryGetExport(library, name, out nint address) ? address : 0;
 
     // The reference BLAS is many times slower than the managed kernels. Apple's LAPACK is always tuned.
-    private static Lapack? Tuned(Lapack? library) => library is { IsTuned: true } || OperatingSystem.IsMacOS() ? library : null;
+    private static Lapack? Tuned(Lapack? library) =>
+        library is { IsTuned: true } || OperatingSystem.IsMacOS() ? library : null;
 
     private static Lapack? Find(LibraryCandidates candidates, List<LibraryAttempt> attempts)
     {
@@ -61,7 +70,8 @@ internal static unsafe class LapackLoader
         {
             // The runtime puts the system loader's own reason on the last line, after general advice.
             library = 0;
-            string reason = failure.Message.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)[^1];
+            string reason = failure.Message
+                .Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)[^1];
             return reason.StartsWith(path + ": ", StringComparison.Ordinal) ? reason[(path.Length + 2)..] : reason;
         }
     }
@@ -70,7 +80,8 @@ internal static unsafe class LapackLoader
     {
         const string WideIntegers = "it uses 64-bit integers (ILP64), and H2Fast needs a build with 32-bit ones (LP64)";
 
-        // This must be the first call into MKL. It returns the interface in force, which the process may have fixed already.
+        // This must be the first call into MKL.
+        // It returns the interface in force, which the process may have fixed already.
         var setInterface = (delegate* unmanaged<int, int>)Export(library, "MKL_Set_Interface_Layer");
         int layer = setInterface == null ? 0 : setInterface(0);
         if (layer == -1)
@@ -80,7 +91,9 @@ internal static unsafe class LapackLoader
 
         if (Array.Find(Lapack.Routines, name => Routine(library, name) == 0) is string missing)
         {
-            return Routine(library, missing + "_64") != 0 ? WideIntegers : $"it is not a complete LAPACK library: it lacks {missing}";
+            return Routine(library, missing + "_64") != 0
+                ? WideIntegers
+                : $"it is not a complete LAPACK library: it lacks {missing}";
         }
 
         // A 32-bit build leaves the upper half of each slot as it was.
@@ -121,8 +134,12 @@ internal static unsafe class LapackLoader
     {
         var configuration = (delegate* unmanaged<nint>)Export(library, "openblas_get_config");
         var core = (delegate* unmanaged<nint>)Export(library, "openblas_get_corename");
-        return configuration == null || core == null
-            ? null
-            : $"{string.Join(' ', (Marshal.PtrToStringUTF8(configuration()) ?? "").Split(' ').Take(2))} ({Marshal.PtrToStringUTF8(core())} kernels)";
+        if (configuration == null || core == null)
+        {
+            return null;
+        }
+
+        string version = string.Join(' ', (Marshal.PtrToStringUTF8(configuration()) ?? "").Split(' ').Take(2));
+        return $"{version} ({Marshal.PtrToStringUTF8(core())} kernels)";
     }
 }

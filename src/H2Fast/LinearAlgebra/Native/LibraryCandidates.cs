@@ -17,7 +17,9 @@ internal sealed record LibraryCandidates(string Family, string[] Paths)
         string[] names = OperatingSystem.IsWindows() ? ["libopenblas.dll", "openblas.dll"]
             : OperatingSystem.IsMacOS() ? ["libopenblas.0.dylib", "libopenblas.dylib"]
             : ["libopenblas.so.0", "libopenblas.so"];
-        string[] homebrew = OperatingSystem.IsMacOS() ? ["/opt/homebrew/opt/openblas/lib/libopenblas.dylib", "/usr/local/opt/openblas/lib/libopenblas.dylib"] : [];
+        string[] homebrew = OperatingSystem.IsMacOS()
+            ? ["/opt/homebrew/opt/openblas/lib/libopenblas.dylib", "/usr/local/opt/openblas/lib/libopenblas.dylib"]
+            : [];
         return new("OpenBLAS", [.. names, .. homebrew, .. UnderConda(names)]);
     }
 
@@ -27,7 +29,8 @@ internal sealed record LibraryCandidates(string Family, string[] Paths)
         : OperatingSystem.IsMacOS() ? ["/System/Library/Frameworks/Accelerate.framework/Accelerate", "liblapack.dylib"]
         : ["liblapack.so.3", "liblapack.so"]);
 
-    private static IEnumerable<string> UnderConda(string[] names) => Under("CONDA_PREFIX", [OperatingSystem.IsWindows() ? @"Library\bin" : "lib"], names);
+    private static IEnumerable<string> UnderConda(string[] names) =>
+        Under("CONDA_PREFIX", [OperatingSystem.IsWindows() ? @"Library\bin" : "lib"], names);
 
     private static IEnumerable<string> Under(string variable, string[] folders, string[] names) =>
         Environment.GetEnvironmentVariable(variable) is { Length: > 0 } root

@@ -27,7 +27,8 @@ internal sealed unsafe class NativeThreads
         _setSharedCount = (delegate* unmanaged<int, void>)LapackLoader.Export(library, "openblas_set_num_threads");
         _getSharedCount = (delegate* unmanaged<int>)LapackLoader.Export(library, "openblas_get_num_threads");
 
-        // A serial build (0) may lack locks, and an OpenMP one (2) takes its count from the calling thread. Both get one caller at a time.
+        // A serial build (0) may lack locks, and an OpenMP one (2) takes its count from the calling thread.
+        // Both get one caller at a time.
         var threading = (delegate* unmanaged<int>)LapackLoader.Export(library, "openblas_get_parallel");
         _isExclusive = threading != null && threading() != 1;
     }

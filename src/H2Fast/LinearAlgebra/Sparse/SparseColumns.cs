@@ -5,7 +5,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace H2Fast.LinearAlgebra;
 
-/// <summary>The larger entries of a matrix, column by column. Each column is padded with a zero to an even count.</summary>
+/// <summary>
+/// The larger entries of a matrix, column by column. Each column is padded with a zero to an even count.
+/// </summary>
 internal sealed unsafe class SparseColumns<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -38,7 +40,10 @@ internal sealed unsafe class SparseColumns<T>
 
     public T* Values { get; }
 
-    /// <summary>Keeps the entries of a whole workspace matrix that are larger than <paramref name="threshold"/>. False if there are too many.</summary>
+    /// <summary>
+    /// Keeps the entries of a whole workspace matrix that are larger than <paramref name="threshold"/>.
+    /// False if there are too many.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Gather(in MatrixView<T> dense, T threshold, VectorWidth width)
     {
@@ -47,7 +52,9 @@ internal sealed unsafe class SparseColumns<T>
         for (int column = 0; column < Columns; column++)
         {
             T* entries = dense.Pointer + ((nint)column * dense.Stride);
-            count = Avx512F.IsSupported && width == VectorWidth.Bits512 ? Compress(entries, threshold, count) : Scan(entries, threshold, count);
+            count = Avx512F.IsSupported && width == VectorWidth.Bits512
+                ? Compress(entries, threshold, count)
+                : Scan(entries, threshold, count);
             Indices[count] = 0;
             Values[count] = T.Zero;
             Starts[column + 1] = count += count & 1;
@@ -68,16 +75,20 @@ internal sealed unsafe class SparseColumns<T>
         T* kept = Values;
         for (int row = 0; row < Rows; row += Vector512<T>.Count)
         {
-            Vector512<T> values = Vector512.Load(entries + row), isLarge = Vector512.GreaterThan(Vector512.Abs(values), Vector512.Create(threshold));
+            Vector512<T> values = Vector512.Load(entries + row);
+            Vector512<T> isLarge = Vector512.GreaterThan(Vector512.Abs(values), Vector512.Create(threshold));
             if (typeof(T) == typeof(float))
             {
                 Avx512F.Compress(default, isLarge.AsSingle(), values.AsSingle()).Store((float*)kept + count);
-                Avx512F.Compress(default, isLarge.AsInt32(), Vector512<int>.Indices + Vector512.Create(row)).Store(indices + count);
+                Avx512F.Compress(default, isLarge.AsInt32(), Vector512<int>.Indices + Vector512.Create(row))
+                    .Store(indices + count);
             }
             else
             {
                 Avx512F.Compress(default, isLarge.AsDouble(), values.AsDouble()).Store((double*)kept + count);
-                Avx512F.ConvertToVector256Int32(Avx512F.Compress(default, isLarge.AsInt64(), Vector512<long>.Indices + Vector512.Create((long)row))).Store(indices + count);
+                Avx512F.ConvertToVector256Int32(
+                    Avx512F.Compress(default, isLarge.AsInt64(), Vector512<long>.Indices + Vector512.Create((long)row)))
+                    .Store(indices + count);
             }
 
             count += BitOperations.PopCount(isLarge.ExtractMostSignificantBits());
@@ -91,7 +102,9 @@ internal sealed unsafe class SparseColumns<T>
     {
         for (int first = 0; first < Rows; first += Vector128<T>.Count)
         {
-            uint large = Vector128.GreaterThan(Vector128.Abs(Vector128.Load(entries + first)), Vector128.Create(threshold)).ExtractMostSignificantBits();
+            uint large =
+                Vector128.GreaterThan(Vector128.Abs(Vector128.Load(entries + first)), Vector128.Create(threshold))
+                    .ExtractMostSignificantBits();
             for (; large != 0; large &= large - 1)
             {
                 int row = first + BitOperations.TrailingZeroCount(large);

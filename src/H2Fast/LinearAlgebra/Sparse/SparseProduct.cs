@@ -11,7 +11,13 @@ internal static class SparseProduct
         where T : unmanaged, IFloatingPointIeee754<T> => Run(compute, new Job<T>(target, x, p, T.One, default));
 
     /// <summary>target = addend + weight·PᵀXP for a symmetric X. The result is symmetric only up to rounding.</summary>
-    public static void Congruence<T>(Compute compute, in MatrixView<T> target, in MatrixView<T> x, SparseColumns<T> p, double weight, in MatrixView<T> addend)
+    public static void Congruence<T>(
+        Compute compute,
+        in MatrixView<T> target,
+        in MatrixView<T> x,
+        SparseColumns<T> p,
+        double weight,
+        in MatrixView<T> addend)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         x.RequireShape(p.Columns, p.Columns);
@@ -61,7 +67,9 @@ internal static class SparseProduct
             }
         }
 
-        /// <summary>A band of the target's rows at a time, so that the rows that it is made from stay in the cache.</summary>
+        /// <summary>
+        /// A band of the target's rows at a time, so that the rows that it is made from stay in the cache.
+        /// </summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private unsafe void Run<TLanes>(Workspace scratch, int part, int parts)
             where TLanes : unmanaged, ILanes<TLanes, T>
@@ -69,10 +77,12 @@ internal static class SparseProduct
             int n = _x.Rows, height = 4 * TLanes.Count, vectors = (n + TLanes.Count - 1) / TLanes.Count;
             int end = Math.Min(n, vectors * (part + 1) / parts * TLanes.Count);
             using Workspace.Scope scope = scratch.Enter();
-            MatrixView<T> band = BothSides ? scratch.Uninitialised<T>(height, n) : default, tile = BothSides ? scratch.Uninitialised<T>(height, height) : default;
+            MatrixView<T> band = BothSides ? scratch.Uninitialised<T>(height, n) : default;
+            MatrixView<T> tile = BothSides ? scratch.Uninitialised<T>(height, height) : default;
             for (int first = vectors * part / parts * TLanes.Count; first < end; first += height)
             {
-                int rows = Math.Min(height, end - first), padded = (rows + TLanes.Count - 1) / TLanes.Count * TLanes.Count;
+                int rows = Math.Min(height, end - first);
+                int padded = (rows + TLanes.Count - 1) / TLanes.Count * TLanes.Count;
                 for (int column = rows; BothSides && column < padded; column++)
                 {
                     tile.Column(column).Clear();
@@ -82,12 +92,19 @@ internal static class SparseProduct
                 for (int row = 0; BothSides && row < n; row += height)
                 {
                     int count = Math.Min(height, n - row);
-                    SparseTile<TLanes, T>.Run(tile.Block(0, 0, count, rows), _x.Block(row, 0, count, n), _p, first, T.One, default);
+                    SparseTile<TLanes, T>.Run(
+                        tile.Block(0, 0, count, rows), _x.Block(row, 0, count, n), _p, first, T.One, default);
                     Transposition.Copy(tile.Block(0, 0, count, padded), band.Block(0, row, padded, count));
                 }
 
                 MatrixView<T> addend = BothSides ? _addend.Block(first, 0, rows, _p.Columns) : default;
-                SparseTile<TLanes, T>.Run(_target.Block(first, 0, rows, _p.Columns), BothSides ? band : _x.Block(first, 0, rows, _p.Rows), _p, 0, _weight, addend);
+                SparseTile<TLanes, T>.Run(
+                    _target.Block(first, 0, rows, _p.Columns),
+                    BothSides ? band : _x.Block(first, 0, rows, _p.Rows),
+                    _p,
+                    0,
+                    _weight,
+                    addend);
             }
         }
     }

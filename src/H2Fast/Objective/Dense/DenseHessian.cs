@@ -74,12 +74,18 @@ internal sealed class DenseHessian(Compute compute, Workspace memory, int n, int
                 worker.Multiply(timesB, batch.Entries, b);
                 for (int input = 0; input < m; input++)
                 {
-                    worker.Multiply(hessian.Block(first, input * n, count, n), batch.ColumnOfEach(timesB, input).Block(0, 0, count, n), fy, alpha: -2);
+                    worker.Multiply(
+                        hessian.Block(first, input * n, count, n),
+                        batch.ColumnOfEach(timesB, input).Block(0, 0, count, n),
+                        fy,
+                        alpha: -2);
                 }
             }
         }
 
-        /// <summary>Interleaves, for each lane's gain, the two vectors whose symmetrised product is its right-hand side.</summary>
+        /// <summary>
+        /// Interleaves, for each lane's gain, the two vectors whose symmetrised product is its right-hand side.
+        /// </summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private void Gather(in LaneBatch batch, in Matrix factors, int first, int count)
         {
@@ -96,7 +102,10 @@ internal sealed class DenseHessian(Compute compute, Workspace memory, int n, int
         }
     }
 
-    /// <summary>Turns M into H, a block and its mirror image at a time. Each goes to a thread that wrote one of the two, and still has it in cache.</summary>
+    /// <summary>
+    /// Turns M into H, a block and its mirror image at a time.
+    /// Each goes to a thread that wrote one of the two, and still has it in cache.
+    /// </summary>
     private readonly struct SumJob(Matrix s, Matrix y, Matrix hessian) : IParallelJob
     {
         public void Run(Compute worker, int part, int parts)
@@ -111,21 +120,31 @@ internal sealed class DenseHessian(Compute compute, Workspace memory, int n, int
                     {
                         if (part == (column / Tile % 2 == 0 ? owner : other))
                         {
-                            CombineStrip(worker.Vectors, Math.Max(column, Boundary(other, parts)), Boundary(other + 1, parts), column, buffer);
+                            CombineStrip(
+                                worker.Vectors,
+                                Math.Max(column, Boundary(other, parts)),
+                                Boundary(other + 1, parts),
+                                column,
+                                buffer);
                         }
                     }
                 }
             }
         }
 
-        private int Boundary(int part, int parts) => part == parts ? hessian.Rows : hessian.Rows * part / parts / Tile * Tile;
+        private int Boundary(int part, int parts) =>
+            part == parts ? hessian.Rows : hessian.Rows * part / parts / Tile * Tile;
 
         /// <summary>In blocks small enough to stay in the first-level cache through all their passes.</summary>
         private void CombineStrip(VectorKernels vectors, int row, int end, int column, in Matrix buffer)
         {
             for (; row < end; row += buffer.Rows)
             {
-                Combine(vectors, row, column, buffer.Block(0, 0, Math.Min(buffer.Rows, end - row), Math.Min(Tile, hessian.Rows - column)));
+                Combine(
+                    vectors,
+                    row,
+                    column,
+                    buffer.Block(0, 0, Math.Min(buffer.Rows, end - row), Math.Min(Tile, hessian.Rows - column)));
             }
         }
 
@@ -141,7 +160,9 @@ internal sealed class DenseHessian(Compute compute, Workspace memory, int n, int
 
             int square = row == column ? columns : 0;
             Transposition.MirrorLower(lower.Block(0, 0, square, square));
-            Transposition.Copy(lower.Block(square, 0, rows - square, columns), hessian.Block(column, row + square, columns, rows - square));
+            Transposition.Copy(
+                lower.Block(square, 0, rows - square, columns),
+                hessian.Block(column, row + square, columns, rows - square));
         }
 
         /// <summary>Adds the part of 2·S⊗Y that starts at this row and column.</summary>
@@ -156,7 +177,10 @@ internal sealed class DenseHessian(Compute compute, Workspace memory, int n, int
                 {
                     (int otherInput, int otherState) = Math.DivRem(firstRow + row, y.Rows);
                     rows = Math.Min(y.Rows - otherState, block.Rows - row);
-                    vectors.Add(block.Block(row, column, rows, columns), 2 * s[otherInput, input], y.Block(otherState, state, rows, columns));
+                    vectors.Add(
+                        block.Block(row, column, rows, columns),
+                        2 * s[otherInput, input],
+                        y.Block(otherState, state, rows, columns));
                 }
             }
         }
