@@ -9,6 +9,7 @@
  * Threads    Separate solvers may run at the same time. A solver serves one call at a time, from any thread;
  *            a second call returns H2FAST_BUSY. Only h2fast_cancel may overlap another call.
  * Structs    One that begins with `size` may grow in later versions. Zero it, and set `size` to its sizeof.
+ *            A program built against an earlier header keeps working, and nothing past its struct is touched.
  * Process    The library cannot be unloaded, nor used in the child of a fork() if the parent has called it.
  */
 #ifndef H2FAST_H
@@ -50,6 +51,22 @@ enum {
     H2FAST_CANCELLED = 5
 };
 
+/* The test that ended a solve. The first six come with H2FAST_CONVERGED, and only the first is the full test. */
+typedef int32_t h2fast_ending;
+enum {
+    H2FAST_ENDING_OPTIMAL = 0,          /* stationary, and the cost curves upwards: a local minimum */
+    H2FAST_ENDING_STATIONARY = 1,       /* stationary, and the curvature is not known */
+    H2FAST_ENDING_SADDLE = 2,           /* stationary, but the cost curves downwards */
+    H2FAST_ENDING_REDUCED_ACCURACY = 3, /* progress stopped with the test met only to 1e-7 */
+    H2FAST_ENDING_VANISHING_COST = 4,   /* no gain is best: the cost tends to zero at the edge of stability */
+    H2FAST_ENDING_UNBOUNDED_GAIN = 5,   /* no gain is best: the cost still falls as the gain grows */
+    H2FAST_ENDING_INFEASIBLE = 6,       /* each of the rest comes with the status of the same name */
+    H2FAST_ENDING_TIME_LIMIT = 7,
+    H2FAST_ENDING_ITERATION_LIMIT = 8,
+    H2FAST_ENDING_STALLED = 9,
+    H2FAST_ENDING_CANCELLED = 10
+};
+
 enum { H2FAST_NEWTON = 0, H2FAST_SIPM = 1, H2FAST_FIPM = 2, H2FAST_ADMM = 3 };
 enum { H2FAST_DISCRETE = 0, H2FAST_CONTINUOUS = 1 };
 enum { H2FAST_ROW_MAJOR = 0, H2FAST_COLUMN_MAJOR = 1 };
@@ -78,11 +95,13 @@ typedef struct h2fast_options {
     int32_t seed;             /* of the extra starts and of the search for negative curvature */
     int32_t vector_bits;      /* 128, 256 or 512; by default h2fast_vector_bits() */
     double tolerance;         /* the cost's relative accuracy; by default 1e-9 */
-    double time_limit;        /* seconds for each solve, checked once an iteration; by default none */
+    double time_limit;        /* seconds for each solve; by default none */
     double sample_time;       /* designs a digital controller for a continuous plant, by zero-order hold */
     const char *backend;      /* "auto" (the default), "managed", "mkl", "openblas" or a LAPACK library's path */
     h2fast_progress progress;
     void *context;            /* handed to `progress` */
+    int32_t reserve_memory;   /* 1 takes at once all that any drift could need, -1 does not; by default up to 64 MB */
+    int32_t unused;
 } h2fast_options;
 
 typedef struct h2fast_summary {
@@ -93,6 +112,9 @@ typedef struct h2fast_summary {
     double cost;             /* the squared H2 norm; infinite when infeasible */
     double seconds;          /* presolve included */
     double presolve_seconds;
+    double cost_error;       /* how far `cost` may be from the gain's true cost */
+    h2fast_ending ending;
+    int32_t unused;
 } h2fast_summary;
 
 typedef struct h2fast_analysis {
@@ -159,8 +181,8 @@ h2fast_code h2fast_reset(h2fast_solver solver);
 
 /*
  * Solves the plant as it is now, from the previous answer, and writes K (m x n) to `gain` unless the status is
- * H2FAST_INFEASIBLE. After the first round, setting the plant and solving allocate nothing, except that with a
- * sample time a changed plant is sampled again.
+ * H2FAST_INFEASIBLE. With the memory reserved, setting the plant and solving allocate nothing after the first round,
+ * except that with a sample time a changed plant is sampled again.
  */
 h2fast_code h2fast_solve(h2fast_solver solver, double *gain, int32_t rows, int32_t columns, h2fast_summary *summary);
 

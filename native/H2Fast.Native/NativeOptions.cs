@@ -20,6 +20,8 @@ internal readonly unsafe struct NativeOptions : IGrowingStruct
     public readonly byte* BackendName;
     public readonly delegate* unmanaged<NativeIteration*, void*, int> Progress;
     public readonly void* Context;
+    public readonly int ReserveMemory;
+    public readonly int Unused;
 
     // The released struct ends in three pointers.
     public static int ReleasedSize => 56 + (3 * sizeof(nint));
@@ -32,12 +34,14 @@ internal readonly unsafe struct NativeOptions : IGrowingStruct
         Require(TimeLimit >= 0, "The time limit must be a positive number of seconds.");
         Require(SampleTime >= 0 && double.IsFinite(SampleTime), "The sample time must be positive and finite.");
         Require(SampleTime == 0 || Time == TimeDomain.Continuous, "A sample time needs a continuous plant.");
+        Require(ReserveMemory is >= -1 and <= 1, "reserve_memory must be 1, -1, or 0 for the default.");
         SolverOptions options = new()
         {
             Method = Method,
             Threads = Threads,
             MaxIterations = MaxIterations == 0 ? null : MaxIterations,
             Seed = Seed,
+            ReserveMemory = ReserveMemory == 0 ? null : ReserveMemory > 0,
             VectorWidth = VectorWidth,
             TimeLimit = TimeLimit == 0 || TimeLimit >= TimeSpan.MaxValue.TotalSeconds ? null : TimeSpan.FromSeconds(TimeLimit),
             Backend = Marshal.PtrToStringUTF8((nint)BackendName) switch

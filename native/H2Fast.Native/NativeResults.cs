@@ -26,6 +26,9 @@ internal readonly struct NativeSummary(SolveSummary summary) : IGrowingStruct
     public readonly double Cost = summary.Cost;
     public readonly double Seconds = summary.Seconds;
     public readonly double PresolveSeconds = summary.PresolveSeconds;
+    public readonly double CostError = summary.CostError;
+    public readonly Ending Ending = summary.Ending;
+    public readonly int Unused;
 
     public static int ReleasedSize => 40;
 }

@@ -24,6 +24,8 @@ Matrix = NDArray[np.float64]
 _METHODS = ("newton", "sipm", "fipm", "admm")
 _TIMES = ("discrete", "continuous")
 _STATUSES = ("converged", "infeasible", "time-limit", "iteration-limit", "stalled", "cancelled")
+_ENDINGS = ("optimal", "stationary", "saddle", "reduced-accuracy", "vanishing-cost", "unbounded-gain",
+            "infeasible", "time-limit", "iteration-limit", "stalled", "cancelled")
 _CONSTRAINT_KINDS = ("flow", "mass", "Kmin", "Kmax", "fixed")
 
 
@@ -47,7 +49,11 @@ class Error(Exception):
 
 @dataclass(frozen=True)
 class Result:
-    """How a solve ended. K is None when the status is "infeasible", and otherwise feasible and stable."""
+    """How a solve ended. K is None when the status is "infeasible", and otherwise feasible and stable.
+
+    `ending` is the test that ended it, of which "optimal" is the full one; `Solver.notes` explains any other.
+    `cost_error` is how far `cost` may be from the gain's true cost.
+    """
 
     status: str
     K: Matrix | None
@@ -55,6 +61,8 @@ class Result:
     iterations: int
     seconds: float
     warm_started: bool
+    ending: str = "optimal"
+    cost_error: float = 0.0
 
 
 class Iteration(NamedTuple):
@@ -95,12 +103,14 @@ class _Options(ctypes.Structure):
     _fields_ = [("size", c_uint32),
                 *_fields(c_int32, "method", "time", "layout", "threads", "max_iterations", "seed", "vector_bits"),
                 *_fields(c_double, "tolerance", "time_limit", "sample_time"),
-                ("backend", c_char_p), ("progress", _Progress), ("context", c_void_p)]
+                ("backend", c_char_p), ("progress", _Progress), ("context", c_void_p),
+                *_fields(c_int32, "reserve_memory", "unused")]
 
 
 class _Summary(ctypes.Structure):
     _fields_ = [("size", c_uint32), *_fields(c_int32, "status", "iterations", "warm_started"),
-                *_fields(c_double, "cost", "seconds", "presolve_seconds")]
+                *_fields(c_double, "cost", "seconds", "presolve_seconds", "cost_error"),
+                *_fields(c_int32, "ending", "unused")]
 
 
 class _Analysis(ctypes.Structure):
@@ -182,7 +192,8 @@ class Solver:
     def __init__(self, A: ArrayLike, B: ArrayLike, *, time: str = "discrete", sample_time: float | None = None,
                  method: str = "newton", tolerance: float | None = None, time_limit: float | None = None,
                  max_iterations: int | None = None, threads: int = 0, seed: int = 0, backend: str = "auto",
-                 progress: Callable[[Iteration], bool | None] | None = None, **plant: ArrayLike) -> None:
+                 progress: Callable[[Iteration], bool | None] | None = None, reserve_memory: bool | None = None,
+                 **plant: ArrayLike) -> None:
         a, b = _matrix("A", A), _matrix("B", B)
         self.n, self.m = b.shape
         if a.shape != (self.n, self.n):
@@ -193,7 +204,8 @@ class Solver:
             threads=_int32("threads", threads), seed=_int32("seed", seed), backend=os.fsencode(backend),
             max_iterations=_int32("max_iterations", int(_optional("max_iterations", max_iterations))),
             tolerance=_optional("tolerance", tolerance), time_limit=_optional("time_limit", time_limit),
-            sample_time=_optional("sample_time", sample_time))
+            sample_time=_optional("sample_time", sample_time),
+            reserve_memory=0 if reserve_memory is None else 1 if reserve_memory else -1)
         if progress is not None:
             self._options.progress = _Progress(functools.partial(_report, progress, self._interruptions))
         self._handle = c_uint64()
@@ -237,7 +249,7 @@ class Solver:
             raise self._interruptions.pop()
         status = _STATUSES[summary.status]
         return Result(status, None if status == "infeasible" else gain, summary.cost, summary.iterations,
-                      summary.seconds, bool(summary.warm_started))
+                      summary.seconds, bool(summary.warm_started), _ENDINGS[summary.ending], summary.cost_error)
 
     def reset(self) -> None:
         """Makes the next solve cold."""

@@ -50,6 +50,7 @@ static void expect_optimum_and_destroy(h2fast_solver solver)
 {
     h2fast_summary summary = solve(solver, (double[M * N]){0});
     EXPECT(summary.status == H2FAST_CONVERGED && fabs(summary.cost - OPTIMUM) < 1e-6);
+    EXPECT(summary.ending == H2FAST_ENDING_OPTIMAL && summary.cost_error > 0 && summary.cost_error < 1e-8);
     OK(h2fast_destroy(solver));
 }
 
@@ -109,6 +110,7 @@ static void bad_options_are_refused(void)
     REFUSED(create_with((h2fast_options){.method = 9}), H2FAST_INVALID_ARGUMENT, "method");
     REFUSED(create_with((h2fast_options){.time = 2}), H2FAST_INVALID_ARGUMENT, "time");
     REFUSED(create_with((h2fast_options){.layout = -1}), H2FAST_INVALID_ARGUMENT, "layout");
+    REFUSED(create_with((h2fast_options){.reserve_memory = 2}), H2FAST_INVALID_ARGUMENT, "reserve_memory");
     REFUSED(create_with((h2fast_options){.threads = -1}), H2FAST_INVALID_ARGUMENT, "threads");
     REFUSED(create_with((h2fast_options){.tolerance = NAN}), H2FAST_INVALID_ARGUMENT, "tolerance");
     REFUSED(create_with((h2fast_options){.time_limit = NAN}), H2FAST_INVALID_ARGUMENT, "time limit");
@@ -253,6 +255,7 @@ static void only_cancel_may_overlap_a_solve(void)
     shared = solver;
     h2fast_summary summary = solve(solver, (double[M * N]){0});
     EXPECT(summary.status == H2FAST_CANCELLED && summary.iterations <= 2 && isfinite(summary.cost));
+    EXPECT(summary.ending == H2FAST_ENDING_CANCELLED);
     OK(h2fast_cancel(solver));
     expect_optimum_and_destroy(solver);
 }

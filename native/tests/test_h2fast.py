@@ -148,6 +148,15 @@ class Solving(unittest.TestCase):
         self.assertTrue(result.warm_started)
         assert_allclose(result.cost, h2fast.Solver(**drifted).solve().cost, rtol=1e-8)
 
+    def test_the_ending_and_the_costs_error_are_given(self):
+        plant = thermal()
+        for reserve in (True, False):
+            result = h2fast.Solver(**plant, reserve_memory=reserve).solve()
+            self.assertEqual(result.ending, "optimal")
+            self.assertTrue(abs(result.cost - cost_by_kronecker(plant, result.K)) <= result.cost_error < 1e-8)
+        self.assertEqual(h2fast.Solver(**plant, method="admm").solve().ending, "stationary")
+        self.assertEqual(h2fast.Solver(**plant, max_iterations=1).solve().ending, "iteration-limit")
+
     def test_limits_end_with_a_usable_gain(self):
         for status, limit in (("iteration-limit", {"max_iterations": 1}), ("time-limit", {"time_limit": 1e-9})):
             result = h2fast.Solver(**thermal(**limit)).solve()

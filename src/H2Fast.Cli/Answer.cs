@@ -3,10 +3,18 @@ namespace H2Fast.Cli;
 /// <summary>A finished solve, with all that the summary, the result file and the report tell about it.</summary>
 internal sealed record Answer(Problem Problem, Method Method, Solution Solution)
 {
+    public const string OutOfTime = "skipped at the time limit or Ctrl-C";
+
     public double? LowerBound { get; init; }
 
     /// <summary>Why there is no <see cref="LowerBound"/>.</summary>
     public string WhyNoBound { get; init; } = "not computed";
+
+    /// <summary>Whether the bound is wanted, but a deadline or Ctrl-C came first.</summary>
+    public bool HasSkippedBound { get; init; }
+
+    /// <summary>Why the solution is not analysed, if it is not.</summary>
+    public string WhyNoAnalysis { get; init; } = OutOfTime;
 
     public bool HasGain => Solution.Status != SolveStatus.Infeasible;
 

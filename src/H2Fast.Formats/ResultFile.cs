@@ -25,6 +25,29 @@ public sealed record ResultFile(Plant Plant, Solution Solution)
     /// <summary>Warnings and hints to list before the solution's own.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
+    /// <summary>
+    /// The keys that a deadline left out, such as <c>lowerBound</c>. A solution that is not analysed adds
+    /// <c>analysis</c> by itself.
+    /// </summary>
+    public IReadOnlyList<string> Skipped { get; init; } = [];
+
+    /// <summary>The ending as files and the command line spell it, such as <c>reduced-accuracy</c>.</summary>
+    public static string EndingName(Ending ending) => ending switch
+    {
+        Ending.Optimal => "optimal",
+        Ending.Stationary => "stationary",
+        Ending.Saddle => "saddle",
+        Ending.ReducedAccuracy => "reduced-accuracy",
+        Ending.VanishingCost => "vanishing-cost",
+        Ending.UnboundedGain => "unbounded-gain",
+        Ending.Infeasible => "infeasible",
+        Ending.TimeLimit => "time-limit",
+        Ending.IterationLimit => "iteration-limit",
+        Ending.Stalled => "stalled",
+        Ending.Cancelled => "cancelled",
+        _ => throw new ArgumentOutOfRangeException(nameof(ending)),
+    };
+
     /// <summary>The status as files and the command line spell it, such as <c>time-limit</c>.</summary>
     public static string StatusName(SolveStatus status) => status switch
     {

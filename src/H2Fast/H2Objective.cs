@@ -9,8 +9,8 @@ namespace H2Fast;
 /// </summary>
 public sealed class H2Objective : IDisposable
 {
-    private readonly PlantContext _plant;
-    private readonly CostFunction _cost;
+    private readonly PlantContext _context;
+    private readonly DenseObjective _objective;
     private readonly Matrix _direction, _product;
     private readonly UseGuard _guard = new(nameof(H2Objective));
     private DenseHessian? _denseHessian;
@@ -22,23 +22,25 @@ public sealed class H2Objective : IDisposable
     /// <param name="options">Of these, only the back end, vector width and threads matter.</param>
     public H2Objective(Plant plant, SolverOptions? options = null)
     {
-        _plant = new PlantContext(plant, options);
-        _cost = new CostFunction(_plant.Compute, _plant.Memory, _plant.Problem);
-        (_direction, _product) = (_plant.Problem.NewGain(_plant.Memory), _plant.Problem.NewGain(_plant.Memory));
+        _context = PlantContext.Load(plant, options);
+        _context.Compute.Ledger.ReportToCollector();
+        _objective = _context.NewObjective(_context.Memory);
+        _direction = _context.Plant.NewGain(_context.Memory);
+        _product = _context.Plant.NewGain(_context.Memory);
     }
 
-    private int States => _plant.Problem.States;
+    private int States => _context.Plant.States;
 
-    private int Inputs => _plant.Problem.Inputs;
+    private int Inputs => _context.Plant.Inputs;
 
     /// <summary>Moves to an m×n gain and returns J there, or infinity if the closed loop is not stable.</summary>
     public double Evaluate(MatrixSource gain)
     {
         using UseGuard.Use use = _guard.Enter(this);
         gain.Require("K", Inputs, States);
-        gain.CopyTo(_cost.Gain, transpose: true);
-        _isEvaluated = _cost.Evaluate();
-        return _cost.Cost;
+        gain.CopyTo(_direction, transpose: true);
+        _isEvaluated = _objective.Evaluate(_direction, Accuracy.Exact);
+        return _objective.Cost;
     }
 
     /// <summary>Writes ∇J (m×n) at the gain last evaluated.</summary>
@@ -47,7 +49,7 @@ public sealed class H2Objective : IDisposable
     {
         using UseGuard.Use use = _guard.Enter(this);
         Require(gradient, nameof(gradient), Inputs, States);
-        gradient.CopyFrom(_cost.Gradient, transpose: true);
+        gradient.CopyFrom(_objective.Gradient, transpose: true);
     }
 
     /// <summary>Writes the Hessian times a direction, both m×n, at the cost of two Stein solves.</summary>
@@ -62,9 +64,9 @@ public sealed class H2Objective : IDisposable
         product.CopyFrom(_product, transpose: true);
     }
 
-    /// <summary>Writes the mn×mn Hessian. K's entries are numbered along its rows: K[i, j] is number i·n + j.</summary>
+    /// <summary>Writes the mn×mn Hessian, in which K[i, j] is number i·n + j.</summary>
     /// <exception cref="InvalidOperationException">No stabilising gain has been evaluated.</exception>
-    /// <exception cref="InsufficientMemoryException">A second copy of the Hessian would not fit in memory.</exception>
+    /// <exception cref="InsufficientMemoryException">A second copy of the Hessian would not fit.</exception>
     public void Hessian(MatrixTarget hessian)
     {
         using UseGuard.Use use = _guard.Enter(this);
@@ -73,12 +75,12 @@ public sealed class H2Objective : IDisposable
         if (_hessian.Rows == 0)
         {
             MemoryBudget.Check(16.0 * size * size, $"A {size}×{size} Hessian", "Use HessianProduct instead.");
-            _hessian = _plant.Memory.Matrix(size, size);
+            _hessian = _context.Memory.Matrix(size, size);
         }
 
         // The batched solver is for Stein equations, and its stability test is stricter than doubling's.
-        if (_plant.Problem.IsContinuous
-            || !(_denseHessian ??= new(_plant.Compute, _plant.Memory, States, Inputs)).Build(_cost.Loop, _plant.Problem.B, _cost.E, _cost.S, _cost.Y, _hessian))
+        _denseHessian ??= new(_context.Compute, _context.Memory, States, Inputs);
+        if (_context.Plant.IsContinuous || !_objective.BuildHessian(_denseHessian, _hessian))
         {
             BuildFromProducts();
         }
@@ -91,7 +93,7 @@ public sealed class H2Objective : IDisposable
     {
         if (_guard.Close())
         {
-            _plant.Dispose();
+            _context.Dispose();
         }
     }
 
@@ -106,8 +108,8 @@ public sealed class H2Objective : IDisposable
 
     private void Multiply()
     {
-        _cost.GaussNewtonProduct(_direction, _product);
-        _cost.AddCoupling(_direction, _product);
+        _objective.MultiplyGaussNewton(_direction, _product);
+        _objective.AddCoupling(_direction, _product, accuracy: 0);
     }
 
     private void BuildFromProducts()

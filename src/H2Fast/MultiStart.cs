@@ -1,14 +1,21 @@
 using System.Diagnostics;
 using System.Runtime.ExceptionServices;
+using H2Fast.LinearAlgebra;
 
 namespace H2Fast;
 
-/// <summary>Runs seeded starts on several threads and keeps the best. Each is solved on one thread, so the answer does not depend on how many there are.</summary>
-internal sealed class MultiStart(Plant plant, SolverOptions options, double[,]? start, CancellationToken cancellation)
+/// <summary>
+/// Runs seeded starts on several threads and keeps the best. Each is solved on one thread, so the answer does not
+/// depend on how many there are.
+/// </summary>
+internal sealed class MultiStart(
+    Plant plant, SolverOptions options, double[,]? start, long began, CancellationToken cancellation)
 {
+    // Native LAPACK routines can overflow a small stack.
+    private const int StackBytes = 16 << 20;
+
     // A start must win by more than the solver's own error, or equal minima would be chosen between by noise.
     private readonly double _margin = 1 - Math.Min(0.5, 2 * options.Tolerance);
-    private readonly long _began = Stopwatch.GetTimestamp();
     private readonly SolveSummary?[] _summaries = new SolveSummary?[options.Starts];
     private readonly Lock _gate = new();
     private Solution? _first;
@@ -17,30 +24,52 @@ internal sealed class MultiStart(Plant plant, SolverOptions options, double[,]? 
     private int _next = -1;
     private volatile bool _isOver;
 
+    /// <summary>How many starts run at once: one for each thread, but no more than are sure to fit.</summary>
+    public static int CountAtOnce(int states, int inputs, SolverOptions options, double availableBytes)
+    {
+        double fitting = Math.Floor(availableBytes / Footprint.Of(states, inputs, options with { Threads = 1 }).Most);
+        return (int)Math.Clamp(fitting, 1, Math.Min(options.Starts, Compute.CountThreads(options.Threads)));
+    }
+
+    /// <summary>The best start's solution, not yet analysed.</summary>
     public Solution Run()
     {
-        int threads = Math.Min(options.Starts, options.Threads == 0 ? Environment.ProcessorCount : options.Threads);
-        int own = Interlocked.Increment(ref _next);
-        Thread[] helpers = [.. Enumerable.Range(1, threads - 1).Select(_ => new Thread(() => Work(Interlocked.Increment(ref _next)), 16 << 20))];
+        int own = TakeIndex();
+        int threads = CountAtOnce(plant.StateCount, plant.InputCount, options, MemoryBudget.Available);
+        Thread[] helpers = new Thread[threads - 1];
+        foreach (ref Thread helper in helpers.AsSpan())
+        {
+            helper = new Thread(() => Work(TakeIndex()), StackBytes);
+        }
+
         Array.ForEach(helpers, helper => helper.Start());
         Work(own);
         Array.ForEach(helpers, helper => helper.Join());
         _failure?.Throw();
 
-        Solution first = _first!, best = _best is { } rival && rival.Solution.Cost < _margin * first.Cost ? rival.Solution : first;
+        Solution first = _first!;
+        Solution best = _best is { } rival && rival.Solution.Cost < _margin * first.Cost ? rival.Solution : first;
         if (first.Status == SolveStatus.Infeasible)
         {
             return first;
         }
 
         SolveSummary[] finished = [.. _summaries.OfType<SolveSummary>()];
-        SolveStatus status = finished.Select(summary => summary.Status).FirstOrDefault(IsInterruption, best.Status);
-        best.Summary = best.Summary with { Status = status, Seconds = Stopwatch.GetElapsedTime(_began).TotalSeconds, PresolveSeconds = first.Summary.PresolveSeconds };
+        Ending ending = finished.Select(summary => summary.Ending).FirstOrDefault(IsInterruption, best.Ending);
+        best.Summary = best.Summary with
+        {
+            Status = SolveSummary.StatusOf(ending),
+            Ending = ending,
+            Seconds = Stopwatch.GetElapsedTime(began).TotalSeconds,
+            PresolveSeconds = first.Summary.PresolveSeconds,
+        };
         best.CostsByStart = [.. finished.Select(summary => summary.Cost)];
         return best;
     }
 
-    private static bool IsInterruption(SolveStatus status) => status is SolveStatus.TimeLimit or SolveStatus.Cancelled;
+    private static bool IsInterruption(Ending ending) => ending is Ending.TimeLimit or Ending.Cancelled;
+
+    private int TakeIndex() => Interlocked.Increment(ref _next);
 
     private void Work(int index)
     {
@@ -49,33 +78,40 @@ internal sealed class MultiStart(Plant plant, SolverOptions options, double[,]? 
             SolverOptions single = options with { Starts = 1, Threads = 1 };
             if (index == 0)
             {
-                using Solver reporting = new(plant.StateCount, plant.InputCount, single);
+                using Solver reporting = new(plant.StateCount, plant.InputCount, single, isKept: false);
                 if (start is not null)
                 {
                     reporting.SetStart(start);
                 }
 
                 Solve(reporting, 0);
-                index = Interlocked.Increment(ref _next);
+                index = TakeIndex();
             }
 
-            using Solver solver = new(plant.StateCount, plant.InputCount, single with { Progress = null });
-            for (; index < options.Starts && !_isOver; index = Interlocked.Increment(ref _next))
+            if (index >= options.Starts || _isOver)
+            {
+                return;
+            }
+
+            SolverOptions silent = single with { Progress = null };
+            using Solver solver = new(plant.StateCount, plant.InputCount, silent, isKept: false);
+            for (; index < options.Starts && !_isOver; index = TakeIndex())
             {
                 Solve(solver, index);
             }
         }
         catch (Exception failure)
         {
-            (_failure, _isOver) = (ExceptionDispatchInfo.Capture(failure), true);
+            _failure = ExceptionDispatchInfo.Capture(failure);
+            _isOver = true;
         }
     }
 
     private void Solve(Solver solver, int index)
     {
-        SolveSummary summary = solver.Run(plant, _began, index, cancellation);
+        SolveSummary summary = solver.Run(plant, began, index, cancellation);
         _summaries[index] = summary;
-        if (summary.Status == SolveStatus.Infeasible || IsInterruption(summary.Status))
+        if (summary.Status == SolveStatus.Infeasible || IsInterruption(summary.Ending))
         {
             _isOver = true;
         }
@@ -84,11 +120,11 @@ internal sealed class MultiStart(Plant plant, SolverOptions options, double[,]? 
         {
             if (index == 0)
             {
-                _first = solver.GetSolution();
+                _first = solver.Describe();
             }
-            else if (_best is not { } best || summary.Cost < best.Solution.Cost || (summary.Cost == best.Solution.Cost && index < best.Index))
+            else if (_best is not { } best || (summary.Cost, index).CompareTo((best.Solution.Cost, best.Index)) < 0)
             {
-                _best = (index, solver.GetSolution());
+                _best = (index, solver.Describe());
             }
         }
     }

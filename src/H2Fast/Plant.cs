@@ -1,4 +1,3 @@
-using H2Fast.LinearAlgebra;
 using H2Fast.Modelling;
 
 namespace H2Fast;
@@ -17,12 +16,16 @@ public sealed class Plant
     {
         if (a.Rows == 0 || a.Rows != a.Columns)
         {
-            throw new InvalidPlantException("A", $"A is {a.Rows}×{a.Columns}, but must be square with at least one row.");
+            throw new InvalidPlantException(
+                "A",
+                $"A is {a.Rows}×{a.Columns}, but must be square with at least one row.");
         }
 
         if (b.Rows != a.Rows || b.Columns == 0)
         {
-            throw new InvalidPlantException("B", $"B is {b.Rows}×{b.Columns}, but must have {a.Rows} rows, as A has, and at least one column.");
+            throw new InvalidPlantException(
+                "B",
+                $"B is {b.Rows}×{b.Columns}, but must have {a.Rows} rows, as A has, and at least one column.");
         }
 
         if (time is not (TimeDomain.Discrete or TimeDomain.Continuous))
@@ -35,7 +38,7 @@ public sealed class Plant
         SetA(a).SetB(b).SetWeights(1, 1).SetDisturbance(1);
     }
 
-    private Plant(PlantData data) => Data = data;
+    internal Plant(PlantData data) => Data = data;
 
     /// <summary>The number of compartments, n.</summary>
     public int StateCount => Data.States;
@@ -47,18 +50,26 @@ public sealed class Plant
     public TimeDomain Time => Data.IsContinuous ? TimeDomain.Continuous : TimeDomain.Discrete;
 
     /// <summary>One name for each compartment, used in messages; or null.</summary>
-    public IReadOnlyList<string>? StateNames { get; set => field = CopyNames("states", value, StateCount); }
+    public IReadOnlyList<string>? StateNames
+    {
+        get => Data.Names.States;
+        set => Data.Names = Data.Names with { States = CopyNames("states", value, StateCount) };
+    }
 
     /// <summary>One name for each input, used in messages; or null.</summary>
-    public IReadOnlyList<string>? InputNames { get; set => field = CopyNames("inputs", value, InputCount); }
+    public IReadOnlyList<string>? InputNames
+    {
+        get => Data.Names.Inputs;
+        set => Data.Names = Data.Names with { Inputs = CopyNames("inputs", value, InputCount) };
+    }
 
     internal PlantData Data { get; }
 
-    internal Names Names => new(StateNames, InputNames);
-
-    /// <summary>Refuses a size above 10,000 states or inputs, or one whose solve would not fit in this machine's memory.</summary>
-    /// <exception cref="InsufficientMemoryException">The message gives the memory that the solve would need.</exception>
-    public static void CheckSize(int stateCount, int inputCount) => MemoryBudget.CheckPlant(stateCount, inputCount);
+    /// <summary>Refuses a size above 10,000 states or inputs, or one that no solve could fit in this machine.</summary>
+    /// <exception cref="InsufficientMemoryException">
+    /// The message gives the memory that the solve would need.
+    /// </exception>
+    public static void CheckSize(int stateCount, int inputCount) => Footprint.Check(stateCount, inputCount);
 
     /// <summary>Replaces A (n×n).</summary>
     public Plant SetA(MatrixSource a)
@@ -78,7 +89,10 @@ public sealed class Plant
         return this;
     }
 
-    /// <summary>Sets the cost to xᵀQx + uᵀRu. Each weight is a symmetric positive semidefinite matrix, its diagonal, or one number.</summary>
+    /// <summary>
+    /// Sets the cost to xᵀQx + uᵀRu. Each weight is a symmetric positive semidefinite matrix, its diagonal, or one
+    /// number.
+    /// </summary>
     public Plant SetWeights(MatrixSource q, MatrixSource r)
     {
         Weights.Check("Q", q, StateCount, Data);
@@ -95,7 +109,9 @@ public sealed class Plant
     {
         if (c.Rows == 0 || c.Columns != StateCount)
         {
-            throw new InvalidPlantException("C", $"C is {c.Rows}×{c.Columns}, but must have {StateCount} columns, one for each state.");
+            throw new InvalidPlantException(
+                "C",
+                $"C is {c.Rows}×{c.Columns}, but must have {StateCount} columns, one for each state.");
         }
 
         c.RequireFinite("C");
@@ -115,7 +131,9 @@ public sealed class Plant
         bool isScalar = g.Rows == 1 && g.Columns == 1;
         if (!isScalar && (g.Rows != StateCount || g.Columns == 0))
         {
-            throw new InvalidPlantException("G", $"G is {g.Rows}×{g.Columns}, but must have {StateCount} rows, one for each state.");
+            throw new InvalidPlantException(
+                "G",
+                $"G is {g.Rows}×{g.Columns}, but must have {StateCount} rows, one for each state.");
         }
 
         g.RequireFinite("G");
@@ -133,7 +151,10 @@ public sealed class Plant
         return this;
     }
 
-    /// <summary>Fixes K at zero wherever <paramref name="pattern"/> (m×n) is 0, whatever the bounds. The number 1 frees every entry.</summary>
+    /// <summary>
+    /// Fixes K at zero wherever <paramref name="pattern"/> (m×n) is 0, whatever the bounds. The number 1 frees every
+    /// entry.
+    /// </summary>
     public Plant SetPattern(MatrixSource pattern)
     {
         RequireGainShape("pattern", pattern);
@@ -150,7 +171,9 @@ public sealed class Plant
         return this;
     }
 
-    /// <summary>Keeps K between two bounds, each m×n or one number. An infinite bound is no bound; equal bounds fix an entry.</summary>
+    /// <summary>
+    /// Keeps K between two bounds, each m×n or one number. An infinite bound is no bound; equal bounds fix an entry.
+    /// </summary>
     public Plant SetGainBounds(MatrixSource minimum, MatrixSource maximum)
     {
         RequireGainShape("Kmin", minimum);
@@ -202,9 +225,14 @@ public sealed class Plant
         return loop;
     }
 
-    /// <summary>The discrete plant that a digital controller with a zero-order hold sees, for a continuous plant.</summary>
+    /// <summary>
+    /// The discrete plant that a digital controller with a zero-order hold sees, for a continuous plant.
+    /// </summary>
     /// <param name="sampleTime">The time between samples, in the plant's own unit.</param>
-    /// <remarks>The weights are the exact integrals over one sample, so the cost tends to the continuous one as the time shrinks.</remarks>
+    /// <remarks>
+    /// The weights are the exact integrals over one sample, so the cost tends to the continuous one as the time
+    /// shrinks.
+    /// </remarks>
     /// <exception cref="InvalidOperationException">The plant is already discrete.</exception>
     /// <exception cref="ArithmeticException">The sampled plant overflows.</exception>
     public Plant Sample(double sampleTime)
@@ -216,15 +244,14 @@ public sealed class Plant
 
         if (!(sampleTime > 0 && double.IsFinite(sampleTime)))
         {
-            throw new ArgumentOutOfRangeException(nameof(sampleTime), "The sample time must be a positive, finite number.");
+            throw new ArgumentOutOfRangeException(
+                nameof(sampleTime),
+                "The sample time must be a positive, finite number.");
         }
 
-        Plant sampled = new(new PlantData(StateCount, InputCount, isContinuous: false)) { StateNames = StateNames, InputNames = InputNames };
-        ZeroOrderHold.Sample(Data, sampleTime, sampled.Data);
-        Data.Minimum.CopyTo(sampled.Data.Minimum, 0);
-        Data.Maximum.CopyTo(sampled.Data.Maximum, 0);
-        Data.IsExcluded.CopyTo(sampled.Data.IsExcluded, 0);
-        return sampled;
+        PlantData sampled = Data.CopyLimits(isContinuous: false);
+        ZeroOrderHold.Sample(Data, sampleTime, sampled);
+        return new Plant(sampled);
     }
 
     private static double Broadcast(MatrixSource values, int input, int state) =>
@@ -234,17 +261,22 @@ public sealed class Plant
     {
         if (double.IsNaN(lower) || double.IsPositiveInfinity(lower))
         {
-            throw new InvalidPlantException("Kmin", $"Kmin, row {input + 1}, column {state + 1}, must be a number or minus infinity.");
+            throw new InvalidPlantException(
+                "Kmin",
+                $"Kmin, row {input + 1}, column {state + 1}, must be a number or minus infinity.");
         }
 
         if (double.IsNaN(upper) || double.IsNegativeInfinity(upper))
         {
-            throw new InvalidPlantException("Kmax", $"Kmax, row {input + 1}, column {state + 1}, must be a number or infinity.");
+            throw new InvalidPlantException(
+                "Kmax",
+                $"Kmax, row {input + 1}, column {state + 1}, must be a number or infinity.");
         }
 
         if (lower > upper)
         {
-            throw new InvalidPlantException("Kmin", FormattableString.Invariant($"Kmin, row {input + 1}, column {state + 1}, is {lower}, above Kmax, {upper}."));
+            string fault = FormattableString.Invariant($"is {lower}, above Kmax, {upper}");
+            throw new InvalidPlantException("Kmin", $"Kmin, row {input + 1}, column {state + 1}, {fault}.");
         }
     }
 
@@ -252,7 +284,9 @@ public sealed class Plant
     {
         if (names is not null && (names.Count != count || names.Any(name => name is null)))
         {
-            throw new InvalidPlantException(key, $"{key} has {names.Count(name => name is not null)} names, but the plant has {count} {key}.");
+            throw new InvalidPlantException(
+                key,
+                $"{key} has {names.Count(name => name is not null)} names, but the plant has {count} {key}.");
         }
 
         return names?.ToArray();
@@ -262,7 +296,8 @@ public sealed class Plant
     {
         if ((values.Rows, values.Columns) != (1, 1) && (values.Rows, values.Columns) != (InputCount, StateCount))
         {
-            throw new InvalidPlantException(key, $"{key} is {values.Rows}×{values.Columns}, but must be one number or {InputCount}×{StateCount}, as K is.");
+            string wanted = $"one number or {InputCount}×{StateCount}, as K is";
+            throw new InvalidPlantException(key, $"{key} is {values.Rows}×{values.Columns}, but must be {wanted}.");
         }
     }
 }

@@ -1,39 +1,119 @@
+using System.Numerics;
+using H2Fast.Analysis;
+using H2Fast.Bounds;
+using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
 using H2Fast.Modelling;
+using H2Fast.Objective;
 
 namespace H2Fast;
 
-/// <summary>A plant copied into aligned memory, with kernels to work on it, for questions asked outside a solve.</summary>
+/// <summary>
+/// Owns the one loaded copy of a plant, with its feasible set and its equations, and answers questions about any gain
+/// from them. Only the façade holds it; the layers below are handed the parts that they use.
+/// </summary>
 internal sealed class PlantContext : IDisposable
 {
-    public PlantContext(Plant plant, SolverOptions? options = null)
+    private FeasibleSet? _set;
+    private LoopEquations? _equations;
+
+    public PlantContext(int states, int inputs, SolverOptions options)
+    {
+        Compute = new Compute(options.Backend, options.VectorWidth, options.Threads, options.Profile);
+        Memory = Compute.NewWorkspace();
+        Plant = new LoadedPlant(Memory, states, inputs);
+    }
+
+    public Compute Compute { get; }
+
+    public Workspace Memory { get; }
+
+    public LoadedPlant Plant { get; }
+
+    public FeasibleSet Set => _set ??= new(Compute, Memory, Plant);
+
+    public LoopEquations Equations => _equations ??= new(Compute, Memory, Plant);
+
+    /// <summary>For questions outside a solve. Of the options, only those for the kernels matter.</summary>
+    public static PlantContext Load(Plant plant, SolverOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(plant);
         options ??= new SolverOptions();
         options.Validate();
-        Compute = new Compute(options.Backend, options.VectorWidth, options.Threads);
-        Problem = new LoadedPlant(Memory, plant.StateCount, plant.InputCount);
-        Problem.Load(plant.Data);
+        PlantContext context = new(plant.StateCount, plant.InputCount, options with { Profile = false });
+        context.Plant.Load(plant.Data);
+        return context;
     }
 
-    public Workspace Memory { get; } = new();
-
-    public Compute Compute { get; }
-
-    public LoadedPlant Problem { get; }
+    public DenseObjective NewObjective(Workspace memory) => new(Compute, memory, Equations);
 
     /// <summary>Checks an m×n argument and copies it, transposed.</summary>
-    public Matrix Hold(string key, MatrixSource gain)
+    public Matrix Hold(Workspace memory, MatrixSource gain)
     {
-        gain.Require(key, Problem.Inputs, Problem.States);
-        Matrix held = Problem.NewGain(Memory);
+        gain.Require("K", Plant.Inputs, Plant.States);
+        Matrix held = Plant.NewGain(memory);
         gain.CopyTo(held, transpose: true);
         return held;
     }
 
+    public FeasibilityVerdict Verdict()
+    {
+        Set.Update(PlantParts.None);
+        return Set.Verdict();
+    }
+
+    public GainAnalysis Check(MatrixSource gain)
+    {
+        using Workspace memory = Compute.NewWorkspace();
+        Matrix held = Hold(memory, gain);
+        return NewJudge(memory).Analyse(held);
+    }
+
+    /// <summary>Gives a solution of this plant its analysis, and the warnings that follow from it.</summary>
+    public void Analyse(Solution solution, SolverOptions options)
+    {
+        using Workspace memory = Compute.NewWorkspace();
+        GainJudge judge = NewJudge(memory);
+        GainAnalysis analysis = judge.Analyse(Hold(memory, solution.Gain));
+        solution.Warnings = [.. solution.Warnings, .. judge.Warnings(analysis, solution, options.CostTolerance)];
+        solution.SetAnalysis(analysis);
+    }
+
+    /// <summary>J; infinite when the closed loop is not stable.</summary>
+    public double Cost(MatrixSource gain)
+    {
+        using Workspace memory = Compute.NewWorkspace();
+        DenseObjective objective = NewObjective(memory);
+        objective.Evaluate(Hold(memory, gain), Accuracy.Exact);
+        return objective.Cost;
+    }
+
+    public double? LowerBound(MatrixSource stabilisingGain)
+    {
+        using Workspace memory = Compute.NewWorkspace();
+        Matrix held = Hold(memory, stabilisingGain);
+        return RiccatiBound.From(Compute, memory, NewObjective(memory), held);
+    }
+
+    public Complex[] Poles(MatrixSource gain)
+    {
+        using Workspace memory = Compute.NewWorkspace();
+        Matrix loop = memory.Like(Plant.A);
+        Plant.CloseLoop(Compute, Hold(memory, gain), loop);
+        return LoopPoles.Of(Compute, loop);
+    }
+
     public void Dispose()
     {
+        _set?.Dispose();
         Compute.Dispose();
         Memory.Dispose();
+    }
+
+    private GainJudge NewJudge(Workspace memory)
+    {
+        Set.Update(PlantParts.None);
+        Set.FindCentre();
+        return new(Compute, memory, NewObjective(memory), Set);
     }
 }

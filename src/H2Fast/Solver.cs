@@ -2,55 +2,91 @@ using System.Diagnostics;
 using H2Fast.Analysis;
 using H2Fast.LinearAlgebra;
 using H2Fast.Methods;
-using H2Fast.Modelling;
 
 namespace H2Fast;
 
 /// <summary>
-/// A solver for plants of one size. It owns all its memory, so after the first solve it allocates nothing, and each
-/// solve starts from the previous answer. Use it from one thread at a time.
+/// A solver for plants of one size. Each solve starts from the previous answer, and with its memory reserved, as a
+/// small plant's is by default, allocates nothing. Use it from one thread at a time.
 /// </summary>
 public sealed class Solver : IDisposable
 {
-    private readonly Engine _engine;
+    private readonly SolverOptions _options;
     private readonly SolveDriver _driver;
     private readonly UseGuard _guard = new(nameof(Solver));
     private SolveSummary? _last;
-    private Names _names;
 
     /// <summary>Makes a solver for n states and m inputs.</summary>
-    /// <exception cref="ArgumentException">An option is out of range, or asks for several starts, which only <see cref="H2.Solve"/> runs.</exception>
+    /// <exception cref="ArgumentException">
+    /// An option is out of range, or asks for several starts, which only <see cref="H2.Solve"/> runs.
+    /// </exception>
     /// <exception cref="InsufficientMemoryException">The method would not fit in memory.</exception>
     public Solver(int stateCount, int inputCount, SolverOptions? options = null)
+        : this(stateCount, inputCount, options ?? new SolverOptions(), isKept: true)
+    {
+    }
+
+    /// <summary>A solver that is not kept is disposed within the call that made it, and reserves nothing.</summary>
+    internal Solver(int stateCount, int inputCount, SolverOptions options, bool isKept)
+    {
+        _options = options;
+        options.Validate();
+        SolverOptions.Require(options.Starts == 1, "A Solver follows one start. For several, call H2.Solve.");
+        Footprint.Check(stateCount, inputCount, options.Method);
+        Footprint footprint = Footprint.Of(stateCount, inputCount, options);
+        bool reserves = isKept && (options.ReserveMemory ?? footprint.Most <= Footprint.ReservedByDefault);
+        if (reserves)
+        {
+            MemoryBudget.Check(footprint.Most, "Reserving for any plant of this size", "Do without the reservation.");
+        }
+
+        Context = new PlantContext(stateCount, inputCount, options);
+        _driver = new SolveDriver(Compute, Context.Memory, Context.NewObjective(Context.Memory), Context.Set, options);
+        if (reserves)
+        {
+            Context.Equations.Reserve();
+            Context.Set.Reserve();
+            Compute.Reserve(footprint.Scratch, footprint.WorkerScratch, footprint.LargestJob);
+        }
+
+        if (isKept)
+        {
+            Compute.Ledger.ReportToCollector();
+        }
+    }
+
+    internal PlantContext Context { get; }
+
+    internal Compute Compute => Context.Compute;
+
+    /// <summary>
+    /// The most native memory, in bytes, that a solve of any plant of this size can take, with its analysis. Several
+    /// starts take this much for each one that runs at once. Most plants take a third to a half of it.
+    /// </summary>
+    /// <exception cref="ArgumentException">A size or an option is out of range.</exception>
+    public static long MemoryNeeded(int stateCount, int inputCount, SolverOptions? options = null)
     {
         options ??= new SolverOptions();
         options.Validate();
-        SolverOptions.Require(options.Starts == 1, "A Solver follows one start. For several, call H2.Solve.");
-        MemoryBudget.CheckPlant(stateCount, inputCount);
-        if (options.Method == Method.Sipm)
-        {
-            SipmDirection.CheckMemory(stateCount, inputCount);
-        }
-
-        _engine = new Engine(stateCount, inputCount, options);
-        _driver = new SolveDriver(_engine);
+        SolverOptions.Require(
+            Math.Min(stateCount, inputCount) > 0 && Math.Max(stateCount, inputCount) <= MemoryBudget.LargestDimension,
+            "The numbers of states and inputs must be between 1 and 10000.");
+        return (long)Footprint.Of(stateCount, inputCount, options).Most;
     }
 
-    internal Compute Compute => _engine.Compute;
-
-    /// <summary>Solves the plant as it is now and writes K (m×n) to <paramref name="gain"/>, which an infeasible plant leaves untouched.</summary>
-    /// <exception cref="InvalidPlantException">The gain given to <see cref="SetStart"/> breaks a constraint.</exception>
-    /// <exception cref="NotSupportedException">The method cannot honour a feature of the plant, which the message names.</exception>
+    /// <summary>Solves the plant as it is now, and writes K (m×n) unless the plant is infeasible.</summary>
+    /// <exception cref="InvalidPlantException">The start breaks a constraint.</exception>
+    /// <exception cref="NotSupportedException">The method cannot honour a feature, which the message names.</exception>
     /// <exception cref="ArithmeticException">The plant's numbers are beyond double precision.</exception>
     /// <exception cref="InvalidOperationException">Another call is using this solver.</exception>
     public SolveSummary Solve(Plant plant, MatrixTarget gain, CancellationToken cancellation = default)
     {
         using UseGuard.Use use = _guard.Enter(this);
-        gain.Require(nameof(gain), _engine.Problem.Inputs, _engine.Problem.States);
+        gain.Require(nameof(gain), Context.Plant.Inputs, Context.Plant.States);
         SolveSummary summary = Run(plant, Stopwatch.GetTimestamp(), scatter: 0, cancellation);
         if (summary.Status != SolveStatus.Infeasible)
         {
-            gain.CopyFrom(_engine.Cost.Gain, transpose: true);
+            gain.CopyFrom(_driver.Gain, transpose: true);
         }
 
         return summary;
@@ -60,7 +96,7 @@ public sealed class Solver : IDisposable
     public void SetStart(MatrixSource gain)
     {
         using UseGuard.Use use = _guard.Enter(this);
-        gain.Require("K0", _engine.Problem.Inputs, _engine.Problem.States);
+        gain.Require("K0", Context.Plant.Inputs, Context.Plant.States);
         _driver.Request(gain);
     }
 
@@ -68,22 +104,28 @@ public sealed class Solver : IDisposable
     public void Reset()
     {
         using UseGuard.Use use = _guard.Enter(this);
-        _driver.Reset();
+        _driver.Forget();
     }
 
-    /// <summary>The last solve in full. This allocates.</summary>
+    /// <summary>The last solve in full, with its analysis. This allocates, and has no deadline.</summary>
     /// <exception cref="InvalidOperationException">No solve has finished.</exception>
     public Solution GetSolution()
     {
         using UseGuard.Use use = _guard.Enter(this);
-        return Describe(_last ?? throw new InvalidOperationException("There is no solution yet: call Solve first."));
+        Solution solution = Describe();
+        if (solution.Status != SolveStatus.Infeasible)
+        {
+            Context.Analyse(solution, _options);
+        }
+
+        return solution;
     }
 
-    /// <summary>The time in each kernel since the last call, when <see cref="SolverOptions.Profile"/> is set.</summary>
+    /// <summary>The time in each kernel since the last call, given <see cref="SolverOptions.Profile"/>.</summary>
     public IReadOnlyList<KernelTime> TakeProfile()
     {
         using UseGuard.Use use = _guard.Enter(this);
-        return _engine.Compute.Profiler?.Take() ?? [];
+        return Compute.Profiler?.Take() ?? [];
     }
 
     /// <summary>Frees the solver's memory and ends its threads.</summary>
@@ -92,66 +134,56 @@ public sealed class Solver : IDisposable
     {
         if (_guard.Close())
         {
-            _engine.Dispose();
+            Context.Dispose();
         }
     }
 
-    /// <summary>Solves against a clock that began at <paramref name="began"/>, from the usual start (0) or a numbered random one.</summary>
+    /// <summary>Solves against a clock that began earlier, from the usual start (0) or a numbered random one.</summary>
     internal SolveSummary Run(Plant plant, long began, int scatter, CancellationToken cancellation)
     {
         ArgumentNullException.ThrowIfNull(plant);
-        if (plant.StateCount != _engine.Problem.States || plant.InputCount != _engine.Problem.Inputs)
+        if (plant.StateCount != Context.Plant.States || plant.InputCount != Context.Plant.Inputs)
         {
             throw new ArgumentException(
-                $"The plant has {plant.StateCount} states and {plant.InputCount} inputs, but this solver is for {_engine.Problem.States} and {_engine.Problem.Inputs}.", nameof(plant));
+                $"The plant has {plant.StateCount} states and {plant.InputCount} inputs, but this solver is for "
+                + $"{Context.Plant.States} and {Context.Plant.Inputs}.",
+                nameof(plant));
         }
 
-        (_last, _names) = (null, plant.Names);
-        _engine.Log.Begin(began, cancellation);
+        _last = null;
+        Compute.Deadline.Begin(began, _options.TimeLimit, cancellation);
         try
         {
-            return (_last = _driver.Solve(plant, scatter)).Value;
+            return (_last = _driver.Solve(plant.Data, scatter)).Value;
         }
         finally
         {
             // After an exception, nothing half done may be built on.
             if (_last is null)
             {
-                _driver.Reset();
+                _driver.Forget();
             }
         }
     }
 
-    private Solution Describe(SolveSummary summary)
+    /// <summary>The last solve, not yet analysed.</summary>
+    internal Solution Describe()
     {
-        FeasibilityVerdict verdict = Verdicts.Of(_engine.Presolve, _names);
+        SolveSummary summary =
+            _last ?? throw new InvalidOperationException("There is no solution yet: call Solve first.");
+        FeasibilityVerdict verdict = Context.Set.Verdict();
         if (summary.Status == SolveStatus.Infeasible)
         {
             return new Solution(summary, verdict);
         }
 
-        double[,] gain = new double[_engine.Problem.Inputs, _engine.Problem.States];
-        ((MatrixTarget)gain).CopyFrom(_engine.Cost.Gain, transpose: true);
-        using GainJudge judge = new(_engine.Compute, _engine.Presolve, _names);
-        GainAnalysis analysis = judge.Analyse(_engine.Cost.Gain);
-        List<string> warnings = judge.Warnings(analysis);
-        if (_driver.EndedOnSaddle)
-        {
-            warnings.Add("The run ended with negative curvature: this gain is a saddle, not a minimum. The method newton leaves saddles.");
-        }
-
-        if (summary.Status is SolveStatus.Stalled or SolveStatus.IterationLimit && _engine.Options.Method is Method.Sipm or Method.Fipm)
-        {
-            warnings.Add("The paper's parameters are absolute, and may not suit this plant's units. The method newton needs none.");
-        }
-
+        double[,] gain = new double[Context.Plant.Inputs, Context.Plant.States];
+        ((MatrixTarget)gain).CopyFrom(_driver.Gain, transpose: true);
         return new Solution(summary, verdict)
         {
             Gain = gain,
-            Analysis = analysis,
-            History = _engine.Log.History(),
-            IsSaddle = _driver.EndedOnSaddle,
-            Warnings = warnings,
+            History = _driver.History(),
+            Warnings = EndingNotes.Of(summary, _options.Method),
             CostsByStart = [summary.Cost],
         };
     }

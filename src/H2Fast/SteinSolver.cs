@@ -18,7 +18,7 @@ public sealed class SteinSolver : IDisposable
 
     private readonly UseGuard _guard = new(nameof(SteinSolver));
     private readonly Compute _compute;
-    private readonly Workspace _memory = new();
+    private readonly Workspace _memory;
     private readonly SchurStein _stein;
     private readonly Matrix _matrix, _mirror;
 
@@ -36,6 +36,8 @@ public sealed class SteinSolver : IDisposable
         MemoryBudget.Check(12.0 * sizeof(double) * size * size, $"A Stein equation of size {size}");
         Size = size;
         _compute = new(backend ?? Backend.Auto, vectorWidth, threads);
+        _compute.Ledger.ReportToCollector();
+        _memory = _compute.NewWorkspace();
         (_stein, _matrix, _mirror) = (new(_compute, _memory, size), Unpadded(), Unpadded());
     }
 
@@ -187,7 +189,7 @@ public sealed class SteinSolver : IDisposable
             return;
         }
 
-        _compute.Vectors.Add(_mirror, -1, q);
+        Entrywise.AddBlock(_mirror, -1, q);
         if (!(_compute.Vectors.LargestMagnitude(_mirror) <= LargestAsymmetry * largest))
         {
             string name = index < 0 ? "Q" : $"Matrix {index + 1} of the batch";

@@ -1,6 +1,8 @@
 namespace H2Fast;
 
-/// <summary>Turns use after disposal, or by two calls at once, into an exception before any native memory is touched.</summary>
+/// <summary>
+/// Turns use after disposal, or by two calls at once, into an exception before any native memory is touched.
+/// </summary>
 internal sealed class UseGuard(string owner)
 {
     private const int Idle = 0, Busy = 1, Closed = 2;
@@ -11,7 +13,9 @@ internal sealed class UseGuard(string owner)
     public Use Enter(object keepAlive)
     {
         int state = Interlocked.CompareExchange(ref _state, Busy, Idle);
-        return state == Idle ? new Use(this, keepAlive) : throw (state == Closed ? new ObjectDisposedException(owner) : InUse());
+        return state == Idle
+            ? new Use(this, keepAlive)
+            : throw (state == Closed ? new ObjectDisposedException(owner) : InUse());
     }
 
     /// <summary>True the first time only.</summary>
@@ -21,7 +25,8 @@ internal sealed class UseGuard(string owner)
         return state == Busy ? throw InUse() : state == Idle;
     }
 
-    private InvalidOperationException InUse() => new($"This {owner} is in use by another call. Give each thread its own.");
+    private InvalidOperationException InUse() =>
+        new($"This {owner} is in use by another call. Give each thread its own.");
 
     public readonly ref struct Use(UseGuard guard, object keepAlive) : IDisposable
     {

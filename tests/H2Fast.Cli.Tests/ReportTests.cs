@@ -99,7 +99,8 @@ public sealed class ReportTests : CommandTest
         {
             // A fast compartment empties into a slow one, which leaks.
             double slow = Math.Pow(10, -decades);
-            MassResponse response = MassResponse.Of(TimeDomain.Continuous, new double[2, 2], new[,] { { -1, 0 }, { 1, -slow } });
+            double[,] loop = { { -1, 0 }, { 1, -slow } };
+            MassResponse response = MassResponse.Of(TimeDomain.Continuous, new double[2, 2], loop, () => false)!;
             double Exact(double time) => (Math.Exp(-time) + Math.Exp(-slow * time) + ((Math.Exp(-slow * time) - Math.Exp(-time)) / (1 - slow))) / 2;
 
             Assert.All(response.Times.Zip(response.Closed!), point => Assert.Equal(Exact(point.First), point.Second, 1e-5));
@@ -110,7 +111,8 @@ public sealed class ReportTests : CommandTest
     [Fact]
     public void Discrete_mass_follows_the_powers_of_the_loop()
     {
-        MassResponse response = MassResponse.Of(TimeDomain.Discrete, new[,] { { 0.9999 } }, new[,] { { 0.999 } });
+        MassResponse response =
+            MassResponse.Of(TimeDomain.Discrete, new[,] { { 0.9999 } }, new[,] { { 0.999 } }, () => false)!;
 
         Assert.All(response.Times.Zip(response.Open, response.Closed!), point =>
         {

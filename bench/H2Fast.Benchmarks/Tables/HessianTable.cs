@@ -27,7 +27,8 @@ internal static class HessianTable
     private static void PrintRow(RunOptions options, BenchCase plant, string gainTitle, double[,] gain)
     {
         int n = plant.Plant.StateCount, count = n * plant.Plant.InputCount;
-        using PlantContext one = new(plant.Plant, new() { Threads = 1 }), two = new(plant.Plant, new() { Threads = 2 });
+        using PlantContext one = PlantContext.Load(plant.Plant, new() { Threads = 1 });
+        using PlantContext two = PlantContext.Load(plant.Plant, new() { Threads = 2 });
         using SteinSolver single = new(n, threads: 1);
         double[,] loop = plant.Plant.ClosedLoop(gain), x = new double[n, n];
         Contender separate = Contender.Of(() =>
@@ -40,16 +41,16 @@ internal static class HessianTable
         Row(plant.Name, gainTitle, count, Time(count * times[0]), Time(times[1]), Figure(speed), AtLeast(speed, 10), Time(times[2]), Figure(speedUp), AtLeast(speedUp, 1.6));
     }
 
-    private static Contender Batched(PlantContext plant, double[,] gain)
+    private static Contender Batched(PlantContext context, double[,] gain)
     {
-        int n = plant.Problem.States, m = plant.Problem.Inputs;
+        int n = context.Plant.States, m = context.Plant.Inputs;
         LinearAlgebra.MemoryBudget.Check(16.0 * m * n * m * n, "Two dense Hessians");
-        CostFunction cost = new(plant.Compute, plant.Memory, plant.Problem);
-        plant.Hold("K", gain).CopyTo(cost.Gain);
-        DenseHessian builder = new(plant.Compute, plant.Memory, n, m);
-        Matrix hessian = plant.Memory.Matrix(m * n, m * n);
-        bool Build() => builder.Build(cost.Loop, plant.Problem.B, cost.E, cost.S, cost.Y, hessian);
-        return !plant.Problem.IsContinuous && cost.Evaluate() && Build()
+        DenseObjective objective = context.NewObjective(context.Memory);
+        DenseHessian builder = new(context.Compute, context.Memory, n, m);
+        Matrix hessian = context.Memory.Matrix(m * n, m * n);
+        bool Build() => objective.BuildHessian(builder, hessian);
+        Matrix held = context.Hold(context.Memory, gain);
+        return !context.Plant.IsContinuous && objective.Evaluate(held, Accuracy.Exact) && Build()
             ? Contender.Of(() => Build())
             : throw new BenchmarkException("The batched Hessian needs a discrete plant and a gain that makes it stable.");
     }

@@ -35,6 +35,7 @@ internal sealed class CheckCommand : Command
         json.WriteBoolean("feasible", analysis.IsFeasible);
         json.WriteBoolean("stable", analysis.IsStable);
         json.WriteFinite("cost", analysis.Cost);
+        json.WriteFinite("costError", analysis.IsStable ? analysis.CostError : null);
         json.WriteFinite("h2Norm", Math.Sqrt(analysis.Cost));
         json.WriteFinite(analysis.SpectralAbscissa is null ? "spectralRadius" : "spectralAbscissa", analysis.SpectralAbscissa ?? analysis.SpectralRadius);
         json.WriteFinite("violation", analysis.Violation);
@@ -66,7 +67,8 @@ internal sealed class CheckCommand : Command
         else
         {
             terminal.Line(Verdict(analysis));
-            terminal.Facts([Findings.PlantFact(problem), .. Findings.CostFacts(analysis.Cost), .. Findings.GainFacts(analysis)]);
+            List<Fact> cost = Findings.CostFacts(analysis.Cost, analysis.CostError);
+            terminal.Facts([Findings.PlantFact(problem), .. cost, .. Findings.GainFacts(analysis)]);
             SolveText.WriteCostliest(analysis, terminal);
         }
 

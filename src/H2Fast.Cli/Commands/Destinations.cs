@@ -13,6 +13,7 @@ internal sealed record Destinations(string? ResultPath, string? ReportPath)
     {
         Method = answer.Method,
         LowerBound = answer.LowerBound,
+        Skipped = answer.HasSkippedBound ? ["lowerBound"] : [],
         SampleTime = answer.Problem.SampleTime,
         Notes = [.. answer.Problem.Warnings, .. answer.Problem.Hints],
     };
@@ -41,8 +42,25 @@ internal sealed record Destinations(string? ResultPath, string? ReportPath)
     /// <summary>False, after saying why, if the result was to be saved and could not be.</summary>
     public bool TrySaveResult(Answer answer, Terminal terminal) => ResultPath is null || Try(ResultPath, terminal, () => ResultOf(answer).Save(ResultPath));
 
+    /// <summary>Puts a gain beyond harm before the long work on it. The final save explains any failure.</summary>
+    public void SaveEarly(Answer answer)
+    {
+        try
+        {
+            if (ResultPath is not null)
+            {
+                ResultOf(answer).Save(ResultPath);
+            }
+        }
+        catch (FileFormatException)
+        {
+            // The work can go on, and its result can still be printed.
+        }
+    }
+
     /// <summary>False, after saying why, if the report was to be written and could not be.</summary>
-    public bool TryWriteReport(Answer answer, Terminal terminal) => ReportPath is null || Try(ReportPath, terminal, () => HtmlReport.Save(answer, ReportPath));
+    public bool TryWriteReport(Answer answer, Study study, Terminal terminal) =>
+        ReportPath is null || Try(ReportPath, terminal, () => HtmlReport.Save(answer, study, ReportPath));
 
     // Whatever goes wrong with one file, the caller must still be able to deliver the answer in the other ways.
     private static bool Try(string path, Terminal terminal, Action write)

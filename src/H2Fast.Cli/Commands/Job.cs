@@ -18,59 +18,95 @@ internal sealed record Job(Problem Problem, SolverOptions Options, Destinations 
         _ => ExitCode.StoppedEarly,
     };
 
-    /// <summary>Solves, showing progress, and then finds the lower bound if it is wanted.</summary>
-    public Answer Solve()
+    /// <summary>Starts the clock. Everything that the command then asks of the plant goes through the result.</summary>
+    public Study Open() => new(Problem.Plant, Options, Cancellation);
+
+    /// <summary>Solves and saves the gain, then analyses it and finds the lower bound while there is time.</summary>
+    public Answer Solve(Study study)
     {
-        using LiveProgress? live = Terminal.ShowsProgress && !IsVerbose ? new LiveProgress(Terminal, Options.Starts, Cancellation) : null;
-        Action<Iteration>? progress = IsVerbose ? new IterationLog(Terminal).Write : live is null ? null : live.Show;
-        Answer answer = new(Problem, Options.Method, RunSolver(Options with { Progress = progress }));
-        if (!WantsBound || answer.Solution.Status is SolveStatus.Infeasible or SolveStatus.Cancelled or SolveStatus.TimeLimit)
+        using Phases phases = new(Terminal, IsVerbose, Options.Starts, Cancellation);
+        Answer answer = new(Problem, Options.Method, RunSolver(study, phases.Progress));
+        if (!answer.HasGain)
         {
             return answer;
         }
 
-        live?.Show("Computing the lower bound");
-        return WithLowerBound(answer);
+        if (WantsBound)
+        {
+            answer = answer with { HasSkippedBound = true, WhyNoBound = Answer.OutOfTime };
+        }
+
+        if (study.IsOutOfTime)
+        {
+            return answer;
+        }
+
+        if (study.IsLarge)
+        {
+            Destinations.SaveEarly(answer);
+        }
+
+        phases.Begin("Analysing the gain", study.IsLarge);
+        answer = WithAnalysis(answer, study);
+        if (!WantsBound || answer.Solution.Status is SolveStatus.Cancelled or SolveStatus.TimeLimit)
+        {
+            return answer;
+        }
+
+        phases.Begin("Computing the lower bound", study.IsLarge);
+        return WithLowerBound(answer, study);
     }
 
-    private Solution RunSolver(SolverOptions options)
+    /// <summary>False, after saying why, if the report was to be written and could not be.</summary>
+    public bool TryWriteReport(Answer answer, Study study)
+    {
+        if (Destinations.ReportPath is null)
+        {
+            return true;
+        }
+
+        using Phases phases = new(Terminal, IsVerbose, Options.Starts, Cancellation);
+        phases.Begin("Drawing the report", study.IsLarge);
+        return Destinations.TryWriteReport(answer, study, Terminal);
+    }
+
+    private static Answer WithAnalysis(Answer answer, Study study)
     {
         try
         {
-            return H2.Solve(Problem.Plant, options, Problem.Start, Cancellation);
+            study.TryAnalyse(answer.Solution);
+            return answer;
+        }
+        catch (Exception error) when (error is OutOfMemoryException or ArithmeticException)
+        {
+            return answer with { WhyNoAnalysis = $"not computed: {error.Message.TrimEnd('.')}" };
+        }
+    }
+
+    private static Answer WithLowerBound(Answer answer, Study study)
+    {
+        try
+        {
+            return study.TryLowerBound(answer.Solution.Gain, out double? bound)
+                ? answer with { LowerBound = bound, HasSkippedBound = false, WhyNoBound = "none found for this plant" }
+                : answer;
+        }
+        catch (Exception error)
+        {
+            // The bound's failure must not cost the gain.
+            return answer with { HasSkippedBound = false, WhyNoBound = $"not computed: {error.Message}" };
+        }
+    }
+
+    private Solution RunSolver(Study study, Action<Iteration>? progress)
+    {
+        try
+        {
+            return study.Solve(Problem.Start, progress);
         }
         catch (InvalidPlantException error)
         {
             throw new UsageException($"{(error.Key == "K0" ? Problem.StartPath : Problem.Path)}: {error.Message}");
         }
-    }
-
-    /// <summary>The bound cannot be cancelled, so it runs on a thread that Ctrl-C abandons; nor may its failure cost the gain.</summary>
-    private Answer WithLowerBound(Answer answer)
-    {
-        Answer bounded = answer;
-        Thread worker = new(() =>
-        {
-            try
-            {
-                bounded = answer with { LowerBound = H2.LowerBound(Problem.Plant, answer.Solution.Gain, Options), WhyNoBound = "none found for this plant" };
-            }
-            catch (Exception error)
-            {
-                bounded = answer with { WhyNoBound = $"not computed: {error.Message}" };
-            }
-        })
-        { IsBackground = true };
-
-        worker.Start();
-        while (!worker.Join(50))
-        {
-            if (Cancellation.IsCancellationRequested)
-            {
-                return answer;
-            }
-        }
-
-        return bounded;
     }
 }

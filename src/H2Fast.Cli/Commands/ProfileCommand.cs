@@ -24,8 +24,7 @@ internal sealed class ProfileCommand : SolvingCommand
         }
 
         // No live progress from here on: drawing it would be timed, and its allocations counted.
-        Answer answer = (job with { WantsBound = job.WantsBound && job.Destinations != new Destinations(null, null) }).Solve();
-        bool isWritten = job.Destinations.TrySaveResult(answer, job.Terminal) & job.Destinations.TryWriteReport(answer, job.Terminal);
+        (Answer answer, bool isWritten) = SolveOnce(job);
         job.Terminal.Advise("warning", answer.Solution.Warnings);
         if (job.Terminal.ShowsProgress && answer.Solution.Summary.Seconds > SlowSeconds)
         {
@@ -36,11 +35,13 @@ internal sealed class ProfileCommand : SolvingCommand
         Timing? timing = timer.MeasureTime();
         KernelSplit? split = timer.MeasureKernels();
         SolveStatus status = split is null ? SolveStatus.Cancelled : answer.Solution.Status;
+        Ending ending = split is null ? Ending.Cancelled : answer.Solution.Ending;
         if (job.WantsJson)
         {
             job.Terminal.WriteJsonObject(json =>
             {
                 json.WriteString("status", ResultFile.StatusName(status));
+                json.WriteString("ending", ResultFile.EndingName(ending));
                 WriteTiming(json, answer, timing);
                 WriteKernels(json, split);
             });
@@ -53,10 +54,19 @@ internal sealed class ProfileCommand : SolvingCommand
         return isWritten ? Job.ExitCodeOf(status) : ExitCode.BadInput;
     }
 
+    private static (Answer Answer, bool IsWritten) SolveOnce(Job job)
+    {
+        using Study study = job.Open();
+        bool hasDestination = job.Destinations != new Destinations(null, null);
+        Answer answer = (job with { WantsBound = job.WantsBound && hasDestination }).Solve(study);
+        return (answer, job.Destinations.TrySaveResult(answer, job.Terminal) & job.TryWriteReport(answer, study));
+    }
+
     private static void WriteTiming(Utf8JsonWriter json, Answer answer, Timing? timing)
     {
         json.WriteString("method", Wording.Name(answer.Method));
         json.WriteFinite("cost", answer.Solution.Cost);
+        json.WriteFinite("costError", answer.HasGain ? answer.Solution.CostError : null);
         json.WriteNumber("iterations", answer.Solution.Summary.Iterations);
         json.WriteNumber("repeats", timing?.Seconds.Length ?? 0);
         json.WriteFinite("medianSeconds", timing?.Median);
@@ -99,7 +109,7 @@ internal sealed class ProfileCommand : SolvingCommand
             Findings.PlantFact(job.Problem),
             new("Method", $"{Wording.Name(answer.Method)}, back end {job.Options.Backend.Name}"),
             new("Outcome", $"{ResultFile.StatusName(solution.Status)} after {Wording.Count(solution.Summary.Iterations, "iteration")}"),
-            .. answer.HasGain ? Findings.CostFacts(solution.Cost) : [],
+            .. answer.HasGain ? Findings.CostFacts(solution.Cost, solution.CostError) : [],
             new("Fastest, slowest", $"{Wording.Duration(timing.Seconds[0])}, {Wording.Duration(timing.Seconds[^1])}"),
             new("Allocated", $"{timing.AllocatedBytes} bytes a solve"),
         ]);

@@ -7,7 +7,8 @@ internal sealed class SolveCommand(Terminal terminal) : SolvingCommand("solve", 
 {
     protected override ExitCode Run(ParseResult parsed, Job job)
     {
-        Answer answer = job.Solve();
+        using Study study = job.Open();
+        Answer answer = job.Solve(study);
         Terminal output = job.Terminal;
         bool isSaved = job.Destinations.TrySaveResult(answer, output);
         bool isSummarised = isSaved && !job.WantsJson && !output.IsQuiet;
@@ -23,8 +24,8 @@ internal sealed class SolveCommand(Terminal terminal) : SolvingCommand("solve", 
         }
 
         output.Out.Flush();
-        output.Advise("warning", answer.Solution.Warnings);
-        bool isReported = job.Destinations.TryWriteReport(answer, output);
+        output.Advise("warning", [.. answer.Solution.Warnings, .. Findings.Skips(answer)]);
+        bool isReported = job.TryWriteReport(answer, study);
         if (isReported && isSummarised && job.Destinations.ReportPath is { } report)
         {
             output.Line();

@@ -16,7 +16,7 @@ internal static class Findings
         return summary.Status switch
         {
             SolveStatus.Infeasible => answer.Solution.Feasibility.Explanation,
-            SolveStatus.Converged => $"Converged to {KindOfPoint(answer)} in {effort}.",
+            SolveStatus.Converged => $"{Arrival(answer)} in {effort}.",
             SolveStatus.TimeLimit => $"Reached the time limit after {effort}; {Usable}",
             SolveStatus.IterationLimit => $"Reached the iteration limit after {effort}; {Usable}",
             SolveStatus.Stalled => $"Stalled after {effort}; {Usable}",
@@ -32,7 +32,7 @@ internal static class Findings
             return facts;
         }
 
-        facts.AddRange(CostFacts(answer.Solution.Cost));
+        facts.AddRange(CostFacts(answer.Solution.Cost, answer.Solution.CostError));
         facts.Add(new("Lower bound", answer.LowerBound is double bound ? $"{Wording.Cost(bound)} (Riccati, without constraints)" : answer.WhyNoBound));
         if (answer.Gap is double gap)
         {
@@ -44,9 +44,18 @@ internal static class Findings
             facts.Add(new("Starts", Spread(answer.Solution.CostsByStart)));
         }
 
-        facts.AddRange(GainFacts(answer.Solution.Analysis));
+        facts.AddRange(answer.Solution.IsAnalysed
+            ? GainFacts(answer.Solution.Analysis)
+            : [new("Analysis", answer.WhyNoAnalysis)]);
         return facts;
     }
+
+    /// <summary>
+    /// A sentence if the analysis was left out, since the result then lacks keys that it usually has.
+    /// </summary>
+    public static List<string> Skips(Answer answer) => answer.HasGain && !answer.Solution.IsAnalysed
+        ? [$"The analysis (poles, violation and multipliers) was {answer.WhyNoAnalysis}. 'h2fast check' gives it."]
+        : [];
 
     public static Fact PlantFact(Problem problem)
     {
@@ -56,7 +65,12 @@ internal static class Findings
         return new("Plant", $"{Wording.Count(plant.StateCount, "compartment")}, {Wording.Count(plant.InputCount, "input")}, {time}");
     }
 
-    public static List<Fact> CostFacts(double cost) => [new("Cost J", Wording.Cost(cost)), new("H2 norm", Wording.Cost(Math.Sqrt(cost)))];
+    public static List<Fact> CostFacts(double cost, double error)
+    {
+        double norm = Math.Sqrt(cost);
+        double normError = norm - Math.Sqrt(Math.Max(cost - error, 0));
+        return [new("Cost J", Wording.Cost(cost, error)), new("H2 norm", Wording.Cost(norm, normError))];
+    }
 
     public static List<Fact> GainFacts(GainAnalysis analysis)
     {
@@ -86,14 +100,16 @@ internal static class Findings
         return facts;
     }
 
-    private static string KindOfPoint(Answer answer) => answer switch
+    private static string Arrival(Answer answer) => answer.Solution.Ending switch
     {
-        { Gap: < SameCost, Solution.Analysis.IsFeasible: true } => "the global minimum",
-
-        // Only newton leaves a saddle. The paper's methods warn when they end on one, and admm cannot tell.
-        { Method: Method.Admm } => "a local minimum or a saddle",
-        { Solution.IsSaddle: true } => "a saddle (see the warning)",
-        _ => "a local minimum",
+        Ending.VanishingCost => "Found no minimum, only a cost that vanishes at the edge of stability,",
+        Ending.UnboundedGain => "Found no minimum, only a cost that still falls as the gain grows,",
+        _ when answer is { Gap: < SameCost, Solution: { IsAnalysed: true, Analysis.IsFeasible: true } } =>
+            "Converged to the global minimum",
+        Ending.Optimal => "Converged to a local minimum",
+        Ending.Saddle => "Converged to a saddle (see the warning)",
+        Ending.ReducedAccuracy => "Converged only to reduced accuracy (see the warning)",
+        _ => "Converged to a local minimum or a saddle",
     };
 
     private static string Spread(IReadOnlyList<double> costsByStart)

@@ -77,7 +77,7 @@ internal sealed class LiveProgress : IDisposable
     {
         if (_cancellation.IsCancellationRequested)
         {
-            return "Stopping after this iteration [dim](Ctrl-C again quits at once)[/]";
+            return "Stopping [dim](Ctrl-C again quits at once)[/]";
         }
 
         lock (_gate)

@@ -14,6 +14,10 @@ internal static class SolveText
         if (answer.HasGain)
         {
             WriteGain(answer.Problem.Plant, answer.Solution.Gain, savedTo is not null, terminal);
+        }
+
+        if (answer.Solution.IsAnalysed)
+        {
             WriteCostliest(answer.Solution.Analysis, terminal);
         }
 

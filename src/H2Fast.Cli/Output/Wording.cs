@@ -36,6 +36,19 @@ internal static class Wording
         ? value.ToString("F" + (7 - (int)Math.Floor(Math.Log10(Math.Abs(value)))).ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture)
         : Number(value, 8);
 
+    /// <summary>The same, or only the digits that the error leaves, and then the error.</summary>
+    public static string Cost(double value, double error)
+    {
+        const int UsualDigits = 8;
+        if (!(error > 0 && value > 0 && double.IsFinite(value)))
+        {
+            return Cost(value);
+        }
+
+        double digits = Math.Floor(Math.Log10(value)) - Math.Floor(Math.Log10(error));
+        return digits >= UsualDigits ? Cost(value) : $"{Number(value, (int)Math.Max(digits, 1))} ± {Number(error, 2)}";
+    }
+
     public static string Percent(double share) => Number(100 * share) + "%";
 
     public static string Duration(double seconds) => seconds switch

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Text;
 using H2Fast.Cli.Output;
 using H2Fast.Formats;
@@ -10,17 +11,17 @@ internal static class HtmlReport
     private const int CostliestShown = 10;
     private const int BlockedShown = 40;
 
-    public static void Save(Answer answer, string path)
+    public static void Save(Answer answer, Study study, string path)
     {
-        byte[] page = Encoding.UTF8.GetBytes(Render(answer));
+        byte[] page = Encoding.UTF8.GetBytes(Render(answer, study));
         AtomicFile.Write(path, stream => stream.Write(page));
     }
 
-    public static string Render(Answer answer)
+    private static string Render(Answer answer, Study study)
     {
         Problem problem = answer.Problem;
         string name = Html.Text(Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(problem.Path))));
-        string tone = !answer.HasGain ? "bad" : answer.Solution.Status == SolveStatus.Converged ? "good" : "doubtful";
+        string tone = !answer.HasGain ? "bad" : answer.Solution.Ending == Ending.Optimal ? "good" : "doubtful";
         IEnumerable<string> notes = [.. answer.Solution.Warnings, .. problem.Hints, .. problem.Warnings];
         using StreamReader style = new(typeof(HtmlReport).Assembly.GetManifestResourceStream("report.css")!);
         return $"""
@@ -38,41 +39,52 @@ internal static class HtmlReport
             {string.Concat((problem.Description ?? "").ReplaceLineEndings("\n").Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => $"<p class=\"description\">{Html.Text(line)}</p>"))}
             <p class="verdict {tone}">{Html.Text(Findings.Verdict(answer))}</p>
             {string.Concat(notes.Select(note => $"<p class=\"note doubtful\">{Html.Text(note)}</p>"))}
-            {(answer.HasGain ? Solved(answer) : Infeasible(answer))}</body>
+            {(answer.HasGain ? Solved(answer, study) : Infeasible(answer, study))}</body>
             </html>
 
             """;
     }
 
-    private static string Solved(Answer answer)
+    private static string Solved(Answer answer, Study study)
     {
         (Plant plant, Solution solution) = (answer.Problem.Plant, answer.Solution);
         double[,] noGain = new double[plant.InputCount, plant.StateCount], loop = plant.ClosedLoop(solution.Gain);
-        string gainMap = MatrixFigures.Gain(plant, solution), loopMap = MatrixFigures.ClosedLoop(plant, loop, solution.Analysis);
-        return Html.Pair(Facts(answer), CostBars(answer, H2.Check(plant, noGain).Cost))
+        IReadOnlyList<ActiveConstraint> active = solution.IsAnalysed ? solution.Analysis.ActiveConstraints : [];
+        string gainMap = MatrixFigures.Gain(plant, solution.Gain, active);
+        string loopMap = MatrixFigures.ClosedLoop(plant, loop, active);
+        string costs = CostBars(answer, study.Cost(noGain));
+        string poles = study.Poles(noGain) is Complex[] open && study.Poles(solution.Gain) is Complex[] closed
+            ? Charts.Poles(plant.Time, open, closed)
+            : Skipped("Poles");
+        return Html.Pair(Facts(answer), costs)
             + Html.Pair(Charts.ByIteration(answer), Charts.ByTime(answer))
             + (plant.StateCount <= HeatMap.MostColumnsAtHalfWidth ? Html.Pair(gainMap, loopMap) : gainMap + loopMap)
-            + Html.Pair(
-                Charts.Poles(plant.Time, H2.Poles(plant, noGain), H2.Poles(plant, solution.Gain)),
-                Charts.Mass(answer.Problem, MassResponse.Of(plant.Time, plant.ClosedLoop(noGain), loop)))
-            + Costliest(solution.Analysis.ActiveConstraints);
+            + Html.Pair(poles, Mass(answer.Problem, study, plant.ClosedLoop(noGain), loop))
+            + Costliest(active);
     }
 
-    private static string Infeasible(Answer answer)
+    private static string Mass(Problem problem, Study study, double[,] openLoop, double[,]? closedLoop) =>
+        MassResponse.Of(problem.Plant.Time, openLoop, closedLoop, () => study.IsOutOfTime) is MassResponse response
+            ? Charts.Mass(problem, response)
+            : Skipped("Total mass after a disturbance");
+
+    private static string Skipped(string title) => Html.Figure(title, "", $"This figure was {Answer.OutOfTime}.");
+
+    private static string Infeasible(Answer answer, Study study)
     {
         (Plant plant, FeasibilityVerdict verdict) = (answer.Problem.Plant, answer.Solution.Feasibility);
         double[,] openLoop = plant.ClosedLoop(new double[plant.InputCount, plant.StateCount]);
         string lists = Facts(answer)
             + Compartments("Trapped compartments", plant, verdict.Trapped, "No feasible gain gives these a path to a leak. Add a leak, or an input that can drain one of them.")
             + Compartments("Unfixable compartments", plant, verdict.Unfixable, "No gain makes these columns of A − BK compartmental: a flow stays negative, or mass is created.");
-        return Html.Pair($"<div>\n{lists}</div>\n", Charts.Mass(answer.Problem, MassResponse.Of(plant.Time, openLoop, null)))
+        return Html.Pair($"<div>\n{lists}</div>\n", Mass(answer.Problem, study, openLoop, null))
             + MatrixFigures.OpenLoop(plant, openLoop, [.. verdict.Trapped, .. verdict.Unfixable]);
     }
 
     private static string Facts(Answer answer) =>
         Section("Result", Table(Findings.Facts(answer).Select(fact => $"<th>{Html.Text(fact.Label)}</th><td>{Html.Text(fact.Value)}</td>")));
 
-    private static string CostBars(Answer answer, double openLoopCost)
+    private static string CostBars(Answer answer, double? openLoopCost)
     {
         Solution solution = answer.Solution;
         (string Label, double? Cost, string Colour)[] bars =

@@ -13,8 +13,14 @@ internal sealed record MassResponse(List<double> Times, List<double> Open, List<
     private const double Drained = 0.01;
 
     /// <summary>Steps both loops until the mass has drained. The stride keeps doubling, so a stiff plant needs few steps.</summary>
-    public static MassResponse Of(TimeDomain time, double[,] openLoop, double[,]? closedLoop)
+    /// <returns>Null if it ran out of time.</returns>
+    public static MassResponse? Of(TimeDomain time, double[,] openLoop, double[,]? closedLoop, Func<bool> isOutOfTime)
     {
+        if (isOutOfTime())
+        {
+            return null;
+        }
+
         double fastest = Math.Max(Norm(openLoop), closedLoop is null ? 0 : Norm(closedLoop));
         double stride = time == TimeDomain.Continuous && fastest > 0 ? 0.125 / fastest : 1;
         Trajectory open = new(openLoop, time, stride);
@@ -24,6 +30,11 @@ internal sealed record MassResponse(List<double> Times, List<double> Open, List<
         {
             for (int step = 0; step < StepsPerStride; step++)
             {
+                if (isOutOfTime())
+                {
+                    return null;
+                }
+
                 times.Add(times[^1] + stride);
                 open.Step();
                 closed?.Step();

@@ -6,22 +6,25 @@ internal static class MatrixFigures
     // An interior-point method never quite reaches a constraint. This much of a gain's row, or a loop's column, is its zero.
     private const double Residue = 1e-4;
 
-    public static string Gain(Plant plant, Solution solution)
+    public static string Gain(Plant plant, double[,] gain, IReadOnlyList<ActiveConstraint> active)
     {
-        HeatMap map = new(WithoutResidue(solution.Gain), new(plant.InputNames, "u"), new(plant.StateNames, "x"));
-        foreach (ActiveConstraint constraint in solution.Analysis.ActiveConstraints.Where(constraint => constraint.Kind is not (ConstraintKind.Flow or ConstraintKind.Mass)))
+        HeatMap map = new(WithoutResidue(gain), new(plant.InputNames, "u"), new(plant.StateNames, "x"));
+        foreach (ActiveConstraint constraint in active)
         {
-            map.MarkEntry(constraint.Row, constraint.Column);
+            if (constraint.Kind is not (ConstraintKind.Flow or ConstraintKind.Mass))
+            {
+                map.MarkEntry(constraint.Row, constraint.Column);
+            }
         }
 
         string marks = map.HasMarkedEntries ? $" {map.EntryMark} marks an entry held by a bound or by the pattern." : "";
         return Figure("Gain K", map, "Rows are inputs and columns are compartments, for u = −Kx. Entries under 1e-4 of their row's largest are drawn as 0." + marks);
     }
 
-    public static string ClosedLoop(Plant plant, double[,] loop, GainAnalysis analysis)
+    public static string ClosedLoop(Plant plant, double[,] loop, IReadOnlyList<ActiveConstraint> active)
     {
-        HeatMap map = new(WithoutResidue(loop, analysis.ActiveConstraints), new(plant.StateNames, "x"), new(plant.StateNames, "x"));
-        foreach (ActiveConstraint constraint in analysis.ActiveConstraints)
+        HeatMap map = new(WithoutResidue(loop, active), new(plant.StateNames, "x"), new(plant.StateNames, "x"));
+        foreach (ActiveConstraint constraint in active)
         {
             if (constraint.Kind == ConstraintKind.Flow)
             {

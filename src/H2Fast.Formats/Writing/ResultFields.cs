@@ -14,6 +14,7 @@ internal static class ResultFields
         {
             { "formatVersion", ResultFile.FormatVersion },
             { "status", ResultFile.StatusName(solution.Status) },
+            { "ending", ResultFile.EndingName(solution.Ending) },
             { "method", MethodName(result.Method) },
             { "time", result.Plant.Time == TimeDomain.Continuous ? "continuous" : "discrete" },
             { "sampleTime", Finite(result.SampleTime) },
@@ -46,7 +47,13 @@ internal static class ResultFields
         fields.Add("warnings", warnings.ToArray());
         if (isFeasible)
         {
-            AddAnalysis(fields, solution.Analysis);
+            string[] skipped = solution.IsAnalysed ? [.. result.Skipped] : ["analysis", .. result.Skipped];
+            fields.Add("skipped", skipped.Length > 0 ? skipped : null);
+            if (solution.IsAnalysed)
+            {
+                AddAnalysis(fields, solution.Analysis);
+            }
+
             AddHistory(fields, solution);
         }
 
@@ -59,15 +66,20 @@ internal static class ResultFields
         double cost = solution.Cost;
         double? gap = result.LowerBound is double bound && double.IsFinite(bound) ? (cost > 0 ? Math.Max(0, (cost - bound) / cost) : 0) : null;
         fields.Add("cost", Finite(cost));
+        fields.Add("costError", Finite(solution.CostError));
         fields.Add("h2Norm", Finite(solution.H2Norm));
         fields.Add("lowerBound", Finite(result.LowerBound));
         fields.Add("gap", Finite(gap));
         if (solution.Status == SolveStatus.Converged)
         {
-            fields.Add("optimality", gap < GapThatProvesGlobal ? "global minimum"
-                : solution.IsSaddle ? "saddle"
-                : result.Method == Method.Admm ? "stationary point"
-                : "local minimum");
+            fields.Add("optimality", solution.Ending switch
+            {
+                Ending.VanishingCost or Ending.UnboundedGain => "no minimum",
+                _ when gap < GapThatProvesGlobal => "global minimum",
+                Ending.Optimal => "local minimum",
+                Ending.Saddle => "saddle",
+                _ => "stationary point",
+            });
         }
 
         fields.Add("K", solution.Gain);

@@ -6,61 +6,89 @@ using H2Fast.Objective;
 
 namespace H2Fast.Analysis;
 
-/// <summary>Analyses one gain in memory of its own, so that a solver's warm start is left as it was.</summary>
-internal sealed class GainJudge : IDisposable
+/// <summary>Analyses one gain. It moves its own objective, so a solver's warm start is left as it was.</summary>
+internal sealed class GainJudge(Compute compute, Workspace memory, DenseObjective objective, FeasibleSet set)
 {
-    private readonly Workspace _memory = new();
-    private readonly Compute _compute;
-    private readonly Presolve _presolve;
-    private readonly Names _names;
-    private readonly CostFunction _cost;
+    // A loop this much faster than its plant has an input that is all but free.
+    private const double SuspectSpeed = 1e8;
 
-    public GainJudge(Compute compute, Presolve presolve, Names names) =>
-        (_compute, _presolve, _names, _cost) = (compute, presolve, names, new CostFunction(compute, _memory, presolve.Map.Problem));
+    // A loop with a smaller spectral radius has a margin that nobody would call the edge.
+    private const double SafeRadius = 0.999;
 
-    private LoadedPlant Problem => _presolve.Map.Problem;
+    // At the default tolerance a minimum's stationarity is about 3e-5, and this is far beyond any rounding in that.
+    private const double SuspectStationarity = 1e-3;
+
+    private readonly LoadedPlant _plant = set.Map.Plant;
+    private readonly Matrix _loop = memory.Like(set.Map.Plant.A);
 
     public GainAnalysis Analyse(in Matrix gain)
     {
-        Entrywise.Copy(gain, _cost.Gain);
-        bool isStable = _cost.Evaluate();
-        if (!double.IsFinite(Entrywise.Dot(_cost.Loop, _cost.Loop)))
+        _plant.CloseLoop(compute, gain, _loop);
+        if (!double.IsFinite(Entrywise.Dot(_loop, _loop)))
         {
             throw new ArithmeticException("The closed loop A − BK is too large for double precision.");
         }
 
-        Violation worst = Violation.Of(_compute, Problem, gain);
-        double slowest = Problem.IsContinuous ? double.NegativeInfinity : 0;
-        foreach (Complex pole in LoopPoles.Of(_compute, _cost.Loop))
+        bool isStable = objective.Evaluate(gain, Accuracy.Exact);
+        double costError = isStable ? objective.SettleCost(CostErrors.UsualTolerance) : 0;
+        Violation worst = set.Violation(gain);
+        double slowest = _plant.IsContinuous ? double.NegativeInfinity : 0;
+        foreach (Complex pole in LoopPoles.Of(compute, _loop))
         {
-            slowest = Math.Max(slowest, Problem.IsContinuous ? pole.Real : pole.Magnitude);
+            slowest = Math.Max(slowest, _plant.IsContinuous ? pole.Real : pole.Magnitude);
         }
 
-        double[,] multipliers = new double[Problem.States + 1, Problem.States];
+        double[,] multipliers = new double[_plant.States + 1, _plant.States];
         List<ActiveConstraint> active = [];
         return new GainAnalysis
         {
-            Cost = _cost.Cost,
-            SpectralRadius = Problem.IsContinuous ? null : slowest,
-            SpectralAbscissa = Problem.IsContinuous ? slowest : null,
+            Cost = objective.Cost,
+            CostError = costError,
+            SpectralRadius = _plant.IsContinuous ? null : slowest,
+            SpectralAbscissa = _plant.IsContinuous ? slowest : null,
             Violation = worst.Amount,
-            WorstConstraint = worst.Amount > GainAnalysis.FeasibilityTolerance ? worst.Describe(_names) : null,
-            Kkt = isStable && _presolve.HasFaces ? FitMultipliers(multipliers, active) : null,
+            WorstConstraint = worst.Amount > GainAnalysis.FeasibilityTolerance ? worst.Describe(_plant.Names) : null,
+            Kkt = isStable && set.HasFaces ? FitMultipliers(multipliers, active) : null,
             Multipliers = multipliers,
             ActiveConstraints = active,
         };
     }
 
-    /// <summary>Says so if the gain just analysed has drifted towards an optimum that no gain attains.</summary>
-    public List<string> Warnings(GainAnalysis analysis)
+    /// <summary>What the answer just analysed should be warned of, beyond how its solve ended.</summary>
+    public List<string> Warnings(GainAnalysis analysis, Solution solution, double tolerance)
     {
         List<string> warnings = [];
-        if (Problem.IsContinuous && Entrywise.Least(_cost.Loop) < -1e8 * _presolve.Map.Scale)
+
+        // A cost that has vanished is optimal, whatever the residuals are beside it.
+        double suspect = Math.Max(SuspectStationarity, 10 * Math.Sqrt(tolerance));
+        if (solution.Ending == Ending.Optimal
+            && analysis.Kkt is { Stationarity: double stationarity }
+            && stationarity > suspect
+            && solution.Cost > tolerance * tolerance * solution.History[0].Cost)
         {
-            warnings.Add("The closed loop is over 1e8 times faster than the plant, because some input costs little or nothing (D or R). Weight it, or bound the gain.");
+            warnings.Add(
+                $"A second test finds the gain stationary only to {Names.Number(stationarity)}, so a cheaper one "
+                + "may be near. Solve again from this gain.");
         }
 
-        if (analysis.IsStable && !(analysis.SpectralRadius < 0.999) && StabilityEdge.Explain(_memory, _cost, _presolve.Faces.Centre, Problem, _names) is string edge)
+        if (!analysis.IsFeasible)
+        {
+            warnings.Add(
+                $"The gain breaks a constraint by {Names.Number(analysis.Violation)}: {analysis.WorstConstraint}. "
+                + "Lower the relaxation, or use newton.");
+        }
+
+        bool isFarFaster = _plant.IsContinuous && Entrywise.Least(_loop) < -SuspectSpeed * set.Map.Scale;
+        if (isFarFaster && solution.Ending != Ending.UnboundedGain)
+        {
+            warnings.Add(
+                "The closed loop is over 1e8 times faster than the plant, because some input costs little or nothing "
+                + "(D or R). Weight it, or bound the gain.");
+        }
+
+        if (analysis.IsStable
+            && !(analysis.SpectralRadius < SafeRadius)
+            && StabilityEdge.Explain(objective, set.Centre, _plant) is string edge)
         {
             warnings.Add(edge);
         }
@@ -68,15 +96,14 @@ internal sealed class GainJudge : IDisposable
         return warnings;
     }
 
-    public void Dispose() => _memory.Dispose();
-
     private KktResiduals FitMultipliers(double[,] multipliers, List<ActiveConstraint> active)
     {
-        SlackMap map = _presolve.Map;
-        MultiplierFit fit = new(_compute, _memory, _presolve.Faces, _cost);
+        SlackMap map = set.Map;
+        MultiplierFit fit = new(compute, memory, set.Faces, objective);
         KktResiduals residuals = fit.Run();
-        for (int column = 0; column < Problem.States; column++)
+        for (int column = 0; column < _plant.States; column++)
         {
+            compute.Deadline.Check();
             for (int row = 0; row < map.Count; row++)
             {
                 (ConstraintKind kind, int index, double scale) = map.Rows[row];
@@ -88,10 +115,11 @@ internal sealed class GainJudge : IDisposable
                 }
             }
 
-            for (int input = 0; input < Problem.Inputs; input++)
+            for (int input = 0; input < _plant.Inputs; input++)
             {
                 double force = Math.Abs(fit.Unbalanced[column, input]);
-                bool matters = map.IsFixed(input, column) && force * map.ColumnScales[column, 0] > 1e-8 * _cost.Cost * map.InputScales[input];
+                double worth = force * map.ColumnScales[column, 0] / map.InputScales[input];
+                bool matters = map.IsFixed(input, column) && worth > MultiplierFit.Negligible * objective.Cost;
                 Note(ConstraintKind.FixedEntry, input, column, matters ? force : 0);
             }
         }
@@ -103,7 +131,7 @@ internal sealed class GainJudge : IDisposable
         {
             if (multiplier > 0)
             {
-                active.Add(new ActiveConstraint(kind, row, column, multiplier, _names.Constraint(kind, row, column)));
+                active.Add(new(kind, row, column, multiplier, _plant.Names.Constraint(kind, row, column)));
             }
         }
     }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
 using H2Fast.Objective;
@@ -9,17 +10,24 @@ namespace H2Fast.Analysis;
 /// Multipliers for any stable gain, wherever it came from: those of the feasible step d that minimises
 /// ⟨∇J, d⟩ + Σⱼ Yⱼⱼ·dⱼᵀSdⱼ. The step is zero exactly at a KKT point, and its length is the stationarity.
 /// </summary>
-internal sealed class MultiplierFit(Compute compute, Workspace memory, Faces faces, CostFunction cost)
+internal sealed class MultiplierFit(Compute compute, Workspace memory, Faces faces, IObjective cost)
 {
+    /// <summary>A multiplier whose constraint is worth less than this share of the cost is zero.</summary>
+    public const double Negligible = 1e-8;
+
     private const int MostSteps = 100;
     private const double Accuracy = 1e-11;
+
+    // Each state counts as excited by a disturbance that adds this share to the cost, as at the end of a solve.
+    private const double FaintestDisturbance = 1e-10;
 
     private readonly SlackMap _map = faces.Map;
     private readonly LogBarrier _barrier = new(compute, memory, faces);
     private readonly ColumnBlocks _blocks = ColumnBlocks.Create(compute, memory, faces);
-    private readonly Matrix _move = faces.Map.Problem.NewGain(memory), _gradient = faces.Map.Problem.NewGain(memory), _step = faces.Map.Problem.NewGain(memory);
+    private readonly Matrix _move = memory.Like(cost.Gain), _gradient = memory.Like(cost.Gain);
+    private readonly Matrix _step = memory.Like(cost.Gain);
 
-    /// <summary>For each column of K and row of the slack map, in that row's scaled units; zero where the constraint is not active.</summary>
+    /// <summary>For each column of K and row of the slack map, in that row's units; zero where inactive.</summary>
     public Matrix Multipliers => _barrier.Multipliers;
 
     /// <summary>The part of the gradient that the multipliers leave, which the fixed entries carry.</summary>
@@ -27,7 +35,7 @@ internal sealed class MultiplierFit(Compute compute, Workspace memory, Faces fac
 
     public KktResiduals Run()
     {
-        double scale = Math.Max(cost.Scale, 1e-280);
+        double scale = Math.Max(cost.Scale, Objectives.SmallestScale);
         Minimise(scale);
         DropInactive(scale);
         Matrix slacks = _map.Evaluate(compute, cost.Gain, _map.NewSlacks(memory));
@@ -36,7 +44,8 @@ internal sealed class MultiplierFit(Compute compute, Workspace memory, Faces fac
         {
             for (int column = 0; column < slacks.Rows; column++)
             {
-                complementarity += Multipliers[column, row] > 0 ? Multipliers[column, row] * Math.Abs(slacks[column, row]) : 0;
+                double multiplier = Multipliers[column, row];
+                complementarity += multiplier > 0 ? multiplier * Math.Abs(slacks[column, row]) : 0;
             }
         }
 
@@ -47,23 +56,24 @@ internal sealed class MultiplierFit(Compute compute, Workspace memory, Faces fac
         }
 
         _barrier.Balance(Multipliers, _gradient, _step);
-        return new KktResiduals(Math.Sqrt(Math.Abs(Dot(_move, _gradient) - Dot(_move, cost.Gradient)) / scale), complementarity / scale);
+        double moveSquared = Math.Abs(Dot(_move, _gradient) - Dot(_move, cost.Gradient));
+        return new KktResiduals(Math.Sqrt(moveSquared / scale), complementarity / scale);
     }
 
     private void Minimise(double scale)
     {
-        Matrix descent = _map.Problem.NewGain(memory);
+        Matrix descent = memory.Like(cost.Gain);
+        Matrix occupancy = FlooredOccupancy(scale);
         Combine(_move, 1, faces.Centre, -1, cost.Gain);
-        _blocks.WeighBy(cost.Y);
-        _barrier.Start(faces.Centre, scale / _barrier.Count, reach: 10);
+        _barrier.Start(faces.Centre, scale / _barrier.Count);
         for (int steps = 0; ; steps++)
         {
-            compute.Multiply(_gradient, _move, cost.S);
-            ScaleRows(_gradient, _blocks.ColumnWeights, _gradient);
+            compute.Multiply(_gradient, _move, cost.InputCurvature, alpha: 2);
+            ScaleRows(_gradient, occupancy, _gradient);
             Add(_gradient, 1, cost.Gradient);
             _barrier.Aim(0.1 * Accuracy * scale / _barrier.Count, followGaps: true);
             _barrier.Descent(_gradient, descent);
-            _blocks.Factor(cost.S, _barrier.Weights);
+            _blocks.Factor(occupancy, cost.InputCurvature, _barrier.Weights);
             _blocks.Solve(descent, _step);
             if (steps == MostSteps || !(_barrier.Gap + Dot(descent, _step) > Accuracy * scale))
             {
@@ -77,6 +87,17 @@ internal sealed class MultiplierFit(Compute compute, Workspace memory, Faces fac
         }
     }
 
+    /// <summary>
+    /// A state that nothing excites would otherwise be worth an endless step, on a model long since wrong.
+    /// </summary>
+    private Matrix FlooredOccupancy(double scale)
+    {
+        Matrix occupancy = memory.Like(cost.Occupancy);
+        double floor = cost.UniformCost > 0 ? FaintestDisturbance * scale / cost.UniformCost : 0;
+        TensorPrimitives.Max(cost.Occupancy.Column(0), floor, occupancy.Column(0));
+        return occupancy;
+    }
+
     // λs is tiny for every slack, so one of the two is; compare them in their natural units.
     private void DropInactive(double scale)
     {
@@ -86,12 +107,13 @@ internal sealed class MultiplierFit(Compute compute, Workspace memory, Faces fac
             {
                 double size = _map.ColumnScales[column, 0];
                 ref double multiplier = ref Multipliers[column, row];
-                multiplier = multiplier * size / scale > Math.Max(_barrier.Slacks[column, row] / size, 1e-8) ? multiplier : 0;
+                bool isActive = multiplier * size / scale > Math.Max(_barrier.Slacks[column, row] / size, Negligible);
+                multiplier = isActive ? multiplier : 0;
             }
         }
     }
 
-    /// <summary>The slacks forced to zero can push either way, so non-negative multipliers on them balance what is left.</summary>
+    /// <summary>The slacks forced to zero can push either way, so multipliers on them balance what is left.</summary>
     private void FitForcedSlacks(int column, double scale)
     {
         List<int> forced = [];
@@ -132,7 +154,8 @@ internal sealed class MultiplierFit(Compute compute, Workspace memory, Faces fac
         tableau.MakeFeasible();
         for (int row = 0; row < tableau.Rows; row++)
         {
-            if (tableau.RowLabels[row] >= 0 && tableau.Constants[row] * _map.ColumnScales[column, 0] > 1e-8 * scale)
+            double worth = tableau.Constants[row] * _map.ColumnScales[column, 0];
+            if (tableau.RowLabels[row] >= 0 && worth > Negligible * scale)
             {
                 Multipliers[column, tableau.RowLabels[row]] = tableau.Constants[row];
             }

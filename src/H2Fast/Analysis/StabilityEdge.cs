@@ -1,43 +1,45 @@
-using H2Fast.Equations;
-using H2Fast.LinearAlgebra;
 using H2Fast.Modelling;
 using H2Fast.Objective;
 
 namespace H2Fast.Analysis;
 
-/// <summary>Finds a mode that the optimum lets linger because the cost cannot see it, and says why the cost cannot.</summary>
+/// <summary>Finds a mode that the optimum lets linger because the cost cannot see it, and says why it cannot.</summary>
 internal static class StabilityEdge
 {
     // A plant may be stiff by nature, so the mark is how much longer mass lingers than under the centred gain.
     private const double Lingering = 1e3;
 
-    /// <summary>Leaves <paramref name="cost"/> at the centre.</summary>
-    public static string? Explain(Workspace memory, CostFunction cost, in Matrix centre, LoadedPlant problem, Names names)
+    // A compartment with less than this share of the most mass is not part of the mode.
+    private const double Faint = 1e-4;
+
+    // Only orders of magnitude matter here.
+    private const double SolveAccuracy = 1e-2;
+
+    /// <summary>Leaves the objective at the centre.</summary>
+    public static string? Explain(DenseObjective objective, in Matrix centre, LoadedPlant plant)
     {
-        double[] lingering = Occupancy(memory, cost);
+        double[] lingering = UniformOccupancy(objective);
         double longest = lingering.Max();
-        int slowest = Array.IndexOf(lingering, longest);
-        double excited = cost.Y[slowest, slowest], disturbance = Enumerable.Range(0, problem.States).Max(index => problem.W[index, index]);
-        Entrywise.Copy(centre, cost.Gain);
-        if (!cost.Evaluate() || !(longest > Lingering * Occupancy(memory, cost).Max()))
+        double excited = objective.Occupancy[Array.IndexOf(lingering, longest), 0];
+        if (!objective.Evaluate(centre, Accuracy.Exact) || !(longest > Lingering * UniformOccupancy(objective).Max()))
         {
             return null;
         }
 
-        string compartments = names.Compartments([.. Enumerable.Range(0, problem.States).Where(index => lingering[index] > 1e-4 * longest)]);
-        string cause = excited > 1e-4 * longest * disturbance && excited > 0
+        IEnumerable<int> states = Enumerable.Range(0, plant.States);
+        double disturbance = states.Max(index => plant.W[index, index]);
+        string compartments = plant.Names.Compartments([.. states.Where(index => lingering[index] > Faint * longest)]);
+        string cause = excited > Faint * longest * disturbance && excited > 0
             ? "the cost gives that mass little or no weight (C or Q). Weight it"
             : "little or no disturbance reaches that mass (G). Disturb it";
-        return $"The optimum lies at the edge of stability: mass in {compartments} barely drains, because {cause} to get a loop with a margin.";
+        return $"The optimum lies at the edge of stability: mass in {compartments} barely drains, because {cause} to "
+            + "get a loop with a margin.";
     }
 
-    /// <summary>Y's diagonal if every compartment were disturbed alike.</summary>
-    private static double[] Occupancy(Workspace memory, CostFunction cost)
+    private static double[] UniformOccupancy(DenseObjective objective)
     {
-        int n = cost.Loop.Rows;
-        Matrix gramian = memory.Matrix(n, n);
-        Diagonal.Add(gramian, 1);
-        cost.Solver.Solve(Gramian.Controllability, gramian, 1e-2);
-        return [.. Enumerable.Range(0, n).Select(index => gramian[index, index])];
+        double[] occupancy = new double[objective.Gain.Rows];
+        objective.FindUniformOccupancy(occupancy, SolveAccuracy);
+        return occupancy;
     }
 }

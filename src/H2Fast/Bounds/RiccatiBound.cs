@@ -1,28 +1,25 @@
 using H2Fast.LinearAlgebra;
-using H2Fast.Modelling;
 using H2Fast.Objective;
 
 namespace H2Fast.Bounds;
 
 /// <summary>
-/// The least cost of any stabilising gain, by Newton's method on the Riccati equation (Hewer, Kleinman): K ← K − S⁻¹E.
-/// Every step keeps the loop stable and lowers X.
+/// The least cost of any stabilising gain, by Newton's method on the Riccati equation (Hewer, Kleinman):
+/// K ← K − S⁻¹E. Every step keeps the loop stable and lowers X.
 /// </summary>
 internal static class RiccatiBound
 {
     private const int MostSteps = 100;
     private const double Settled = 1e-13, NearlySettled = 1e-7;
 
-    /// <summary>Null if the iteration does not settle.</summary>
-    public static double? From(Compute compute, Workspace memory, LoadedPlant problem, in Matrix stabilisingGain)
+    /// <summary>Null if the iteration does not settle. It moves the objective.</summary>
+    public static double? From(Compute compute, Workspace memory, DenseObjective cost, in Matrix stabilisingGain)
     {
-        CostFunction cost = new(compute, memory, problem);
-
-        // Where S is singular, rounding drives the gain along its null space, which can cost stability. A firmer S holds it still.
+        // Where S is singular, rounding drives the gain along its null space, which can cost stability.
+        // A firmer S holds it still.
         foreach (double regularisation in (ReadOnlySpan<double>)[1e-12, 1e-9, 1e-6])
         {
-            Entrywise.Copy(stabilisingGain, cost.Gain);
-            if (!cost.Evaluate())
+            if (!cost.Evaluate(stabilisingGain, Accuracy.Exact))
             {
                 throw new ArgumentException("The gain does not make the closed loop stable.", nameof(stabilisingGain));
             }
@@ -37,16 +34,18 @@ internal static class RiccatiBound
         return null;
     }
 
-    private static double? Iterate(Compute compute, Workspace memory, CostFunction cost, double regularisation)
+    private static double? Iterate(Compute compute, Workspace memory, DenseObjective cost, double regularisation)
     {
-        Matrix inverse = memory.Matrix(cost.S.Rows, cost.S.Rows);
+        using Workspace.Scope scope = memory.Enter();
+        Matrix inverse = memory.Like(cost.InputCurvature), gain = memory.Like(cost.Gain);
         double[] diagonal = new double[cost.X.Rows];
         double lastChange = LargestChange(cost.X, diagonal);
-        for (int steps = 0; steps < MostSteps && Invert(compute, cost.S, regularisation, inverse); steps++)
+        for (int steps = 0; steps < MostSteps && Invert(compute, cost.InputCurvature, regularisation, inverse); steps++)
         {
             double before = cost.Cost;
-            compute.Multiply(cost.Gain, cost.E, inverse, alpha: -1, beta: 1);
-            if (!cost.Evaluate())
+            Entrywise.Copy(cost.Gain, gain);
+            compute.Multiply(gain, cost.E, inverse, alpha: -1, beta: 1);
+            if (!cost.Evaluate(gain, Accuracy.Exact))
             {
                 return null;
             }
@@ -75,7 +74,8 @@ internal static class RiccatiBound
 
         for (int index = 0; index < diagonal.Length; index++)
         {
-            change = Math.Max(change, Math.Abs(x[index, index] - diagonal[index]) / (Math.Abs(x[index, index]) + (1e-6 * largest)));
+            double size = Math.Abs(x[index, index]) + (1e-6 * largest);
+            change = Math.Max(change, Math.Abs(x[index, index] - diagonal[index]) / size);
             diagonal[index] = x[index, index];
         }
 

@@ -20,8 +20,9 @@ internal readonly unsafe struct BlockAssembly<TLanes>(
     private readonly int _size = group.Inputs.Rows;
     private readonly int* _inputs = group.Inputs.Pointer;
 
+    /// <summary>Writes yS.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run(TLanes y, in Matrix s)
+    public void SetCost(TLanes y, in Matrix s)
     {
         for (int column = 0; column < _size; column++)
         {
@@ -32,14 +33,18 @@ internal readonly unsafe struct BlockAssembly<TLanes>(
                 entries[row] = y * TLanes.Broadcast(source[_inputs[row]]);
             }
         }
+    }
 
+    /// <summary>Adds B̄ᵀdiag(w)B̄.</summary>
+    public void AddBarrier()
+    {
         if (SparsePenalty * map.Pairs > 0.5 * map.Count * _size * (_size + 5.0))
         {
             AddDense();
         }
         else
         {
-            AddSparse(s.Rows);
+            AddSparse(map.Plant.Inputs);
         }
     }
 

@@ -11,15 +11,24 @@ internal sealed class Centring(Compute compute, Workspace memory, Faces faces, C
     /// <summary>A tolerance that is enough for a start.</summary>
     public const double Rough = 1;
 
+    /// <summary>A tolerance that keeps a symmetric plant's centre symmetric.</summary>
+    public const double Exact = 1e-20;
+
     private const int MostSteps = 40;
-    private const double Keep = 0.9, Pull = 64;
+    private const double Keep = 0.9, Pull = 32;
 
     private readonly LogBarrier _barrier = new(compute, memory, faces);
     private readonly Matrix _metric = memory.Matrix(faces.Centre.Columns, faces.Centre.Columns);
-    private readonly Matrix _gradient = faces.Map.Problem.NewGain(memory), _descent = faces.Map.Problem.NewGain(memory), _step = faces.Map.Problem.NewGain(memory);
+    private readonly Matrix _pulls = memory.Matrix(faces.Centre.Rows, 1);
+    private readonly Matrix _gradient = faces.Map.Plant.NewGain(memory);
+    private readonly Matrix _descent = faces.Map.Plant.NewGain(memory);
+    private readonly Matrix _step = faces.Map.Plant.NewGain(memory);
 
-    /// <summary>Ends after a whole step whose squared Newton decrement, for each slack, is below <paramref name="tolerance"/>.</summary>
-    public void Run(double tolerance)
+    /// <summary>
+    /// Ends after a whole step whose squared Newton decrement, for each slack, is below the tolerance.
+    /// </summary>
+    /// <returns>False if it stopped at the deadline instead.</returns>
+    public bool Run(double tolerance, bool mayStop)
     {
         using Profiler.Scope timing = compute.Time(Kernel.Centring);
         SetMetric();
@@ -29,29 +38,36 @@ internal sealed class Centring(Compute compute, Workspace memory, Faces faces, C
         _barrier.Aim(1, followGaps: false);
         for (int steps = 0; steps < MostSteps; steps++)
         {
+            if (mayStop && compute.Deadline.HasPassed)
+            {
+                return false;
+            }
+
             Factor();
-            compute.Multiply(_gradient, faces.Centre, _metric);
-            Entrywise.ScaleRows(_gradient, blocks.ColumnWeights, _gradient);
+            compute.Multiply(_gradient, faces.Centre, _metric, alpha: 2);
+            Entrywise.ScaleRows(_gradient, _pulls, _gradient);
             _barrier.Descent(_gradient, _descent);
             blocks.Solve(_descent, _step);
             double decrement = Entrywise.Dot(_descent, _step), shortest = _barrier.Limit(_step, Keep);
             if (!double.IsFinite(decrement))
             {
-                return;
+                break;
             }
 
             _barrier.Shorten(_step, _step);
             Entrywise.Add(faces.Centre, 1, _step);
             if (shortest == 1 && decrement <= tolerance * _barrier.Count)
             {
-                return;
+                break;
             }
 
             _barrier.Advance();
         }
+
+        return true;
     }
 
-    /// <summary>Writes a random gain inside the faces: in each column, most of the way from the centre to the boundary.</summary>
+    /// <summary>Writes a random gain: in each column, most of the way from the centre to the boundary.</summary>
     public void Scatter(ref SeededRandom random, in Matrix gain)
     {
         SetMetric();
@@ -66,7 +82,7 @@ internal sealed class Centring(Compute compute, Workspace memory, Faces faces, C
         Entrywise.Combine(gain, 1, faces.Centre, 1, _step);
     }
 
-    private void Factor() => blocks.Factor(_metric, _barrier.Weights);
+    private void Factor() => blocks.Factor(_pulls, _metric, _barrier.Weights);
 
     private void SetMetric()
     {
@@ -76,6 +92,6 @@ internal sealed class Centring(Compute compute, Workspace memory, Faces faces, C
             _metric[input, input] = map.InputScales[input] * map.InputScales[input];
         }
 
-        blocks.ColumnWeights.Column(0).Fill(Pull / (map.Scale * map.Scale));
+        _pulls.Column(0).Fill(Pull / (map.Scale * map.Scale));
     }
 }

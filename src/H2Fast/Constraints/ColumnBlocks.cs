@@ -1,12 +1,13 @@
+using System.Runtime.CompilerServices;
 using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Constraints;
 
 /// <summary>
-/// The block-diagonal matrix P whose block for column j is yⱼS + B̄ᵀdiag(wⱼ)B̄, restricted to that column's face.
-/// It is the barrier's exact Hessian, the preconditioner and the trust region's norm.
+/// The block-diagonal P whose block for column j is 2YⱼⱼS + B̄ᵀdiag(wⱼ)B̄, restricted to that column's face. That is
+/// the barrier's exact Hessian plus the diagonal blocks of the Gauss–Newton one.
 /// </summary>
-internal abstract class ColumnBlocks
+internal abstract class ColumnBlocks : IPreconditioner
 {
     public static ColumnBlocks Create(Compute compute, Workspace memory, Faces faces) => compute.Width switch
     {
@@ -15,25 +16,17 @@ internal abstract class ColumnBlocks
         _ => new ColumnBlocks<Lanes128<double>>(compute, memory, faces),
     };
 
-    /// <summary>The yⱼ, n×1, which the caller sets before factoring.</summary>
-    public abstract Matrix ColumnWeights { get; }
+    /// <summary>The factors' memory when every input is free in every column.</summary>
+    public static double MostBytes(int states, int inputs) =>
+        (double)Workspace.StrideFor<double>(states) * inputs * (inputs + 1) / 2 * sizeof(double);
 
-    /// <summary>Sets yⱼ = 2Yⱼⱼ, which makes yⱼS the diagonal blocks of the Gauss–Newton Hessian.</summary>
-    public void WeighBy(in Matrix y)
-    {
-        Span<double> weights = ColumnWeights.Column(0);
-        for (int column = 0; column < weights.Length; column++)
-        {
-            weights[column] = 2 * double.MaxNative(y[column, column], 0);
-        }
-    }
+    /// <summary>Takes <see cref="MostBytes"/> now.</summary>
+    public abstract void Reserve();
 
-    public abstract void Factor(in Matrix s, in Matrix slackWeights);
+    public abstract void Factor(in Matrix occupancy, in Matrix inputCurvature, in Matrix slackWeights);
 
-    /// <summary>result = P⁻¹·right, a direction along the faces.</summary>
     public abstract void Solve(in Matrix right, in Matrix result);
 
-    /// <summary>Turns independent random entries into a right-hand side whose covariance is proportional to P.</summary>
     public abstract void Colour(in Matrix noise);
 
     /// <summary>Keeps a direction's free entries and sets the rest so that it runs along the faces.</summary>
@@ -45,7 +38,7 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
     where TLanes : unmanaged, ILanes<TLanes, double>
 {
     private readonly long[] _starts = new long[faces.Groups.Length];
-    private Matrix _factors;
+    private Matrix _factors, _occupancy;
     private double _factorFlops, _solveFlops;
     private int _facesVersion;
 
@@ -57,19 +50,21 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
         Project,
     }
 
-    public override Matrix ColumnWeights { get; } = memory.Matrix(faces.Map.Problem.States, 1);
+    public override void Reserve() => MakeRoom(MostBytes(faces.Centre.Rows, faces.Centre.Columns));
 
-    public override void Factor(in Matrix s, in Matrix slackWeights)
+    public override void Factor(in Matrix occupancy, in Matrix inputCurvature, in Matrix slackWeights)
     {
         if (_facesVersion != faces.Version)
         {
             LayOut();
         }
 
-        s.RequireShape(faces.Centre.Columns, faces.Centre.Columns);
+        occupancy.RequireShape(faces.Centre.Rows, 1);
+        inputCurvature.RequireShape(faces.Centre.Columns, faces.Centre.Columns);
         slackWeights.RequireShape(faces.Centre.Rows, faces.Map.Count);
         using Profiler.Scope timing = compute.Time(Kernel.BlockFactor, _factorFlops);
-        Run(BlockTask.Factor, s, slackWeights, 4 * _factorFlops);
+        _occupancy = occupancy;
+        Run(BlockTask.Factor, inputCurvature, slackWeights, 4 * _factorFlops);
     }
 
     public override void Solve(in Matrix right, in Matrix result)
@@ -92,18 +87,27 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
             long size = faces.Groups[group].Inputs.Rows;
             _starts[group] = vectors;
             vectors += size * (size + 1) / 2;
-            _factorFlops += TLanes.Count * size * ((size * size / 3.0) + (2 * faces.Map.Pairs / faces.Centre.Columns));
+            double assembly = 2 * faces.Map.Pairs / faces.Centre.Columns;
+            _factorFlops += TLanes.Count * size * ((size * size / 3.0) + assembly);
         }
 
         _solveFlops = 4.0 * TLanes.Count * vectors;
-        int lines = checked((int)((vectors * sizeof(TLanes) / Workspace.Alignment) + 1));
-        if (_factors.Columns < lines)
+        MakeRoom((double)vectors * sizeof(TLanes));
+        _facesVersion = faces.Version;
+    }
+
+    private void MakeRoom(double bytes)
+    {
+        double held = (_factors.Columns - 1.0) * Workspace.Alignment;
+        if (held >= bytes)
         {
-            MemoryBudget.Check((double)lines * Workspace.Alignment, "This plant's preconditioner", "Fewer inputs or a sparse pattern would shrink it.");
-            _factors = memory.Uninitialised<double>(1, Math.Max(lines, (int)Math.Min(int.MaxValue, 2L * _factors.Columns)));
+            return;
         }
 
-        _facesVersion = faces.Version;
+        // The old room is not given back, so growing goes straight to the most that could be needed.
+        bytes = _factors.Columns == 0 ? bytes : MostBytes(faces.Centre.Rows, faces.Centre.Columns);
+        MemoryBudget.Check(bytes, "This plant's preconditioner", "Fewer inputs or a sparse pattern would shrink it.");
+        _factors = memory.Uninitialised<double>(1, checked((int)(bytes / Workspace.Alignment) + 2));
     }
 
     private void Run(BlockTask task, in Matrix first, in Matrix second, double work)
@@ -122,11 +126,11 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
         compute.Parallel(ref job, compute.PartsFor(work));
     }
 
-    private void RunPart(Workspace scratch, BlockTask task, in Matrix first, in Matrix second, int part, int parts)
+    private void RunPart(Compute worker, BlockTask task, in Matrix first, in Matrix second, int part, int parts)
     {
-        using Workspace.Scope scope = scratch.Enter();
+        using Workspace.Scope scope = worker.Scratch.Enter();
         int inputs = faces.Centre.Columns;
-        TLanes* work = (TLanes*)scratch.Uninitialised<double>(5 * inputs * TLanes.Count, 1).Pointer;
+        TLanes* work = (TLanes*)worker.Scratch.Uninitialised<double>(5 * inputs * TLanes.Count, 1).Pointer;
         ReadOnlySpan<FaceGroup> groups = faces.Groups;
         for (int index = groups.Length * part / parts; index < groups.Length * (part + 1) / parts; index++)
         {
@@ -134,9 +138,8 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
             FaceBlock<TLanes> block = new((TLanes*)_factors.Pointer + _starts[index], group);
             if (task == BlockTask.Factor)
             {
-                BlockAssembly<TLanes> assembly = new(block, group, faces.Map, (TLanes*)second.Pointer + index, second.Stride / TLanes.Count, work);
-                assembly.Run(((TLanes*)ColumnWeights.Pointer)[index], first);
-                block.Factor(work);
+                worker.Deadline.Check();
+                FactorGroup(index, block, first, second, work);
                 continue;
             }
 
@@ -155,6 +158,25 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
             }
 
             Scatter(group, work, (TLanes*)second.Pointer + index, second.Stride / TLanes.Count, inputs);
+        }
+    }
+
+    // Inlined, its locals would have to be cleared for every solve too.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void FactorGroup(int index, FaceBlock<TLanes> block, in Matrix s, in Matrix slackWeights, TLanes* work)
+    {
+        ref readonly FaceGroup group = ref faces.Groups[index];
+        TLanes* weights = (TLanes*)slackWeights.Pointer + index;
+        nint step = slackWeights.Stride / TLanes.Count;
+        TLanes occupancy = TLanes.Max(((TLanes*)_occupancy.Pointer)[index], default);
+        BlockAssembly<TLanes> assembly = new(block, group, faces.Map, weights, step, work);
+        assembly.SetCost(occupancy + occupancy, s);
+        assembly.AddBarrier();
+        if (!block.Factor(work))
+        {
+            assembly.SetCost(occupancy + occupancy, s);
+            block.Factor(work);
+            new BlockUpdates<TLanes>(block, group, work).Run(faces.Map.Coefficients, weights, step);
         }
     }
 
@@ -181,8 +203,10 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
         }
     }
 
-    private readonly struct Job(ColumnBlocks<TLanes> blocks, BlockTask task, Matrix first, Matrix second) : IParallelJob
+    private readonly struct Job(ColumnBlocks<TLanes> blocks, BlockTask task, Matrix first, Matrix second)
+        : IParallelJob
     {
-        public void Run(Compute worker, int part, int parts) => blocks.RunPart(worker.Scratch, task, first, second, part, parts);
+        public void Run(Compute worker, int part, int parts) =>
+            blocks.RunPart(worker, task, first, second, part, parts);
     }
 }

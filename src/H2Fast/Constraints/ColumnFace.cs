@@ -18,10 +18,10 @@ internal ref struct ColumnFace
     public ColumnFace(Workspace scratch, SlackMap map)
     {
         _map = map;
-        _tableau = new Tableau(scratch, map.Count, map.Problem.Inputs);
-        _first = new Tableau(scratch, map.Count, map.Problem.Inputs);
-        _positions = scratch.Uninitialised<int>(map.Problem.Inputs, 1).Column(0);
-        _units = scratch.Uninitialised<double>(map.Problem.Inputs, 1).Column(0);
+        _tableau = new Tableau(scratch, map.Count, map.Plant.Inputs);
+        _first = new Tableau(scratch, map.Count, map.Plant.Inputs);
+        _positions = scratch.Uninitialised<int>(map.Plant.Inputs, 1).Column(0);
+        _units = scratch.Uninitialised<double>(map.Plant.Inputs, 1).Column(0);
         _live = scratch.Uninitialised<double>(map.Count, 1).Column(0);
         _offsets = scratch.Uninitialised<double>(map.Count, 1).Column(0);
         for (int input = 0; input < _units.Length; input++)
@@ -30,7 +30,7 @@ internal ref struct ColumnFace
         }
     }
 
-    /// <summary>Writes the column's entries of <paramref name="live"/> (1 or 0) and <paramref name="point"/>. False if it has no feasible gain.</summary>
+    /// <summary>Writes the column's live slacks (1 or 0) and its point. False if it has no feasible gain.</summary>
     public bool Find(int column, Matrix live, Matrix point)
     {
         Load(column);
@@ -53,7 +53,7 @@ internal ref struct ColumnFace
         return true;
     }
 
-    /// <summary>Tells the builder which inputs stay free on the face just found, and how the others follow them.</summary>
+    /// <summary>Tells the builder which inputs stay free on the face just found, and how the rest follow.</summary>
     public void Describe(int column, int lane, Matrix point, ref FaceGroupBuilder builder)
     {
         ResetTableau();
@@ -87,7 +87,7 @@ internal ref struct ColumnFace
         }
     }
 
-    /// <summary>Also recomputes the follower at the point, since elimination is more accurate than the simplex method's pivots.</summary>
+    /// <summary>Also recomputes the follower at the point, since elimination is more accurate than pivots.</summary>
     private readonly void Link(int row, int column, int lane, Matrix point, ref FaceGroupBuilder builder)
     {
         int follower = ~_tableau.RowLabels[row];
@@ -111,7 +111,7 @@ internal ref struct ColumnFace
         Matrix offsets = _map.Offsets;
 
         // With no limits and no free diagonal, columns differ only in their constants.
-        if (_first.Rows > 0 && !_map.Problem.HasLimits && !_map.Problem.IsContinuous)
+        if (_first.Rows > 0 && !_map.Plant.HasLimits && !_map.Plant.IsContinuous)
         {
             _tableau.CopyFrom(_first);
             _live.Fill(1);
@@ -180,7 +180,7 @@ internal ref struct ColumnFace
         double sum = _offsets[row], size = Math.Abs(sum);
         foreach (SlackTerm term in _map.TermsOf(row))
         {
-            double effect = _positions[term.Input] < 0 ? term.Coefficient * _map.Problem.Lower[column, term.Input] : 0;
+            double effect = _positions[term.Input] < 0 ? term.Coefficient * _map.Plant.Lower[column, term.Input] : 0;
             (sum, size) = (sum + effect, size + Math.Abs(effect));
         }
 
@@ -218,14 +218,15 @@ internal ref struct ColumnFace
 
         for (int input = 0; input < _positions.Length; input++)
         {
-            point[column, input] = _positions[input] < 0 ? _map.Problem.Lower[column, input] : 0;
+            point[column, input] = _positions[input] < 0 ? _map.Plant.Lower[column, input] : 0;
         }
 
         for (int row = 0; row < _tableau.Rows; row++)
         {
             if (_tableau.RowLabels[row] is < 0 and not Tableau.Retired and int label)
             {
-                point[column, ~label] = (_tableau.Constants[row] + (epsilon * _tableau.Perturbations[row])) * _units[~label];
+                double value = _tableau.Constants[row] + (epsilon * _tableau.Perturbations[row]);
+                point[column, ~label] = value * _units[~label];
             }
         }
     }

@@ -14,6 +14,9 @@ internal readonly unsafe struct FaceBlock<TLanes>(TLanes* entries, in FaceGroup 
     // A pivot below this share of its diagonal entry is rounding: the block is singular, or a barrier weight swamps it.
     private const double SmallestPivot = 1e-14;
 
+    // A pivot within this factor of that has too few digits left to be trusted.
+    private const double TrustedPivot = 10;
+
     private readonly int _size = group.Inputs.Rows, _linkCount = group.Links.Rows;
     private readonly TLanes* _free = (TLanes*)group.Free.Pointer, _multiples = (TLanes*)group.Multiples.Pointer;
     private readonly FaceLink* _links = group.Links.Pointer;
@@ -23,8 +26,9 @@ internal readonly unsafe struct FaceBlock<TLanes>(TLanes* entries, in FaceGroup 
     public TLanes* Column(int column) => entries + (column * (nint)((2 * _size) - column - 1) >> 1);
 
     /// <param name="pivots">Room for five vectors for each input.</param>
+    /// <returns>False if some pivot was lost in rounding. The factors still serve, but are too stiff there.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Factor(TLanes* pivots)
+    public bool Factor(TLanes* pivots)
     {
         // A direction along the face can lie in M's null space, so rounding is judged from the sizes before any cancel.
         for (int column = 0; column < _size; column++)
@@ -38,6 +42,7 @@ internal readonly unsafe struct FaceBlock<TLanes>(TLanes* entries, in FaceGroup 
         }
 
         Restrict();
+        TLanes lost = default;
         for (int column = 0, first = 0; column < _size; column++)
         {
             if (column % 4 == 0 && column > 0 && column + 4 <= _size)
@@ -58,6 +63,8 @@ internal readonly unsafe struct FaceBlock<TLanes>(TLanes* entries, in FaceGroup 
 
             // Below a floored pivot there is only rounding, which dividing would blow up.
             TLanes scale = TLanes.Select(TLanes.GreaterThan(target[column], floor), reciprocal, default);
+            TLanes isTrusted = TLanes.GreaterThan(target[column], floor * TLanes.Broadcast(TrustedPivot));
+            lost += TLanes.Select(isTrusted, default, reciprocal);
             pivots[column] = pivot;
             target[column] = reciprocal;
             for (int row = column + 1; row < _size; row++)
@@ -65,6 +72,8 @@ internal readonly unsafe struct FaceBlock<TLanes>(TLanes* entries, in FaceGroup 
                 target[row] *= scale;
             }
         }
+
+        return TLanes.Sum(lost) == 0;
     }
 
     /// <summary>x ← Z(ZᵀMZ)⁻¹Zᵀx.</summary>

@@ -6,7 +6,9 @@ namespace H2Fast.Constraints;
 internal sealed class FaceProjection(Compute compute, Workspace memory, Faces faces)
 {
     private readonly ColumnBlocks _blocks = ColumnBlocks.Create(compute, memory, faces);
-    private readonly Matrix _identity = memory.Matrix(faces.Centre.Columns, faces.Centre.Columns), _noWeights = faces.Map.NewSlacks(memory);
+    private readonly Matrix _identity = memory.Matrix(faces.Centre.Columns, faces.Centre.Columns);
+    private readonly Matrix _halves = memory.Matrix(faces.Centre.Rows, 1);
+    private readonly Matrix _noWeights = faces.Map.NewSlacks(memory);
     private int _facesVersion;
 
     /// <summary>False when no slack is forced to zero, so that every direction already runs along the faces.</summary>
@@ -29,15 +31,11 @@ internal sealed class FaceProjection(Compute compute, Workspace memory, Faces fa
 
     private void Factor()
     {
-        for (int input = 0; input < _identity.Rows; input++)
-        {
-            _identity[input, input] = 1;
-        }
-
+        Diagonal.Fill(_identity, 1);
         Matrix weights = _noWeights.FirstColumns(faces.Map.Count);
         weights.Flat.Clear();
-        _blocks.ColumnWeights.Column(0).Fill(1);
-        _blocks.Factor(_identity, weights);
+        _halves.Column(0).Fill(0.5);
+        _blocks.Factor(_halves, _identity, weights);
         _facesVersion = faces.Version;
     }
 }

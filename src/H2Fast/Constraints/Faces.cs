@@ -2,106 +2,147 @@ using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Constraints;
 
-/// <summary>For every column of K, the smallest face that holds all its feasible values, and a point inside that face.</summary>
+/// <summary>For every column of K, the smallest face that holds all its feasible values, and a point in it.</summary>
 internal sealed class Faces : IDisposable
 {
+    // What the simplex method spends on each entry of a column's tableau, in GEMM-speed operations.
+    private const double FlopsPerEntry = 60;
+
     private readonly Compute _compute;
-    private readonly SlackMap _map;
     private readonly Matrix _live;
     private readonly FaceGroup[] _groups;
-    private readonly bool[] _isUnfixable;
-    private readonly Workspace?[] _memories;
+    private readonly bool[] _isFound, _isUnfixable;
+    private readonly Workspace[] _memories;
 
     public Faces(Compute compute, Workspace memory, SlackMap map)
     {
-        (_compute, _map) = (compute, map);
+        _compute = compute;
+        Map = map;
         Lanes = (int)compute.Width / 64;
         _live = map.NewSlacks(memory);
-        Centre = map.Problem.NewGain(memory);
-        _groups = new FaceGroup[(map.Problem.States + Lanes - 1) / Lanes];
-        _isUnfixable = new bool[map.Problem.States];
-        _memories = new Workspace?[compute.Threads];
+        Centre = map.Plant.NewGain(memory);
+        _groups = new FaceGroup[(map.Plant.States + Lanes - 1) / Lanes];
+        _isFound = new bool[_groups.Length];
+        _isUnfixable = new bool[map.Plant.States];
+        _memories = new Workspace[PartsFor(map.Capacity)];
+        for (int part = 0; part < _memories.Length; part++)
+        {
+            _memories[part] = compute.NewWorkspace();
+        }
     }
 
-    public SlackMap Map => _map;
+    public SlackMap Map { get; }
 
     public int Lanes { get; }
 
     /// <summary>1 for each slack that can be positive, 0 for those that are always zero or absent.</summary>
-    public Matrix Live => _live.FirstColumns(_map.Count);
+    public Matrix Live => _live.FirstColumns(Map.Count);
 
     public double LiveCount { get; private set; }
 
-    /// <summary>A gain at which every live slack is positive. <see cref="Centring"/> moves it well inside.</summary>
+    /// <summary>
+    /// A gain at which every live slack is positive, which <see cref="Centring"/> moves well inside. It is zero in a
+    /// column whose face is not yet found.
+    /// </summary>
     public Matrix Centre { get; }
 
     public ReadOnlySpan<FaceGroup> Groups => _groups;
 
-    /// <summary>True for each column that no gain makes compartmental.</summary>
+    /// <summary>True for each column in which no gain keeps the constraints.</summary>
     public ReadOnlySpan<bool> IsUnfixable => _isUnfixable;
 
-    /// <summary>Changes whenever the faces are found again.</summary>
+    public bool AreAllFound { get; private set; }
+
+    /// <summary>Changes whenever the faces are to be found again.</summary>
     public int Version { get; private set; }
 
-    /// <summary>False if some column is unfixable.</summary>
-    public bool Find()
+    /// <summary>The most that the groups hold: in each column, half the inputs follow the other half.</summary>
+    public static double MostBytes(int states, int inputs)
     {
-        using Profiler.Scope timing = _compute.Time(Kernel.Faces);
-        Version++;
-        Live.Flat.Clear();
-        Job job = new(this);
-        _compute.Parallel(ref job, _compute.PartsFor(60.0 * _map.Problem.States * _map.Problem.Inputs * _map.Count));
-        LiveCount = Entrywise.Dot(Live, Live);
-        return !IsUnfixable.Contains(true);
+        const int WidestLanes = 8, VectorBytes = WidestLanes * sizeof(double), PaddingBytes = 8 * Workspace.Alignment;
+        double groups = (states + WidestLanes - 1) / WidestLanes;
+        double perGroup = (inputs + ((double)inputs * inputs)) * (VectorBytes + (4 * sizeof(long)));
+        return groups * (perGroup + (4 * PaddingBytes));
     }
 
-    /// <summary>Whether a row that no input moves breaks its constraint in this column.</summary>
-    public bool HasBrokenConstant(int column)
+    public void Reserve()
     {
-        int n = _map.Problem.States;
-        for (int compartment = _map.HasNegativeEntry ? 0 : n; compartment <= n; compartment++)
+        for (int part = 0; part < _memories.Length; part++)
         {
-            if (_map.OpenLoopSlack(compartment, column) < 0 && _map.RowOf(compartment) < 0 && !(_map.Problem.IsContinuous && compartment == column))
-            {
-                return true;
-            }
+            // The first part may have to hold them all, and any other at most half.
+            _memories[part].Reserve(MostBytes(Map.Plant.States, Map.Plant.Inputs) / Math.Min(part + 1, 2));
         }
+    }
 
-        return false;
+    public void Forget()
+    {
+        Version++;
+        AreAllFound = false;
+        Live.Flat.Clear();
+        Centre.Flat.Clear();
+        Array.Clear(_isFound);
+        foreach (Workspace memory in _memories)
+        {
+            memory.Rewind();
+        }
+    }
+
+    /// <summary>Finds the faces that are still missing, or if it may stop, as many as the deadline allows.</summary>
+    public void Find(bool mayStop)
+    {
+        if (!AreAllFound)
+        {
+            Job job = new(this, mayStop);
+            _compute.Parallel(ref job, PartsFor(Map.Count));
+            LiveCount = Entrywise.Dot(Live, Live);
+            AreAllFound = !_isFound.AsSpan().Contains(false);
+        }
     }
 
     public void Dispose()
     {
-        foreach (Workspace? memory in _memories)
+        foreach (Workspace memory in _memories)
         {
-            memory?.Dispose();
+            memory.Dispose();
         }
     }
 
-    private void FindPart(Workspace scratch, int part, int parts)
+    private int PartsFor(int rows) => _compute.PartsFor(FlopsPerEntry * Map.Plant.States * Map.Plant.Inputs * rows);
+
+    private void FindPart(Compute worker, int part, int parts, bool mayStop)
     {
-        Workspace memory = _memories[part] ??= new Workspace();
-        memory.Rewind();
-        using Workspace.Scope scope = scratch.Enter();
-        ColumnFace face = new(scratch, _map);
-        FaceGroupBuilder builder = new(scratch, _map.Problem.Inputs, Lanes);
+        using Workspace.Scope scope = worker.Scratch.Enter();
+        ColumnFace face = new(worker.Scratch, Map);
+        FaceGroupBuilder builder = new(worker.Scratch, Map.Plant.Inputs, Lanes);
         for (int group = part; group < _groups.Length; group += parts)
         {
-            for (int column = group * Lanes, lane = 0; lane < Lanes && column < _isUnfixable.Length; lane++, column++)
+            if (_isFound[group])
             {
-                _isUnfixable[column] = HasBrokenConstant(column) || !face.Find(column, Live, Centre);
+                continue;
+            }
+
+            worker.Deadline.Check();
+            int first = group * Lanes;
+            for (int column = first; column < Math.Min(first + Lanes, _isUnfixable.Length); column++)
+            {
+                _isUnfixable[column] = Map.WorstConstant(column).Amount > 0 || !face.Find(column, Live, Centre);
                 if (!_isUnfixable[column])
                 {
-                    face.Describe(column, lane, Centre, ref builder);
+                    face.Describe(column, column - first, Centre, ref builder);
                 }
             }
 
-            _groups[group] = builder.Finish(memory);
+            _groups[group] = builder.Finish(_memories[part]);
+            _isFound[group] = true;
+            if (mayStop && worker.Deadline.HasPassed)
+            {
+                return;
+            }
         }
     }
 
-    private readonly struct Job(Faces faces) : IParallelJob
+    private readonly struct Job(Faces faces, bool mayStop) : IParallelJob
     {
-        public void Run(Compute worker, int part, int parts) => faces.FindPart(worker.Scratch, part, parts);
+        public void Run(Compute worker, int part, int parts) => faces.FindPart(worker, part, parts, mayStop);
     }
 }

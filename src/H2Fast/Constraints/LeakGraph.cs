@@ -3,13 +3,13 @@ using H2Fast.LinearAlgebra;
 namespace H2Fast.Constraints;
 
 /// <summary>
-/// A compartmental loop is stable exactly when every compartment has a path to a leak. A gain inside the faces has every
-/// arc and leak that any feasible gain has, so searching those decides whether a solution exists, with no eigenvalue.
+/// A compartmental loop is stable exactly when every compartment has a path to a leak. A gain inside the faces has
+/// every arc and leak that any feasible gain has, so searching those decides whether a solution exists.
 /// </summary>
 internal sealed class LeakGraph(Compute compute, Faces faces)
 {
-    private readonly int[] _queue = new int[faces.Map.Problem.States + 1];
-    private readonly int[] _waiting = new int[faces.Map.Problem.States];
+    private readonly int[] _queue = new int[faces.Map.Plant.States + 1];
+    private readonly int[] _waiting = new int[faces.Map.Plant.States];
     private int _waitingCount;
 
     /// <summary>The compartments that the last search could not drain, in order.</summary>

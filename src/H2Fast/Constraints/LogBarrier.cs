@@ -9,17 +9,24 @@ namespace H2Fast.Constraints;
 /// <summary>
 /// The live slacks s and their multipliers λ in a primal-dual interior-point method. Each column of K has its own
 /// barrier parameter μ and step length. The barrier pushes on a slack with μ·max(1/s − 1/c, 0): ending it at c gives an
-/// unbounded face a centre. A slack that is not live has λ = 0 and a stored reciprocal of 0, which drops it from every sum.
+/// unbounded face a centre. A slack that is not live has λ = 0 and a stored reciprocal of 0, so no sum counts it.
 /// </summary>
 internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
 {
+    /// <summary>The usual c, in units of the plant's fastest rate.</summary>
+    public const double Reach = 10;
+
+    /// <summary>How many matrices of slacks it holds.</summary>
+    public const int SlackMatrices = 7;
+
     private const double FastestShrink = 0.02, SmallestProduct = 0.1;
 
     private readonly SlackMap _map = faces.Map;
-    private readonly Matrix _room = memory.Uninitialised<double>(faces.Centre.Rows, 7 * faces.Map.Capacity);
-    private readonly Matrix _mu = memory.Matrix(faces.Centre.Rows, 1), _steps = memory.Matrix(faces.Centre.Rows, 1), _gaps = memory.Matrix(faces.Centre.Rows, 1);
-    private readonly Matrix _shares = memory.Matrix(faces.Centre.Rows, 1);
-    private readonly int _vectors = (faces.Centre.Rows + Lanes.Count - 1) / Lanes.Count, _stride = faces.Centre.Stride / Lanes.Count;
+    private readonly Matrix _room = memory.Uninitialised<double>(faces.Centre.Rows, SlackMatrices * faces.Map.Capacity);
+    private readonly Matrix _mu = memory.Matrix(faces.Centre.Rows, 1), _steps = memory.Matrix(faces.Centre.Rows, 1);
+    private readonly Matrix _gaps = memory.Matrix(faces.Centre.Rows, 1), _shares = memory.Matrix(faces.Centre.Rows, 1);
+    private readonly int _vectors = (faces.Centre.Rows + Lanes.Count - 1) / Lanes.Count;
+    private readonly int _stride = faces.Centre.Stride / Lanes.Count;
     private Matrix _slacks, _multipliers, _weights, _reciprocals, _changes, _markedSlacks, _markedMultipliers;
     private double _cutoff;
     private int _layout = -1;
@@ -37,13 +44,14 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
     /// <summary>The number of live slacks, or 1 if there is none.</summary>
     public double Count => Math.Max(1, faces.LiveCount);
 
-    /// <summary>Takes the slacks of a gain, which must all be positive, and raises each multiplier to at least μ/s.</summary>
+    /// <summary>Takes a gain's slacks, which must all be positive, and raises each multiplier to μ/s.</summary>
     /// <param name="gain">The gain.</param>
     /// <param name="mu">The barrier parameter.</param>
     /// <param name="reach">c, in units of the plant's fastest rate.</param>
     /// <param name="keepMultipliers">Whether the multipliers so far still mean something.</param>
     /// <param name="relaxation">Added to every slack, in the plant's own units.</param>
-    public void Start(in Matrix gain, double mu, double reach, bool keepMultipliers = false, double relaxation = 0)
+    public void Start(
+        in Matrix gain, double mu, double reach = Reach, bool keepMultipliers = false, double relaxation = 0)
     {
         if (_layout != _map.Layout || !keepMultipliers)
         {
@@ -58,14 +66,17 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
         }
 
         _cutoff = 1 / (reach * _map.Scale);
-        Span<Lanes> s = Vectors(_slacks), live = Vectors(faces.Live), lambda = Vectors(_multipliers), reciprocals = Vectors(_reciprocals);
+        Span<Lanes> s = Vectors(_slacks), live = Vectors(faces.Live);
+        Span<Lanes> lambda = Vectors(_multipliers), reciprocals = Vectors(_reciprocals);
         for (int vector = 0; vector < _vectors; vector++)
         {
             Lanes count = default;
             for (int index = vector; index < s.Length; index += _stride)
             {
                 s[index] = Vector.ConditionalSelect(Vector.GreaterThan(live[index], Lanes.Zero), s[index], Lanes.One);
-                (reciprocals[index], lambda[index], count) = (live[index], lambda[index] * live[index], count + live[index]);
+                reciprocals[index] = live[index];
+                lambda[index] *= live[index];
+                count += live[index];
             }
 
             Vectors(_shares)[vector] = Lanes.One / Vector.MaxNative(count, Lanes.One);
@@ -82,7 +93,8 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
         for (int vector = 0; vector < _vectors; vector++)
         {
             Lanes shortfall = Lanes.One - steps[vector];
-            Lanes followed = Vector.MaxNative(shortfall * shortfall, new(FastestShrink)) * gaps[vector] * shares[vector];
+            Lanes shrink = Vector.MaxNative(shortfall * shortfall, new(FastestShrink));
+            Lanes followed = shrink * gaps[vector] * shares[vector];
             mu[vector] = Vector.MaxNative(followGaps ? followed : default, new(smallest));
         }
     }
@@ -107,10 +119,13 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
     public void Balance(in Matrix forces, in Matrix gradient, in Matrix result)
     {
         Copy(gradient, result);
-        compute.Multiply(result, forces, _map.Coefficients, Product.TransposeB, 1, -1);
+        _map.Gather(compute, forces, result, keep: -1);
     }
 
-    /// <summary>Finds each column's step along a direction: 1, or the share <paramref name="keep"/> of the way to its boundary. Returns the shortest.</summary>
+    /// <summary>
+    /// Finds each column's step along a direction: 1, or the share <paramref name="keep"/> of the way to its boundary.
+    /// Returns the shortest.
+    /// </summary>
     public double Limit(in Matrix direction, double keep)
     {
         compute.Multiply(_changes, direction, _map.Coefficients);
@@ -139,13 +154,15 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
     /// <summary>Takes the step last limited. The multipliers take a whole Newton step.</summary>
     public void Advance()
     {
-        Span<Lanes> s = Vectors(_slacks), lambda = Vectors(_multipliers), changes = Vectors(_changes), reciprocals = Vectors(_reciprocals), weights = Vectors(_weights);
+        Span<Lanes> s = Vectors(_slacks), lambda = Vectors(_multipliers), changes = Vectors(_changes);
+        Span<Lanes> reciprocals = Vectors(_reciprocals), weights = Vectors(_weights);
         for (int vector = 0; vector < _vectors; vector++)
         {
             Lanes mu = Vectors(_mu)[vector], cutoff = new(_cutoff), step = Vectors(_steps)[vector];
             for (int index = vector; index < s.Length; index += _stride)
             {
-                lambda[index] = (mu * Vector.MaxNative(reciprocals[index] - cutoff, default)) - (weights[index] * changes[index]);
+                Lanes push = mu * Vector.MaxNative(reciprocals[index] - cutoff, default);
+                lambda[index] = push - (weights[index] * changes[index]);
                 s[index] += step * changes[index];
             }
         }
@@ -198,20 +215,22 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
     }
 
     /// <summary>
-    /// Judges the multipliers λ − (λ/s)·ds that a step along <paramref name="direction"/> implies. Returns their gap, in
-    /// which a negative one counts as if its slack could open fully, and the barrier's part of the step's squared norm.
+    /// Judges the multipliers λ − (λ/s)·ds that a step along a direction implies. Returns their gap, in which a
+    /// negative one counts as if its slack could open fully, and the barrier's part of the step's squared norm.
     /// </summary>
     public (double Gap, double Curvature) Implied(in Matrix direction)
     {
         compute.Multiply(_changes, direction, _map.Coefficients);
-        Span<Lanes> s = Vectors(_slacks), lambda = Vectors(_multipliers), changes = Vectors(_changes), weights = Vectors(_weights);
+        Span<Lanes> s = Vectors(_slacks), lambda = Vectors(_multipliers);
+        Span<Lanes> changes = Vectors(_changes), weights = Vectors(_weights);
         Lanes gap = default, curvature = default;
         for (int vector = 0; vector < _vectors; vector++)
         {
             Lanes scale = new(_map.Scale);
             for (int index = vector; index < s.Length; index += _stride)
             {
-                Lanes fall = weights[index] * changes[index], implied = lambda[index] - fall, slack = Vector.Abs(s[index]);
+                Lanes fall = weights[index] * changes[index];
+                Lanes implied = lambda[index] - fall, slack = Vector.Abs(s[index]);
                 gap += Vector.MaxNative(implied * slack, -implied * Vector.MaxNative(slack, scale));
                 curvature += fall * changes[index];
             }
@@ -223,9 +242,10 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
     private void LayOut()
     {
         int count = _map.Count;
-        _room.FirstColumns(7 * count).Flat.Clear();
+        _room.FirstColumns(SlackMatrices * count).Flat.Clear();
         (_slacks, _multipliers, _weights, _reciprocals) = (Part(0), Part(1), Part(2), Part(3));
-        (_changes, _markedSlacks, _markedMultipliers, _layout) = (Part(4), Part(5), Part(6), _map.Layout);
+        (_changes, _markedSlacks, _markedMultipliers) = (Part(4), Part(5), Part(6));
+        _layout = _map.Layout;
 
         Matrix Part(int index) => _room.Block(0, index * count, _room.Rows, count);
     }
@@ -233,7 +253,8 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
     /// <summary>Keeps each λs above a share of μ, and recomputes what depends on s and λ.</summary>
     private void Refresh(double share)
     {
-        Span<Lanes> s = Vectors(_slacks), lambda = Vectors(_multipliers), reciprocals = Vectors(_reciprocals), weights = Vectors(_weights);
+        Span<Lanes> s = Vectors(_slacks), lambda = Vectors(_multipliers);
+        Span<Lanes> reciprocals = Vectors(_reciprocals), weights = Vectors(_weights);
         Lanes total = default;
         for (int vector = 0; vector < _vectors; vector++)
         {
@@ -242,7 +263,8 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
             {
                 // Rounding can leave a slack that should be tiny at or below zero.
                 s[index] = Vector.MaxNative(s[index], new(1e-100));
-                Lanes reciprocal = (Lanes.One / s[index]) & Vector.AsVectorDouble(Vector.GreaterThan(reciprocals[index], Lanes.Zero));
+                Lanes isLive = Vector.AsVectorDouble(Vector.GreaterThan(reciprocals[index], Lanes.Zero));
+                Lanes reciprocal = (Lanes.One / s[index]) & isLive;
                 Lanes multiplier = Vector.MaxNative(lambda[index], least * reciprocal);
                 (reciprocals[index], lambda[index], weights[index]) = (reciprocal, multiplier, multiplier * reciprocal);
                 gap += multiplier * s[index];

@@ -27,18 +27,19 @@ internal sealed class SlackMap
     // An input's effect this far below its largest cannot move a slack by a representable amount.
     private const double NegligibleEffect = 1e-30;
 
-    private readonly LoadedPlant _problem;
+    private readonly LoadedPlant _plant;
     private readonly SlackRow[] _rows;
     private readonly int[] _rowStarts, _rowOfCompartment;
     private readonly double[] _inputScales, _leaks;
     private readonly MatrixView<SlackTerm> _terms;
     private readonly Matrix _offsets, _coefficients, _columnScales;
+    private bool _hasNegativeEntry;
 
-    public SlackMap(Workspace memory, LoadedPlant problem)
+    public SlackMap(Workspace memory, LoadedPlant plant)
     {
-        (int n, int m) = (problem.States, problem.Inputs);
-        _problem = problem;
-        Capacity = n + 1 + (2 * m);
+        (int n, int m) = (plant.States, plant.Inputs);
+        _plant = plant;
+        Capacity = MostRows(n, m);
         (_rows, _rowStarts, _rowOfCompartment) = (new SlackRow[Capacity], new int[Capacity + 1], new int[n + 1]);
         (_inputScales, _columnScales, _leaks) = (new double[m], memory.Matrix(n, 1), new double[n]);
         _terms = memory.Uninitialised<SlackTerm>((n + 3) * m, 1);
@@ -46,7 +47,7 @@ internal sealed class SlackMap
         _offsets = NewSlacks(memory);
     }
 
-    public LoadedPlant Problem => _problem;
+    public LoadedPlant Plant => _plant;
 
     public int Capacity { get; }
 
@@ -54,8 +55,6 @@ internal sealed class SlackMap
 
     /// <summary>The number of pairs of inputs that share a row, summed over the rows.</summary>
     public double Pairs { get; private set; }
-
-    public bool HasNegativeEntry { get; private set; }
 
     /// <summary>Changes whenever the rows come to mean something else.</summary>
     public int Layout { get; private set; }
@@ -72,7 +71,7 @@ internal sealed class SlackMap
     /// <summary>Āᵀ; infinite where a row does not constrain a column.</summary>
     public Matrix Offsets => _offsets.FirstColumns(Count);
 
-    /// <summary>For each input, the power of two nearest below its largest effect. It removes the input's unit.</summary>
+    /// <summary>For each input, the power of two nearest below its largest effect. It removes the unit.</summary>
     public ReadOnlySpan<double> InputScales => _inputScales;
 
     /// <summary>The natural size of each column's slacks: 1 in discrete time, its rates in continuous time.</summary>
@@ -81,8 +80,10 @@ internal sealed class SlackMap
     /// <summary>The largest of <see cref="ColumnScales"/>.</summary>
     public double Scale { get; private set; }
 
+    public static int MostRows(int states, int inputs) => states + 1 + (2 * inputs);
+
     /// <summary>Room for any number of rows. Only the pages in use are ever touched.</summary>
-    public Matrix NewSlacks(Workspace memory) => memory.Uninitialised<double>(_problem.States, Capacity);
+    public Matrix NewSlacks(Workspace memory) => memory.Uninitialised<double>(_plant.States, Capacity);
 
     public ReadOnlySpan<SlackTerm> TermsOf(int row) => Terms[_rowStarts[row].._rowStarts[row + 1]];
 
@@ -92,18 +93,50 @@ internal sealed class SlackMap
     /// <summary>An entry of A, or for row n the column's leak, with rounding below zero removed.</summary>
     public double OpenLoopSlack(int compartment, int column)
     {
-        double slack = compartment == _problem.States ? _leaks[column] : _problem.A[compartment, column];
+        double slack = compartment == _plant.States ? _leaks[column] : _plant.A[compartment, column];
         return slack < 0 && slack >= -Rounding * _columnScales[column, 0] ? 0 : slack;
+    }
+
+    /// <summary>The worst that a column breaks among the rows that no input moves.</summary>
+    public Violation WorstConstant(int column)
+    {
+        Violation worst = default;
+        for (int row = _hasNegativeEntry ? 0 : _plant.States; row <= _plant.States; row++)
+        {
+            if (OpenLoopSlack(row, column) is < 0 and double slack && RowOf(row) < 0 && Constrains(row, column))
+            {
+                worst = worst.Or(new(-slack, KindOf(row), row, column));
+            }
+        }
+
+        return worst;
+    }
+
+    /// <summary>Whether a column of K may be zero, as far as the rows that it moves are concerned.</summary>
+    public bool AllowsZero(int column)
+    {
+        bool allows = true;
+        for (int row = 0; row < Count; row++)
+        {
+            allows &= _offsets[column, row] >= 0;
+        }
+
+        for (int input = 0; input < _plant.Inputs; input++)
+        {
+            allows &= !IsFixed(input, column) || _plant.Lower[column, input] == 0;
+        }
+
+        return allows;
     }
 
     /// <summary>Builds B̄ from B and the limits.</summary>
     public void LoadRows()
     {
-        int n = _problem.States, previousCount = Count;
+        int n = _plant.States, previousCount = Count;
         for (int input = 0; input < _inputScales.Length; input++)
         {
             double largest = 0;
-            foreach (double effect in _problem.B.Column(input))
+            foreach (double effect in _plant.B.Column(input))
             {
                 largest = double.MaxNative(largest, Math.Abs(effect));
             }
@@ -117,13 +150,15 @@ internal sealed class SlackMap
             Span<double> row = _coefficients.Column(Count);
             for (int input = 0; input < row.Length; input++)
             {
-                row[input] = compartment < n ? -_problem.B[compartment, input] : SumWithoutRounding(_problem.B.Column(input), 0, Rounding, out _);
+                row[input] = compartment < n
+                    ? -_plant.B[compartment, input]
+                    : SumWithoutRounding(_plant.B.Column(input), 0, Rounding, out _);
             }
 
-            _rowOfCompartment[compartment] = TryAddRow(compartment < n ? ConstraintKind.Flow : ConstraintKind.Mass, compartment) ? Count - 1 : -1;
+            _rowOfCompartment[compartment] = TryAddRow(KindOf(compartment), compartment) ? Count - 1 : -1;
         }
 
-        for (int input = 0; (_problem.HasMinimum || _problem.HasMaximum) && input < _problem.Inputs; input++)
+        for (int input = 0; (_plant.HasMinimum || _plant.HasMaximum) && input < _plant.Inputs; input++)
         {
             AddBoundRow(ConstraintKind.LowerBound, input);
             AddBoundRow(ConstraintKind.UpperBound, input);
@@ -135,16 +170,17 @@ internal sealed class SlackMap
     /// <summary>Builds Ā from A and the limits.</summary>
     public void LoadOffsets()
     {
-        HasNegativeEntry = Entrywise.Least(_problem.A) < 0;
+        _hasNegativeEntry = Entrywise.Least(_plant.A) < 0;
         double fastest = 0;
         for (int column = 0; column < _leaks.Length; column++)
         {
-            _leaks[column] = -SumWithoutRounding(_problem.A.Column(column), _problem.IsContinuous ? 0 : -1, SumRounding, out double size);
-            _columnScales[column, 0] = _problem.IsContinuous ? size : 1;
+            double allowed = _plant.IsContinuous ? 0 : 1;
+            _leaks[column] = -SumWithoutRounding(_plant.A.Column(column), -allowed, SumRounding, out double size);
+            _columnScales[column, 0] = _plant.IsContinuous ? size : 1;
             fastest = double.MaxNative(fastest, size);
         }
 
-        Scale = _problem.IsContinuous && fastest > 0 ? fastest : 1;
+        Scale = _plant.IsContinuous && fastest > 0 ? fastest : 1;
         foreach (ref double scale in _columnScales.Column(0))
         {
             scale = scale > 0 ? scale : Scale;
@@ -170,10 +206,19 @@ internal sealed class SlackMap
         return slacks;
     }
 
-    public bool IsFixed(int input, int column) => _problem.HasLimits && _problem.Lower[column, input] == _problem.Upper[column, input];
+    /// <summary>The adjoint: result = B̄ᵀ·forces + keep·result.</summary>
+    public void Gather(Compute compute, in Matrix forces, in Matrix result, double keep) =>
+        compute.Multiply(result, forces, Coefficients, Product.TransposeB, 1, keep);
 
-    private static double PowerOfTwoBelow(double value) =>
-        BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(double.MaxNative(value, 1e-300)) & 0x7FF0_0000_0000_0000);
+    public bool IsFixed(int input, int column) =>
+        _plant.HasLimits && _plant.Lower[column, input] == _plant.Upper[column, input];
+
+    private static double PowerOfTwoBelow(double value)
+    {
+        const long ExponentBits = 0x7FF0_0000_0000_0000;
+        long bits = BitConverter.DoubleToInt64Bits(double.MaxNative(value, 1e-300));
+        return BitConverter.Int64BitsToDouble(bits & ExponentBits);
+    }
 
     /// <summary>A compensated sum, set to zero when it is only rounding.</summary>
     private static double SumWithoutRounding(ReadOnlySpan<double> terms, double sum, double rounding, out double size)
@@ -191,14 +236,20 @@ internal sealed class SlackMap
         return Math.Abs(sum + lost) <= rounding * size ? 0 : sum + lost;
     }
 
+    private ConstraintKind KindOf(int row) => row < _plant.States ? ConstraintKind.Flow : ConstraintKind.Mass;
+
+    /// <summary>Whether an entry of the closed loop, or for row n a column's leak, may not be negative.</summary>
+    private bool Constrains(int row, int column) => !(_plant.IsContinuous && row == column);
+
     // An input that moves nothing has no unit but that of its bounds.
     private double IdleInputScale(int input)
     {
         double widest = 0;
-        for (int column = 0; column < _problem.States; column++)
+        for (int column = 0; column < _plant.States; column++)
         {
-            double lower = _problem.Lower[column, input], upper = _problem.Upper[column, input];
-            widest = Math.Max(widest, Math.Max(double.IsFinite(lower) ? Math.Abs(lower) : 0, double.IsFinite(upper) ? Math.Abs(upper) : 0));
+            double lower = _plant.Lower[column, input], upper = _plant.Upper[column, input];
+            widest = Math.Max(widest, double.IsFinite(lower) ? Math.Abs(lower) : 0);
+            widest = Math.Max(widest, double.IsFinite(upper) ? Math.Abs(upper) : 0);
         }
 
         return widest > 0 ? PowerOfTwoBelow(1 / widest) : 1;
@@ -208,13 +259,16 @@ internal sealed class SlackMap
     {
         if (row.Kind is ConstraintKind.LowerBound or ConstraintKind.UpperBound)
         {
-            double bound = row.Kind == ConstraintKind.LowerBound ? -_problem.Lower[column, row.Index] : _problem.Upper[column, row.Index];
+            double bound = row.Kind == ConstraintKind.LowerBound
+                ? -_plant.Lower[column, row.Index]
+                : _plant.Upper[column, row.Index];
 
             // People write 1e300 for "no bound", and its square would overflow.
-            return IsFixed(row.Index, column) || bound * row.Scale > 1e100 ? double.PositiveInfinity : bound * row.Scale;
+            bool isAbsent = IsFixed(row.Index, column) || bound * row.Scale > 1e100;
+            return isAbsent ? double.PositiveInfinity : bound * row.Scale;
         }
 
-        if (_problem.IsContinuous && row.Index == column)
+        if (!Constrains(row.Index, column))
         {
             return double.PositiveInfinity;
         }
@@ -225,7 +279,7 @@ internal sealed class SlackMap
 
     private void AddBoundRow(ConstraintKind kind, int input)
     {
-        for (int column = 0; column < _problem.States; column++)
+        for (int column = 0; column < _plant.States; column++)
         {
             if (double.IsFinite(Offset(new SlackRow(kind, input, _inputScales[input]), column)))
             {
@@ -245,7 +299,8 @@ internal sealed class SlackMap
         for (int input = 0; input < row.Length; input++)
         {
             double size = row[input] == 0 ? 0 : Math.Abs(row[input]) / _inputScales[input];
-            row[input] = size < NegligibleEffect && kind is (ConstraintKind.Flow or ConstraintKind.Mass) ? 0 : row[input];
+            bool isNegligible = size < NegligibleEffect && kind is ConstraintKind.Flow or ConstraintKind.Mass;
+            row[input] = isNegligible ? 0 : row[input];
             largest = row[input] == 0 ? largest : double.MaxNative(largest, size);
         }
 

@@ -1,6 +1,6 @@
 namespace H2Fast;
 
-/// <summary>Whether any gain makes the closed loop compartmental and stable. Compartments are numbered from 0.</summary>
+/// <summary>Whether any gain makes the closed loop compartmental and stable. Compartments count from 0.</summary>
 public sealed class FeasibilityVerdict
 {
     internal FeasibilityVerdict(IReadOnlyList<int> trapped, IReadOnlyList<int> unfixable, string explanation) =>

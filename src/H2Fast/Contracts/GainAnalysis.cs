@@ -28,7 +28,7 @@ public enum ConstraintKind
 public sealed record ActiveConstraint(ConstraintKind Kind, int Row, int Column, double Multiplier, string Description);
 
 /// <summary>How far a gain is from the first-order conditions.</summary>
-/// <param name="Stationarity">The Lagrangian's gradient, in the norm of the cost's curvature and relative to the H2 norm.</param>
+/// <param name="Stationarity">The Lagrangian's gradient, in the norm of the cost's curvature, over the H2 norm.</param>
 /// <param name="Complementarity">The sum of multiplier times slack, relative to the cost.</param>
 public readonly record struct KktResiduals(double Stationarity, double Complementarity);
 
@@ -42,6 +42,9 @@ public sealed class GainAnalysis
     /// <summary>J; infinite when the closed loop is not stable.</summary>
     public double Cost { get; internal init; }
 
+    /// <summary>How far <see cref="Cost"/> may be from the true J: an absolute error, estimated safely.</summary>
+    public double CostError { get; internal init; }
+
     /// <summary>Whether the closed loop is stable.</summary>
     public bool IsStable => double.IsFinite(Cost);
 
@@ -51,13 +54,15 @@ public sealed class GainAnalysis
     /// <summary>The largest real part among a continuous closed loop's poles; null in discrete time.</summary>
     public double? SpectralAbscissa { get; internal init; }
 
-    /// <summary>The most by which a constraint is broken. In continuous time it is relative to the fastest rate.</summary>
+    /// <summary>The most by which a constraint is broken; in continuous time, relative to the fastest rate.</summary>
     public double Violation { get; internal init; }
 
     /// <summary>The constraint broken most, in the plant's own names; null when <see cref="IsFeasible"/>.</summary>
     public string? WorstConstraint { get; internal init; }
 
-    /// <summary>Whether every constraint holds to 1e-8, which admits the relaxed gains of the paper's methods.</summary>
+    /// <summary>
+    /// Whether every constraint holds to 1e-8, which admits the relaxed gains of the paper's methods.
+    /// </summary>
     public bool IsFeasible => Violation <= FeasibilityTolerance;
 
     /// <summary>The KKT residuals; null when the closed loop is not stable.</summary>

@@ -5,6 +5,9 @@ namespace H2Fast;
 /// </summary>
 public sealed record PaperOptions
 {
+    // The tolerances are absolute, so on their own they could pass any gain of a plant whose cost is small.
+    internal const double RelativeAccuracy = 1e-4;
+
     /// <summary>ε₁: a round ends when the barrier objective's gradient is shorter than this.</summary>
     public double GradientTolerance { get; init; } = 1e-4;
 

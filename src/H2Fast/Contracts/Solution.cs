@@ -3,13 +3,27 @@ namespace H2Fast;
 /// <summary>Everything known about a finished solve.</summary>
 public sealed class Solution
 {
-    internal Solution(SolveSummary summary, FeasibilityVerdict feasibility) => (Summary, Feasibility) = (summary, feasibility);
+    private Lazy<GainAnalysis>? _analysis;
+
+    internal Solution(SolveSummary summary, FeasibilityVerdict feasibility)
+    {
+        Summary = summary;
+        Feasibility = feasibility;
+    }
 
     /// <summary>How the solve ended.</summary>
     public SolveStatus Status => Summary.Status;
 
+    /// <summary>The test that ended it. Short of <see cref="Ending.Optimal"/>, a converged solve warns.</summary>
+    public Ending Ending => Summary.Ending;
+
     /// <summary>J, the squared H2 norm; infinite when infeasible.</summary>
     public double Cost => Summary.Cost;
+
+    /// <summary>
+    /// How far <see cref="Cost"/> may be from the gain's true J: an absolute error, estimated safely.
+    /// </summary>
+    public double CostError => Summary.CostError;
 
     /// <summary>√J.</summary>
     public double H2Norm => Math.Sqrt(Cost);
@@ -22,21 +36,35 @@ public sealed class Solution
 
     /// <summary>K, m×n.</summary>
     /// <exception cref="InvalidOperationException">The plant is infeasible; the message says why.</exception>
-    public double[,] Gain { get => field ?? throw new InvalidOperationException(Feasibility.Explanation); internal init; }
+    public double[,] Gain { get => field ?? throw NoGain(); internal init; }
 
-    /// <summary>The gain's spectral radius, multipliers, KKT residuals and active constraints.</summary>
+    /// <summary>
+    /// The gain's spectral radius, multipliers, KKT residuals and active constraints. Unless <see cref="IsAnalysed"/>,
+    /// asking for it does that work now, with no deadline.
+    /// </summary>
     /// <exception cref="InvalidOperationException">The plant is infeasible; the message says why.</exception>
-    public GainAnalysis Analysis { get => field ?? throw new InvalidOperationException(Feasibility.Explanation); internal init; }
+    public GainAnalysis Analysis => _analysis?.Value ?? throw NoGain();
+
+    /// <summary>
+    /// Whether <see cref="Analysis"/> is at hand. A large plant's is skipped once the deadline passes.
+    /// </summary>
+    public bool IsAnalysed => _analysis is { IsValueCreated: true };
 
     /// <summary>The iterates, from the start to the last. A run of more than 4,096 is thinned evenly.</summary>
     public IReadOnlyList<Iteration> History { get; internal init; } = [];
 
-    /// <summary>Whether <c>sipm</c> or <c>fipm</c> ended where the cost curves downwards. <c>newton</c> leaves such points, and <c>admm</c> does not look.</summary>
-    public bool IsSaddle { get; internal init; }
+    /// <summary>Whether the solve ended where the cost curves downwards. <c>admm</c> does not look.</summary>
+    public bool IsSaddle => Ending == Ending.Saddle;
 
-    /// <summary>Sentences for the user: a saddle, a loop at the edge of stability.</summary>
-    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+    /// <summary>Sentences for the user: an ending short of the full test, a loop at the edge of stability.</summary>
+    public IReadOnlyList<string> Warnings { get; internal set; } = [];
 
     /// <summary>The cost that each start ended at, in the order of their seeds.</summary>
     public IReadOnlyList<double> CostsByStart { get; internal set; } = [];
+
+    internal void SetAnalysis(GainAnalysis analysis) => _analysis = new(analysis);
+
+    internal void DeferAnalysis(Func<GainAnalysis> analyse) => _analysis = new(analyse);
+
+    private InvalidOperationException NoGain() => new(Feasibility.Explanation);
 }

@@ -3,7 +3,7 @@ namespace H2Fast;
 /// <summary>How a solve ended. Except when <see cref="Infeasible"/>, the gain is feasible and stable.</summary>
 public enum SolveStatus
 {
-    /// <summary>The method's stopping test holds.</summary>
+    /// <summary>One of the method's stopping tests holds. <see cref="Ending"/> says which.</summary>
     Converged,
 
     /// <summary>No gain makes the closed loop both compartmental and stable.</summary>
@@ -29,16 +29,37 @@ public enum SolveStatus
 /// <param name="Seconds">The whole time, presolve included.</param>
 /// <param name="PresolveSeconds">The time spent deciding feasibility and finding the start.</param>
 /// <param name="WarmStarted">Whether it began from the previous solve's gain and multipliers.</param>
-public readonly record struct SolveSummary(SolveStatus Status, double Cost, int Iterations, double Seconds, double PresolveSeconds, bool WarmStarted);
+public readonly record struct SolveSummary(
+    SolveStatus Status, double Cost, int Iterations, double Seconds, double PresolveSeconds, bool WarmStarted)
+{
+    /// <summary>The test that ended the solve.</summary>
+    public Ending Ending { get; init; }
+
+    /// <summary>
+    /// How far <see cref="Cost"/> may be from the gain's true J: an absolute error, estimated safely.
+    /// </summary>
+    public double CostError { get; init; }
+
+    internal static SolveStatus StatusOf(Ending ending) => ending switch
+    {
+        Ending.Infeasible => SolveStatus.Infeasible,
+        Ending.TimeLimit => SolveStatus.TimeLimit,
+        Ending.IterationLimit => SolveStatus.IterationLimit,
+        Ending.Stalled => SolveStatus.Stalled,
+        Ending.Cancelled => SolveStatus.Cancelled,
+        _ => SolveStatus.Converged,
+    };
+}
 
 /// <summary>The state after one iteration; number 0 is the start.</summary>
 /// <param name="Number">The steps taken so far.</param>
 /// <param name="Seconds">The time since the solve began.</param>
-/// <param name="Cost">J at this iterate. Before it converges, <c>newton</c> finds J only to about 1% of the last step's size.</param>
+/// <param name="Cost">J at this iterate. Until the end, <c>newton</c> finds it to about 1% of the last step.</param>
 /// <param name="Gap">The complementarity gap relative to the cost; for <c>admm</c>, the primal residual.</param>
 /// <param name="Residual">The method's own measure of stationarity.</param>
 /// <param name="StepLength">The fraction of the proposed step that was taken.</param>
-public readonly record struct Iteration(int Number, double Seconds, double Cost, double Gap, double Residual, double StepLength);
+public readonly record struct Iteration(
+    int Number, double Seconds, double Cost, double Gap, double Residual, double StepLength);
 
 /// <summary>The time spent in one kernel, excluding the kernels that it calls.</summary>
 /// <param name="Name">The kernel.</param>

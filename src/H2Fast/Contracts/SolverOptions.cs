@@ -22,16 +22,25 @@ public sealed record SolverOptions
     /// <summary>The algorithm; <see cref="Method.Newton"/> by default.</summary>
     public Method Method { get; init; }
 
-    /// <summary>The relative accuracy of the cost at which <c>newton</c> and <c>admm</c> stop. The paper's methods use <see cref="Paper"/>.</summary>
+    /// <summary>
+    /// The relative accuracy of the cost at which <c>newton</c> and <c>admm</c> stop. The paper's methods use
+    /// <see cref="Paper"/>.
+    /// </summary>
     public double Tolerance { get; init; } = 1e-9;
 
-    /// <summary>The iteration cap; null gives 500 for <c>newton</c>, 2,000 for <c>sipm</c>, 1,000,000 for <c>fipm</c> and 50,000 for <c>admm</c>.</summary>
+    /// <summary>
+    /// The iteration cap; null gives 500 for <c>newton</c>, 2,000 for <c>sipm</c>, 1,000,000 for <c>fipm</c> and 50,000
+    /// for <c>admm</c>.
+    /// </summary>
     public int? MaxIterations { get; init; }
 
-    /// <summary>A limit on each solve's time, presolve included. It is checked once an iteration.</summary>
+    /// <summary>
+    /// A limit on each solve's time, presolve included. From 256 states it is checked inside each step, and covers the
+    /// analysis of <see cref="H2.Solve"/> too. A solve always goes on until it has one usable gain and its cost.
+    /// </summary>
     public TimeSpan? TimeLimit { get; init; }
 
-    /// <summary>The most threads to use; 0 means one for each processor. Small plants always run on the caller's thread.</summary>
+    /// <summary>The most threads to use; 0 means one for each processor. Small plants use the caller's alone.</summary>
     public int Threads { get; init; }
 
     /// <summary>Where the dense kernels come from.</summary>
@@ -40,7 +49,7 @@ public sealed record SolverOptions
     /// <summary>The width of the managed kernels.</summary>
     public VectorWidth VectorWidth { get; init; }
 
-    /// <summary>How many starts <see cref="H2.Solve"/> tries, keeping the best. The first is the usual one; the rest are seeded.</summary>
+    /// <summary>How many starts <see cref="H2.Solve"/> tries: the usual one, then seeded ones.</summary>
     public int Starts { get; init; } = 1;
 
     /// <summary>The seed of the extra starts and of the search for negative curvature.</summary>
@@ -49,11 +58,22 @@ public sealed record SolverOptions
     /// <summary>The parameters of <c>sipm</c> and <c>fipm</c>.</summary>
     public PaperOptions Paper { get; init; } = new();
 
-    /// <summary>Called on the solving thread after each iteration. With several starts, only the first reports.</summary>
+    /// <summary>
+    /// Called on the solving thread after each iteration. With several starts, only the first reports.
+    /// </summary>
     public Action<Iteration>? Progress { get; init; }
 
     /// <summary>Whether to time each kernel, for <see cref="Solver.TakeProfile"/>.</summary>
     public bool Profile { get; init; }
+
+    /// <summary>
+    /// Whether a <see cref="Solver"/> takes at once all the memory that any plant of its size could need, so that no
+    /// drift ever makes a solve allocate. Null does so where that is at most 64 MB, or about 150 states.
+    /// </summary>
+    public bool? ReserveMemory { get; init; }
+
+    /// <summary>The relative accuracy of a converged cost. The paper's methods have their own.</summary>
+    internal double CostTolerance => Method is Method.Sipm or Method.Fipm ? PaperOptions.RelativeAccuracy : Tolerance;
 
     internal int IterationCap => MaxIterations ?? Method switch
     {
@@ -65,12 +85,18 @@ public sealed record SolverOptions
 
     internal void Validate()
     {
-        Require(Method is >= Method.Newton and <= Method.Admm, "The method is not one of newton, sipm, fipm and admm.");
-        Require(VectorWidth is VectorWidth.Auto or VectorWidth.Bits128 or VectorWidth.Bits256 or VectorWidth.Bits512, "The vector width must be 128, 256 or 512 bits.");
+        Require(
+            Method is >= Method.Newton and <= Method.Admm,
+            "The method is not one of newton, sipm, fipm and admm.");
+        Require(
+            VectorWidth is VectorWidth.Auto or VectorWidth.Bits128 or VectorWidth.Bits256 or VectorWidth.Bits512,
+            "The vector width must be 128, 256 or 512 bits.");
         Require(Tolerance is >= 1e-14 and < 1, "The tolerance must be at least 1e-14 and below 1.");
         Require(MaxIterations is null or >= 0, "The iteration limit cannot be negative.");
         Require(!(TimeLimit < TimeSpan.Zero), "The time limit cannot be negative.");
-        Require(Threads is >= 0 and <= 1024, "The number of threads must be between 0 (one for each processor) and 1024.");
+        Require(
+            Threads is >= 0 and <= 1024,
+            "The number of threads must be between 0 (one for each processor) and 1024.");
         Require(Starts is >= 1 and <= 100_000, "The number of starts must be between 1 and 100000.");
         Require(Backend is not null && Paper is not null, "The back end and the paper's options cannot be null.");
         Paper!.Validate();

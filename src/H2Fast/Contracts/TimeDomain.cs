@@ -6,6 +6,8 @@ public enum TimeDomain
     /// <summary>x⁺ = Ax + Bu. The closed loop is non-negative, with column sums of at most 1.</summary>
     Discrete,
 
-    /// <summary>dx/dt = Ax + Bu. The closed loop is non-negative off the diagonal, with column sums of at most 0.</summary>
+    /// <summary>
+    /// dx/dt = Ax + Bu. The closed loop is non-negative off the diagonal, with column sums of at most 0.
+    /// </summary>
     Continuous,
 }

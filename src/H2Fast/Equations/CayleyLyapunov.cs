@@ -13,9 +13,14 @@ internal sealed class CayleyLyapunov(Compute compute, Workspace memory, int n, G
     private readonly Matrix _product = memory.Matrix(n, n);
     private double _shift;
 
-    public override bool Factor(Matrix f)
+    /// <summary>
+    /// The change in F that rounding G amounts to, in units of ε: p for slow modes, rate²/p for fast.
+    /// </summary>
+    public double RoundingRate { get; private set; }
+
+    public override bool Factor(Matrix f, double accuracy = Exact)
     {
-        // Midway between the slowest and the fastest rate, so that stiffness costs only its square root in accuracy.
+        // Midway between the slowest and fastest rate, so that stiffness costs only its square root in accuracy.
         double slowest = double.PositiveInfinity, fastest = 0;
         for (int index = 0; index < n; index++)
         {
@@ -29,6 +34,7 @@ internal sealed class CayleyLyapunov(Compute compute, Workspace memory, int n, G
         }
 
         _shift = Math.Sqrt(Math.Max(slowest, 1e-16 * fastest)) * Math.Sqrt(fastest);
+        RoundingRate = _shift + (fastest / _shift * fastest);
         Entrywise.Combine(_resolvent, -1 / _shift, f, 0, f);
         Diagonal.Add(_resolvent, 1);
         if (!Inversion.Invert(compute, _resolvent))
@@ -38,14 +44,15 @@ internal sealed class CayleyLyapunov(Compute compute, Workspace memory, int n, G
 
         Entrywise.Combine(_transformed, 2, _resolvent, 0, _resolvent);
         Diagonal.Add(_transformed, -1);
-        return stein.Factor(_transformed);
+        return stein.Factor(_transformed, accuracy);
     }
 
     public override void Solve(Gramian gramian, Matrix m, double accuracy = Exact)
     {
         bool transposed = gramian == Gramian.Observability;
         compute.Multiply(_product, _resolvent, m, transposed ? Product.TransposeA : Product.Plain);
-        Symmetric.Multiply(compute, m, _product, _resolvent, transposed ? Product.Plain : Product.TransposeB, 2 / _shift, 0);
+        Product second = transposed ? Product.Plain : Product.TransposeB;
+        Symmetric.Multiply(compute, m, _product, _resolvent, second, 2 / _shift, 0);
         stein.Solve(gramian, m, accuracy);
     }
 }

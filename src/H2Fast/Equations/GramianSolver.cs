@@ -1,6 +1,8 @@
 namespace H2Fast.Equations;
 
-/// <summary>The two equations that share a matrix F. In continuous time, FY + YFᵀ + M = 0 and FᵀX + XF + M = 0.</summary>
+/// <summary>
+/// The two equations that share a matrix F. In continuous time, FY + YFᵀ + M = 0 and FᵀX + XF + M = 0.
+/// </summary>
 internal enum Gramian
 {
     /// <summary>Y = FYFᵀ + M.</summary>
@@ -19,8 +21,10 @@ internal abstract class GramianSolver
     /// <summary>Whether both equations together take little longer than one.</summary>
     public virtual bool SolvesPairs => false;
 
-    /// <summary>Prepares for solves with F, which must stay unchanged until the next call. False if F is not stable.</summary>
-    public abstract bool Factor(Matrix f);
+    /// <summary>Prepares for solves with F, which must then stay unchanged. False if F is not stable.</summary>
+    /// <param name="f">F.</param>
+    /// <param name="accuracy">The roughest solve that is to save work.</param>
+    public abstract bool Factor(Matrix f, double accuracy = Exact);
 
     /// <summary>Overwrites the symmetric M with the solution, which is exactly symmetric.</summary>
     /// <param name="gramian">Which equation.</param>
@@ -28,7 +32,9 @@ internal abstract class GramianSolver
     /// <param name="accuracy">A relative error that is acceptable if it saves work.</param>
     public abstract void Solve(Gramian gramian, Matrix m, double accuracy = Exact);
 
-    /// <summary>As <see cref="Solve"/>, but <paramref name="solution"/> holds a guess, to whose error the accuracy is relative.</summary>
+    /// <summary>
+    /// As <see cref="Solve"/>, from a guess in the solution, to whose error the accuracy is relative.
+    /// </summary>
     /// <remarks><paramref name="change"/> estimates that error, relative to the solution.</remarks>
     public virtual void Improve(Gramian gramian, Matrix m, Matrix solution, double accuracy, double change)
     {
@@ -49,7 +55,4 @@ internal abstract class GramianSolver
         Improve(Gramian.Controllability, w, y, accuracy, change);
         Improve(Gramian.Observability, m, x, accuracy, change);
     }
-
-    /// <summary>What tr(XW) lacks after <see cref="Improve"/>: the residual of X's equation, weighted by Y.</summary>
-    public virtual double CostDefect(Matrix m, Matrix x, Matrix y) => 0;
 }

@@ -10,8 +10,8 @@ namespace H2Fast.Equations;
 internal sealed class Power<T>(Compute compute, Workspace memory, int n)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    // A large product packs its operand anyway, so it transposes for free.
-    private const int LargestWithTranspose = 220;
+    /// <summary>A larger product packs its operand anyway, so it transposes for free.</summary>
+    public const int LargestWithTranspose = 220;
 
     private readonly MatrixView<T> _transposed = n <= LargestWithTranspose ? memory.Matrix<T>(n, n) : default;
     private SparseColumns<T>? _columns, _rows;
@@ -20,17 +20,29 @@ internal sealed class Power<T>(Compute compute, Workspace memory, int n)
 
     public bool IsSparse { get; private set; }
 
+    /// <summary>Above this share of non-zeros GEMM is faster. It falls once rows leave the first-level cache.</summary>
+    public static double DensestSparse(int n) => n <= 160 ? 0.35 : 0.22;
+
+    public void ReserveSparseForms()
+    {
+        _columns ??= NewSparse();
+        _rows ??= NewSparse();
+    }
+
     /// <summary>Builds the other forms from <see cref="Dense"/>.</summary>
-    /// <param name="threshold">The size up to which entries may be left out of the sparse form; null for no such form.</param>
+    /// <param name="threshold">
+    /// The size up to which the sparse form may leave entries out; null for no such form.
+    /// </param>
     /// <param name="spare">An n×n matrix to overwrite.</param>
     public void Prepare(double? threshold, in MatrixView<T> spare)
     {
-        IsSparse = threshold is not null && (_columns ??= NewSparse()).Gather(Dense, T.CreateTruncating(threshold.Value), compute.Width);
+        T faint = T.CreateTruncating(threshold ?? 0);
+        IsSparse = threshold is not null && (_columns ??= NewSparse()).Gather(Dense, faint, compute.Width);
         if (IsSparse || n <= LargestWithTranspose)
         {
             MatrixView<T> transposed = n <= LargestWithTranspose ? _transposed : spare;
             Transposition.Copy(Dense, transposed);
-            IsSparse = IsSparse && (_rows ??= NewSparse()).Gather(transposed, T.CreateTruncating(threshold!.Value), compute.Width);
+            IsSparse = IsSparse && (_rows ??= NewSparse()).Gather(transposed, faint, compute.Width);
         }
     }
 
@@ -46,13 +58,23 @@ internal sealed class Power<T>(Compute compute, Workspace memory, int n)
         }
     }
 
-    /// <summary>sum + weight·PXPᵀ or sum + weight·PᵀXP. It is written to <paramref name="sum"/>, or if it returns true, to <paramref name="spare"/>.</summary>
-    public bool AddImage(Compute worker, Gramian gramian, in MatrixView<T> x, in MatrixView<T> sum, double weight, in MatrixView<T> spare)
+    /// <summary>
+    /// sum + weight·PXPᵀ or sum + weight·PᵀXP. It is written to <paramref name="sum"/>, or if it returns true, to
+    /// <paramref name="spare"/>.
+    /// </summary>
+    public bool AddImage(
+        Compute worker,
+        Gramian gramian,
+        in MatrixView<T> x,
+        in MatrixView<T> sum,
+        double weight,
+        in MatrixView<T> spare)
     {
         if (IsSparse)
         {
             bool isInPlace = x.Flat.Overlaps(sum.Flat);
-            SparseProduct.Congruence(worker, isInPlace ? spare : sum, x, gramian == Gramian.Observability ? _columns! : _rows!, weight, sum);
+            SparseColumns<T> entries = gramian == Gramian.Observability ? _columns! : _rows!;
+            SparseProduct.Congruence(worker, isInPlace ? spare : sum, x, entries, weight, sum);
             return isInPlace;
         }
 
@@ -63,13 +85,14 @@ internal sealed class Power<T>(Compute compute, Workspace memory, int n)
         }
         else
         {
-            worker.Multiply(spare, n <= LargestWithTranspose ? _transposed : Dense, x, n <= LargestWithTranspose ? Product.Plain : Product.TransposeA);
+            bool hasTranspose = n <= LargestWithTranspose;
+            Product form = hasTranspose ? Product.Plain : Product.TransposeA;
+            worker.Multiply(spare, hasTranspose ? _transposed : Dense, x, form);
             Symmetric.Multiply(worker, sum, spare, Dense, Product.Plain, weight);
         }
 
         return false;
     }
 
-    // Above these shares of non-zeros GEMM is faster. The sparse kernel slows once its rows leave the first-level cache.
-    private SparseColumns<T> NewSparse() => new(memory, n, n, n <= 160 ? 0.35 : 0.22);
+    private SparseColumns<T> NewSparse() => new(memory, n, n, DensestSparse(n));
 }

@@ -3,7 +3,9 @@ using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Equations;
 
-/// <summary>How many powers a solve uses, and the weight of the last one's term. No levels means that the powers do not shrink.</summary>
+/// <summary>
+/// How many powers a solve uses, and the weight of the last one's term. No levels means that the powers do not shrink.
+/// </summary>
 internal readonly record struct DoublingPlan(int Levels, double LastWeight);
 
 /// <summary>
@@ -34,6 +36,19 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
     {
         (_known, _prepared, _faint) = (0, 0, faint);
         return Level(0).Dense;
+    }
+
+    /// <summary>Takes now the memory of every level.</summary>
+    public void Reserve()
+    {
+        for (int level = 0; level < _powers.Length; level++)
+        {
+            Power<T> power = Level(level);
+            if (n >= SmallestSparse)
+            {
+                power.ReserveSparseForms();
+            }
+        }
     }
 
     /// <summary>The shortest solve that reaches this accuracy.</summary>
@@ -87,7 +102,8 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
         for (int level = 0; level < plan.Levels; level++)
         {
             ref readonly MatrixView<T> sum = ref isInSpare ? ref spare : ref x;
-            isInSpare ^= _powers[level]!.AddImage(worker, gramian, sum, sum, level + 1 == plan.Levels ? plan.LastWeight : 1, in isInSpare ? ref x : ref spare);
+            double weight = level + 1 == plan.Levels ? plan.LastWeight : 1;
+            isInSpare ^= _powers[level]!.AddImage(worker, gramian, sum, sum, weight, in isInSpare ? ref x : ref spare);
         }
 
         if (isInSpare)
@@ -99,10 +115,18 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
     }
 
     /// <summary>residual = M − X + FXFᵀ, or M − X + FᵀXF.</summary>
-    public void Residual(Compute worker, Gramian gramian, in MatrixView<T> m, in MatrixView<T> x, in MatrixView<T> residual, in MatrixView<T> spare)
+    public void Residual(
+        Compute worker,
+        Gramian gramian,
+        in MatrixView<T> m,
+        in MatrixView<T> x,
+        in MatrixView<T> residual,
+        in MatrixView<T> spare)
     {
         using Profiler.Scope timing = worker.Time(Kernel.Refinement);
-        Span<Vector<T>> result = Entrywise.Vectors(residual), right = Entrywise.Vectors(m)[..result.Length], guess = Entrywise.Vectors(x)[..result.Length];
+        Span<Vector<T>> result = Entrywise.Vectors(residual);
+        Span<Vector<T>> right = Entrywise.Vectors(m)[..result.Length];
+        Span<Vector<T>> guess = Entrywise.Vectors(x)[..result.Length];
         for (int index = 0; index < result.Length; index++)
         {
             result[index] = right[index] - guess[index];
@@ -124,7 +148,8 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
         if (level == _prepared)
         {
             // In a small plant, a power that follows a dense one is not worth looking at.
-            bool mayBeSparse = n >= SmallestSparse && (level == 0 || _powers[level - 1]!.IsSparse || (n > 160 && _faint > 0));
+            bool mayBeSparse = n >= SmallestSparse
+                && (level == 0 || _powers[level - 1]!.IsSparse || (n > 160 && _faint > 0));
             _powers[level]!.Prepare(mayBeSparse ? _faint * (1L << level) : null, _spare);
             _prepared++;
         }
@@ -144,37 +169,50 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
         _known++;
     }
 
-    /// <summary>Zeroes negligible entries, and compares a power with its root. The norm is NaN if any entry is.</summary>
+    /// <summary>Zeroes negligible entries, and compares a power with its root. Any NaN makes the norm NaN.</summary>
     private Measure FlushAndMeasure(in MatrixView<T> power, in MatrixView<T> root)
     {
         Span<Vector<T>> entries = Entrywise.Vectors(power), earlier = Entrywise.Vectors(root)[..entries.Length];
         Vector<T> negligible = new(Negligible), squares = default, products = default;
         T norm = T.Zero;
-        for (int first = 0, step = power.Stride / Vector<T>.Count, used = (n + Vector<T>.Count - 1) / Vector<T>.Count; first < entries.Length; first += step)
+        int step = power.Stride / Vector<T>.Count;
+        int used = (n + Vector<T>.Count - 1) / Vector<T>.Count;
+        for (int first = 0; first < entries.Length; first += step)
         {
             Vector<T> sum = default, columnSquares = default, columnProducts = default;
             for (int index = first; index < first + used; index++)
             {
-                Vector<T> size = Vector.Abs(entries[index]), kept = entries[index] = Vector.AndNot(entries[index], Vector.LessThan(size, negligible));
-                (sum, columnSquares, columnProducts) = (sum + size, columnSquares + (kept * kept), columnProducts + (kept * earlier[index]));
+                Vector<T> size = Vector.Abs(entries[index]);
+                Vector<T> kept = entries[index] = Vector.AndNot(entries[index], Vector.LessThan(size, negligible));
+                sum += size;
+                columnSquares += kept * kept;
+                columnProducts += kept * earlier[index];
             }
 
-            (norm, squares, products) = (T.MaxNative(norm, Vector.Sum(sum)), squares + columnSquares, products + columnProducts);
+            norm = T.MaxNative(norm, Vector.Sum(sum));
+            squares += columnSquares;
+            products += columnProducts;
         }
 
-        double square = double.CreateTruncating(Vector.Sum(squares)), product = double.CreateTruncating(Vector.Sum(products));
+        double square = double.CreateTruncating(Vector.Sum(squares));
+        double product = double.CreateTruncating(Vector.Sum(products));
         double oneNorm = double.IsNaN(square) ? square : double.CreateTruncating(norm), ratio = product / _lastSquare;
-        double sine = Math.Sqrt(Math.Max(1 - (ratio * product / square), 0) + (typeof(T) == typeof(float) ? 1e-6 : 1e-15));
+        double rounding = typeof(T) == typeof(float) ? 1e-6 : 1e-15;
+        double sine = Math.Sqrt(Math.Max(1 - (ratio * product / square), 0) + rounding);
         _lastSquare = square;
 
         // Every eigenvalue of the root has |λ² − rλ| ≤ ‖P² − rP‖, so this margin also proves stability.
         // A decay too slow for the ladder's own levels could be rounding in a closed loop.
-        bool isGeometric = _known > 0 && ratio > 0 && sine * Math.Sqrt(square) < 0.5 * (1 - ratio) && (1 - ratio) * (1L << (_measures.Length - _known)) > 1;
-        return new Measure(oneNorm, ratio, isGeometric ? 0.3 * sine * oneNorm * oneNorm / (1 - (ratio * ratio)) : double.PositiveInfinity);
+        bool isGeometric = _known > 0
+            && ratio > 0
+            && sine * Math.Sqrt(square) < 0.5 * (1 - ratio)
+            && (1 - ratio) * (1L << (_measures.Length - _known)) > 1;
+        double tailError = 0.3 * sine * oneNorm * oneNorm / (1 - (ratio * ratio));
+        return new Measure(oneNorm, ratio, isGeometric ? tailError : double.PositiveInfinity);
     }
 
     /// <param name="Norm">The power's 1-norm.</param>
     /// <param name="Ratio">The r that best fits this power to r times its root.</param>
-    /// <param name="TailError">An estimate of the relative error in stopping at its root and summing the rest as a geometric series.</param>
+    /// <param name="TailError">About the relative error in stopping at its root and summing a geometric tail.</param>
     private readonly record struct Measure(double Norm, double Ratio, double TailError);
 }

@@ -25,7 +25,7 @@ internal sealed class SchurStein : GramianSolver
     /// <summary>Of the last F; NaN if it was not finite or its Schur form was not found.</summary>
     public double SpectralRadius { get; private set; } = double.NaN;
 
-    public override bool Factor(Matrix f)
+    public override bool Factor(Matrix f, double accuracy = Exact)
     {
         using Profiler.Scope timing = _compute.Time(Kernel.Schur, RealSchur.Flops(f.Rows));
         (_isStable, _hasReversed, SpectralRadius) = (false, false, double.NaN);

@@ -2,19 +2,21 @@ using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Equations;
 
-/// <summary>One thread's buffers for doubling in single precision. It only reads the ladders, whose plan must already be made.</summary>
+/// <summary>One thread's buffers for single-precision doubling. It only reads the ladders, already planned.</summary>
 internal sealed class SingleDoubling(Workspace memory, int n, PowerLadder<double> doubles, PowerLadder<float> singles)
 {
     // Right-hand sides are scaled high in float's range, so that small entries and their products stay normal.
     private const double Headroom = 1e12;
 
     private readonly Matrix _residual = memory.Matrix(n, n), _spare = memory.Matrix(n, n);
-    private readonly MatrixView<float> _narrowed = memory.Matrix<float>(n, n), _narrowSpare = memory.Matrix<float>(n, n);
+    private readonly MatrixView<float> _narrowed = memory.Matrix<float>(n, n);
+    private readonly MatrixView<float> _narrowSpare = memory.Matrix<float>(n, n);
 
     /// <summary>Overwrites M with the solution.</summary>
-    public void Solve(Compute compute, Gramian gramian, in Matrix m, DoublingPlan plan) => Add(compute, gramian, m, plan, keep: 0, m);
+    public void Solve(Compute compute, Gramian gramian, in Matrix m, DoublingPlan plan) =>
+        Add(compute, gramian, m, plan, keep: 0, m);
 
-    /// <summary>Corrects a guess from its residual. False if that cancelled most of a diagonal entry, leaving it inaccurate.</summary>
+    /// <summary>Corrects a guess from its residual. False if most of a diagonal entry cancelled in that.</summary>
     public bool Correct(Compute compute, Gramian gramian, in Matrix m, in Matrix solution, DoublingPlan plan)
     {
         doubles.Residual(compute, gramian, m, solution, _residual, _spare);
@@ -30,7 +32,7 @@ internal sealed class SingleDoubling(Workspace memory, int n, PowerLadder<double
         return true;
     }
 
-    /// <summary>target = keep·target + the solution. Returns the factor between that and its single-precision form.</summary>
+    /// <summary>target = keep·target + the solution. Returns its factor over its single-precision form.</summary>
     private double Add(Compute compute, Gramian gramian, in Matrix m, DoublingPlan plan, double keep, in Matrix target)
     {
         double scale = Math.Max(compute.Vectors.LargestMagnitude(m), 1e-290) / Headroom;

@@ -3,11 +3,19 @@ using System.Runtime.CompilerServices;
 
 namespace H2Fast.LinearAlgebra;
 
-/// <summary>What every kernel runs with: a back end, a vector width, threads, scratch memory and perhaps a profiler.</summary>
+/// <summary>
+/// What every kernel runs with: a back end, a vector width, threads, scratch memory, a deadline and perhaps a profiler.
+/// </summary>
 internal sealed class Compute : IDisposable
 {
     // Below about 20 µs of work for each thread, handing it over and moving the data costs more than it saves.
     private const double FlopsPerThread = 2e6;
+
+    // About 50 ms. A longer product is split along its depth, so that it can give up at a deadline.
+    private const double LongestProduct = 3e9;
+
+    // A split leaves at least the depth that GEMM packs at once, and so costs nothing.
+    private const int ShallowestSplit = 256;
 
     private readonly int _smallestNativeProduct;
     private readonly Compute? _owner;
@@ -18,16 +26,25 @@ internal sealed class Compute : IDisposable
     {
         Backend = backend;
         Width = width == VectorWidth.Auto ? Backend.WidestVectors : width;
-        Threads = threads == 0 ? Environment.ProcessorCount : threads;
-        Scratch = new();
+        Threads = CountThreads(threads);
+        Ledger = new();
+        Deadline = new();
+        Scratch = NewWorkspace();
         Profiler = profile ? new Profiler() : null;
         _smallestNativeProduct = backend.SmallestNative(Operation.Gemm, Width);
     }
 
-    private Compute(Compute owner)
+    /// <summary>A worker for one of the parent's threads, or else the parent without its profiler.</summary>
+    private Compute(Compute parent, bool isWorker)
     {
-        (Backend, Width, Threads, Scratch) = (owner.Backend, owner.Width, owner.Threads, owner.Scratch);
-        (_smallestNativeProduct, _owner) = (owner._smallestNativeProduct, owner);
+        Backend = parent.Backend;
+        Width = parent.Width;
+        Threads = isWorker ? 1 : parent.Threads;
+        Ledger = parent.Ledger;
+        Deadline = parent.Deadline;
+        Scratch = isWorker ? NewWorkspace() : parent.Scratch;
+        _smallestNativeProduct = parent._smallestNativeProduct;
+        _owner = isWorker ? null : parent;
     }
 
     public Backend Backend { get; }
@@ -42,27 +59,52 @@ internal sealed class Compute : IDisposable
 
     public Profiler? Profiler { get; }
 
-    /// <summary>The same threads and scratch memory without the profiler, for a kernel whose inner products count as its own work.</summary>
-    public Compute Unprofiled => Profiler is null ? this : field ??= new Compute(this);
+    /// <summary>Counts the scratch memory of every thread, and each <see cref="NewWorkspace"/>.</summary>
+    public MemoryLedger Ledger { get; }
+
+    /// <summary>Checked at the start of every product and every job.</summary>
+    public Deadline Deadline { get; }
+
+    /// <summary>The same without the profiler, for a kernel whose inner products count as its own work.</summary>
+    public Compute Unprofiled => Profiler is null ? this : field ??= new Compute(this, isWorker: false);
 
     /// <summary>The managed vector and matrix-vector kernels of this width.</summary>
-    public VectorKernels Vectors => field ??= VectorKernels.For(Width);
+    public VectorKernels Vectors => VectorKernels.For(Width);
 
-    /// <summary>The library that serves an operation of this size, loaded on first use; null for the managed kernel.</summary>
-    public Lapack? NativeFor(Operation operation, int size) => size >= Backend.SmallestNative(operation, Width) ? Backend.Library : null;
+    /// <summary>The threads that an option asks for, where 0 means one for each processor.</summary>
+    public static int CountThreads(int option) => option == 0 ? Environment.ProcessorCount : option;
+
+    public Workspace NewWorkspace() => new(Ledger);
+
+    /// <summary>Sets scratch memory aside, and starts the threads if the largest job would use them.</summary>
+    public void Reserve(double scratchBytes, double workerScratchBytes, double largestJobFlops)
+    {
+        Scratch.Reserve(scratchBytes);
+        if (PartsFor(largestJobFlops) > 1)
+        {
+            _team ??= StartTeam();
+            Array.ForEach(_workers, worker => worker.Scratch.Reserve(workerScratchBytes));
+        }
+    }
+
+    /// <summary>The library that serves an operation of this size, loaded on first use; null for managed.</summary>
+    public Lapack? NativeFor(Operation operation, int size) =>
+        size >= Backend.SmallestNative(operation, Width) ? Backend.Library : null;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Profiler.Scope Time(Kernel kernel, double flops = 0) => new(Profiler, kernel, flops);
 
     /// <summary>How many threads work of this size deserves, counted in GEMM-speed operations.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int PartsFor(double flops) => flops < 2 * FlopsPerThread ? 1 : (int)Math.Min(Threads, flops / FlopsPerThread);
+    public int PartsFor(double flops) =>
+        flops < 2 * FlopsPerThread ? 1 : (int)Math.Min(Threads, flops / FlopsPerThread);
 
     /// <summary>Runs every part of a job and waits. A single part runs here, with this context as its worker.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Parallel<TJob>(ref TJob job, int parts)
         where TJob : IParallelJob, allows ref struct
     {
+        Deadline.Check();
         if (parts <= 1)
         {
             job.Run(this, 0, 1);
@@ -75,12 +117,22 @@ internal sealed class Compute : IDisposable
 
     /// <summary>C = α·op(A)·op(B) + βC, in doubles or floats. C may not overlap A or B.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Multiply<T>(in MatrixView<T> c, in MatrixView<T> a, in MatrixView<T> b, Product product = Product.Plain, double alpha = 1, double beta = 0)
+    public void Multiply<T>(
+        in MatrixView<T> c,
+        in MatrixView<T> a,
+        in MatrixView<T> b,
+        Product product = Product.Plain,
+        double alpha = 1,
+        double beta = 0)
         where T : unmanaged, INumberBase<T>
     {
-        if (typeof(T) == typeof(double) && c.StartsOneLineColumns && product is Product.Plain or Product.TransposeB && c.Rows <= (int)Width / 64)
+        if (typeof(T) == typeof(double)
+            && c.StartsOneLineColumns
+            && product is Product.Plain or Product.TransposeB
+            && c.Rows <= (int)Width / 64)
         {
-            MultiplyTiny(in AsDoubles(in c), in AsDoubles(in a), in AsDoubles(in b), product == Product.TransposeB, alpha, beta);
+            bool transposeB = product == Product.TransposeB;
+            MultiplyTiny(in AsDoubles(in c), in AsDoubles(in a), in AsDoubles(in b), transposeB, alpha, beta);
         }
         else
         {
@@ -88,13 +140,18 @@ internal sealed class Compute : IDisposable
         }
     }
 
-    /// <summary>Overwrites A's lower triangle with L, where A = LLᵀ; the rest becomes unspecified. False if A is not positive definite.</summary>
+    /// <summary>
+    /// Overwrites A's lower triangle with L, where A = LLᵀ; the rest becomes unspecified. False if A is not positive
+    /// definite.
+    /// </summary>
     public bool Cholesky(Matrix a)
     {
         int n = a.Rows;
         a.RequireShape(n, n);
         using Profiler.Scope timing = Time(Kernel.Cholesky, n / 3.0 * n * n);
-        return NativeFor(Operation.Cholesky, n) is Lapack library ? library.Cholesky(a) : LinearAlgebra.Cholesky.Factor(Unprofiled, a);
+        return NativeFor(Operation.Cholesky, n) is Lapack library
+            ? library.Cholesky(a)
+            : LinearAlgebra.Cholesky.Factor(Unprofiled, a);
     }
 
     /// <summary>
@@ -109,12 +166,14 @@ internal sealed class Compute : IDisposable
         using Profiler.Scope timing = Time(Kernel.Schur, RealSchur.Flops(n));
         double largest = Vectors.LargestMagnitude(a);
         return double.IsFinite(largest)
-            && (NativeFor(Operation.Schur, n) is Lapack library ? library.Schur(a, u, Scratch) : RealSchur.Factor(Unprofiled, a, u, largest));
+            && (NativeFor(Operation.Schur, n) is Lapack library
+                ? library.Schur(a, u, Scratch)
+                : RealSchur.Factor(Unprofiled, a, u, largest));
     }
 
     /// <summary>
-    /// Overwrites the symmetric A, of which the lower triangle is read, with its eigenvectors, and gives the eigenvalues
-    /// in ascending order. False if A is not finite or the iteration reaches its cap.
+    /// Overwrites the symmetric A, of which the lower triangle is read, with its eigenvectors, and gives the
+    /// eigenvalues in ascending order. False if A is not finite or the iteration reaches its cap.
     /// </summary>
     public bool SymmetricEigen(Matrix a, Span<double> values)
     {
@@ -122,10 +181,15 @@ internal sealed class Compute : IDisposable
         a.RequireShape(n, n);
         using Profiler.Scope timing = Time(Kernel.SymmetricEigen, 4.0 * n * n * n);
         return double.IsFinite(Vectors.LargestInLowerTriangle(a))
-            && (NativeFor(Operation.SymmetricEigen, n) is Lapack library ? library.SymmetricEigen(a, values, Scratch) : LinearAlgebra.SymmetricEigen.Factor(Unprofiled, a, values));
+            && (NativeFor(Operation.SymmetricEigen, n) is Lapack library
+                ? library.SymmetricEigen(a, values, Scratch)
+                : LinearAlgebra.SymmetricEigen.Factor(Unprofiled, a, values));
     }
 
-    /// <summary>Reduces the finite symmetric A to QᵀAQ. Its lower triangle is read, and keeps Q as <see cref="Householder"/> describes.</summary>
+    /// <summary>
+    /// Reduces the finite symmetric A to QᵀAQ. Its lower triangle is read, and keeps Q as <see cref="Householder"/>
+    /// describes.
+    /// </summary>
     public void Tridiagonalise(Matrix a, Tridiagonal result)
     {
         int n = result.Diagonal.Length;
@@ -177,9 +241,11 @@ internal sealed class Compute : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void MultiplyAny<T>(in MatrixView<T> c, in MatrixView<T> a, in MatrixView<T> b, Product product, double alpha, double beta)
+    private void MultiplyAny<T>(
+        in MatrixView<T> c, in MatrixView<T> a, in MatrixView<T> b, Product product, double alpha, double beta)
         where T : unmanaged, INumberBase<T>
     {
+        Deadline.Check();
         bool transposeA = (product & Product.TransposeA) != 0, transposeB = (product & Product.TransposeB) != 0;
         int depth = transposeA ? a.Rows : a.Columns;
         c.RequireShape(transposeA ? a.Columns : a.Rows, transposeB ? b.Rows : b.Columns);
@@ -192,7 +258,13 @@ internal sealed class Compute : IDisposable
             GemmJob<T> job = new(c, a, b, product, alpha, beta);
             Parallel(ref job, parts);
         }
-        else if (c.Rows >= _smallestNativeProduct && Math.Min(c.Columns, depth) >= _smallestNativeProduct && Backend.Library is Lapack library)
+        else if (flops > LongestProduct && depth >= 2 * ShallowestSplit)
+        {
+            MultiplyInHalves(c, a, b, product, alpha, beta);
+        }
+        else if (c.Rows >= _smallestNativeProduct
+            && Math.Min(c.Columns, depth) >= _smallestNativeProduct
+            && Backend.Library is Lapack library)
         {
             library.Multiply(c, a, b, product, T.CreateTruncating(alpha), T.CreateTruncating(beta));
         }
@@ -204,8 +276,26 @@ internal sealed class Compute : IDisposable
         timing.Dispose();
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void MultiplyInHalves<T>(
+        in MatrixView<T> c, in MatrixView<T> a, in MatrixView<T> b, Product product, double alpha, double beta)
+        where T : unmanaged, INumberBase<T>
+    {
+        bool transposeA = (product & Product.TransposeA) != 0, transposeB = (product & Product.TransposeB) != 0;
+        int depth = transposeA ? a.Rows : a.Columns;
+        for (int half = 0; half < 2; half++)
+        {
+            int first = depth * half / 2;
+            int count = (depth * (half + 1) / 2) - first;
+            MatrixView<T> left = transposeA ? a.Block(first, 0, count, c.Rows) : a.Block(0, first, c.Rows, count);
+            MatrixView<T> right = transposeB ? b.Block(0, first, b.Rows, count) : b.Block(first, 0, count, b.Columns);
+            Unprofiled.MultiplyAny(c, left, right, product, alpha, half == 0 ? beta : 1);
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void MultiplyHere<T>(in MatrixView<T> c, in MatrixView<T> a, in MatrixView<T> b, Product product, T alpha, T beta)
+    private void MultiplyHere<T>(
+        in MatrixView<T> c, in MatrixView<T> a, in MatrixView<T> b, Product product, T alpha, T beta)
         where T : unmanaged, INumberBase<T>
     {
         if (Width == VectorWidth.Bits512)
@@ -222,7 +312,7 @@ internal sealed class Compute : IDisposable
         }
     }
 
-    // A native library is held to one thread in each call, so workers may use it without nesting its threads in ours.
+    // A native library is held to one thread in each call, so its threads never nest in ours.
     private ThreadTeam StartTeam()
     {
         if (_owner is not null)
@@ -230,7 +320,7 @@ internal sealed class Compute : IDisposable
             return _owner._team ?? _owner.StartTeam();
         }
 
-        _workers = [.. Enumerable.Range(0, Threads).Select(_ => new Compute(Backend, Width))];
+        _workers = [.. Enumerable.Range(0, Threads).Select(_ => new Compute(this, isWorker: true))];
         return _team = new ThreadTeam(_workers);
     }
 }

@@ -8,37 +8,35 @@ internal static class MemoryBudget
     // Asking the runtime for the machine's memory allocates, so small requests skip the question.
     public const double AlwaysFits = 64e6;
 
-    public static void CheckPlant(int states, int inputs)
-    {
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(states);
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(inputs);
+    // A machine is filled only by chunks of at least this size, which is one matrix of about 700 states.
+    private const double SmallestWatchedChunk = 4e6;
 
-        // About 32 n×n matrices, 40 of the gain's size, and one packed m×m block for each state.
-        double n = states, m = inputs;
-        double blocks = n * m * m / 2, rest = (32 * n * n) + (40 * n * m) + (8 * m * m);
-        if (Math.Max(states, inputs) > LargestDimension)
-        {
-            throw new InsufficientMemoryException(
-                $"A plant with {(states >= inputs ? $"{states} states" : $"{inputs} inputs")} is above the limit of {LargestDimension} states or inputs. It would need at least {Format(8 * (rest + blocks))} of memory.");
-        }
-
-        // The blocks are checked after presolve, since a sparse pattern or valves shrink them.
-        if (8 * rest > AlwaysFits)
-        {
-            Check(8 * rest, $"A plant with {states} states and {inputs} inputs");
-        }
-    }
+    /// <summary>The machine's memory, or its container's; infinite if the runtime does not know.</summary>
+    public static double Available =>
+        GC.GetGCMemoryInfo().TotalAvailableMemoryBytes is long bytes and > 0 ? bytes : double.PositiveInfinity;
 
     /// <param name="bytes">The memory needed.</param>
     /// <param name="subject">What needs it, as the start of a sentence.</param>
     /// <param name="advice">A closing sentence.</param>
     public static void Check(double bytes, string subject, string advice = "")
     {
-        if (bytes > AlwaysFits && GC.GetGCMemoryInfo().TotalAvailableMemoryBytes is long available and > 0 && bytes > available)
+        if (bytes > AlwaysFits && Available is double available && bytes > available)
         {
-            throw new InsufficientMemoryException($"{subject} would need about {Format(bytes)} of memory, and this machine has {Format(available)}. {advice}".TrimEnd());
+            string figures = $"would need about {Format(bytes)} of memory, and this machine has {Format(available)}";
+            throw new InsufficientMemoryException($"{subject} {figures}. {advice}".TrimEnd());
         }
     }
 
-    private static string Format(double bytes) => FormattableString.Invariant($"{bytes / 1e9:N1} GB");
+    /// <summary>
+    /// Turns growth past the machine's memory into an exception, where the system would end the process.
+    /// </summary>
+    public static void CheckGrowth(double bytes)
+    {
+        if (bytes >= SmallestWatchedChunk)
+        {
+            Check(Environment.WorkingSet + bytes, "The next step", "A loop that drains slowly needs the most.");
+        }
+    }
+
+    public static string Format(double bytes) => FormattableString.Invariant($"{bytes / 1e9:N1} GB");
 }

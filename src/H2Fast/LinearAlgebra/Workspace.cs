@@ -3,22 +3,30 @@ using System.Runtime.InteropServices;
 namespace H2Fast.LinearAlgebra;
 
 /// <summary>
-/// A stack of 64-byte-aligned native memory. What is taken outside a <see cref="Scope"/> lives until disposal; what is
-/// taken inside one returns to the pool when the scope ends, so steady work never reaches the system's allocator.
+/// A stack of 64-byte-aligned native memory. What is taken outside a <see cref="Scope"/> lives until disposal; what
+/// is taken inside one returns to the pool when the scope ends, so steady work never reaches the system's allocator.
 /// </summary>
-internal sealed unsafe class Workspace : IDisposable
+internal sealed unsafe class Workspace(MemoryLedger ledger) : IDisposable
 {
     public const int Alignment = 64;
     private const int SmallestChunk = 64 * 1024;
+
+    // One line for the header, and one so that a vector load may start at the last entry.
+    private const int ChunkOverhead = 2 * Alignment;
 
     // Chunks are linked through their own headers, so growing never touches the managed heap.
     private Chunk* _first;
     private Chunk* _current;
     private nuint _used;
 
+    public Workspace()
+        : this(new MemoryLedger())
+    {
+    }
+
     ~Workspace() => Free();
 
-    /// <summary>The stride that aligns every column and keeps neighbouring columns out of the same cache set.</summary>
+    /// <summary>The stride that aligns every column and keeps its neighbours out of the same cache set.</summary>
     public static int StrideFor<T>(int rows)
         where T : unmanaged
     {
@@ -29,6 +37,9 @@ internal sealed unsafe class Workspace : IDisposable
 
     /// <summary>A zeroed matrix, padding included.</summary>
     public Matrix Matrix(int rows, int columns) => Matrix<double>(rows, columns);
+
+    /// <summary>A zeroed matrix of another's shape.</summary>
+    public Matrix Like(in Matrix model) => Matrix(model.Rows, model.Columns);
 
     public MatrixView<T> Matrix<T>(int rows, int columns)
         where T : unmanaged
@@ -51,6 +62,13 @@ internal sealed unsafe class Workspace : IDisposable
         where T : unmanaged => Matrix<T>(length, 1).Column(0);
 
     public Scope Enter() => new(this);
+
+    /// <summary>Puts one chunk of this size in the pool, so that taking up to that much allocates nothing.</summary>
+    public void Reserve(double bytes)
+    {
+        using Scope scope = Enter();
+        Take((nuint)bytes);
+    }
 
     /// <summary>Returns everything to the pool. Views taken earlier must not be used again.</summary>
     public void Rewind()
@@ -90,9 +108,10 @@ internal sealed unsafe class Workspace : IDisposable
         Chunk* chunk = link;
         if (chunk == null)
         {
-            // One line for the header, and one so that a vector load may start at the last entry.
             nuint capacity = Math.Max(bytes, SmallestChunk);
-            chunk = (Chunk*)NativeMemory.AlignedAlloc(capacity + (2 * Alignment), Alignment);
+            MemoryBudget.CheckGrowth(capacity);
+            chunk = (Chunk*)NativeMemory.AlignedAlloc(capacity + ChunkOverhead, Alignment);
+            ledger.Add((long)capacity + ChunkOverhead);
             chunk->Capacity = capacity;
         }
         else
@@ -111,6 +130,7 @@ internal sealed unsafe class Workspace : IDisposable
         while (_first != null)
         {
             Chunk* next = _first->Next;
+            ledger.Remove((long)_first->Capacity + ChunkOverhead);
             NativeMemory.AlignedFree(_first);
             _first = next;
         }

@@ -5,79 +5,107 @@ using static H2Fast.LinearAlgebra.Entrywise;
 
 namespace H2Fast.Methods;
 
+/// <summary>Which Hessian a Newton system has.</summary>
+/// <param name="IsTrue">False for the Gauss–Newton matrix, which needs no Stein solve.</param>
+/// <param name="Accuracy">The relative accuracy of the true Hessian's solves.</param>
+/// <param name="Forcing">The share of the residual's square that conjugate gradients may leave.</param>
+/// <param name="Secants">Added to the Gauss–Newton matrix.</param>
+internal readonly record struct HessianModel(bool IsTrue, double Accuracy, double Forcing, SecantCorrection? Secants)
+{
+    // Solving a system much more finely than its matrix is known would be wasted.
+    private const double RoughAccuracy = 3e-2, RoughForcing = 0.1;
+    private const double FineAccuracy = 1e-6, FineForcing = 1e-4;
+
+    public static HessianModel Rough => new(IsTrue: true, RoughAccuracy, RoughForcing, null);
+
+    public static HessianModel Fine => new(IsTrue: true, FineAccuracy, FineForcing, null);
+
+    public static HessianModel Exact => Fine with { Accuracy = 0 };
+
+    public static HessianModel GaussNewton(SecantCorrection? secants = null) => new(false, 0, RoughForcing, secants);
+}
+
 /// <summary>How a solve of the Newton system ended.</summary>
 /// <param name="Length">The step's length in the norm of P.</param>
 /// <param name="IsAtEdge">Whether the trust region cut it short.</param>
 internal readonly record struct NewtonStep(double Length, bool IsAtEdge);
 
-/// <summary>
-/// The matrix H + B̄ᵀdiag(w)B̄ on the faces, and conjugate gradients on it. It is the block-diagonal P plus a remainder
-/// with no barrier term in it, and P times a search direction follows from the recurrence, so the weights cost no accuracy.
-/// </summary>
-internal sealed class NewtonSystem(Engine engine)
+/// <summary>What a search for negative curvature found.</summary>
+internal enum Curvature
 {
-    /// <summary>The accuracy that leaves out the Hessian's two Stein solves, which gives the Gauss–Newton model.</summary>
-    public const double GaussNewton = double.PositiveInfinity;
+    /// <summary>Almost surely, no direction curves downwards.</summary>
+    Upward,
 
+    /// <summary>Some direction does.</summary>
+    Downward,
+
+    /// <summary>The search reached its cap or the deadline first.</summary>
+    Unsettled,
+}
+
+/// <summary>
+/// The matrix H + B̄ᵀdiag(w)B̄ on the faces, and conjugate gradients on it. It is P plus a remainder with no barrier
+/// term in it, and P times a search direction follows from the recurrence, so the weights cost no accuracy.
+/// </summary>
+internal sealed class NewtonSystem(
+    Compute compute, Workspace memory, IObjective objective, IPreconditioner preconditioner)
+{
+    // A system that needs more is so ill conditioned that a fresh gradient is the better buy.
     private const int MostSteps = 200;
+
+    // The search for curvature must reach a far smaller residual, and runs once.
+    private const int MostSearchSteps = 2 * MostSteps;
 
     // Curvature smaller than this share of P's is flat: singular weights make whole valleys of equal cost.
     private const double Flat = 1e-6;
 
-    private readonly Compute _compute = engine.Compute;
-    private readonly CostFunction _cost = engine.Cost;
-    private readonly ColumnBlocks _blocks = engine.Presolve.Blocks;
-    private readonly Matrix _offDiagonal = engine.Memory.Matrix(engine.Problem.States, engine.Problem.States);
-    private readonly Matrix _residual = engine.NewGain(), _preconditioned = engine.NewGain(), _direction = engine.NewGain();
-    private readonly Matrix _directionByP = engine.NewGain(), _remainder = engine.NewGain(), _weighted = engine.NewGain();
+    // One direction has under 2% of its typical share of the noise, whose variance is 1/3, about once in 60 draws.
+    private const double SearchResidualSquared = 0.02 * 0.02 / 3;
+
+    private readonly Matrix _residual = memory.Like(objective.Gain);
+    private readonly Matrix _preconditioned = memory.Like(objective.Gain);
+    private readonly Matrix _direction = memory.Like(objective.Gain);
+    private readonly Matrix _directionByP = memory.Like(objective.Gain);
+    private readonly Matrix _directionByRemainder = memory.Like(objective.Gain);
     private double _residualSquared, _directionSquared;
 
-    /// <summary>The accuracy of the Hessian's Stein solves, or <see cref="GaussNewton"/>.</summary>
-    public double Accuracy { get; set; }
+    /// <summary>Factors P at the objective's gain.</summary>
+    public void Factor(in Matrix slackWeights) =>
+        preconditioner.Factor(objective.Occupancy, objective.InputCurvature, slackWeights);
 
-    /// <summary>Added to the Gauss–Newton model.</summary>
-    public SecantCorrection Correction { get; } = new(engine);
-
-    /// <summary>Takes Y from the gain just evaluated.</summary>
-    public void Rebase()
+    /// <summary>
+    /// Steihaug's method: stops at the trust region's edge, or when the residual's square in P⁻¹ is small.
+    /// </summary>
+    public NewtonStep Solve(in HessianModel model, in Matrix right, in Matrix step, double radius, double smallEnough)
     {
-        _blocks.WeighBy(_cost.Y);
-        Copy(_cost.Y, _offDiagonal);
-        for (int index = 0; index < _offDiagonal.Rows; index++)
-        {
-            _offDiagonal[index, index] = 0;
-        }
-    }
-
-    public void Factor(in Matrix slackWeights) => _blocks.Factor(_cost.S, slackWeights);
-
-    /// <summary>Steihaug's method: stops at the trust region's edge, or when the residual's square in P⁻¹ is small enough.</summary>
-    public NewtonStep Solve(in Matrix right, in Matrix step, double radius, double smallEnough)
-    {
-        using Profiler.Scope timing = _compute.Time(Kernel.ConjugateGradient);
+        using Profiler.Scope timing = compute.Time(Kernel.ConjugateGradient);
         step.Flat.Clear();
         Copy(right, _residual);
         Begin();
-        smallEnough = Math.Min(smallEnough, (Accuracy < 1e-4 ? 1e-4 : 0.1) * _residualSquared);
+        smallEnough = Math.Min(smallEnough, model.Forcing * _residualSquared);
         double stepSquared = 0, overlap = 0;
         for (int steps = 0; steps < MostSteps && _residualSquared > smallEnough; steps++)
         {
-            double curvature = Curvature(Accuracy), length = _residualSquared / curvature;
+            double curvature = CurvatureAlongDirection(model);
+            double length = _residualSquared / curvature;
             double reached = stepSquared + (length * ((2 * overlap) + (length * _directionSquared)));
             if (!(curvature > 0 && reached < radius * radius))
             {
-                double toEdge = Math.Sqrt(Square(overlap / _directionSquared) + (((radius * radius) - stepSquared) / _directionSquared)) - (overlap / _directionSquared);
-                Add(step, toEdge, _direction);
+                double behind = overlap / _directionSquared;
+                double room = ((radius * radius) - stepSquared) / _directionSquared;
+                Add(step, Math.Sqrt((behind * behind) + room) - behind, _direction);
                 return new NewtonStep(radius, IsAtEdge: true);
             }
 
             Add(step, length, _direction);
-            (stepSquared, overlap) = (reached, overlap + (length * _directionSquared));
+            stepSquared = reached;
+            overlap += length * _directionSquared;
             double ratio = Reduce(length);
-            if (_residualSquared <= smallEnough || (Accuracy != GaussNewton && engine.Log.IsInterrupted))
+            if (_residualSquared <= smallEnough || (model.IsTrue && compute.Deadline.HasPassed))
             {
-                // One more block step is free, and makes the pressed slacks exact. The true Hessian can be too far above P for it.
-                Add(step, Accuracy == GaussNewton ? 1 : 0, _preconditioned);
+                // One more block step is free, and makes the pressed slacks exact.
+                // The true Hessian can be too far above P for it.
+                Add(step, model.IsTrue ? 0 : 1, _preconditioned);
                 break;
             }
 
@@ -90,71 +118,67 @@ internal sealed class NewtonSystem(Engine engine)
 
     /// <summary>
     /// The Lanczos process on seeded noise, in the form of conjugate gradients. The residual cannot fall below the
-    /// noise's share along any direction of negative curvature, so once it is far below that, there is almost surely none.
+    /// noise's share along any direction of negative curvature, so once it is far below that, there is hardly one.
     /// </summary>
-    /// <returns>The least curvature seen, relative to P's; if negative, <paramref name="direction"/> has it and has unit length. NaN if interrupted.</returns>
-    public double LeastCurvature(ref SeededRandom random, double accuracy, in Matrix direction)
+    /// <param name="model">The Hessian.</param>
+    /// <param name="random">The noise.</param>
+    /// <param name="downward">Receives a direction that curves downwards, of unit length, if one is found.</param>
+    /// <param name="least">The least curvature seen, relative to P's.</param>
+    public Curvature SearchCurvature(
+        in HessianModel model, ref SeededRandom random, in Matrix downward, out double least)
     {
-        using Profiler.Scope timing = _compute.Time(Kernel.ConjugateGradient);
+        using Profiler.Scope timing = compute.Time(Kernel.ConjugateGradient);
         random.Fill(_residual);
-        _blocks.Colour(_residual);
+        preconditioner.Colour(_residual);
         Begin();
-
-        // Each entry of the noise has variance 1/3, and one direction has under 2% of its typical share about once in 60 draws.
-        double least = 1, smallEnough = Square(0.02) / 3;
-        for (int steps = 0; steps < 2 * MostSteps && _residualSquared > smallEnough; steps++)
+        least = 1;
+        for (int steps = 0; _residualSquared > SearchResidualSquared; steps++)
         {
-            double curvature = Curvature(accuracy) + (Flat * _directionSquared);
+            if (steps == MostSearchSteps || compute.Deadline.HasPassed)
+            {
+                return Curvature.Unsettled;
+            }
+
+            double curvature = CurvatureAlongDirection(model) + (Flat * _directionSquared);
+            least = Math.Min(least, curvature / _directionSquared);
             if (!(curvature > 0))
             {
-                Combine(direction, 1 / Math.Sqrt(_directionSquared), _direction, 0, _direction);
-                return (curvature / _directionSquared) - Flat;
+                Combine(downward, 1 / Math.Sqrt(_directionSquared), _direction, 0, _direction);
+                return double.IsNaN(curvature) ? Curvature.Unsettled : Curvature.Downward;
             }
 
-            if (engine.Log.IsInterrupted)
-            {
-                return double.NaN;
-            }
-
-            least = Math.Min(least, curvature / _directionSquared);
-            Add(_remainder, Flat, _directionByP);
+            Add(_directionByRemainder, Flat, _directionByP);
             Turn(Reduce(_residualSquared / curvature));
         }
 
-        return least;
+        return double.IsNaN(_residualSquared) ? Curvature.Unsettled : Curvature.Upward;
     }
-
-    private static double Square(double value) => value * value;
 
     private void Begin()
     {
-        _blocks.Solve(_residual, _direction);
+        preconditioner.Solve(_residual, _direction);
         Copy(_residual, _directionByP);
         _residualSquared = _directionSquared = Dot(_residual, _direction);
     }
 
-    private double Curvature(double accuracy)
+    private double CurvatureAlongDirection(in HessianModel model)
     {
-        _compute.Multiply(_weighted, _direction, _cost.S);
-        _compute.Multiply(_remainder, _offDiagonal, _weighted, alpha: 2);
-        if (accuracy == GaussNewton)
+        objective.MultiplyOffBlocks(_direction, _directionByRemainder);
+        model.Secants?.AddProduct(_direction, _directionByRemainder);
+        if (model.IsTrue)
         {
-            Correction.AddProduct(_direction, _remainder);
-        }
-        else
-        {
-            _cost.AddCoupling(_direction, _remainder, accuracy);
+            objective.AddCoupling(_direction, _directionByRemainder, model.Accuracy);
         }
 
-        return _directionSquared + Dot(_direction, _remainder);
+        return _directionSquared + Dot(_direction, _directionByRemainder);
     }
 
-    /// <summary>Updates the residual for a step along the direction, and returns the ratio of its new square to its old.</summary>
+    /// <summary>Updates the residual for a step along the direction. Returns its new square over its old.</summary>
     private double Reduce(double length)
     {
         Add(_residual, -length, _directionByP);
-        Add(_residual, -length, _remainder);
-        _blocks.Solve(_residual, _preconditioned);
+        Add(_residual, -length, _directionByRemainder);
+        preconditioner.Solve(_residual, _preconditioned);
         double before = _residualSquared;
         _residualSquared = Dot(_residual, _preconditioned);
         return _residualSquared / before;

@@ -1,32 +1,44 @@
+using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
+using H2Fast.Objective;
 
 namespace H2Fast.Methods;
 
-/// <summary>Measures how much lower the cost could be near the engine's gain.</summary>
-internal sealed class Optimality(Engine engine)
+/// <summary>Measures how much lower the cost could be near the objective's gain.</summary>
+internal sealed class Optimality(
+    Workspace memory, IObjective objective, LogBarrier barrier, IPreconditioner preconditioner, double tolerance)
 {
-    private readonly Matrix _residual = engine.NewGain(), _correction = engine.NewGain();
+    // A cost that has fallen this far below the first counts as zero.
+    private const double VanishedShare = 1e-20;
+
+    // Fitted multipliers seldom lower the gap and decrement by more than this factor, so fitting waits until then.
+    private const double MostGainedByFitting = 4;
+
+    private readonly Matrix _residual = memory.Like(objective.Gain), _correction = memory.Like(objective.Gain);
     private double _smallestScale;
 
-    /// <summary>The cost that errors are relative to. It stops short of zero, where no relative error could be reached.</summary>
+    /// <summary>What errors are relative to. It stops short of zero, where no relative error can be reached.</summary>
     public double Scale { get; private set; }
 
     /// <summary>The error in the cost that the tolerance allows.</summary>
-    public double Allowance => engine.Options.Tolerance * Scale;
+    public double Allowance => tolerance * Scale;
 
-    /// <summary>The square of the Lagrangian's gradient in the norm of P⁻¹: about twice what a Newton step would gain.</summary>
+    /// <summary>The Lagrangian's gradient squared, in the norm of P⁻¹: about twice what a step would gain.</summary>
     public double Decrement { get; private set; }
 
-    public void Begin() => Scale = Math.Max(engine.Cost.Scale, _smallestScale = Math.Max(1e-20 * engine.Cost.Scale, 1e-250));
+    public void Begin()
+    {
+        _smallestScale = Math.Max(VanishedShare * objective.Scale, Objectives.SmallestScale);
+        Scale = Math.Max(objective.Scale, _smallestScale);
+    }
 
-    /// <summary>Also factors the Newton system at this gain.</summary>
+    /// <summary>Also factors the preconditioner at this gain.</summary>
     public void Measure()
     {
-        Scale = Math.Max(engine.Cost.Scale, _smallestScale);
-        engine.Model.Rebase();
-        engine.Model.Factor(engine.Barrier.Weights);
-        engine.Barrier.Balance(engine.Barrier.Multipliers, engine.Cost.Gradient, _residual);
-        engine.Presolve.Blocks.Solve(_residual, _correction);
+        Scale = Math.Max(objective.Scale, _smallestScale);
+        preconditioner.Factor(objective.Occupancy, objective.InputCurvature, barrier.Weights);
+        barrier.Balance(barrier.Multipliers, objective.Gradient, _residual);
+        preconditioner.Solve(_residual, _correction);
         Decrement = Math.Abs(Entrywise.Dot(_residual, _correction));
     }
 
@@ -36,12 +48,12 @@ internal sealed class Optimality(Engine engine)
     /// </summary>
     public bool IsWithin(double gap, double stationarity)
     {
-        if (!(engine.Barrier.Gap + Decrement <= 4 * (gap + stationarity)))
+        if (!(barrier.Gap + Decrement <= MostGainedByFitting * (gap + stationarity)))
         {
             return false;
         }
 
-        (double impliedGap, double absorbed) = engine.Barrier.Implied(_correction);
+        (double impliedGap, double absorbed) = barrier.Implied(_correction);
         return impliedGap <= gap && Decrement - absorbed <= stationarity;
     }
 }

@@ -1,42 +1,59 @@
 using System.Numerics;
 using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
+using H2Fast.Objective;
 using static H2Fast.LinearAlgebra.Entrywise;
 using Lanes = System.Numerics.Vector<double>;
 
 namespace H2Fast.Methods;
 
-/// <summary>Carries the previous answer over to a changed plant, so that the constraints it pressed on are still just met.</summary>
-internal sealed class WarmStart(Engine engine)
+/// <summary>
+/// Carries the previous answer over to a changed plant, so that the constraints it pressed on stay met.
+/// </summary>
+internal sealed class WarmStart(
+    Compute compute, Workspace memory, IObjective objective, FeasibleSet set, LogBarrier barrier)
 {
-    private readonly Matrix _forces = engine.Presolve.Map.NewSlacks(engine.Memory);
-    private readonly Matrix _right = engine.NewGain(), _correction = engine.NewGain();
-    private int _layout, _facesVersion;
+    /// <summary>How far inside a start without multipliers is drawn, so that the barrier can move it freely.</summary>
+    public const double ColdMargin = 1e-2;
 
-    /// <summary>Notes what the barrier's slacks refer to, at the end of a solve.</summary>
-    public void Remember(bool multipliersHold) => (_layout, _facesVersion) = (multipliersHold ? engine.Presolve.Map.Layout : -1, engine.Presolve.Faces.Version);
+    // With multipliers: room for the active constraints to change if the constraints have, and else only for rounding.
+    private const double ChangedMargin = 1e-7, UnchangedMargin = 1e-14;
 
-    /// <summary>Moves the engine's gain strictly inside the new faces. False if the multipliers no longer apply.</summary>
-    public bool Adapt(bool constraintsChanged)
+    private readonly Matrix _forces = set.Map.NewSlacks(memory);
+    private readonly Matrix _right = memory.Like(objective.Gain), _correction = memory.Like(objective.Gain);
+
+    // The rows that the barrier's multipliers belong to; null if they do not match the answer.
+    private int? _layout;
+    private int? _facesVersion;
+
+    /// <summary>Notes what the answer and the barrier refer to, at the end of a solve.</summary>
+    public void Remember(bool multipliersHold)
     {
-        using Profiler.Scope timing = engine.Compute.Time(Kernel.Barrier);
-        (Presolve presolve, Matrix gain) = (engine.Presolve, engine.Cost.Gain);
-        bool hasNewFaces = _facesVersion != presolve.Faces.Version;
+        _layout = multipliersHold ? set.Map.Layout : null;
+        _facesVersion = set.IsDecided ? set.Faces.Version : null;
+    }
+
+    /// <summary>
+    /// Moves the previous answer strictly inside the new faces. False if the multipliers do not apply.
+    /// </summary>
+    public bool Adapt(in Matrix gain, bool constraintsChanged)
+    {
+        using Profiler.Scope timing = compute.Time(Kernel.Barrier);
+        bool hasNewFaces = _facesVersion != set.Faces.Version;
         if (hasNewFaces)
         {
-            presolve.MoveOntoFaces(gain);
+            set.MoveOntoFaces(gain);
         }
 
-        if (_layout != presolve.Map.Layout)
+        if (_layout != set.Map.Layout)
         {
-            presolve.MoveInside(gain, 1e-2);
+            set.MoveInside(gain, ColdMargin);
             return false;
         }
 
         if (hasNewFaces)
         {
-            engine.Model.Rebase();
-            engine.Model.Factor(engine.Barrier.Weights);
+            set.Preconditioner.Factor(objective.Occupancy, objective.InputCurvature, barrier.Weights);
         }
 
         if (constraintsChanged)
@@ -44,24 +61,26 @@ internal sealed class WarmStart(Engine engine)
             RestoreSlacks(gain);
         }
 
-        // The margin leaves room for the active constraints to change.
-        presolve.MoveInside(gain, constraintsChanged ? 1e-7 : 1e-14);
+        set.MoveInside(gain, constraintsChanged ? ChangedMargin : UnchangedMargin);
         return true;
     }
 
-    /// <summary>The least change in K that gives the slacks their old values, each weighted by how hard it was pressed.</summary>
+    /// <summary>
+    /// The least change in K that gives the slacks their old values, weighted by how each was pressed.
+    /// </summary>
     private void RestoreSlacks(in Matrix gain)
     {
-        SlackMap map = engine.Presolve.Map;
-        Matrix forces = map.Evaluate(engine.Compute, gain, _forces);
-        Span<Lanes> force = Vectors(forces), old = Vectors(engine.Barrier.Slacks), weights = Vectors(engine.Barrier.Weights), live = Vectors(engine.Presolve.Faces.Live);
+        Matrix forces = set.Map.Evaluate(compute, gain, _forces);
+        Span<Lanes> force = Vectors(forces), old = Vectors(barrier.Slacks);
+        Span<Lanes> weights = Vectors(barrier.Weights), live = Vectors(set.Faces.Live);
         for (int index = 0; index < force.Length; index++)
         {
-            force[index] = Vector.ConditionalSelect(Vector.GreaterThan(live[index], Lanes.Zero), weights[index] * (old[index] - force[index]), Lanes.Zero);
+            Lanes restoring = weights[index] * (old[index] - force[index]);
+            force[index] = Vector.ConditionalSelect(Vector.GreaterThan(live[index], Lanes.Zero), restoring, Lanes.Zero);
         }
 
-        engine.Compute.Multiply(_right, forces, map.Coefficients, Product.TransposeB);
-        engine.Presolve.Blocks.Solve(_right, _correction);
+        set.Map.Gather(compute, forces, _right, keep: 0);
+        set.Preconditioner.Solve(_right, _correction);
         if (double.IsFinite(Dot(_correction, _correction)))
         {
             Add(gain, 1, _correction);

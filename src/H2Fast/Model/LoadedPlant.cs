@@ -1,13 +1,19 @@
+using System.Numerics.Tensors;
 using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Modelling;
 
-/// <summary>A solver's own aligned copy of a plant. Gains are held transposed, n×m, so that SIMD lanes run along K's columns.</summary>
+/// <summary>
+/// A solver's own aligned copy of a plant. Gains are held transposed, n×m, so that SIMD lanes run along K's columns.
+/// </summary>
 internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
 {
-    private const int SmallestSparse = 32;
+    private const int SmallestSparse = 32, SmallestLarge = 256;
 
-    private SparseColumns<double>? _columnsOfB;
+    private readonly SparseColumns<double>? _columnsOfB =
+        states >= SmallestSparse ? new(memory, states, inputs, density: 0.25) : null;
+
+    private readonly double[] _inputEffects = new double[inputs];
     private bool _isBSparse;
     private PlantData? _source;
     private PlantVersion _version;
@@ -16,7 +22,15 @@ internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
 
     public int Inputs => inputs;
 
+    /// <summary>
+    /// Whether one step or analysis takes long enough, tens of milliseconds, to be worth abandoning at a deadline.
+    /// That takes an exception, so smaller plants go on to the end of the step, and never allocate.
+    /// </summary>
+    public bool IsLarge => states >= SmallestLarge;
+
     public bool IsContinuous { get; private set; }
+
+    public Names Names { get; private set; }
 
     public Matrix A { get; } = memory.Matrix(states, states);
 
@@ -61,7 +75,10 @@ internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
     {
         PlantParts stale = plant == _source ? plant.Version.ChangedSince(_version) : PlantParts.All;
         PlantParts changed = _source is null || IsContinuous != plant.IsContinuous ? PlantParts.All : PlantParts.None;
-        (_source, _version, IsContinuous) = (plant, plant.Version, plant.IsContinuous);
+        _source = plant;
+        _version = plant.Version;
+        IsContinuous = plant.IsContinuous;
+        Names = plant.Names;
         if ((stale & PlantParts.A) != 0 && Update(A, plant.A))
         {
             changed |= PlantParts.A;
@@ -71,10 +88,15 @@ internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
         {
             changed |= PlantParts.B;
             Transposition.Copy(B, BTransposed);
-            _isBSparse = states >= SmallestSparse && (_columnsOfB ??= new(memory, states, inputs, density: 0.25)).Gather(B, 0, VectorWidth.Bits128);
+            _isBSparse = _columnsOfB?.Gather(B, 0, VectorWidth.Bits128) ?? false;
+            for (int input = 0; input < inputs; input++)
+            {
+                _inputEffects[input] = TensorPrimitives.SumOfMagnitudes<double>(B.Column(input));
+            }
         }
 
-        if ((stale & PlantParts.Weights) != 0 && (Update(Q, plant.Q) | Update(R, plant.R) | Update(N, plant.N) | Update(W, plant.W)))
+        if ((stale & PlantParts.Weights) != 0
+            && (Update(Q, plant.Q) | Update(R, plant.R) | Update(N, plant.N) | Update(W, plant.W)))
         {
             changed |= PlantParts.Weights;
             // tr(W)²/‖W‖² is at most W's rank.
@@ -107,16 +129,40 @@ internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
         }
     }
 
-    /// <summary>Removes the rounding by which a gain could pass a bound or miss a fixed value.</summary>
-    public void Clamp(Matrix gain)
+    /// <summary>
+    /// The most that any one entry of K adds to a column of the closed loop, before anything cancels.
+    /// </summary>
+    public double LargestFeedback(in Matrix gain)
     {
+        double largest = 0;
+        for (int input = 0; input < inputs; input++)
+        {
+            foreach (double entry in gain.Column(input))
+            {
+                largest = double.MaxNative(largest, Math.Abs(entry) * _inputEffects[input]);
+            }
+        }
+
+        return largest;
+    }
+
+    /// <summary>
+    /// Removes the rounding by which a gain passes a bound or misses a fixed value. False if none did.
+    /// </summary>
+    public bool Clamp(Matrix gain)
+    {
+        bool hasMoved = false;
         for (int input = 0; HasLimits && input < inputs; input++)
         {
             for (int state = 0; state < states; state++)
             {
-                gain[state, input] = Math.Clamp(gain[state, input], Lower[state, input], Upper[state, input]);
+                double clamped = Math.Clamp(gain[state, input], Lower[state, input], Upper[state, input]);
+                hasMoved |= clamped != gain[state, input];
+                gain[state, input] = clamped;
             }
         }
+
+        return hasMoved;
     }
 
     private static bool Update(Matrix target, ReadOnlySpan<double> source)

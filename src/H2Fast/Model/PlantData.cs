@@ -17,7 +17,8 @@ internal readonly record struct PlantVersion(long A, long B, long Weights, long 
 {
     public PlantParts ChangedSince(PlantVersion earlier) =>
         (A != earlier.A ? PlantParts.A : 0) | (B != earlier.B ? PlantParts.B : 0)
-        | (Weights != earlier.Weights ? PlantParts.Weights : 0) | (Limits != earlier.Limits ? PlantParts.Limits : 0);
+        | (Weights != earlier.Weights ? PlantParts.Weights : 0)
+        | (Limits != earlier.Limits ? PlantParts.Limits : 0);
 }
 
 /// <summary>A checked plant's numbers, column-major. Limits are n×m, as Kᵀ is.</summary>
@@ -28,9 +29,15 @@ internal sealed class PlantData
     public PlantData(int states, int inputs, bool isContinuous)
     {
         (States, Inputs, IsContinuous) = (states, inputs, isContinuous);
-        (A, Q, W) = (new double[states * states], new double[states * states], new double[states * states]);
-        (B, N, R) = (new double[states * inputs], new double[states * inputs], new double[inputs * inputs]);
-        (Minimum, Maximum, IsExcluded) = (new double[states * inputs], new double[states * inputs], new bool[states * inputs]);
+        A = new double[states * states];
+        B = new double[states * inputs];
+        Q = new double[states * states];
+        R = new double[inputs * inputs];
+        N = new double[states * inputs];
+        W = new double[states * states];
+        Minimum = new double[states * inputs];
+        Maximum = new double[states * inputs];
+        IsExcluded = new bool[states * inputs];
         Array.Fill(Minimum, double.NegativeInfinity);
         Array.Fill(Maximum, double.PositiveInfinity);
     }
@@ -64,9 +71,33 @@ internal sealed class PlantData
 
     public PlantVersion Version { get; private set; }
 
-    public double Lower(int input, int state) => IsExcluded[state + (input * States)] ? 0 : Minimum[state + (input * States)];
+    public Names Names { get; set; }
 
-    public double Upper(int input, int state) => IsExcluded[state + (input * States)] ? 0 : Maximum[state + (input * States)];
+    public double Lower(int input, int state) => Bound(Minimum, state + (input * States));
+
+    public double Upper(int input, int state) => Bound(Maximum, state + (input * States));
+
+    /// <summary>A plant with the same names and limits, whose other numbers are zero.</summary>
+    public PlantData CopyLimits(bool isContinuous)
+    {
+        PlantData copy = new(States, Inputs, isContinuous) { Names = Names };
+        Minimum.CopyTo(copy.Minimum, 0);
+        Maximum.CopyTo(copy.Maximum, 0);
+        IsExcluded.CopyTo(copy.IsExcluded, 0);
+        return copy;
+    }
+
+    public PlantData Copy()
+    {
+        PlantData copy = CopyLimits(IsContinuous);
+        A.CopyTo(copy.A, 0);
+        B.CopyTo(copy.B, 0);
+        Q.CopyTo(copy.Q, 0);
+        R.CopyTo(copy.R, 0);
+        N.CopyTo(copy.N, 0);
+        W.CopyTo(copy.W, 0);
+        return copy;
+    }
 
     public void Touch(PlantParts part) => Version = part switch
     {
@@ -86,4 +117,6 @@ internal sealed class PlantData
 
         return _scratch.AsSpan(0, length);
     }
+
+    private double Bound(double[] bounds, int index) => IsExcluded[index] ? 0 : bounds[index];
 }

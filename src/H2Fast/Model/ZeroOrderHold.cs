@@ -52,7 +52,7 @@ internal sealed class ZeroOrderHold
             hold.DoubleStep();
         }
 
-        compute.Vectors.Scale(hold._weights, sampleTime);
+        Entrywise.Scale(hold._weights, sampleTime);
         hold.Store(sampled);
     }
 
@@ -137,7 +137,7 @@ internal sealed class ZeroOrderHold
         }
 
         // Horner's rule, which passes through (e^X − I)/X on its way to e^X.
-        _compute.Vectors.Scale(rates, step);
+        Entrywise.Scale(rates, step);
         Householder.SetIdentity(_transition);
         for (int order = Terms; order > 0; order--)
         {
@@ -161,8 +161,8 @@ internal sealed class ZeroOrderHold
         {
             _compute.Multiply(product, rates, term, form, 1.0 / order);
             Transposition.Copy(product, term);
-            _compute.Vectors.Add(term, 1, product);
-            _compute.Vectors.Add(m, 1, term);
+            Entrywise.AddBlock(term, 1, product);
+            Entrywise.AddBlock(m, 1, term);
         }
     }
 

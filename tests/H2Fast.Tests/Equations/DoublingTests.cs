@@ -23,7 +23,7 @@ public sealed class DoublingTests
         Dense right = KernelRig.Random(n, n, 1).TransposeAndMultiply(KernelRig.Random(n, n, 1));
         foreach (Dense f in new[] { 0.97 * Plants.Rooms(side).A, KernelRig.RandomStable(n, 2), 0.9 * KernelRig.CyclicShift(n) })
         {
-            Assert.True(doubling.Factor(rig.Place(f)));
+            Assert.True(doubling.Factor(rig.Place(f), accuracy: 1e-2));
             foreach (Gramian gramian in Enum.GetValues<Gramian>())
             {
                 Dense expected = Model.Of(SteinSolver.Solve(f.ToArray(), right.ToArray(), transposed: gramian == Gramian.Observability));
@@ -52,7 +52,12 @@ public sealed class DoublingTests
         Dense closed = Model.Of(new[,] { { 0.1, 0.2, 0.3 }, { 0.2, 0.3, 0.6 }, { 0.7, 0.5, 0.1 } });
         Dense[] loops = [closed, KernelRig.CyclicShift(20), Plants.Rooms(7).A, 1.001 * Plants.Rooms(7).A, 2 * KernelRig.Identity(1), closed * double.NaN];
 
-        Assert.All(loops, f => Assert.False(new DoublingStein(rig.Compute, rig.Memory, f.RowCount).Factor(rig.Place(f))));
+        Assert.All(loops, f =>
+        {
+            DoublingStein doubling = new(rig.Compute, rig.Memory, f.RowCount);
+            Assert.False(doubling.Factor(rig.Place(f)));
+            Assert.False(doubling.Factor(rig.Place(f), accuracy: 1e-2));
+        });
     }
 
     [Theory]

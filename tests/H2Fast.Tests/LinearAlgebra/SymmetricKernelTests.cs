@@ -22,7 +22,7 @@ public sealed class SymmetricKernelTests
             AssertClose(a.Cholesky().Factor, Read(factor).LowerTriangle(), 1e-13);
 
             Matrix x = rig.Place(a * Random(n, 1, 0));
-            Cholesky.Solve(rig.Compute.Vectors, factor, x.Column(0));
+            Cholesky.Solve(factor, x.Column(0));
             AssertClose(Random(n, 1, 0), Read(x), 1e-12);
             Cholesky.Invert(rig.Compute, factor, inverse);
             AssertClose(a.Inverse().LowerTriangle(), Read(inverse).LowerTriangle(), 1e-12);

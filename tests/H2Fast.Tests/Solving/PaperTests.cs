@@ -21,7 +21,8 @@ public sealed class PaperTests
         Assert.Equal([0.6334, 0.5384, 0.6579, 0, 0, 0.5938, 0.5182, 0.5481], thermal.Gain.Cast<double>(), (expected, actual) => Math.Abs(expected - actual) < 1e-4);
         Assert.Equal([0.05197, 0.30538, 0.28027, 0.18559, 0, 0], leslie.Gain.Cast<double>(), (expected, actual) => Math.Abs(expected - actual) < 5e-4);
         Assert.InRange(Thermal.Violation(Model.Of(thermal.Gain)), double.MinValue, method == Method.Newton ? 1e-12 : 2e-9);
-        Assert.Empty(thermal.Warnings);
+        Assert.Equal(method == Method.Admm ? Ending.Stationary : Ending.Optimal, thermal.Ending);
+        Assert.Equal(method == Method.Admm ? 1 : 0, thermal.Warnings.Count);
     }
 
     [Theory]

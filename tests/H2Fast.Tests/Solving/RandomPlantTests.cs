@@ -27,23 +27,17 @@ public sealed class RandomPlantTests
         Assert.True(trappedPlants > 20 && unfixablePlants > 10);
     }
 
-    [Fact]
-    public void The_answer_is_feasible_and_no_feasible_perturbation_is_cheaper()
+    [Theory]
+    [InlineData(7, 200)]
+    [InlineData(60, 40)]
+    public void The_answer_is_feasible_and_no_feasible_perturbation_is_cheaper(int mostStates, int count)
     {
-        foreach ((int seed, Model model, Solution solution) in Solved(Ordinary | Quirks.WildUnits, 200))
+        foreach ((int seed, Model model, Solution solution) in Solved(Ordinary | Quirks.WildUnits, count, mostStates))
         {
             Matrix<double> gain = Model.Of(solution.Gain);
             Assert.True(solution.Status == SolveStatus.Converged && model.Violation(gain) <= 1e-12, $"Seed {seed}");
             Assert.Equal(1, model.Cost(gain) / solution.Cost, 1e-8);
-
-            // The optimum for other weights is some other feasible gain, and the set is convex in each column.
-            Random random = new(seed);
-            Matrix<double> other = Model.Of(Solve(model with { C = model.C.Map(entry => entry * 5 * random.NextDouble()) }, new() { MaxIterations = 2 }).Gain);
-            for (int trial = 0; trial < 4; trial++)
-            {
-                Matrix<double> shares = Matrix<double>.Build.DenseDiagonal(model.States, model.States, _ => Math.Pow(10, -2 - (3 * random.NextDouble())));
-                Assert.True(model.Cost(gain + ((other - gain) * shares)) >= solution.Cost * (1 - 1e-8), $"Seed {seed}");
-            }
+            Assert.True(CheapestNearby(seed, model, gain) >= solution.Cost * (1 - 1e-8), $"Seed {seed}");
         }
     }
 
@@ -82,16 +76,48 @@ public sealed class RandomPlantTests
         Assert.Equal(1, (double)scaled / plain, 0.1);
     }
 
-    [Fact]
-    public void Even_ill_posed_plants_end_on_a_usable_gain_and_nearly_all_converge()
+    [Theory]
+    [InlineData(7, 600, 0.97)]
+    [InlineData(60, 60, 0.8)]
+    public void Ill_posed_plants_end_on_a_usable_gain_that_is_a_minimum_or_is_warned_of(
+        int mostStates, int count, double convergedShare)
     {
-        (int Seed, Model Model, Solution Solution)[] runs = [.. Solved((Quirks)1023, 600)];
+        (int Seed, Model Model, Solution Solution)[] runs = [.. Solved((Quirks)1023, count, mostStates)];
         foreach ((int seed, Model model, Solution solution) in runs)
         {
-            Assert.True(model.Violation(Model.Of(solution.Gain)) <= 1e-9 && solution.Analysis.IsStable, $"Seed {seed}");
+            Matrix<double> gain = Model.Of(solution.Gain);
+            Assert.True(model.Violation(gain) <= 1e-9 && solution.Analysis.IsStable, $"Seed {seed}");
+            if (solution is { Status: SolveStatus.Converged, Warnings: [] })
+            {
+                // The check's own rounding grows with the time that mass stays, so its own cost is the mark.
+                double floor = (model.Cost(gain) * (1 - 1e-6)) - (1e-15 * solution.History[0].Cost);
+                Assert.True(solution.Ending == Ending.Optimal, $"Seed {seed}");
+                Assert.True(CheapestNearby(seed, model, gain) >= floor, $"Seed {seed}");
+            }
         }
 
-        Assert.InRange(runs.Count(run => run.Solution.Status == SolveStatus.Converged), 0.97 * runs.Length, runs.Length);
+        int converged = runs.Count(run => run.Solution.Status == SolveStatus.Converged);
+        Assert.InRange(converged, convergedShare * runs.Length, runs.Length);
+    }
+
+    [Fact]
+    public void The_cost_is_within_its_stated_error_however_the_solve_ends()
+    {
+        List<double> relativeErrors = [];
+        foreach ((int seed, Model model) in Models((Quirks)1023, 250))
+        {
+            Solution solution = Solve(model, new() { MaxIterations = seed % 3 == 0 ? seed % 5 : null });
+            if (solution.Status != SolveStatus.Infeasible)
+            {
+                double exact = ExactCost.Of(model, Model.Of(solution.Gain));
+                Assert.True(Math.Abs(solution.Cost - exact) <= solution.CostError + 1e-100, $"Seed {seed}");
+                GainAnalysis analysis = solution.Analysis;
+                Assert.True(Math.Abs(analysis.Cost - exact) <= analysis.CostError + 1e-100, $"Seed {seed}");
+                relativeErrors.Add(solution.CostError / (exact + 1e-100));
+            }
+        }
+
+        Assert.InRange(relativeErrors.Count(error => error > 1e-8), 0, 0.05 * relativeErrors.Count);
     }
 
     [Fact]
@@ -125,6 +151,20 @@ public sealed class RandomPlantTests
         KernelRig.Cases(Gen.Select(Gen.Int[0, 1_000_000], Gen.Int[0, 1023], Gen.Int[0, 1023]), count)
             .Select(draw => (draw.Item1, RandomPlants.Make(draw.Item1, allowed & (Quirks)(draw.Item2 & draw.Item3), mostStates)));
 
-    private static IEnumerable<(int Seed, Model Model, Solution Solution)> Solved(Quirks allowed, int count) =>
-        Models(allowed, count).Select(entry => (entry.Seed, entry.Model, Solution: Solve(entry.Model))).Where(run => run.Solution.Status != SolveStatus.Infeasible);
+    private static IEnumerable<(int Seed, Model Model, Solution Solution)> Solved(
+        Quirks allowed, int count, int mostStates = 7) =>
+        Models(allowed, count, mostStates)
+            .Select(entry => (entry.Seed, entry.Model, Solution: Solve(entry.Model)))
+            .Where(run => run.Solution.Status != SolveStatus.Infeasible);
+
+    /// <summary>The optimum for other weights is some other feasible gain, and each column's set is convex.</summary>
+    private static double CheapestNearby(int seed, Model model, Matrix<double> gain)
+    {
+        Random random = new(seed);
+        Model reweighted = model with { C = model.C.Map(entry => entry * 5 * random.NextDouble()) };
+        Matrix<double> other = Model.Of(Solve(reweighted, new() { MaxIterations = 2 }).Gain);
+        return Enumerable.Range(0, 4).Min(_ =>
+            model.Cost(gain + ((other - gain) * Matrix<double>.Build.DenseDiagonal(
+                model.States, model.States, _ => Math.Pow(10, -2 - (3 * random.NextDouble()))))));
+    }
 }

@@ -5,6 +5,8 @@ namespace H2Fast.Tests.Support;
 /// <summary>A plant in Math.NET's terms, whose cost and constraints are worked out with none of the library's code.</summary>
 internal sealed record Model(Matrix<double> A, Matrix<double> B, Matrix<double> C, Matrix<double> D)
 {
+    private const int LargestKronecker = 12;
+
     public Matrix<double> G { get; init; } = Matrix<double>.Build.DenseIdentity(A.RowCount);
 
     public Matrix<double> Lower { get; init; } = Matrix<double>.Build.Dense(B.ColumnCount, A.RowCount, double.NegativeInfinity);
@@ -31,13 +33,18 @@ internal sealed record Model(Matrix<double> A, Matrix<double> B, Matrix<double> 
         return this with { B = B * scale, D = D * scale, Lower = Lower.MapIndexed((row, _, bound) => bound / units[row]), Upper = Upper.MapIndexed((row, _, bound) => bound / units[row]) };
     }
 
-    /// <summary>J by a Kronecker solve; infinite when the loop is not stable.</summary>
+    /// <summary>J by a Kronecker solve, or by summing the series for a larger plant; infinite if not stable.</summary>
     public double Cost(Matrix<double> gain)
     {
         Matrix<double> loop = A - (B * gain), output = C - (D * gain), identity = Matrix<double>.Build.DenseIdentity(States);
         if (loop.Evd(Symmetricity.Asymmetric).EigenValues.Any(pole => IsContinuous ? pole.Real >= 0 : pole.Magnitude >= 1))
         {
             return double.PositiveInfinity;
+        }
+
+        if (States > LargestKronecker)
+        {
+            return SumSeries(loop).PointwiseMultiply(output.TransposeThisAndMultiply(output)).Enumerate().Sum();
         }
 
         Matrix<double> system = IsContinuous
@@ -54,5 +61,27 @@ internal sealed record Model(Matrix<double> A, Matrix<double> B, Matrix<double> 
         double flows = loop.EnumerateIndexed().Max(entry => IsContinuous && entry.Item1 == entry.Item2 ? 0 : -entry.Item3);
         double worst = Math.Max(flows, loop.ColumnSums().Maximum() - (IsContinuous ? 0 : 1)) / (IsContinuous ? loop.Enumerate().Max(Math.Abs) : 1);
         return Math.Max(worst, Math.Max((Lower - gain).Enumerate().Max(), (gain - Upper).Enumerate().Max()));
+    }
+
+    /// <summary>Y, by squaring the loop or its Cayley transform.</summary>
+    private Matrix<double> SumSeries(Matrix<double> loop)
+    {
+        Matrix<double> y = G.TransposeAndMultiply(G);
+        if (IsContinuous)
+        {
+            double shift = Math.Exp(loop.Diagonal().Average(rate => Math.Log(Math.Abs(rate))));
+            Matrix<double> identity = Matrix<double>.Build.DenseIdentity(States);
+            Matrix<double> resolvent = ((shift * identity) - loop).Inverse();
+            y = 2 * shift * resolvent * y.TransposeAndMultiply(resolvent);
+            loop = (2 * shift * resolvent) - identity;
+        }
+
+        for (int squarings = 0; squarings < 64 && loop.L1Norm() > 1e-9; squarings++)
+        {
+            y += loop * y.TransposeAndMultiply(loop);
+            loop *= loop;
+        }
+
+        return y;
     }
 }

@@ -30,19 +30,19 @@ internal static class Cholesky
     }
 
     /// <summary>x ← (LLᵀ)⁻¹x.</summary>
-    public static void Solve(VectorKernels vectors, Matrix l, Span<double> x)
+    public static void Solve(Matrix l, Span<double> x)
     {
         l.RequireShape(x.Length, x.Length);
         for (int column = 0; column < x.Length; column++)
         {
             x[column] /= l[column, column];
-            vectors.Add(x[(column + 1)..], -x[column], l.Column(column)[(column + 1)..]);
+            Entrywise.Add(x[(column + 1)..], -x[column], l.Column(column)[(column + 1)..]);
         }
 
         for (int column = x.Length - 1; column >= 0; column--)
         {
             int next = column + 1;
-            x[column] = (x[column] - vectors.Dot(l.Column(column)[next..], x[next..])) / l[column, column];
+            x[column] = (x[column] - Entrywise.Dot(l.Column(column)[next..], x[next..])) / l[column, column];
         }
     }
 
@@ -79,7 +79,7 @@ internal static class Cholesky
             }
 
             entries[0] = Math.Sqrt(entries[0]);
-            vectors.Scale(entries[1..], 1 / entries[0]);
+            Entrywise.Scale(entries[1..], 1 / entries[0]);
         }
 
         return true;
@@ -108,7 +108,7 @@ internal static class Cholesky
         {
             compute.Vectors.AddProduct(
                 x.Column(column), -1, x.FirstColumns(column), Householder.Row(l, column, row[..column]));
-            compute.Vectors.Scale(x.Column(column), 1 / l[column, column]);
+            Entrywise.Scale(x.Column(column), 1 / l[column, column]);
         }
     }
 

@@ -53,7 +53,7 @@ internal sealed class FlooredSolve
         SmallestEigenvalue = floor;
         if (Factor(hessian, -floor) && Factor(hessian, 0))
         {
-            Cholesky.Solve(_compute.Vectors, _factor, vector);
+            Cholesky.Solve(_factor, vector);
             return IsFinite(vector);
         }
 
@@ -111,15 +111,15 @@ internal sealed class FlooredSolve
         }
 
         Cholesky.Invert(_compute, _factor, hessian);
-        Cholesky.Solve(_compute.Vectors, _factor, vector);
+        Cholesky.Solve(_factor, vector);
         vector.CopyTo(correction);
         if (!ApplyFunction(hessian, new(floor, shift), correction))
         {
             return false;
         }
 
-        Cholesky.Solve(_compute.Vectors, _factor, correction);
-        _compute.Vectors.Add(vector, shift, correction);
+        Cholesky.Solve(_factor, correction);
+        Entrywise.Add(vector, shift, correction);
         return true;
     }
 
@@ -134,8 +134,8 @@ internal sealed class FlooredSolve
             probe[index] = shift * Math.Sin((index + 1.0) * (index + 1.0));
         }
 
-        Cholesky.Solve(_compute.Vectors, _factor, probe);
-        return !(_compute.Vectors.Dot(probe, probe) <= 1e4 * _size);
+        Cholesky.Solve(_factor, probe);
+        return !(Entrywise.Dot(probe, probe) <= 1e4 * _size);
     }
 
     private bool ApplyFunction(Matrix matrix, Filter filter, Span<double> vector)
@@ -144,10 +144,10 @@ internal sealed class FlooredSolve
         using Workspace.Scope scope = _compute.Scratch.Enter();
         Tridiagonal reduced = new(_compute.Scratch, _size);
         _compute.Unprofiled.Tridiagonalise(matrix, reduced);
-        Householder.Apply(_compute.Vectors, matrix, reduced.ReflectorScales, vector, transpose: true);
-        TridiagonalQr iteration = new(_compute.Vectors, reduced);
+        Householder.Apply(matrix, reduced.ReflectorScales, vector, transpose: true);
+        TridiagonalQr iteration = new(reduced);
         bool converged = ApplyFunction(ref iteration, filter, vector);
-        Householder.Apply(_compute.Vectors, matrix, reduced.ReflectorScales, vector, transpose: false);
+        Householder.Apply(matrix, reduced.ReflectorScales, vector, transpose: false);
         return converged;
     }
 

@@ -19,7 +19,7 @@ internal static class Hessenberg
         for (; column < n - 2; column++)
         {
             Span<double> v = a.Column(column)[(column + 1)..];
-            double scale = scales[column] = Householder.Make(compute.Vectors, v, out double image);
+            double scale = scales[column] = Householder.Make(v, out double image);
             if (scale != 0)
             {
                 Householder.ApplyRight(compute.Vectors, a.Block(0, column + 1, n, v.Length), v, scale, buffer);
@@ -55,7 +55,7 @@ internal static class Hessenberg
             vectors.TransposedProduct(weights, w.FirstColumns(done), entries);
             vectors.AddProduct(entries, -1, v.FirstColumns(done), weights);
 
-            double scale = scales[first + done] = Householder.Make(vectors, entries[done..], out double image);
+            double scale = scales[first + done] = Householder.Make(entries[done..], out double image);
             entries[done..].CopyTo(v.Column(done)[done..]);
             entries[done] = image;
             if (scale != 0)

@@ -23,9 +23,9 @@ internal static class Householder
     /// <summary>
     /// Overwrites x with the v, starting with 1, that takes it to (<paramref name="image"/>, 0, …), and returns τ.
     /// </summary>
-    public static double Make(VectorKernels vectors, Span<double> x, out double image)
+    public static double Make(Span<double> x, out double image)
     {
-        double head = x[0], tail = vectors.Dot(x[1..], x[1..]);
+        double head = x[0], tail = Entrywise.Dot(x[1..], x[1..]);
         x[0] = 1;
         if (tail < NegligibleSquare)
         {
@@ -35,7 +35,7 @@ internal static class Householder
         }
 
         image = -Math.CopySign(Math.Sqrt((head * head) + tail), head);
-        vectors.Scale(x[1..], 1 / (head - image));
+        Entrywise.Scale(x[1..], 1 / (head - image));
         return (image - head) / image;
     }
 
@@ -58,15 +58,15 @@ internal static class Householder
 
     /// <summary>x ← Qx, or Qᵀx.</summary>
     public static void Apply(
-        VectorKernels vectors, Matrix reflectors, ReadOnlySpan<double> scales, Span<double> x, bool transpose)
+        Matrix reflectors, ReadOnlySpan<double> scales, Span<double> x, bool transpose)
     {
         for (int step = 0, count = x.Length - 2; step < count; step++)
         {
             int column = transpose ? step : count - 1 - step;
             Span<double> v = reflectors.Column(column)[(column + 2)..], rest = x[(column + 2)..];
-            double change = -scales[column] * (x[column + 1] + vectors.Dot(v, rest));
+            double change = -scales[column] * (x[column + 1] + Entrywise.Dot(v, rest));
             x[column + 1] += change;
-            vectors.Add(rest, change, v);
+            Entrywise.Add(rest, change, v);
         }
     }
 
@@ -117,7 +117,7 @@ internal static class Householder
         vectors.TransposedProduct(overlaps, v.FirstColumns(column), v.Column(column));
         v.Column(column).CopyTo(w.Column(column));
         vectors.AddProduct(w.Column(column), -1, w.FirstColumns(column), overlaps);
-        vectors.Scale(w.Column(column), scale);
+        Entrywise.Scale(w.Column(column), scale);
     }
 
     /// <summary>A −= left·rightᵀ·A.</summary>

@@ -107,7 +107,7 @@ internal readonly struct MultishiftQr(Compute compute, Matrix h, Matrix u, doubl
         if (kept > 0)
         {
             form.CopyTo(bordered.Block(1, 1, window, window));
-            compute.Vectors.Scale(Householder.Row(vectors, 0, bordered.Column(0).Slice(1, kept)), joint);
+            Entrywise.Scale(Householder.Row(vectors, 0, bordered.Column(0).Slice(1, kept)), joint);
             Matrix restoring = compute.Scratch.Matrix(window + 1, window + 1);
             Hessenberg.Reduce(compute, bordered, restoring);
             compute.Multiply(form, vectors, restoring.Block(1, 1, window, window));

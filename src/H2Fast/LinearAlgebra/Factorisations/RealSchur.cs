@@ -15,7 +15,7 @@ internal static class RealSchur
         double scale = Householder.SafeScale(largest);
         if (scale != 1)
         {
-            compute.Vectors.Scale(a, scale);
+            Entrywise.Scale(a, scale);
         }
 
         using Workspace.Scope scope = compute.Scratch.Enter();
@@ -41,7 +41,7 @@ internal static class RealSchur
             : new MultishiftQr(compute, a, u, negligible).Run();
         if (scale != 1)
         {
-            compute.Vectors.Scale(a, 1 / scale);
+            Entrywise.Scale(a, 1 / scale);
         }
 
         return converged;

@@ -24,7 +24,7 @@ internal static class SymmetricEigen
             basis.Block(row, 0, Math.Min(Band, n - row), n).CopyTo(BandAt(bands, row, n));
         }
 
-        TridiagonalQr iteration = new(compute.Vectors, reduced);
+        TridiagonalQr iteration = new(reduced);
         RotationLog log = new(compute.Scratch, n);
         while (!iteration.IsDone)
         {

@@ -14,7 +14,7 @@ internal ref struct TridiagonalQr
     private readonly double _scale, _negligible;
     private int _last, _sweepsLeft;
 
-    public TridiagonalQr(VectorKernels vectors, Tridiagonal matrix)
+    public TridiagonalQr(Tridiagonal matrix)
     {
         _diagonal = matrix.Diagonal;
         _beside = matrix.Beside;
@@ -26,8 +26,8 @@ internal ref struct TridiagonalQr
 
         _scale = Householder.SafeScale(largest);
         _negligible = RealSchur.Epsilon / 2 * largest * _scale;
-        vectors.Scale(_diagonal, _scale);
-        vectors.Scale(_beside, _scale);
+        Entrywise.Scale(_diagonal, _scale);
+        Entrywise.Scale(_beside, _scale);
         (_last, _sweepsLeft) = (_diagonal.Length - 1, SweepsPerEigenvalue * _diagonal.Length);
     }
 

@@ -27,7 +27,7 @@ internal static class Tridiagonalisation
         double scale = Householder.SafeScale(compute.Vectors.LargestInLowerTriangle(a));
         if (scale != 1)
         {
-            compute.Vectors.Scale(a, scale);
+            Entrywise.Scale(a, scale);
         }
 
         // The pairs (v, w) and (w, v) lie side by side, so that one product makes both corrections.
@@ -51,8 +51,8 @@ internal static class Tridiagonalisation
                 1);
         }
 
-        compute.Vectors.Scale(result.Diagonal, 1 / scale);
-        compute.Vectors.Scale(result.Beside, 1 / scale);
+        Entrywise.Scale(result.Diagonal, 1 / scale);
+        Entrywise.Scale(result.Beside, 1 / scale);
     }
 
     // In GEMM-speed operations, and weighted up because a split also keeps more of the matrix in each core's cache.
@@ -72,7 +72,7 @@ internal static class Tridiagonalisation
             return;
         }
 
-        double scale = Householder.Make(vectors, a.Column(column)[next..], out result.Beside[column]);
+        double scale = Householder.Make(a.Column(column)[next..], out result.Beside[column]);
         result.ReflectorScales[column] = scale;
         Span<double> v = pairs.Column(done)[next..], w = pairs.Column(done + 1)[next..];
         a.Column(column)[next..].CopyTo(v);
@@ -91,10 +91,10 @@ internal static class Tridiagonalisation
             vectors.AddProduct(w, -scale, pairs.Block(next, 0, rest, done), weights);
             for (int part = 0; part < parts; part++)
             {
-                vectors.Add(w, scale, sums.Column(part)[next..]);
+                Entrywise.Add(w, scale, sums.Column(part)[next..]);
             }
 
-            vectors.Add(w, -0.5 * scale * vectors.Dot(w, v), v);
+            Entrywise.Add(w, -0.5 * scale * Entrywise.Dot(w, v), v);
         }
 
         w.CopyTo(swapped.Column(done)[next..]);

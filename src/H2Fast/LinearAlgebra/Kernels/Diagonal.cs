@@ -11,6 +11,22 @@ internal static class Diagonal
         }
     }
 
+    public static void CopyTo(in Matrix matrix, Span<double> values)
+    {
+        for (int index = 0; index < values.Length; index++)
+        {
+            values[index] = matrix[index, index];
+        }
+    }
+
+    public static void Fill(in Matrix matrix, double value)
+    {
+        for (int index = 0; index < matrix.Rows; index++)
+        {
+            matrix[index, index] = value;
+        }
+    }
+
     public static double Sum(in Matrix matrix)
     {
         double sum = 0;

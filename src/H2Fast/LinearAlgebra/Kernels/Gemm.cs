@@ -15,7 +15,9 @@ internal enum Product
     Lower = 4,
 }
 
-/// <summary>C = α·op(A)·op(B) + βC on one thread. Small operands are read in place; large ones are packed to fit the caches.</summary>
+/// <summary>
+/// C = α·op(A)·op(B) + βC on one thread. Small operands are read in place; large ones are packed to fit the caches.
+/// </summary>
 internal static unsafe class Gemm<TLanes, T>
     where TLanes : unmanaged, ILanes<TLanes, T>
     where T : unmanaged, INumberBase<T>
@@ -30,7 +32,8 @@ internal static unsafe class Gemm<TLanes, T>
     private static int PanelColumns => sizeof(TLanes) == 64 ? 8 : 4;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Run(in MatrixView<T> c, in MatrixView<T> a, in MatrixView<T> b, Product product, T alpha, T beta, Workspace scratch)
+    public static void Run(
+        in MatrixView<T> c, in MatrixView<T> a, in MatrixView<T> b, Product product, T alpha, T beta, Workspace scratch)
     {
         bool transposeA = (product & Product.TransposeA) != 0, transposeB = (product & Product.TransposeB) != 0;
         int depth = transposeA ? a.Rows : a.Columns;
@@ -47,13 +50,16 @@ internal static unsafe class Gemm<TLanes, T>
             int row = lower ? column / TLanes.Count * TLanes.Count : 0;
             if (row < c.Rows)
             {
-                Panel(tile, a.Pointer + row, b.Pointer + (column * tile.ColumnStepB), c.Pointer + row + ((nint)column * c.Stride), c.Rows - row, c.Columns - column);
+                T* right = b.Pointer + (column * tile.ColumnStepB);
+                T* target = c.Pointer + row + ((nint)column * c.Stride);
+                Panel(tile, a.Pointer + row, right, target, c.Rows - row, c.Columns - column);
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void RunPacked(in MatrixView<T> c, in MatrixView<T> a, in MatrixView<T> b, Product product, T alpha, T beta, Workspace scratch)
+    private static void RunPacked(
+        in MatrixView<T> c, in MatrixView<T> a, in MatrixView<T> b, Product product, T alpha, T beta, Workspace scratch)
     {
         bool transposeA = (product & Product.TransposeA) != 0, transposeB = (product & Product.TransposeB) != 0;
         int depth = transposeA ? a.Rows : a.Columns;
@@ -65,23 +71,29 @@ internal static unsafe class Gemm<TLanes, T>
         for (int slice = 0, first = 0; slice < slices; slice++, first += sliceDepth)
         {
             int count = Math.Min(sliceDepth, depth - first);
-            MatrixView<T> right = transposeB ? b.Block(0, first, c.Columns, count) : b.Block(first, 0, count, c.Columns);
+            MatrixView<T> right =
+                transposeB ? b.Block(0, first, c.Columns, count) : b.Block(first, 0, count, c.Columns);
             if (packB)
             {
                 Transposition.Copy(right, right = packedB.Block(0, 0, count, c.Columns));
             }
 
-            GemmTile<TLanes, T> tile = Tile(PanelRows, right, transposeB && !packB, c.Stride, count, alpha, slice == 0 ? beta : T.One);
+            GemmTile<TLanes, T> tile =
+                Tile(PanelRows, right, transposeB && !packB, c.Stride, count, alpha, slice == 0 ? beta : T.One);
             for (int row = 0; row < c.Rows; row += PanelRows * PanelsPerBlock)
             {
                 int rows = Math.Min(PanelRows * PanelsPerBlock, c.Rows - row);
-                Pack(transposeA ? a.Block(first, row, count, rows) : a.Block(row, first, rows, count), transposeA, packedA);
-                Block(tile, packedA, right.Pointer, c.Block(row, 0, rows, c.Columns), (product & Product.Lower) != 0 ? row : c.Columns);
+                MatrixView<T> left = transposeA ? a.Block(first, row, count, rows) : a.Block(row, first, rows, count);
+                Pack(left, transposeA, packedA);
+                int diagonal = (product & Product.Lower) != 0 ? row : c.Columns;
+                Block(tile, packedA, right.Pointer, c.Block(row, 0, rows, c.Columns), diagonal);
             }
         }
     }
 
-    /// <summary>One packed block of A times all of B. Rows are skipped in the columns right of <paramref name="diagonal"/>.</summary>
+    /// <summary>
+    /// One packed block of A times all of B. Rows are skipped in the columns right of <paramref name="diagonal"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Block(in GemmTile<TLanes, T> tile, T* packedA, T* b, MatrixView<T> c, int diagonal)
     {
@@ -92,7 +104,8 @@ internal static unsafe class Gemm<TLanes, T>
             {
                 T* a = packedA + ((nint)panel * PanelRows * tile.Depth) + (row - (panel * PanelRows));
                 int rows = Math.Min((panel + 1) * PanelRows, c.Rows) - row;
-                Panel(tile, a, b + (column * tile.ColumnStepB), c.Pointer + row + ((nint)column * c.Stride), rows, c.Columns - column);
+                T* target = c.Pointer + row + ((nint)column * c.Stride);
+                Panel(tile, a, b + (column * tile.ColumnStepB), target, rows, c.Columns - column);
             }
         }
     }
@@ -162,14 +175,15 @@ internal static unsafe class Gemm<TLanes, T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static GemmTile<TLanes, T> Tile(int strideA, in MatrixView<T> b, bool transposeB, int strideC, int depth, T alpha, T beta) => new()
-    {
-        StrideA = strideA,
-        StrideC = strideC,
-        DepthStepB = transposeB ? b.Stride : 1,
-        ColumnStepB = transposeB ? 1 : b.Stride,
-        Depth = depth,
-        Alpha = alpha,
-        Beta = beta,
-    };
+    private static GemmTile<TLanes, T> Tile(
+        int strideA, in MatrixView<T> b, bool transposeB, int strideC, int depth, T alpha, T beta) => new()
+        {
+            StrideA = strideA,
+            StrideC = strideC,
+            DepthStepB = transposeB ? b.Stride : 1,
+            ColumnStepB = transposeB ? 1 : b.Stride,
+            Depth = depth,
+            Alpha = alpha,
+            Beta = beta,
+        };
 }

@@ -1,24 +1,17 @@
 namespace H2Fast.LinearAlgebra;
 
-/// <summary>The vector and matrix-vector kernels under the factorisations, which are thereby written once for every width. Each checks its shapes.</summary>
+/// <summary>
+/// The matrix-vector kernels under the factorisations, which are thereby written once for every width. Each checks its
+/// shapes.
+/// </summary>
 internal abstract class VectorKernels
 {
     public static VectorKernels For(VectorWidth width) => width switch
     {
-        VectorWidth.Bits512 => new VectorKernels<Lanes512<double>>(),
-        VectorWidth.Bits256 => new VectorKernels<Lanes256<double>>(),
-        _ => new VectorKernels<Lanes128<double>>(),
+        VectorWidth.Bits512 => VectorKernels<Lanes512<double>>.Instance,
+        VectorWidth.Bits256 => VectorKernels<Lanes256<double>>.Instance,
+        _ => VectorKernels<Lanes128<double>>.Instance,
     };
-
-    public abstract double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y);
-
-    /// <summary>y += αx.</summary>
-    public abstract void Add(Span<double> y, double alpha, ReadOnlySpan<double> x);
-
-    /// <summary>Y += αX.</summary>
-    public abstract void Add(in Matrix y, double alpha, in Matrix x);
-
-    public abstract void Scale(Span<double> x, double factor);
 
     /// <summary>y += αAx.</summary>
     public abstract void AddProduct(Span<double> y, double alpha, in Matrix a, ReadOnlySpan<double> x);
@@ -26,7 +19,7 @@ internal abstract class VectorKernels
     /// <summary>y = Aᵀx.</summary>
     public abstract void TransposedProduct(Span<double> y, in Matrix a, ReadOnlySpan<double> x);
 
-    /// <summary>y += Ax for the symmetric A whose lower triangle is this panel, and zero to the right of it.</summary>
+    /// <summary>y += Ax for the symmetric A whose lower triangle is this panel, with zeros to its right.</summary>
     public abstract void AddSymmetricProduct(Span<double> y, in Matrix panel, ReadOnlySpan<double> x);
 
     /// <summary>A += αxyᵀ.</summary>
@@ -50,13 +43,5 @@ internal abstract class VectorKernels
         }
 
         return largest;
-    }
-
-    public void Scale(in Matrix a, double factor)
-    {
-        for (int column = 0; column < a.Columns; column++)
-        {
-            Scale(a.Column(column), factor);
-        }
     }
 }

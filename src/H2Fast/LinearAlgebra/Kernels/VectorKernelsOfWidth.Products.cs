@@ -66,7 +66,7 @@ internal sealed unsafe partial class VectorKernels<TLanes>
 
         for (; column < y.Length; column++)
         {
-            y[column] = Dot(a.Column(column), x);
+            y[column] = Entrywise.Dot(a.Column(column), x);
         }
     }
 

@@ -2,64 +2,14 @@ using System.Runtime.CompilerServices;
 
 namespace H2Fast.LinearAlgebra;
 
-/// <summary>The vector kernels for one SIMD width. A ragged end is masked, so nothing outside the operands is touched.</summary>
+/// <summary>The kernels for one SIMD width. A ragged end is masked, so they touch only their operands.</summary>
 internal sealed unsafe partial class VectorKernels<TLanes> : VectorKernels
     where TLanes : unmanaged, ILanes<TLanes, double>
 {
-    private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization, Inline = MethodImplOptions.AggressiveInlining;
+    public static readonly VectorKernels<TLanes> Instance = new();
 
-    [MethodImpl(Hot)]
-    public override double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
-    {
-        fixed (double* left = x, right = y[..x.Length])
-        {
-            TLanes even = default, odd = default;
-            nint row = 0;
-            for (; row + (2 * TLanes.Count) <= x.Length; row += 2 * TLanes.Count)
-            {
-                even = TLanes.MultiplyAdd(TLanes.Load(left + row), TLanes.Load(right + row), even);
-                odd = TLanes.MultiplyAdd(TLanes.Load(left + row + TLanes.Count), TLanes.Load(right + row + TLanes.Count), odd);
-            }
-
-            for (; row < x.Length; row += TLanes.Count)
-            {
-                even = TLanes.MultiplyAdd(Get(left + row, x.Length - row), Get(right + row, x.Length - row), even);
-            }
-
-            return TLanes.Sum(even + odd);
-        }
-    }
-
-    [MethodImpl(Hot)]
-    public override void Add(Span<double> y, double alpha, ReadOnlySpan<double> x)
-    {
-        fixed (double* target = y, source = x[..y.Length])
-        {
-            Add(target, TLanes.Broadcast(alpha), source, y.Length);
-        }
-    }
-
-    [MethodImpl(Hot)]
-    public override void Add(in Matrix y, double alpha, in Matrix x)
-    {
-        x.RequireShape(y.Rows, y.Columns);
-        for (nint column = 0; column < y.Columns; column++)
-        {
-            Add(y.Pointer + (column * y.Stride), TLanes.Broadcast(alpha), x.Pointer + (column * x.Stride), y.Rows);
-        }
-    }
-
-    [MethodImpl(Hot)]
-    public override void Scale(Span<double> x, double factor)
-    {
-        fixed (double* entries = x)
-        {
-            for (nint row = 0; row < x.Length; row += TLanes.Count)
-            {
-                Put(entries + row, Get(entries + row, x.Length - row) * TLanes.Broadcast(factor), x.Length - row);
-            }
-        }
-    }
+    private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
+    private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
     [MethodImpl(Hot)]
     public override double LargestMagnitude(in Matrix a)
@@ -72,9 +22,13 @@ internal sealed unsafe partial class VectorKernels<TLanes> : VectorKernels
             double* source = a.Pointer + (column * a.Stride), end = source + rows;
             for (; source + (4 * lanes) <= end; source += 4 * lanes)
             {
-                TLanes first = TLanes.Load(source), second = TLanes.Load(source + lanes), third = TLanes.Load(source + (2 * lanes)), fourth = TLanes.Load(source + (3 * lanes));
-                largest = TLanes.Max(largest, TLanes.Max(TLanes.Max(TLanes.Abs(first), TLanes.Abs(second)), TLanes.Max(TLanes.Abs(third), TLanes.Abs(fourth))));
-                poison += TLanes.MultiplyAdd(first, zero, TLanes.MultiplyAdd(second, zero, TLanes.MultiplyAdd(third, zero, fourth * zero)));
+                TLanes first = TLanes.Load(source), second = TLanes.Load(source + lanes);
+                TLanes third = TLanes.Load(source + (2 * lanes)), fourth = TLanes.Load(source + (3 * lanes));
+                TLanes early = TLanes.Max(TLanes.Abs(first), TLanes.Abs(second));
+                TLanes late = TLanes.Max(TLanes.Abs(third), TLanes.Abs(fourth));
+                largest = TLanes.Max(largest, TLanes.Max(early, late));
+                TLanes latePoison = TLanes.MultiplyAdd(third, zero, fourth * zero);
+                poison += TLanes.MultiplyAdd(first, zero, TLanes.MultiplyAdd(second, zero, latePoison));
             }
 
             for (; source < end; source += lanes)
@@ -100,7 +54,8 @@ internal sealed unsafe partial class VectorKernels<TLanes> : VectorKernels
     {
         columns.RequireShape(columns.Rows, 3);
         double* first = columns.Pointer, second = first + columns.Stride, third = second + columns.Stride;
-        TLanes v1 = TLanes.Broadcast(reflector.Second), v2 = TLanes.Broadcast(reflector.Third), scale = TLanes.Broadcast(-reflector.Scale);
+        TLanes v1 = TLanes.Broadcast(reflector.Second), v2 = TLanes.Broadcast(reflector.Third);
+        TLanes scale = TLanes.Broadcast(-reflector.Scale);
         for (nint row = 0, left = columns.Rows; left > 0; row += TLanes.Count, left -= TLanes.Count)
         {
             TLanes x = Get(first + row, left), y = Get(second + row, left), z = Get(third + row, left);
@@ -121,10 +76,12 @@ internal sealed unsafe partial class VectorKernels<TLanes> : VectorKernels
         for (; row + (4 * lanes) <= columns.Rows; row += 4 * lanes)
         {
             double* x = columns.Pointer + row;
-            TLanes first = TLanes.Load(x), second = TLanes.Load(x + lanes), third = TLanes.Load(x + (2 * lanes)), fourth = TLanes.Load(x + (3 * lanes));
+            TLanes first = TLanes.Load(x), second = TLanes.Load(x + lanes);
+            TLanes third = TLanes.Load(x + (2 * lanes)), fourth = TLanes.Load(x + (3 * lanes));
             foreach (Rotation rotation in rotations)
             {
-                TLanes cosine = TLanes.Broadcast(rotation.Cosine), sine = TLanes.Broadcast(rotation.Sine), negated = TLanes.Broadcast(-rotation.Sine);
+                TLanes cosine = TLanes.Broadcast(rotation.Cosine), sine = TLanes.Broadcast(rotation.Sine);
+                TLanes negated = TLanes.Broadcast(-rotation.Sine);
                 first = Turn(x, stride, first, cosine, sine, negated, lanes);
                 second = Turn(x + lanes, stride, second, cosine, sine, negated, lanes);
                 third = Turn(x + (2 * lanes), stride, third, cosine, sine, negated, lanes);
@@ -145,7 +102,8 @@ internal sealed unsafe partial class VectorKernels<TLanes> : VectorKernels
             TLanes carried = Get(x, left);
             foreach (Rotation rotation in rotations)
             {
-                carried = Turn(x, stride, carried, TLanes.Broadcast(rotation.Cosine), TLanes.Broadcast(rotation.Sine), TLanes.Broadcast(-rotation.Sine), left);
+                TLanes cosine = TLanes.Broadcast(rotation.Cosine), sine = TLanes.Broadcast(rotation.Sine);
+                carried = Turn(x, stride, carried, cosine, sine, TLanes.Broadcast(-rotation.Sine), left);
                 x += stride;
             }
 
@@ -154,7 +112,8 @@ internal sealed unsafe partial class VectorKernels<TLanes> : VectorKernels
     }
 
     [MethodImpl(Inline)]
-    private static TLanes Turn(double* target, nint stride, TLanes x, TLanes cosine, TLanes sine, TLanes negatedSine, nint left)
+    private static TLanes Turn(
+        double* target, nint stride, TLanes x, TLanes cosine, TLanes sine, TLanes negatedSine, nint left)
     {
         TLanes y = Get(target + stride, left);
         Put(target, TLanes.MultiplyAdd(x, cosine, y * sine), left);
@@ -166,12 +125,14 @@ internal sealed unsafe partial class VectorKernels<TLanes> : VectorKernels
     {
         for (nint row = 0; row < length; row += TLanes.Count)
         {
-            Put(y + row, TLanes.MultiplyAdd(Get(x + row, length - row), alpha, Get(y + row, length - row)), length - row);
+            nint left = length - row;
+            Put(y + row, TLanes.MultiplyAdd(Get(x + row, left), alpha, Get(y + row, left)), left);
         }
     }
 
     [MethodImpl(Inline)]
-    private static TLanes Get(double* source, nint left) => left >= TLanes.Count ? TLanes.Load(source) : TLanes.LoadFirst(source, (int)left);
+    private static TLanes Get(double* source, nint left) =>
+        left >= TLanes.Count ? TLanes.Load(source) : TLanes.LoadFirst(source, (int)left);
 
     [MethodImpl(Inline)]
     private static void Put(double* target, TLanes value, nint left)

@@ -6,26 +6,42 @@ using static H2Fast.LinearAlgebra.Entrywise;
 namespace H2Fast.Methods;
 
 /// <summary>
-/// Minimises the Gauss–Newton model over the feasible set, about as accurately as the model predicts the cost, and moves
-/// there if the cost agrees. Its interior-point steps need no Stein solve, so several cost less than one evaluation.
+/// Minimises the Gauss–Newton model over the feasible set, about as accurately as the model predicts the cost, and
+/// moves there if the cost agrees. Its interior-point steps need no Stein solve, so several cost less than one.
 /// </summary>
-internal sealed class ModelStep(Engine engine, Optimality optimality, BarrierStep step)
+internal sealed class ModelStep(
+    Workspace memory, IObjective objective, LogBarrier barrier, Optimality optimality, BarrierStep step, BestGain best)
 {
+    // A model that is wrong at a sixteenth of its step is not worth following.
     private const int MostHalvings = 4;
 
-    // The gap aimed at, as a share of the predicted fall.
-    private const double GapShare = 0.03;
+    // Among more columns, some always lag in finding their active constraints, so they get one more step.
+    private const int UsualSteps = 3, MostStatesForUsualSteps = 150;
 
     // Predicted falls below these shares of the cost are local enough to judge the model's speed, and to learn from.
     private const double Local = 1e-2, Quadratic = 2e-3;
 
-    private readonly CostFunction _cost = engine.Cost;
-    private readonly LogBarrier _barrier = engine.Barrier;
-    private readonly SecantCorrection _correction = engine.Model.Correction;
-    private readonly Matrix _move = engine.NewGain(), _modelGradient = engine.NewGain();
+    // A model that converges quickly at least halves its predicted fall with each step.
+    private const double SlowestShrink = 0.5;
 
-    // Among more columns, some always lag in finding their active constraints.
-    private readonly int _mostSteps = engine.Problem.States > 150 ? 4 : 3;
+    // Where a predicted fall of this share of the cost starts to overshoot, and how fast its excess then grows.
+    private const double LargestTrustedFall = 0.2, ExcessPerFall = 4;
+
+    // The residual that a step may leave, as a share of the gap that it aims at.
+    private const double ResidualShare = 0.2;
+
+    // A gap of this share of the allowance passes the final test with room for the decrement.
+    private const double SufficientGap = 0.7;
+
+    // The share of its predicted fall that a step must gain. Large predictions are held to less.
+    private const double SufficientFall = 0.05;
+
+    // A rise of this share of the allowance is noise.
+    private const double NegligibleRise = 1e-3;
+
+    private readonly SecantCorrection _secants = new(memory, objective);
+    private readonly Matrix _move = memory.Like(objective.Gain), _modelGradient = memory.Like(objective.Gain);
+    private readonly int _mostSteps = UsualSteps + (objective.Gain.Rows > MostStatesForUsualSteps ? 1 : 0);
     private double _lastFall;
 
     /// <summary>Whether the last step showed that this model no longer converges quickly.</summary>
@@ -34,26 +50,27 @@ internal sealed class ModelStep(Engine engine, Optimality optimality, BarrierSte
     public void Begin()
     {
         _lastFall = double.PositiveInfinity;
-        _correction.Clear();
+        _secants.Clear();
     }
 
     /// <summary>Returns the share of the model's step that was taken; 0 if the cost would not fall.</summary>
     public double Take()
     {
-        using Profiler.Scope timing = engine.Compute.Time(Kernel.Barrier);
-        _barrier.Mark();
+        barrier.Mark();
         double damping = Damping(0.5 * ((optimality.Decrement / optimality.Scale) - 1));
-        double fall = Minimise(damping), share = Math.Abs(fall) / optimality.Scale;
-        double first = fall > 0 ? Damping(4 * (share - 0.2)) : 1, length = Search(fall, first);
-        IsSlow = share < Local && (length < first || (fall > 0.5 * _lastFall && _barrier.Gap < fall));
+        double fall = Minimise(damping);
+        double share = Math.Abs(fall) / optimality.Scale;
+        double firstLength = fall > 0 ? Damping(ExcessPerFall * (share - LargestTrustedFall)) : 1;
+        double length = Search(fall, firstLength);
+        IsSlow = share < Local && (length < firstLength || (fall > SlowestShrink * _lastFall && barrier.Gap < fall));
         _lastFall = Math.Abs(fall);
         if (length == 1 && damping == 1 && share < Quadratic)
         {
-            _correction.Learn(_move, _modelGradient);
+            _secants.Learn(_move, _modelGradient);
         }
         else
         {
-            _correction.Clear();
+            _secants.Clear();
         }
 
         return length;
@@ -69,49 +86,58 @@ internal sealed class ModelStep(Engine engine, Optimality optimality, BarrierSte
     private double Minimise(double damping)
     {
         _move.Flat.Clear();
-        Combine(_modelGradient, damping, _cost.Gradient, 0, _cost.Gradient);
-        double fall = Math.Min(optimality.Decrement, 0.3 * optimality.Scale), finest = 0.3 * optimality.Allowance;
+        Combine(_modelGradient, damping, objective.Gradient, 0, objective.Gradient);
+        double fall = Math.Min(optimality.Decrement, BarrierStep.LargestFall * optimality.Scale);
+        double finest = BarrierStep.FinestGap * optimality.Allowance;
+        double radius = BarrierStep.WidestRadius * Math.Sqrt(optimality.Scale);
         for (int steps = 1; ; steps++)
         {
-            double target = GapShare * Math.Abs(fall);
-            _barrier.Aim(Math.Max(finest, 0.1 * target) / _barrier.Count, followGaps: true);
-            step.Take(_modelGradient, radius: 10 * Math.Sqrt(optimality.Scale), smallEnough: 0.2 * Math.Max(target, finest));
+            double target = BarrierStep.GapShare * Math.Abs(fall);
+            barrier.Aim(Math.Max(finest, BarrierStep.LeastMuShare * target) / barrier.Count, followGaps: true);
+            double smallEnough = ResidualShare * Math.Max(target, finest);
+            step.Take(HessianModel.GaussNewton(_secants), _modelGradient, radius, smallEnough);
+
             Add(_move, 1, step.Change);
-            _cost.GaussNewtonProduct(_move, _modelGradient);
-            _correction.AddProduct(_move, _modelGradient);
-            fall = -(damping * Dot(_move, _cost.Gradient)) - (0.5 * Dot(_move, _modelGradient));
-            Add(_modelGradient, damping, _cost.Gradient);
-            if (steps == _mostSteps || _barrier.Gap <= Math.Max(GapShare * Math.Abs(fall), 0.7 * optimality.Allowance))
+            objective.MultiplyGaussNewton(_move, _modelGradient);
+            _secants.AddProduct(_move, _modelGradient);
+            fall = -(damping * Dot(_move, objective.Gradient)) - (0.5 * Dot(_move, _modelGradient));
+            Add(_modelGradient, damping, objective.Gradient);
+
+            double sufficient = Math.Max(BarrierStep.GapShare * Math.Abs(fall), SufficientGap * optimality.Allowance);
+            if (steps == _mostSteps || barrier.Gap <= sufficient)
             {
                 return fall;
             }
 
-            engine.Model.Factor(_barrier.Weights);
+            step.Refactor();
         }
     }
 
-    /// <summary>The fall is negative when the barrier pushes uphill, and the cost may then rise by about that much.</summary>
+    /// <summary>
+    /// The fall is negative when the barrier pushes uphill, and the cost may then rise by about as much.
+    /// </summary>
     private double Search(double fall, double length)
     {
-        double share = Math.Abs(fall) / optimality.Scale, acceptable = ((0.95 * Math.Abs(fall)) - fall) / (1 + (4 * share));
-        _cost.Change = Math.Sqrt(Math.Min(share, 1));
+        double share = Math.Abs(fall) / optimality.Scale;
+        double acceptable = (((1 - SufficientFall) * Math.Abs(fall)) - fall) / (1 + (ExcessPerFall * share));
         if (length < 1)
         {
-            _barrier.Retreat(length);
+            barrier.Retreat(length);
         }
 
         for (int halvings = 0; halvings <= MostHalvings && double.IsFinite(fall); halvings++, length /= 2)
         {
-            double change = _cost.Try(_move, length);
-            if (change <= (length * acceptable) + (1e-3 * optimality.Allowance))
+            double change = objective.Try(_move, length, expectedChange: Math.Sqrt(Math.Min(share, 1)));
+            if (change <= (length * acceptable) + (NegligibleRise * optimality.Allowance))
             {
-                step.Accept(change);
+                best.Accept(change);
                 return length;
             }
 
-            _barrier.Retreat(0.5);
+            barrier.Retreat(0.5);
         }
 
-        return step.Abandon();
+        barrier.Retreat(0);
+        return 0;
     }
 }

@@ -1,4 +1,3 @@
-using H2Fast.Equations;
 using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
 using H2Fast.Objective;
@@ -11,31 +10,60 @@ namespace H2Fast.Methods;
 /// </summary>
 internal sealed class Newton : IMethod
 {
-    /// <summary>Where the barrier stops pushing, in units of the plant's fastest rate.</summary>
-    public const double Reach = 10;
-
-    private const int GaussNewtonIterations = 12, RoughIterations = 30, MostFailures = 3, MostIdleIterations = 20;
-    private const double EvaluationAccuracy = 1e-2, HessianAccuracy = 3e-2, CarefulHessianAccuracy = 1e-6;
+    // A plant that a stage suits is solved well within these iterations.
+    private const int GaussNewtonIterations = 12, RoughIterations = 30;
 
     // The first gap, as a share of the cost. A large one would draw every random start to the same centre.
     private const double ColdGap = 0.2, ScatteredGap = 1e-3;
 
-    private readonly Engine _engine;
-    private readonly CostFunction _cost;
+    // A gap above this share of the cost is left from a far larger cost, and its multipliers hold the gain back.
+    private const double StaleGap = 0.5;
+
+    // Careful steps begin at the present gap plus this share of the decrement, and at most this share of the cost.
+    private const double CarefulGap = 0.1;
+
+    // About how far the first X and Y are from what is known of them.
+    private const double ColdChange = 0.02, WarmChange = 3e-3;
+
+    private readonly Compute _compute;
+    private readonly IObjective _objective;
     private readonly LogBarrier _barrier;
+    private readonly RunLog _log;
+    private readonly double _tolerance;
     private readonly Optimality _optimality;
     private readonly CurvatureCheck _curvature;
+    private readonly Termination _termination;
     private readonly ModelStep _modelStep;
     private readonly TrustRegionStep _trustRegionStep;
+    private readonly SaddleKick _kick;
+    private readonly Dither _dither;
     private Stage _stage;
-    private int _failures, _idleIterations;
-    private double _landmark, _ditherCost, _firstCost, _firstSpread, _firstStateCost;
 
-    public Newton(Engine engine)
+    public Newton(
+        Compute compute,
+        Workspace memory,
+        IObjective objective,
+        FeasibleSet set,
+        LogBarrier barrier,
+        BestGain best,
+        RunLog log,
+        Limits limits,
+        SolverOptions options)
     {
-        (_engine, _cost, _barrier, _optimality) = (engine, engine.Cost, engine.Barrier, new Optimality(engine));
-        BarrierStep step = new(engine, _optimality);
-        (_modelStep, _trustRegionStep, _curvature) = (new(engine, _optimality, step), new(engine, _optimality, step), new(engine, _optimality));
+        _compute = compute;
+        _objective = objective;
+        _barrier = barrier;
+        _log = log;
+        _tolerance = options.Tolerance;
+        NewtonSystem system = new(compute, memory, objective, set.Preconditioner);
+        _optimality = new(memory, objective, barrier, set.Preconditioner, _tolerance);
+        _curvature = new(memory, set.Map.Plant, objective, system, options.Seed);
+        _termination = new(objective, _optimality, _curvature, limits, _tolerance);
+        BarrierStep step = new(memory, objective, barrier, system, _optimality);
+        _modelStep = new(memory, objective, barrier, _optimality, step, best);
+        _trustRegionStep = new(objective, barrier, _optimality, step, best, compute.Deadline);
+        _kick = new(memory, objective, set, barrier, _optimality, best);
+        _dither = new(set.Map.Plant, objective, _optimality);
     }
 
     private enum Stage
@@ -46,173 +74,136 @@ internal sealed class Newton : IMethod
         /// <summary>One trust-region step on the true Hessian for each evaluation.</summary>
         Hessian,
 
-        /// <summary>The same in full precision, with one μ that falls only when its barrier problem is solved.</summary>
+        /// <summary>
+        /// The same in full precision, with one μ that falls only when its barrier problem is solved.
+        /// </summary>
         Careful,
     }
 
-    public bool EndedOnSaddle => false;
+    private bool IsCareful => _stage == Stage.Careful;
 
-    public SolveStatus Run(StartKind start)
+    public Accuracy FirstAccuracy(StartKind start) => Accuracy.Rough(start == StartKind.Warm ? WarmChange : ColdChange);
+
+    public Ending Run(StartKind start)
     {
         Begin(start);
         for (double length = 0; ;)
         {
             Assess();
-            bool isStationary = IsStationary();
-            _engine.Log.Record(_cost.Cost, _barrier.Gap / _optimality.Scale, Math.Sqrt(_optimality.Decrement / _optimality.Scale), length);
-            if (isStationary && _curvature.IsMinimum(_stage == Stage.Careful ? GramianSolver.Exact : HessianAccuracy))
+            bool isStationary = ConfirmStationary();
+            Record(length);
+            if (_termination.Judge(isStationary, IsCareful) is Ending ending)
             {
-                // The check has refined the curvature that the test depends on.
-                if (IsFlatEnough())
-                {
-                    return SolveStatus.Converged;
-                }
-
-                isStationary = false;
+                return ending;
             }
 
-            if (HasNothingLeftToGain())
+            length = _termination.IsOnSaddle ? LeaveSaddle() : Step();
+            if (length == 0 && IsCareful && _termination.JudgeFailure() is Ending failure)
             {
-                _cost.Polish();
-                return SolveStatus.Converged;
-            }
-
-            if (_engine.Log.Stop is SolveStatus stop)
-            {
-                return stop;
-            }
-
-            length = isStationary ? LeaveSaddle() : Step();
-            if (length == 0 && (isStationary || (_stage == Stage.Careful && ++_failures > MostFailures)))
-            {
-                return isStationary || IsAtRoundingLimit() ? SolveStatus.Converged : _engine.Log.Stop ?? SolveStatus.Stalled;
+                return failure;
             }
         }
     }
 
     private void Begin(StartKind start)
     {
-        (_stage, _engine.Model.Accuracy, _cost.Accuracy) = (Stage.GaussNewton, NewtonSystem.GaussNewton, EvaluationAccuracy);
-        (_cost.Dither, _cost.Change) = (0, start == StartKind.Warm ? 3e-3 : 0.02);
-        _engine.EvaluateStart();
+        _stage = Stage.GaussNewton;
         _optimality.Begin();
-        _ditherCost = _optimality.Scale;
-        (_failures, _idleIterations, _firstCost, _firstSpread, _firstStateCost) = (0, 0, _cost.Cost, Spread(), StateCost());
-        double firstGap = start == StartKind.Warm ? _engine.Options.Tolerance : start == StartKind.Scattered ? ScatteredGap : ColdGap;
-        _barrier.Start(_cost.Gain, firstGap * _optimality.Scale / _barrier.Count, Reach, keepMultipliers: start == StartKind.Warm);
+        double firstGap = start switch
+        {
+            StartKind.Warm => _tolerance,
+            StartKind.Scattered => ScatteredGap,
+            _ => ColdGap,
+        };
+        double mu = firstGap * _optimality.Scale / _barrier.Count;
+        _barrier.Start(_objective.Gain, mu, keepMultipliers: start == StartKind.Warm);
+        _dither.Begin();
         _modelStep.Begin();
         _trustRegionStep.Begin(Math.Sqrt(_optimality.Scale));
-        _curvature.Begin(start);
-    }
-
-    private void Enter(Stage stage)
-    {
-        (_stage, _engine.Model.Accuracy) = (stage, stage == Stage.Careful ? CarefulHessianAccuracy : HessianAccuracy);
-        if (stage == Stage.Careful)
-        {
-            _trustRegionStep.Mu = Math.Min(_barrier.Gap + (0.1 * _optimality.Decrement), 0.1 * _optimality.Scale) / _barrier.Count;
-            _cost.Accuracy = GramianSolver.Exact;
-            _engine.Reevaluate();
-        }
+        _termination.Begin(start);
     }
 
     private void Assess()
     {
-        using Profiler.Scope timing = _engine.Compute.Time(Kernel.Barrier);
-        if (!_engine.Problem.DisturbsEverything)
+        using Profiler.Scope timing = _compute.Time(Kernel.Barrier);
+        double gap = _trustRegionStep.Mu * _barrier.Count ?? _barrier.Gap;
+        _dither.Follow(Math.Max(gap, _log.Iterations > 0 ? _optimality.Decrement : 0));
+        if (_stage == Stage.GaussNewton && _barrier.Gap > StaleGap * _objective.Scale && _objective.Scale > 0)
         {
-            Dither();
-        }
-
-        // Multipliers from a far larger cost would hold the gain back.
-        if (_stage == Stage.GaussNewton && _barrier.Gap > 0.5 * _cost.Scale && _cost.Scale > 0)
-        {
-            _barrier.Start(_cost.Gain, ColdGap * _cost.Scale / _barrier.Count, Reach);
+            _barrier.Start(_objective.Gain, ColdGap * _objective.Scale / _barrier.Count);
         }
 
         _optimality.Measure();
     }
 
-    /// <summary>
-    /// Where W is singular, the cost can ignore part of the gain, which then wanders along curved valleys to huge values.
-    /// A disturbance on every state that fades with the remaining error prevents that, and ends below the tolerance.
-    /// </summary>
-    private void Dither()
-    {
-        double gap = _trustRegionStep.Mu is double mu ? mu * _barrier.Count : _barrier.Gap;
-        _ditherCost = Math.Min(_ditherCost, 10 * Math.Max(gap, _engine.Log.Iterations > 0 ? _optimality.Decrement : 0));
-        double dither = Math.Max(0.1 * _optimality.Allowance, Math.Min(_ditherCost, _optimality.Scale)) / Diagonal.Sum(_cost.X);
-        if (double.IsFinite(dither) && !(dither < 2 * _cost.Dither && _cost.Dither < 2 * dither))
-        {
-            _cost.Dither = dither;
-            _engine.Reevaluate();
-        }
-    }
-
-    private double Step()
-    {
-        double length = _stage == Stage.GaussNewton ? _modelStep.Take() : _trustRegionStep.Take();
-        bool isStageOver = _stage == Stage.GaussNewton
-            ? _modelStep.IsSlow || _engine.Log.Iterations >= GaussNewtonIterations
-            : _engine.Log.Iterations >= RoughIterations;
-        if (_stage != Stage.Careful && (length == 0 || isStageOver) && !_engine.Log.IsInterrupted)
-        {
-            Enter(_stage + 1);
-        }
-
-        return length;
-    }
-
-    private double LeaveSaddle()
-    {
-        double length = _curvature.Kick();
-        if (length > 0)
-        {
-            Enter(Stage.Careful);
-            _trustRegionStep.Begin(Math.Sqrt(CurvatureCheck.KickSize * _optimality.Scale));
-            (_trustRegionStep.Mu, _idleIterations) = (_curvature.MuAfterKick, 0);
-        }
-
-        return length;
-    }
-
     /// <summary>The first-order test, on an evaluation that has been checked for accuracy.</summary>
-    private bool IsStationary()
+    private bool ConfirmStationary()
     {
-        if (!IsFlatEnough())
+        if (!_termination.IsStationary)
         {
             return false;
         }
 
-        if (_cost.Polish())
+        if (_objective.Refine())
         {
             return true;
         }
 
-        Enter(Stage.Careful);
+        BecomeCareful();
         Assess();
-        return IsFlatEnough();
+        return _termination.IsStationary;
     }
 
-    // What is left to gain is about the decrement divided by the least curvature.
-    private bool IsFlatEnough() => _optimality.IsWithin(_optimality.Allowance, _optimality.Allowance * Math.Clamp(4 * _curvature.Least, 1e-3, 1));
-
-    private bool IsAtRoundingLimit()
+    private void Record(double length)
     {
-        double allowance = Math.Max(_optimality.Allowance, 1e-7 * _optimality.Scale);
-        return _optimality.IsWithin(allowance, allowance);
+        double scale = _optimality.Scale;
+        _log.Record(_objective.Cost, _barrier.Gap / scale, Math.Sqrt(_optimality.Decrement / scale), length);
     }
 
-    /// <summary>The cost has rested for many iterations, or is vanishing as mass that it does not weight lingers ever longer.</summary>
-    private bool HasNothingLeftToGain()
+    private double Step()
     {
-        bool isIdle = _stage == Stage.Careful && _cost.Cost > _landmark - (10 * _optimality.Allowance);
-        (_idleIterations, _landmark) = isIdle ? (_idleIterations + 1, _landmark) : (0, _cost.Cost);
-        return (_idleIterations > MostIdleIterations && IsAtRoundingLimit())
-            || (_cost.Cost <= Math.Min(_engine.Options.Tolerance, 1e-9) * _firstCost && Spread() > 1e8 * _firstSpread && StateCost() <= _firstStateCost);
+        using Profiler.Scope timing = _compute.Time(Kernel.Barrier);
+        double length = _stage == Stage.GaussNewton
+            ? _modelStep.Take()
+            : _trustRegionStep.Take(IsCareful ? HessianModel.Fine : HessianModel.Rough);
+        if (!IsCareful && (length == 0 || IsStageOver()) && !_termination.IsInterrupted)
+        {
+            EnterNextStage();
+        }
+
+        return length;
     }
 
-    private double Spread() => Entrywise.Dot(_cost.Y, _cost.Y);
+    private bool IsStageOver() => _stage == Stage.GaussNewton
+        ? _modelStep.IsSlow || _log.Iterations >= GaussNewtonIterations
+        : _log.Iterations >= RoughIterations;
 
-    private double StateCost() => Entrywise.Dot(_engine.Problem.Q, _cost.Y);
+    private void EnterNextStage()
+    {
+        if (_stage == Stage.GaussNewton)
+        {
+            _stage = Stage.Hessian;
+        }
+        else
+        {
+            BecomeCareful();
+        }
+    }
+
+    private void BecomeCareful()
+    {
+        _stage = Stage.Careful;
+        double gap = Math.Min(_barrier.Gap + (CarefulGap * _optimality.Decrement), CarefulGap * _optimality.Scale);
+        _trustRegionStep.Mu = gap / _barrier.Count;
+        _objective.Reevaluate(_objective.Accuracy with { Tolerance = 0 });
+    }
+
+    private double LeaveSaddle()
+    {
+        double length = _kick.Take(_curvature.Downward);
+        _stage = Stage.Careful;
+        _trustRegionStep.Begin(_kick.Radius);
+        _trustRegionStep.Mu = _kick.Mu;
+        return length;
+    }
 }

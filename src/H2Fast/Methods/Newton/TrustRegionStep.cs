@@ -1,74 +1,126 @@
 using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
+using H2Fast.Objective;
 
 namespace H2Fast.Methods;
 
 /// <summary>One trust-region step on the true Hessian, with an Armijo search on the cost plus the barrier.</summary>
-internal sealed class TrustRegionStep(Engine engine, Optimality optimality, BarrierStep step)
+internal sealed class TrustRegionStep(
+    IObjective objective, LogBarrier barrier, Optimality optimality, BarrierStep step, BestGain best, Deadline deadline)
 {
+    // Forty halvings reach the last digits of any step.
     private const int MostHalvings = 40;
 
-    private readonly LogBarrier _barrier = engine.Barrier;
+    // The share of the slope that a step must gain, and the share of the cost that is rounding in that test.
+    private const double Armijo = 1e-2, Rounding = 1e-14;
+
+    // Credit fades by this factor with each step, so that rises cannot go on, and is at most this share of the cost.
+    private const double CreditKept = 0.95, MostCredit = 1e-3;
+
+    // In units of the allowance's root: a narrower region could not change the cost enough to see.
+    private const double NarrowestRadius = 1e-3;
+
+    // How far the region shrinks after a failed search, and at most after a shortened one.
+    private const double ShrinkAfterFailure = 1e-2, MostShrink = 0.1;
+
+    // After a failure, a step shorter than this share of the region counts as that long, so it cannot collapse.
+    private const double ShortestFailure = 1e-3;
+
+    // The region grows if the boundary let every column take this much of its step, and shrinks below the second.
+    private const double FreeStep = 0.5, BlockedStep = 0.1;
+
+    // A barrier problem is solved when its decrement is below, and its gap within, these multiples of its own gap.
+    private const double SolvedDecrement = 0.3, SolvedGap = 3;
+
+    // μ then falls superlinearly, as the gap to this power, but by a factor between these.
+    private const double ShrinkPower = 0.3, FastestShrink = 0.02, SlowestShrink = 0.2;
+
+    // The residual that a step may leave, as a share of the error that it works on, with each μ and with one μ.
+    private const double RoughResidual = 0.03, FineResidual = 1e-2;
+
+    // An error below this share of the allowance, or of μ, is not worked on.
+    private const double NegligibleError = 1e-2;
+
     private double _radius;
 
     // Earlier falls pay for a rise. Without that, steps along a stiff plant's curved valleys are tiny.
     private double _credit;
 
-    /// <summary>One μ for all columns, which falls only when its barrier problem is solved; null to let each column follow its own gap.</summary>
+    /// <summary>
+    /// One μ for all columns, which falls only when its barrier problem is solved; null to let each column follow its
+    /// own gap.
+    /// </summary>
     public double? Mu { get; set; }
 
-    public void Begin(double radius) => (_radius, _credit, Mu) = (radius, 0, null);
+    public void Begin(double radius)
+    {
+        _radius = radius;
+        _credit = 0;
+        Mu = null;
+    }
 
     /// <summary>Returns the share of the step that was taken; 0 if none would do.</summary>
-    public double Take()
+    public double Take(in HessianModel model)
     {
-        using Profiler.Scope timing = engine.Compute.Time(Kernel.Barrier);
-        double smallEnough = Aim(), scale = optimality.Scale, length = 1;
-        _barrier.Mark();
-        NewtonStep newton = step.Take(engine.Cost.Gradient, _radius, smallEnough);
+        double smallEnough = Mu is double mu ? AimTogether(mu) : AimEachColumn();
+        double scale = optimality.Scale;
+        barrier.Mark();
+        NewtonStep newton = step.Take(model, objective.Gradient, _radius, smallEnough);
         double slope = step.Slope;
-        engine.Cost.Change = Math.Sqrt(Math.Min(Math.Abs(slope) / scale, 1));
-        for (int halvings = 0; halvings < MostHalvings && slope >= 0 && !engine.Log.IsInterrupted; halvings++, length /= 2)
+        double expectedChange = Math.Sqrt(Math.Min(Math.Abs(slope) / scale, 1));
+        double length = 1;
+        for (int halvings = 0; halvings < MostHalvings && slope >= 0 && !deadline.HasPassed; halvings++, length /= 2)
         {
-            double change = engine.Cost.Try(step.Change, length), merit = change + _barrier.ChangeSinceMark();
-            if (merit <= _credit + (1e-14 * scale) - (1e-2 * length * slope))
+            double change = objective.Try(step.Change, length, expectedChange);
+            double merit = change + barrier.ChangeSinceMark();
+            if (merit <= _credit + (Rounding * scale) - (Armijo * length * slope))
             {
-                step.Accept(change);
-                _credit = Math.Clamp(0.95 * (_credit - merit), 0, 1e-3 * scale);
-                _radius = Math.Clamp(NextRadius(newton, length), 1e-3 * Math.Sqrt(optimality.Allowance), 10 * Math.Sqrt(scale));
+                best.Accept(change);
+                _credit = Math.Clamp(CreditKept * (_credit - merit), 0, MostCredit * scale);
+                _radius = Math.Clamp(
+                    NextRadius(newton, length),
+                    NarrowestRadius * Math.Sqrt(optimality.Allowance),
+                    BarrierStep.WidestRadius * Math.Sqrt(scale));
                 return length;
             }
 
-            _barrier.Retreat(0.5);
+            barrier.Retreat(0.5);
         }
 
-        _radius = 1e-2 * double.MinNumber(_radius, newton.Length + (1e-3 * _radius));
-        return step.Abandon();
+        _radius = ShrinkAfterFailure * double.MinNumber(_radius, newton.Length + (ShortestFailure * _radius));
+        barrier.Retreat(0);
+        return 0;
     }
 
     private double NextRadius(NewtonStep newton, double length) =>
-        length < 1 ? Math.Max(length, 0.1) * newton.Length
-        : newton.IsAtEdge ? _radius * (step.Shortest > 0.5 ? 2 : step.Shortest > 0.1 ? 1 : 0.5)
-        : _radius;
+        length < 1 ? Math.Max(length, MostShrink) * newton.Length
+        : !newton.IsAtEdge ? _radius
+        : step.Shortest > FreeStep ? 2 * _radius
+        : step.Shortest > BlockedStep ? _radius
+        : _radius / 2;
 
-    /// <summary>Sets μ, and returns how small the Newton system's residual must become.</summary>
-    private double Aim()
+    /// <summary>Sets each μ, and returns how small the Newton system's residual must become.</summary>
+    private double AimEachColumn()
     {
-        double count = _barrier.Count, finest = 0.3 * optimality.Allowance / count;
-        if (Mu is not double mu)
+        double fall = Math.Min(optimality.Decrement, BarrierStep.LargestFall * optimality.Scale);
+        double target = BarrierStep.GapShare * fall;
+        double leastGap = Math.Max(BarrierStep.FinestGap * optimality.Allowance, BarrierStep.LeastMuShare * target);
+        barrier.Aim(leastGap / barrier.Count, followGaps: true);
+        double error = Math.Max(target, BarrierStep.LeastMuShare * barrier.Gap);
+        return RoughResidual * Math.Max(error, NegligibleError * optimality.Allowance);
+    }
+
+    /// <inheritdoc cref="AimEachColumn"/>
+    private double AimTogether(double mu)
+    {
+        double count = barrier.Count;
+        if (optimality.Decrement < SolvedDecrement * mu * count && barrier.Gap < SolvedGap * mu * count)
         {
-            double target = 0.03 * Math.Min(optimality.Decrement, 0.3 * optimality.Scale);
-            _barrier.Aim(Math.Max(finest, 0.1 * target / count), followGaps: true);
-            return 0.03 * Math.Max(Math.Max(target, 0.1 * _barrier.Gap), 1e-2 * optimality.Allowance);
+            mu *= Math.Clamp(Math.Pow(mu * count / optimality.Scale, ShrinkPower), FastestShrink, SlowestShrink);
         }
 
-        if (optimality.Decrement < 0.3 * mu * count && _barrier.Gap < 3 * mu * count)
-        {
-            mu *= Math.Clamp(Math.Pow(mu * count / optimality.Scale, 0.3), 0.02, 0.2);
-        }
-
-        Mu = mu = Math.Max(mu, finest);
-        _barrier.Aim(mu, followGaps: false);
-        return 1e-2 * Math.Min(mu * count, Math.Max(optimality.Decrement, 1e-2 * mu));
+        Mu = mu = Math.Max(mu, BarrierStep.FinestGap * optimality.Allowance / count);
+        barrier.Aim(mu, followGaps: false);
+        return FineResidual * Math.Min(mu * count, Math.Max(optimality.Decrement, NegligibleError * mu));
     }
 }

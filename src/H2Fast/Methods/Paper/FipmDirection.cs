@@ -3,29 +3,41 @@ using static H2Fast.LinearAlgebra.Entrywise;
 namespace H2Fast.Methods;
 
 /// <summary>Steepest descent. The paper leaves Armijo's first length open; this takes Barzilai and Borwein's.</summary>
-internal sealed class FipmDirection(Engine engine) : IDirection
+/// <param name="lastDescent">Room for a gain.</param>
+internal sealed class FipmDirection(Matrix lastDescent) : IDirection
 {
-    private readonly Matrix _lastDescent = engine.NewGain();
+    // The length grows by this factor where the curvature gives none, and by at most the second where it is faint.
+    private const double GrowthWithoutCurvature = 4, MostGrowth = 1e10;
+
     private double _length;
     private bool _hasLast;
 
     public bool SawNegativeCurvature => false;
 
-    public void Restart() => (_hasLast, _length) = (false, 1);
+    public void Restart()
+    {
+        _hasLast = false;
+        _length = 1;
+    }
 
     public bool Find(in Matrix descent, in Matrix step)
     {
         if (_hasLast)
         {
-            Combine(step, 1, _lastDescent, -1, descent);
-            double curvature = Dot(step, _lastDescent);
-            _length *= curvature > 0 ? Math.Min(Dot(_lastDescent, _lastDescent) / curvature, 1e10) : 4;
+            Combine(step, 1, lastDescent, -1, descent);
+            double curvature = Dot(step, lastDescent);
+            double growth = Math.Min(Dot(lastDescent, lastDescent) / curvature, MostGrowth);
+            _length *= curvature > 0 ? growth : GrowthWithoutCurvature;
         }
 
-        Copy(descent, _lastDescent);
+        Copy(descent, lastDescent);
         Combine(step, _length, descent, 0, descent);
         return double.IsFinite(_length);
     }
 
-    public void Took(double length) => (_hasLast, _length) = (true, _length * length);
+    public void Took(double length)
+    {
+        _hasLast = true;
+        _length *= length;
+    }
 }

@@ -1,4 +1,3 @@
-using H2Fast.Equations;
 using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
 using H2Fast.Objective;
@@ -26,70 +25,90 @@ internal interface IDirection
 /// The paper's Algorithms 1 and 2: minimise J − (1/t)·Σ log(s + ε_r) for t growing by rounds, with Armijo steps.
 /// Slacks that are zero for every feasible gain are held so, because a corridor 1e-9 wide stops both algorithms.
 /// </summary>
-internal sealed class PaperMethod(Engine engine, IDirection direction) : IMethod
+internal sealed class PaperMethod(
+    Compute compute,
+    Workspace memory,
+    IObjective objective,
+    IPreconditioner preconditioner,
+    LogBarrier barrier,
+    FaceProjection projection,
+    IDirection direction,
+    BestGain best,
+    RunLog log,
+    Limits limits,
+    SolverOptions options) : IMethod
 {
+    // The customary share of the slope that a step must gain.
     private const double Armijo = 1e-4;
+
+    // Sixty halvings, of a step or of the gradient's tolerance, pass the last digit of a double.
     private const int MostBacktracks = 60, MostExtraRounds = 60;
 
-    // The paper's tolerances are absolute, so on their own they could pass any gain of a plant whose cost is small.
-    private const double RelativeAccuracy = 1e-4;
+    // The decrement understates what is left to gain, so it gets only this share of the allowance.
+    private const double DecrementShare = 0.1;
 
-    private readonly CostFunction _cost = engine.Cost;
-    private readonly LogBarrier _barrier = engine.Barrier;
-    private readonly PaperOptions _paper = engine.Options.Paper;
-    private readonly Optimality _optimality = new(engine);
-    private readonly Matrix _descent = engine.NewGain(), _step = engine.NewGain(), _roundStart = engine.NewGain();
+    // A step below this share of the gain leaves it unchanged.
+    private const double Rounding = 1e-16;
+
+    // Below this, μ times a slack's reciprocal squared could underflow.
+    private const double SmallestMu = 1e-200;
+
+    private readonly PaperOptions _paper = options.Paper;
+    private readonly Optimality _optimality = new(memory, objective, barrier, preconditioner, options.CostTolerance);
+    private readonly NewtonSystem _system = new(compute, memory, objective, preconditioner);
+    private readonly Matrix _descent = memory.Like(objective.Gain), _step = memory.Like(objective.Gain);
+    private readonly Matrix _roundMove = memory.Like(objective.Gain);
     private double _mu, _gradientNorm;
 
-    public bool EndedOnSaddle { get; private set; }
+    public Accuracy FirstAccuracy(StartKind start) => Accuracy.Exact;
 
-    public SolveStatus Run(StartKind start)
+    public Ending Run(StartKind start)
     {
-        (EndedOnSaddle, _cost.Accuracy, _mu) = (false, GramianSolver.Exact, 1 / _paper.InitialBarrier);
-        engine.EvaluateStart();
+        _mu = 1 / _paper.InitialBarrier;
         _optimality.Begin();
         Assess();
         Record(0);
         double gradientTolerance = _paper.GradientTolerance;
-        for (int round = 1, extraRounds = 0; extraRounds <= MostExtraRounds && _mu > 1e-200; round++, _mu /= _paper.BarrierGrowth)
+        for (int round = 1, extraRounds = 0; extraRounds <= MostExtraRounds && _mu > SmallestMu; round++)
         {
-            Copy(_cost.Gain, _roundStart);
-            if (Minimise(gradientTolerance) is SolveStatus stop)
+            Copy(objective.Gain, _roundMove);
+            if (Minimise(gradientTolerance) is Ending limit)
             {
-                return stop;
+                return limit;
             }
 
-            Add(_roundStart, -1, _cost.Gain);
-            if (round >= _paper.MinimumRounds && Math.Sqrt(Dot(_roundStart, _roundStart)) < _paper.StepTolerance)
+            Add(_roundMove, -1, objective.Gain);
+            if (round >= _paper.MinimumRounds && Math.Sqrt(Dot(_roundMove, _roundMove)) < _paper.StepTolerance)
             {
                 if (IsAccurate())
                 {
-                    EndedOnSaddle = direction.SawNegativeCurvature || HasNegativeCurvature();
-                    return SolveStatus.Converged;
+                    return JudgeCurvature();
                 }
 
-                (extraRounds, gradientTolerance) = (extraRounds + 1, gradientTolerance / 2);
+                extraRounds++;
+                gradientTolerance /= 2;
             }
+
+            _mu /= _paper.BarrierGrowth;
         }
 
-        return SolveStatus.Stalled;
+        return Ending.Stalled;
     }
 
     /// <summary>One round. It ends when the gradient is short or K no longer changes.</summary>
-    private SolveStatus? Minimise(double gradientTolerance)
+    private Ending? Minimise(double gradientTolerance)
     {
         direction.Restart();
         for (Assess(); _gradientNorm >= gradientTolerance;)
         {
-            if (engine.Log.Stop is SolveStatus stop)
+            if (limits.Reached is Ending limit)
             {
-                return stop;
+                return limit;
             }
 
             double length = direction.Find(_descent, _step) ? Search() : 0;
             if (length == 0)
             {
-                engine.Reevaluate();
                 break;
             }
 
@@ -103,39 +122,44 @@ internal sealed class PaperMethod(Engine engine, IDirection direction) : IMethod
 
     private void Assess()
     {
-        using Profiler.Scope timing = engine.Compute.Time(Kernel.Barrier);
-        _barrier.Start(_cost.Gain, _mu, reach: double.PositiveInfinity, relaxation: _paper.Relaxation);
-        _barrier.Descent(_cost.Gradient, _descent);
-        engine.FaceProjection.Apply(_descent);
+        using Profiler.Scope timing = compute.Time(Kernel.Barrier);
+        barrier.Start(objective.Gain, _mu, reach: double.PositiveInfinity, relaxation: _paper.Relaxation);
+        barrier.Descent(objective.Gradient, _descent);
+        projection.Apply(_descent);
         _gradientNorm = Math.Sqrt(Dot(_descent, _descent));
     }
 
-    private void Record(double length) => engine.Log.Record(_cost.Cost, _barrier.Gap / Math.Max(_cost.Cost, 1e-280), _gradientNorm, length);
+    private void Record(double length)
+    {
+        double gap = barrier.Gap / Math.Max(objective.Cost, Objectives.SmallestScale);
+        log.Record(objective.Cost, gap, _gradientNorm, length);
+    }
 
     private double Search()
     {
-        using Profiler.Scope timing = engine.Compute.Time(Kernel.LineSearch);
-        double slope = Dot(_descent, _step), length = 1, toBoundary = _barrier.Limit(_step, keep: 1);
-        double unchanged = 1e-16 * Math.Sqrt(Dot(_cost.Gain, _cost.Gain) / Dot(_step, _step));
+        using Profiler.Scope timing = compute.Time(Kernel.LineSearch);
+        double slope = Dot(_descent, _step);
+        double toBoundary = barrier.Limit(_step, keep: 1);
+        double unchanged = Rounding * Math.Sqrt(Dot(objective.Gain, objective.Gain) / Dot(_step, _step));
+        double length = 1;
         while (toBoundary < 1 && length >= toBoundary && length > unchanged)
         {
             length /= 2;
         }
 
-        _barrier.Mark();
-        _barrier.Equalise(length);
-        _barrier.Advance();
+        barrier.Mark();
+        barrier.Equalise(length);
+        barrier.Advance();
         for (int tries = 0; tries < MostBacktracks && length > unchanged && slope > 0; tries++, length /= 2)
         {
-            double change = _cost.Try(_step, length);
-            if (change + _barrier.ChangeSinceMark() <= -Armijo * length * slope)
+            double change = objective.Try(_step, length);
+            if (change + barrier.ChangeSinceMark() <= -Armijo * length * slope)
             {
-                engine.OfferBest();
-                _cost.Accept();
+                best.Accept(change);
                 return length;
             }
 
-            _barrier.Retreat(0.5);
+            barrier.Retreat(0.5);
         }
 
         return 0;
@@ -145,12 +169,21 @@ internal sealed class PaperMethod(Engine engine, IDirection direction) : IMethod
     {
         Assess();
         _optimality.Measure();
-        return _cost.Cost == 0 || _optimality.IsWithin(RelativeAccuracy * _optimality.Scale, 0.1 * RelativeAccuracy * _optimality.Scale);
+        double allowance = _optimality.Allowance;
+        return objective.Cost == 0 || _optimality.IsWithin(allowance, DecrementShare * allowance);
     }
 
-    private bool HasNegativeCurvature()
+    private Ending JudgeCurvature()
     {
-        SeededRandom random = new(engine.Options.Seed);
-        return engine.Model.LeastCurvature(ref random, GramianSolver.Exact, _step) < 0;
+        SeededRandom random = new(options.Seed);
+        Curvature curvature = direction.SawNegativeCurvature
+            ? Curvature.Downward
+            : _system.SearchCurvature(HessianModel.Exact, ref random, _step, out _);
+        return curvature switch
+        {
+            Curvature.Upward => Ending.Optimal,
+            Curvature.Downward => Ending.Saddle,
+            _ => Ending.Stationary,
+        };
     }
 }

@@ -5,35 +5,25 @@ using H2Fast.Objective;
 namespace H2Fast.Methods;
 
 /// <summary>The paper's modified Newton step: the dense Hessian, with its eigenvalues raised to δ.</summary>
-internal sealed class SipmDirection : IDirection
+internal sealed class SipmDirection(
+    Compute compute,
+    Workspace memory,
+    DenseObjective objective,
+    SlackMap map,
+    LogBarrier barrier,
+    FaceProjection projection,
+    double floor) : IDirection
 {
-    private readonly Engine _engine;
-    private readonly int _states, _inputs;
-    private readonly DenseHessian _denseHessian;
-    private readonly FlooredSolve _flooredSolve;
-    private readonly Matrix _hessian, _vector, _line;
+    // A negative eigenvalue smaller than this share of δ is rounding.
+    private const double Flat = 1e-6;
 
-    public SipmDirection(Engine engine)
-    {
-        (_engine, _states, _inputs) = (engine, engine.Problem.States, engine.Problem.Inputs);
-        int size = _states * _inputs;
-        _denseHessian = new DenseHessian(engine.Compute, engine.Memory, _states, _inputs);
-        _flooredSolve = new FlooredSolve(engine.Compute, engine.Memory, size);
-        (_hessian, _vector, _line) = (engine.Memory.Matrix(size, size), engine.Memory.Matrix(size, 1), engine.NewGain());
-    }
+    private readonly DenseHessian _builder = new(compute, memory, map.Plant.States, map.Plant.Inputs);
+    private readonly FlooredSolve _flooredSolve = new(compute, memory, SizeOf(map));
+    private readonly Matrix _hessian = memory.Matrix(SizeOf(map), SizeOf(map));
+    private readonly Matrix _flatStep = memory.Matrix(SizeOf(map), 1);
+    private readonly Matrix _columnAsGain = memory.Like(objective.Gain);
 
     public bool SawNegativeCurvature { get; private set; }
-
-    /// <summary>Refuses a Hessian that will not fit, before anything is allocated.</summary>
-    public static void CheckMemory(int states, int inputs)
-    {
-        int size = states * inputs;
-        double bytes = (8.0 * size * size) + FlooredSolve.BytesNeeded(size);
-        if (bytes > MemoryBudget.AlwaysFits)
-        {
-            MemoryBudget.Check(bytes, $"The {size}×{size} Hessian of sipm", "Use newton, which never forms it.");
-        }
-    }
 
     public void Restart()
     {
@@ -41,29 +31,28 @@ internal sealed class SipmDirection : IDirection
 
     public bool Find(in Matrix descent, in Matrix step)
     {
-        CostFunction cost = _engine.Cost;
-        if (!_denseHessian.Build(cost.Loop, _engine.Problem.B, cost.E, cost.S, cost.Y, _hessian))
+        if (!objective.BuildHessian(_builder, _hessian))
         {
             return false;
         }
 
         AddBarrier();
-        if (_engine.FaceProjection.IsNeeded)
+        if (projection.IsNeeded)
         {
             ProjectColumns();
             Transpose();
             ProjectColumns();
         }
 
-        descent.CopyTo(_vector.Column(0));
-        if (!_flooredSolve.Solve(_hessian, _engine.Options.Paper.EigenvalueFloor, _vector.Column(0)))
+        descent.CopyTo(_flatStep.Column(0));
+        if (!_flooredSolve.Solve(_hessian, floor, _flatStep.Column(0)))
         {
             return false;
         }
 
-        SawNegativeCurvature = _flooredSolve.SmallestEigenvalue < -1e-6 * _engine.Options.Paper.EigenvalueFloor;
-        step.CopyFrom(_vector.Column(0));
-        _engine.FaceProjection.Apply(step);
+        SawNegativeCurvature = _flooredSolve.SmallestEigenvalue < -Flat * floor;
+        step.CopyFrom(_flatStep.Column(0));
+        projection.Apply(step);
         return true;
     }
 
@@ -71,21 +60,24 @@ internal sealed class SipmDirection : IDirection
     {
     }
 
+    private static int SizeOf(SlackMap map) => map.Plant.States * map.Plant.Inputs;
+
     // A slack couples only entries in its own column of K.
     private void AddBarrier()
     {
-        using Profiler.Scope timing = _engine.Compute.Time(Kernel.Barrier);
-        SlackMap map = _engine.Presolve.Map;
+        using Profiler.Scope timing = compute.Time(Kernel.Barrier);
+        int n = map.Plant.States;
         for (int row = 0; row < map.Count; row++)
         {
-            Span<double> weights = _engine.Barrier.Weights.Column(row);
+            Span<double> weights = barrier.Weights.Column(row);
             foreach (SlackTerm first in map.TermsOf(row))
             {
                 foreach (SlackTerm second in map.TermsOf(row))
                 {
+                    double coupling = first.Coefficient * second.Coefficient;
                     for (int column = 0; column < weights.Length; column++)
                     {
-                        _hessian[column + (first.Input * _states), column + (second.Input * _states)] += weights[column] * (first.Coefficient * second.Coefficient);
+                        _hessian[column + (first.Input * n), column + (second.Input * n)] += weights[column] * coupling;
                     }
                 }
             }
@@ -96,15 +88,15 @@ internal sealed class SipmDirection : IDirection
     {
         for (int column = 0; column < _hessian.Columns; column++)
         {
-            _line.CopyFrom(_hessian.Column(column));
-            _engine.FaceProjection.Apply(_line);
-            _line.CopyTo(_hessian.Column(column));
+            _columnAsGain.CopyFrom(_hessian.Column(column));
+            projection.Apply(_columnAsGain);
+            _columnAsGain.CopyTo(_hessian.Column(column));
         }
     }
 
     private void Transpose()
     {
-        for (int column = 0; column < _states * _inputs; column++)
+        for (int column = 0; column < _hessian.Columns; column++)
         {
             for (int row = 0; row < column; row++)
             {

@@ -120,12 +120,8 @@ internal sealed class DenseHessian(Compute compute, Workspace memory, int n, int
                     {
                         if (part == (column / Tile % 2 == 0 ? owner : other))
                         {
-                            CombineStrip(
-                                worker.Vectors,
-                                Math.Max(column, Boundary(other, parts)),
-                                Boundary(other + 1, parts),
-                                column,
-                                buffer);
+                            int first = Math.Max(column, Boundary(other, parts));
+                            CombineStrip(first, Boundary(other + 1, parts), column, buffer);
                         }
                     }
                 }
@@ -136,27 +132,24 @@ internal sealed class DenseHessian(Compute compute, Workspace memory, int n, int
             part == parts ? hessian.Rows : hessian.Rows * part / parts / Tile * Tile;
 
         /// <summary>In blocks small enough to stay in the first-level cache through all their passes.</summary>
-        private void CombineStrip(VectorKernels vectors, int row, int end, int column, in Matrix buffer)
+        private void CombineStrip(int row, int end, int column, in Matrix buffer)
         {
             for (; row < end; row += buffer.Rows)
             {
-                Combine(
-                    vectors,
-                    row,
-                    column,
-                    buffer.Block(0, 0, Math.Min(buffer.Rows, end - row), Math.Min(Tile, hessian.Rows - column)));
+                int rows = Math.Min(buffer.Rows, end - row);
+                Combine(row, column, buffer.Block(0, 0, rows, Math.Min(Tile, hessian.Rows - column)));
             }
         }
 
         // Inlined into its callers, it would use up the budget that its vector operations need.
         [MethodImpl(MethodImplOptions.NoInlining)]
-        private void Combine(VectorKernels vectors, int row, int column, in Matrix buffer)
+        private void Combine(int row, int column, in Matrix buffer)
         {
             (int rows, int columns) = (buffer.Rows, buffer.Columns);
             Matrix lower = hessian.Block(row, column, rows, columns);
             Transposition.Copy(hessian.Block(column, row, columns, rows), buffer);
-            vectors.Add(lower, 1, buffer);
-            AddKronecker(vectors, row, column, lower);
+            Entrywise.AddBlock(lower, 1, buffer);
+            AddKronecker(row, column, lower);
 
             int square = row == column ? columns : 0;
             Transposition.MirrorLower(lower.Block(0, 0, square, square));
@@ -167,7 +160,7 @@ internal sealed class DenseHessian(Compute compute, Workspace memory, int n, int
 
         /// <summary>Adds the part of 2·S⊗Y that starts at this row and column.</summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
-        private void AddKronecker(VectorKernels vectors, int firstRow, int firstColumn, in Matrix block)
+        private void AddKronecker(int firstRow, int firstColumn, in Matrix block)
         {
             for (int column = 0, columns; column < block.Columns; column += columns)
             {
@@ -177,7 +170,7 @@ internal sealed class DenseHessian(Compute compute, Workspace memory, int n, int
                 {
                     (int otherInput, int otherState) = Math.DivRem(firstRow + row, y.Rows);
                     rows = Math.Min(y.Rows - otherState, block.Rows - row);
-                    vectors.Add(
+                    Entrywise.AddBlock(
                         block.Block(row, column, rows, columns),
                         2 * s[otherInput, input],
                         y.Block(otherState, state, rows, columns));

@@ -1,0 +1,24 @@
+namespace H2Fast.Cli.Output;
+
+/// <summary>Shows what a command is doing: as a list with <c>--verbose</c>, or else live on a terminal.</summary>
+internal sealed class Phases(Terminal terminal, bool isVerbose, int starts, CancellationToken cancellation)
+    : IDisposable
+{
+    private readonly LiveProgress? _live =
+        terminal.ShowsProgress && !isVerbose ? new(terminal, starts, cancellation) : null;
+
+    /// <summary>Shows an iteration; null when nobody is watching.</summary>
+    public Action<Iteration>? Progress =>
+        isVerbose ? new IterationLog(terminal).Write : _live is null ? null : _live.Show;
+
+    public void Begin(string phase, bool isLong)
+    {
+        _live?.Show(phase);
+        if (isVerbose && isLong)
+        {
+            terminal.Log($"{phase}...");
+        }
+    }
+
+    public void Dispose() => _live?.Dispose();
+}

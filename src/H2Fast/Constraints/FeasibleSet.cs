@@ -1,0 +1,228 @@
+using System.Numerics;
+using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
+using static H2Fast.LinearAlgebra.Entrywise;
+using Lanes = System.Numerics.Vector<double>;
+
+namespace H2Fast.Constraints;
+
+/// <summary>
+/// The gains that keep the constraints: whether any of them is stable, a point well inside, and how far a gain is
+/// outside. Presolve finds all this, and redoes only what a change to the plant has undone.
+/// </summary>
+internal sealed class FeasibleSet : IDisposable
+{
+    // A centre whose slacks have kept this share of their size is still well inside.
+    private const double StillCentred = 0.25;
+
+    // The share of a leak that a start may plug. Much less would leave the other slacks far from centred.
+    private const double MostPlugged = 0.25;
+
+    private readonly Compute _compute;
+    private readonly ColumnBlocks _blocks;
+    private readonly Centring _centring;
+    private readonly LeakGraph _graph;
+    private readonly Matrix _slacksWhenCentred, _centreSlacks, _gainSlacks, _shares;
+    private bool _isCentred;
+
+    public FeasibleSet(Compute compute, Workspace memory, LoadedPlant plant)
+    {
+        _compute = compute;
+        Map = new SlackMap(memory, plant);
+        Faces = new Faces(compute, memory, Map);
+        _blocks = ColumnBlocks.Create(compute, memory, Faces);
+        _centring = new Centring(compute, memory, Faces, _blocks);
+        _graph = new LeakGraph(compute, Faces);
+        _slacksWhenCentred = Map.NewSlacks(memory);
+        _centreSlacks = Map.NewSlacks(memory);
+        _gainSlacks = Map.NewSlacks(memory);
+        _shares = memory.Matrix(plant.States, 1);
+    }
+
+    /// <summary>The slacks and their adjoint.</summary>
+    public SlackMap Map { get; }
+
+    public Faces Faces { get; }
+
+    /// <summary>It shares its memory with centring, so finding new faces or a random gain overwrites it.</summary>
+    public IPreconditioner Preconditioner => _blocks;
+
+    /// <summary>A gain well inside the set, which is stable if any there is.</summary>
+    public Matrix Centre => Faces.Centre;
+
+    /// <summary>False while presolve has been cut short, so that there is no verdict yet.</summary>
+    public bool IsDecided => Faces.AreAllFound;
+
+    /// <summary>Whether some gain keeps every constraint, stable or not.</summary>
+    public bool HasFaces { get; private set; }
+
+    public bool IsFeasible { get; private set; }
+
+    /// <summary>Takes now all the memory that any plant of this size could need.</summary>
+    public void Reserve()
+    {
+        _blocks.Reserve();
+        Faces.Reserve();
+    }
+
+    /// <summary>Brings the verdict up to date with the plant.</summary>
+    /// <param name="changed">What has changed since the last call.</param>
+    /// <param name="mayStop">Whether to leave the set undecided if the deadline passes.</param>
+    public void Update(PlantParts changed, bool mayStop = false)
+    {
+        changed = Faces.Version == 0 ? PlantParts.All : changed & ~PlantParts.Weights;
+        if (changed == PlantParts.None && IsDecided)
+        {
+            return;
+        }
+
+        using Profiler.Scope timing = _compute.Time(Kernel.Faces);
+        if (changed != PlantParts.None)
+        {
+            Reload(changed);
+        }
+
+        Faces.Find(mayStop);
+        HasFaces = _isCentred || (IsDecided && !Faces.IsUnfixable.Contains(true));
+        IsFeasible = HasFaces && _graph.EveryCompartmentDrains();
+    }
+
+    /// <summary>Moves <see cref="Centre"/> well inside, unless it still is.</summary>
+    /// <param name="tolerance">See <see cref="Centring.Run"/>.</param>
+    /// <param name="mayStop">Whether to settle for any interior point if the deadline passes.</param>
+    public void FindCentre(double tolerance = Centring.Rough, bool mayStop = false)
+    {
+        if (HasFaces && !_isCentred)
+        {
+            _isCentred = _centring.Run(tolerance, mayStop);
+            Copy(Map.Evaluate(_compute, Centre, _centreSlacks), _slacksWhenCentred);
+        }
+    }
+
+    /// <summary>An undecided set counts as feasible, since a solve stops in presolve only with a usable gain.</summary>
+    public FeasibilityVerdict Verdict()
+    {
+        IEnumerable<int> columns = Enumerable.Range(0, IsDecided && !HasFaces ? Map.Plant.States : 0);
+        int[] unfixable = [.. columns.Where(column => Faces.IsUnfixable[column])];
+        return Verdicts.Of(HasFaces ? _graph.Trapped.ToArray() : [], unfixable, Map.Plant);
+    }
+
+    public Violation Violation(in Matrix gain) =>
+        Constraints.Violation.Of(_compute, Map, gain, Map.Evaluate(_compute, gain, _gainSlacks));
+
+    /// <summary>The most by which a slack is below zero, relative to the plant's fastest rate.</summary>
+    public double Shortfall(in Matrix gain)
+    {
+        Matrix slacks = Map.Evaluate(_compute, gain, _gainSlacks);
+        double worst = 0;
+        for (int row = 0; row < slacks.Columns; row++)
+        {
+            worst = double.MaxNative(worst, -Least(slacks.Block(0, row, slacks.Rows, 1)) / Map.Rows[row].Scale);
+        }
+
+        return worst / Map.Scale;
+    }
+
+    /// <summary>
+    /// Writes the usual start: the centre, drawn towards K = 0 in each column where it plugs a leak of the plant's own.
+    /// With m flows pushing against one leak, the centre keeps only 1/m of that, and its loop is m times slower.
+    /// </summary>
+    public void WriteStart(in Matrix gain)
+    {
+        int leakRow = Map.RowOf(Map.Plant.States);
+        Span<double> shares = _shares.Column(0);
+        for (int column = 0; column < shares.Length; column++)
+        {
+            double open = leakRow < 0 ? 0 : Map.Offsets[column, leakRow];
+            double plugged = leakRow < 0 ? 0 : open - _slacksWhenCentred[column, leakRow];
+            bool isPlugged = open > 0 && plugged > MostPlugged * open && Map.AllowsZero(column);
+            shares[column] = isPlugged ? MostPlugged * open / plugged : 1;
+        }
+
+        ScaleRows(Centre, _shares, gain);
+    }
+
+    /// <summary>Writes a random gain inside the set.</summary>
+    public void Scatter(ref SeededRandom random, in Matrix gain) => _centring.Scatter(ref random, gain);
+
+    /// <summary>Keeps a gain's free entries, and sets the others so that it lies in the faces' planes.</summary>
+    public void MoveOntoFaces(in Matrix gain)
+    {
+        Add(gain, -1, Centre);
+        _blocks.Project(gain);
+        Add(gain, 1, Centre);
+    }
+
+    /// <summary>
+    /// Draws each column of a gain on the faces towards the centre, until every live slack has this share of its size
+    /// there.
+    /// </summary>
+    public void MoveInside(in Matrix gain, double margin)
+    {
+        Span<Lanes> s = Vectors(Map.Evaluate(_compute, gain, _gainSlacks)), centre = Vectors(_centreSlacks);
+        Span<Lanes> live = Vectors(Faces.Live), shares = Vectors(_shares);
+        for (int vector = 0; vector < shares.Length; vector++)
+        {
+            Lanes least = new(margin);
+            for (int index = vector; index < s.Length; index += shares.Length)
+            {
+                Vector<long> isLive = Vector.GreaterThan(live[index], Lanes.Zero);
+                least = Vector.MinNative(least, Vector.ConditionalSelect(isLive, s[index] / centre[index], least));
+            }
+
+            shares[vector] = new Lanes(1 - margin) / Vector.MaxNative(Lanes.One - least, new(1e-300));
+        }
+
+        Add(gain, -1, Centre);
+        ScaleRows(gain, _shares, gain);
+        Add(gain, 1, Centre);
+    }
+
+    public void Dispose() => Faces.Dispose();
+
+    private void Reload(PlantParts changed)
+    {
+        if (changed != PlantParts.A)
+        {
+            Map.LoadRows();
+        }
+
+        Map.LoadOffsets();
+        _isCentred = _isCentred && changed == PlantParts.A && FacesStillHold();
+        if (!_isCentred)
+        {
+            Faces.Forget();
+        }
+    }
+
+    /// <summary>
+    /// With B unchanged, the slacks that were forced to zero still are if they are still zero at the centre, since some
+    /// positive combination of them is constant. The others can be positive if they are so there.
+    /// </summary>
+    private bool FacesStillHold()
+    {
+        for (int column = 0; column < Map.Plant.States; column++)
+        {
+            if (Map.WorstConstant(column).Amount > 0)
+            {
+                return false;
+            }
+        }
+
+        Span<Lanes> now = Vectors(Map.Evaluate(_compute, Centre, _centreSlacks)), then = Vectors(_slacksWhenCentred);
+        Span<Lanes> live = Vectors(Faces.Live);
+        for (int index = 0; index < now.Length; index++)
+        {
+            Vector<long> holds = Vector.ConditionalSelect(
+                Vector.GreaterThan(live[index], Lanes.Zero),
+                Vector.GreaterThan(now[index], StillCentred * then[index]),
+                Vector.Equals(now[index], then[index]));
+            if (holds != Vector<long>.AllBitsSet)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+}

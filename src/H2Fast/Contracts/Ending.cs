@@ -1,0 +1,41 @@
+namespace H2Fast;
+
+/// <summary>
+/// The test that ended a solve. The first six come with <see cref="SolveStatus.Converged"/>, and of those only
+/// <see cref="Optimal"/> is the full test. Each of the rest comes with the status of the same name.
+/// </summary>
+public enum Ending
+{
+    /// <summary>The gain is stationary to the tolerance, and the cost curves upwards: a local minimum.</summary>
+    Optimal,
+
+    /// <summary>The gain is stationary to the tolerance, but whether the cost curves upwards is not known.</summary>
+    Stationary,
+
+    /// <summary>The gain is stationary to the tolerance, but the cost curves downwards in some direction.</summary>
+    Saddle,
+
+    /// <summary>Rounding or a flat valley stopped all progress, with the test met only to 1e-7.</summary>
+    ReducedAccuracy,
+
+    /// <summary>The cost tends to zero as the loop nears the edge of stability, so no gain is best.</summary>
+    VanishingCost,
+
+    /// <summary>The cost still falls as the gain grows, so no gain is best.</summary>
+    UnboundedGain,
+
+    /// <summary>No gain will do.</summary>
+    Infeasible,
+
+    /// <summary>The time limit passed.</summary>
+    TimeLimit,
+
+    /// <summary>The iteration cap was reached.</summary>
+    IterationLimit,
+
+    /// <summary>No step made progress, and the test does not hold even to 1e-7.</summary>
+    Stalled,
+
+    /// <summary>The caller cancelled.</summary>
+    Cancelled,
+}

@@ -1,0 +1,44 @@
+using H2Fast.Constraints;
+using H2Fast.LinearAlgebra;
+using H2Fast.Objective;
+
+namespace H2Fast.Methods;
+
+/// <summary>Moves the gain off a saddle, along a direction that curves downwards.</summary>
+internal sealed class SaddleKick(
+    Workspace memory, IObjective objective, FeasibleSet set, LogBarrier barrier, Optimality optimality, BestGain best)
+{
+    // How far the gain is first drawn inside, relative to the size of its faces. Slacks and multipliers that are both
+    // near zero would otherwise block the direction.
+    private const double Margin = 1e-3;
+
+    // The kick's length in units of √J: large beside the margin, yet small beside the distance between minima.
+    private const double Length = 1e-2;
+
+    // The share of the way to the boundary that it may go.
+    private const double Keep = 0.9;
+
+    private readonly Matrix _gain = memory.Like(objective.Gain);
+
+    /// <summary>The barrier parameter that suits the margin.</summary>
+    public double Mu => Margin * Margin * optimality.Scale / barrier.Count;
+
+    /// <summary>The trust region to go on with.</summary>
+    public double Radius => Math.Sqrt(Margin * optimality.Scale);
+
+    /// <summary>Evaluates the new gain exactly, and returns the share of the kick that fitted.</summary>
+    /// <param name="downward">The direction, of unit length. It is overwritten.</param>
+    public double Take(in Matrix downward)
+    {
+        best.Offer();
+        Entrywise.Copy(objective.Gain, _gain);
+        set.MoveInside(_gain, Margin);
+        barrier.Start(_gain, Mu, keepMultipliers: true);
+        Entrywise.Scale(downward, Length * Math.Sqrt(optimality.Scale));
+        double share = barrier.Limit(downward, Keep);
+        Entrywise.Add(_gain, share, downward);
+        barrier.Start(_gain, Mu, keepMultipliers: true);
+        objective.EvaluateStable(_gain, objective.Accuracy with { Tolerance = 0 });
+        return share;
+    }
+}

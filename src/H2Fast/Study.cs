@@ -1,0 +1,115 @@
+using System.Diagnostics;
+using System.Numerics;
+using H2Fast.LinearAlgebra;
+
+namespace H2Fast;
+
+/// <summary>
+/// One solve and the questions that follow it, on one loaded plant and against one deadline. On a large plant, a
+/// question that the deadline cuts short has no answer.
+/// </summary>
+internal sealed class Study : IDisposable
+{
+    private readonly long _began = Stopwatch.GetTimestamp();
+    private readonly Plant _plant;
+    private readonly SolverOptions _options;
+    private readonly CancellationToken _cancellation;
+    private Solver? _solver;
+    private PlantContext? _context;
+
+    public Study(Plant plant, SolverOptions options, CancellationToken cancellation)
+    {
+        ArgumentNullException.ThrowIfNull(plant);
+        options.Validate();
+        _plant = plant;
+        _options = options;
+        _cancellation = cancellation;
+    }
+
+    /// <summary>Whether each question takes long enough to be shown, and to be skipped at the deadline.</summary>
+    public bool IsLarge => Context.Plant.IsLarge;
+
+    public bool IsOutOfTime => IsLarge && Context.Compute.Deadline.HasPassed;
+
+    /// <summary>
+    /// The solver's own, except after several starts, whose solvers have one thread each and are gone.
+    /// </summary>
+    private PlantContext Context => _solver?.Context ?? (_context ??= LoadContext());
+
+    /// <summary>The gain and its cost, not yet analysed.</summary>
+    public Solution Solve(double[,]? start, Action<Iteration>? progress)
+    {
+        SolverOptions options = _options with { Progress = progress };
+        if (_options.Starts > 1)
+        {
+            return new MultiStart(_plant, options, start, _began, _cancellation).Run();
+        }
+
+        _solver = new(_plant.StateCount, _plant.InputCount, options, isKept: false);
+        if (start is not null)
+        {
+            _solver.SetStart(start);
+        }
+
+        _solver.Run(_plant, _began, scatter: 0, _cancellation);
+        return _solver.Describe();
+    }
+
+    /// <summary>False if the deadline came first.</summary>
+    public bool TryAnalyse(Solution solution) => Finishes(() => Context.Analyse(solution, _options));
+
+    /// <summary>False if the deadline came first.</summary>
+    public bool TryLowerBound(double[,] gain, out double? bound)
+    {
+        double? found = null;
+        bool hasFinished = Finishes(() => found = Context.LowerBound(gain));
+        bound = found;
+        return hasFinished;
+    }
+
+    /// <summary>Null if the deadline came first.</summary>
+    public double? Cost(double[,] gain)
+    {
+        double? cost = null;
+        return Finishes(() => cost = Context.Cost(gain)) ? cost : null;
+    }
+
+    /// <summary>Null if the deadline came first.</summary>
+    public Complex[]? Poles(double[,] gain)
+    {
+        Complex[]? poles = null;
+        return Finishes(() => poles = Context.Poles(gain)) ? poles : null;
+    }
+
+    public void Dispose()
+    {
+        _solver?.Dispose();
+        _context?.Dispose();
+    }
+
+    private PlantContext LoadContext()
+    {
+        PlantContext context = PlantContext.Load(_plant, _options);
+        context.Compute.Deadline.Begin(_began, _options.TimeLimit, _cancellation);
+        return context;
+    }
+
+    private bool Finishes(Action work)
+    {
+        if (IsOutOfTime)
+        {
+            return false;
+        }
+
+        try
+        {
+            using Deadline.Enforcement enforcement = Context.Compute.Deadline.Enforce(IsLarge);
+            work();
+            return true;
+        }
+        catch (WorkAbandonedException)
+        {
+            return false;
+        }
+    }
+}
