@@ -68,7 +68,7 @@ public sealed record SolverOptions
 
     /// <summary>
     /// Whether a <see cref="Solver"/> takes at once all the memory that any plant of its size could need, so that no
-    /// drift ever makes a solve allocate. Null does so where that is at most 64 MB, or about 150 states.
+    /// drift ever makes a solve allocate. Null does so where that is at most 64 MB, or about 140 states.
     /// </summary>
     public bool? ReserveMemory { get; init; }
 
