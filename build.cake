@@ -118,5 +118,9 @@ void Conform(string python, string backend)
 {
     // The script appends the subcommand, and the back end must follow that.
     string[] command = ["sh", "-c", $"exec dotnet {ManagedTool} \"$@\" --backend {backend}", "h2fast"];
-    RunSuite($"Conform on {backend}", @"(?<passed>\d+) of (?<total>\d+) cases hold", python, ["../shared/conform.py", "--", .. command]);
+    foreach (string set in new[] { "cases", "models" })
+    {
+        string[] arguments = ["../shared/conform.py", "--cases", $"../shared/{set}", "--", .. command];
+        RunSuite($"Conform, {set} on {backend}", @"(?<passed>\d+) of (?<total>\d+) cases hold", python, arguments);
+    }
 }

@@ -35,6 +35,14 @@
     SETTER(X, set_disturbance) \
     SETTER(X, set_pattern) \
     PAIR_SETTER(X, set_gain_bounds) \
+    CODE(X, set_cross_weights, \
+         (h2fast_solver s, const double *q, int32_t qr, int32_t qc, const double *r, int32_t rr, int32_t rc, \
+          const double *n, int32_t nr, int32_t nc), (s, q, qr, qc, r, rr, rc, n, nr, nc)) \
+    SETTER(X, set_descriptor) \
+    CODE(X, set_constraints, (h2fast_solver s, int32_t set), (s, set)) \
+    SETTER(X, set_mass) \
+    SETTER(X, set_any_sign) \
+    CODE(X, set_rounding, (h2fast_solver s, double rounding, int32_t single), (s, rounding, single)) \
     SETTER(X, set_start) \
     CODE(X, reset, (h2fast_solver s), (s)) \
     CODE(X, solve, (h2fast_solver s, double *k, int32_t r, int32_t c, h2fast_summary *out), (s, k, r, c, out)) \

@@ -40,7 +40,7 @@ enum {
     H2FAST_INTERNAL = 11
 };
 
-/* Except when infeasible, the gain is feasible and stable: after an early stop it is the best so far. */
+/* Except when infeasible or without a start, the gain is feasible and stable: the best so far after an early stop. */
 typedef int32_t h2fast_status;
 enum {
     H2FAST_CONVERGED = 0,
@@ -48,7 +48,8 @@ enum {
     H2FAST_TIME_LIMIT = 2,
     H2FAST_ITERATION_LIMIT = 3,
     H2FAST_STALLED = 4,
-    H2FAST_CANCELLED = 5
+    H2FAST_CANCELLED = 5,
+    H2FAST_NO_START = 6 /* no stable gain was found, though one may exist; only with H2FAST_NONE or any_sign */
 };
 
 /* The test that ended a solve. The first six come with H2FAST_CONVERGED, and only the first is the full test. */
@@ -64,11 +65,13 @@ enum {
     H2FAST_ENDING_TIME_LIMIT = 7,
     H2FAST_ENDING_ITERATION_LIMIT = 8,
     H2FAST_ENDING_STALLED = 9,
-    H2FAST_ENDING_CANCELLED = 10
+    H2FAST_ENDING_CANCELLED = 10,
+    H2FAST_ENDING_NO_START = 11
 };
 
 enum { H2FAST_NEWTON = 0, H2FAST_SIPM = 1, H2FAST_FIPM = 2, H2FAST_ADMM = 3 };
 enum { H2FAST_DISCRETE = 0, H2FAST_CONTINUOUS = 1 };
+enum { H2FAST_COMPARTMENTAL = 0, H2FAST_POSITIVE = 1, H2FAST_NONE = 2 };
 enum { H2FAST_ROW_MAJOR = 0, H2FAST_COLUMN_MAJOR = 1 };
 
 typedef struct h2fast_iteration {
@@ -109,7 +112,7 @@ typedef struct h2fast_summary {
     h2fast_status status;
     int32_t iterations;
     int32_t warm_started;    /* 1 if it began from the previous gain and multipliers */
-    double cost;             /* the squared H2 norm; infinite when infeasible */
+    double cost;             /* the squared H2 norm; infinite without a gain */
     double seconds;          /* presolve included */
     double presolve_seconds;
     double cost_error;       /* how far `cost` may be from the gain's true cost */
@@ -157,12 +160,35 @@ h2fast_code h2fast_set_b(h2fast_solver solver, const double *b, int32_t rows, in
 h2fast_code h2fast_set_weights(h2fast_solver solver, const double *q, int32_t q_rows, int32_t q_columns,
                                const double *r, int32_t r_rows, int32_t r_columns);
 
+/* The cost x'Qx + 2x'Nu + u'Ru, for an n x m cross weight N that leaves it never negative. */
+h2fast_code h2fast_set_cross_weights(h2fast_solver solver, const double *q, int32_t q_rows, int32_t q_columns,
+                                     const double *r, int32_t r_rows, int32_t r_columns,
+                                     const double *cross, int32_t cross_rows, int32_t cross_columns);
+
 /* The cost |Cx + Du|^2, in place of Q and R, for C of p x n and D of p x m. */
 h2fast_code h2fast_set_output(h2fast_solver solver, const double *c, int32_t c_rows, int32_t c_columns,
                               const double *d, int32_t d_rows, int32_t d_columns);
 
 /* G has n rows, or is 1 x 1 for that multiple of I. */
 h2fast_code h2fast_set_disturbance(h2fast_solver solver, const double *g, int32_t rows, int32_t columns);
+
+/* Makes the plant E x+ = Ax + Bu + Gd, for an invertible E that is n x n, its diagonal as a vector, or 1 x 1. */
+h2fast_code h2fast_set_descriptor(h2fast_solver solver, const double *e, int32_t rows, int32_t columns);
+
+/* What the closed loop must be, besides stable: H2FAST_COMPARTMENTAL (the default), H2FAST_POSITIVE or H2FAST_NONE. */
+h2fast_code h2fast_set_constraints(h2fast_solver solver, int32_t constraints);
+
+/* The mass in one unit of each state, such as a heat capacity or a volume: n numbers, none negative. By default 1. */
+h2fast_code h2fast_set_mass(h2fast_solver solver, const double *mass, int32_t rows, int32_t columns);
+
+/* Lets the closed loop be negative wherever the n x n mask is not 0. The 1 x 1 mask 0 frees none. */
+h2fast_code h2fast_set_any_sign(h2fast_solver solver, const double *mask, int32_t rows, int32_t columns);
+
+/*
+ * A column whose weighted sum is within `rounding` of closed is corrected to closed. If `single_precision` is not 0,
+ * so is one within the rounding of floats.
+ */
+h2fast_code h2fast_set_rounding(h2fast_solver solver, double rounding, int32_t single_precision);
 
 /* Fixes K at zero wherever the m x n pattern is 0. The 1 x 1 pattern 1 frees every entry. */
 h2fast_code h2fast_set_pattern(h2fast_solver solver, const double *pattern, int32_t rows, int32_t columns);
@@ -181,8 +207,8 @@ h2fast_code h2fast_reset(h2fast_solver solver);
 
 /*
  * Solves the plant as it is now, from the previous answer, and writes K (m x n) to `gain` unless the status is
- * H2FAST_INFEASIBLE. With the memory reserved, setting the plant and solving allocate nothing after the first round,
- * except that with a sample time a changed plant is sampled again.
+ * H2FAST_INFEASIBLE or H2FAST_NO_START. With the memory reserved, setting the plant and solving allocate nothing after
+ * the first round, except that with a sample time a changed plant is sampled again.
  */
 h2fast_code h2fast_solve(h2fast_solver solver, double *gain, int32_t rows, int32_t columns, h2fast_summary *summary);
 
@@ -204,13 +230,13 @@ h2fast_code h2fast_get_trapped(h2fast_solver solver, int32_t *compartments, int3
 /* The compartments whose column of A - BK no gain makes compartmental. There are at most n. */
 h2fast_code h2fast_get_unfixable(h2fast_solver solver, int32_t *compartments, int32_t capacity, int32_t *count);
 
-/* Why the plant is infeasible, or else the warnings, one to a line. It is a list of UTF-8 bytes without a closing NUL. */
+/* Why there is no gain, with any hints, or else the warnings, one to a line: UTF-8 bytes without a closing NUL. */
 h2fast_code h2fast_get_notes(h2fast_solver solver, char *text, int32_t capacity, int32_t *count);
 
 /* The cost at which each start ended. */
 h2fast_code h2fast_get_costs_by_start(h2fast_solver solver, double *costs, int32_t capacity, int32_t *count);
 
-/* The rest describe the gain, and so return H2FAST_NO_RESULT for an infeasible plant. */
+/* The rest describe the gain, and so return H2FAST_NO_RESULT where there is none. */
 
 h2fast_code h2fast_get_analysis(h2fast_solver solver, h2fast_analysis *analysis);
 

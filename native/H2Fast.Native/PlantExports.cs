@@ -38,6 +38,57 @@ internal static unsafe class PlantExports
         Set(handle, new("Kmin", minimum, minimumRows, minimumColumns), new("Kmax", maximum, maximumRows, maximumColumns),
             static (plant, minimum, maximum) => plant.SetGainBounds(minimum, maximum));
 
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_set_cross_weights")]
+    public static Code SetCrossWeights(
+        ulong handle,
+        double* q,
+        int qRows,
+        int qColumns,
+        double* r,
+        int rRows,
+        int rColumns,
+        double* cross,
+        int crossRows,
+        int crossColumns)
+    {
+        (CallerMatrix Q, CallerMatrix R, CallerMatrix N) given =
+            (new("Q", q, qRows, qColumns), new("R", r, rRows, rColumns), new("N", cross, crossRows, crossColumns));
+        return Sessions.Call(handle, given, static (session, weights) =>
+        {
+            session.Plant.SetWeights(session.Read(weights.Q), session.Read(weights.R), session.Read(weights.N));
+            session.MarkChanged();
+        });
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_set_descriptor")]
+    public static Code SetDescriptor(ulong handle, double* e, int rows, int columns) =>
+        Set(handle, new("E", e, rows, columns), static (plant, e) => plant.SetDescriptor(e));
+
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_set_constraints")]
+    public static Code SetConstraints(ulong handle, ConstraintSet constraints) =>
+        Sessions.Call(handle, constraints, static (session, constraints) =>
+        {
+            session.Plant.Constraints = constraints;
+            session.MarkChanged();
+        });
+
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_set_mass")]
+    public static Code SetMass(ulong handle, double* mass, int rows, int columns) =>
+        Set(handle, new("mass", mass, rows, columns), static (plant, mass) => plant.SetMass(mass));
+
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_set_any_sign")]
+    public static Code SetAnySign(ulong handle, double* mask, int rows, int columns) =>
+        Set(handle, new("anySign", mask, rows, columns), static (plant, mask) => plant.SetAnySign(mask));
+
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_set_rounding")]
+    public static Code SetRounding(ulong handle, double rounding, int isSinglePrecision) =>
+        Sessions.Call(handle, (rounding, isSinglePrecision), static (session, call) =>
+        {
+            session.Plant.Rounding = call.rounding;
+            session.Plant.IsSinglePrecision = call.isSinglePrecision != 0;
+            session.MarkChanged();
+        });
+
     private static Code Set(ulong handle, CallerMatrix matrix, Setter set) =>
         Sessions.Call(handle, (matrix, set), static (session, call) =>
         {

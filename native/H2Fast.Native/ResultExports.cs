@@ -19,7 +19,11 @@ internal static unsafe class ResultExports
         Sessions.Call(handle, new CallerList<byte>(text, capacity, count), static (session, list) =>
         {
             FeasibilityVerdict verdict = session.Solution.Feasibility;
-            list.Write(Encoding.UTF8.GetBytes(verdict.IsFeasible ? string.Join('\n', session.Solution.Warnings) : verdict.Explanation));
+            IEnumerable<string> warnings = session.Solution.Warnings;
+            string notes = verdict.IsFeasible
+                ? string.Join('\n', warnings)
+                : string.Join(' ', warnings.Prepend(verdict.Explanation));
+            list.Write(Encoding.UTF8.GetBytes(notes));
         });
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_get_costs_by_start")]

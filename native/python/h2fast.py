@@ -23,9 +23,10 @@ Matrix = NDArray[np.float64]
 
 _METHODS = ("newton", "sipm", "fipm", "admm")
 _TIMES = ("discrete", "continuous")
-_STATUSES = ("converged", "infeasible", "time-limit", "iteration-limit", "stalled", "cancelled")
+_CONSTRAINT_SETS = ("compartmental", "positive", "none")
+_STATUSES = ("converged", "infeasible", "time-limit", "iteration-limit", "stalled", "cancelled", "no-start")
 _ENDINGS = ("optimal", "stationary", "saddle", "reduced-accuracy", "vanishing-cost", "unbounded-gain",
-            "infeasible", "time-limit", "iteration-limit", "stalled", "cancelled")
+            "infeasible", "time-limit", "iteration-limit", "stalled", "cancelled", "no-start")
 _CONSTRAINT_KINDS = ("flow", "mass", "Kmin", "Kmax", "fixed")
 
 
@@ -49,7 +50,7 @@ class Error(Exception):
 
 @dataclass(frozen=True)
 class Result:
-    """How a solve ended. K is None when the status is "infeasible", and otherwise feasible and stable.
+    """How a solve ended. K is None when the status is "infeasible" or "no-start", and otherwise feasible and stable.
 
     `ending` is the test that ended it, of which "optimal" is the full one; `Solver.notes` explains any other.
     `cost_error` is how far `cost` may be from the gain's true cost.
@@ -138,12 +139,12 @@ def _call(name: str, *arguments: object) -> None:
 
 
 def _matrix(name: str, values: ArrayLike) -> Matrix:
-    """A vector is one column of B or G, one column of D, and otherwise one row."""
+    """A vector is one column of B, G, D or N, and otherwise one row."""
     array = np.asarray(values)
     if array.ndim > 2 or array.dtype.kind not in "biuf":
         raise TypeError(f"{name} must be a real matrix, vector or number, not {array.ndim}-dimensional {array.dtype}.")
     if array.ndim < 2:
-        array = array.reshape((-1, 1) if name in ("B", "G", "D") else (1, -1))
+        array = array.reshape((-1, 1) if name in ("B", "G", "D", "N") else (1, -1))
     return np.require(array, np.float64, ["C_CONTIGUOUS", "ALIGNED"])
 
 
@@ -173,6 +174,17 @@ def _optional(name: str, value: float | None) -> float:
     return value or 0
 
 
+def _time(time: str | None, step: float | None) -> int:
+    """As in a plant file: `time` decides, and without it Ts = 0 means continuous."""
+    if step is not None and not (step >= 0 or step == -1):
+        raise ValueError(f"Ts is {step}, but must be 0 for continuous time, or else the step.")
+    return _choice("time", ("continuous" if step == 0 else "discrete") if time is None else time, _TIMES)
+
+
+def _is_single(values: ArrayLike) -> bool:
+    return np.asarray(values).dtype in (np.float32, np.float16)
+
+
 def version() -> str:
     return str(_library().h2fast_version().decode())
 
@@ -185,22 +197,22 @@ def vector_bits() -> int:
 class Solver:
     """A plant and its solver. Each solve starts from the previous answer. Only cancel may overlap another call.
 
-    `plant` takes the further keywords of `update`. `progress` is called after each iteration, and cancels the solve by
-    returning true or by raising.
+    `plant` takes the further keywords of `update`. Time is discrete unless `time` says otherwise or `Ts` is 0.
+    `progress` is called after each iteration, and cancels the solve by returning true or by raising.
     """
 
-    def __init__(self, A: ArrayLike, B: ArrayLike, *, time: str = "discrete", sample_time: float | None = None,
+    def __init__(self, A: ArrayLike, B: ArrayLike, *, time: str | None = None, sample_time: float | None = None,
                  method: str = "newton", tolerance: float | None = None, time_limit: float | None = None,
                  max_iterations: int | None = None, threads: int = 0, seed: int = 0, backend: str = "auto",
                  progress: Callable[[Iteration], bool | None] | None = None, reserve_memory: bool | None = None,
-                 **plant: ArrayLike) -> None:
+                 Ts: float | None = None, **plant: Any) -> None:
         a, b = _matrix("A", A), _matrix("B", B)
         self.n, self.m = b.shape
         if a.shape != (self.n, self.n):
             raise Error(Code.INVALID_PLANT, f"A is {a.shape[0]}×{a.shape[1]}, but B has {self.n} rows.")
         self._interruptions: list[BaseException] = []
         self._options = _Options(
-            size=sizeof(_Options), method=_choice("method", method, _METHODS), time=_choice("time", time, _TIMES),
+            size=sizeof(_Options), method=_choice("method", method, _METHODS), time=_time(time, Ts),
             threads=_int32("threads", threads), seed=_int32("seed", seed), backend=os.fsencode(backend),
             max_iterations=_int32("max_iterations", int(_optional("max_iterations", max_iterations))),
             tolerance=_optional("tolerance", tolerance), time_limit=_optional("time_limit", time_limit),
@@ -212,28 +224,43 @@ class Solver:
         _call("create", ctypes.byref(self._handle), self.n, self.m, _pass(a)[0], _pass(b)[0],
               ctypes.byref(self._options))
         self._finalizer = weakref.finalize(self, _library().h2fast_destroy, self._handle)
+        self._single = {"A": _is_single(A), "B": _is_single(B)}
+        self._rounding: float | None = None
+        self._set_rounding(None)
         self.update(**plant)
 
     def update(self, *, A: ArrayLike | None = None, B: ArrayLike | None = None, Q: ArrayLike | None = None,
                R: ArrayLike | None = None, C: ArrayLike | None = None, D: ArrayLike | None = None,
                G: ArrayLike | None = None, pattern: ArrayLike | None = None, Kmin: ArrayLike | None = None,
-               Kmax: ArrayLike | None = None, K0: ArrayLike | None = None) -> None:
+               Kmax: ArrayLike | None = None, K0: ArrayLike | None = None, N: ArrayLike | None = None,
+               E: ArrayLike | None = None, constraints: str | None = None, mass: ArrayLike | None = None,
+               anySign: ArrayLike | None = None, rounding: float | None = None) -> None:
         """Replaces the parts given, in this order, up to the first that is refused.
 
-        Q and R, or C and D, come as a pair. One of Kmin and Kmax removes the other. K0 starts the next solve.
+        Q and R, or C and D, come as a pair, and N comes with Q and R. One of Kmin and Kmax removes the other. K0
+        starts the next solve. Until `rounding` is given, a float32 A or B has that of single precision.
         """
         if (Q is None) != (R is None) or (C is None) != (D is None) or (Q is not None and C is not None):
             raise ValueError("The weights are Q and R, or C and D: give one whole pair.")
+        if N is not None and Q is None:
+            raise ValueError("N comes with Q and R: give all three.")
         if Kmin is not None or Kmax is not None:
             Kmin, Kmax = -np.inf if Kmin is None else Kmin, np.inf if Kmax is None else Kmax
-        self._set("a", A=A)
-        self._set("b", B=B)
-        self._set("weights", Q=Q, R=R)
+        self._set_dynamics("A", A)
+        self._set_dynamics("B", B)
+        self._set("weights" if N is None else "cross_weights", Q=Q, R=R, N=N)
         self._set("output", C=C, D=D)
         self._set("disturbance", G=G)
         self._set("pattern", pattern=pattern)
         self._set("gain_bounds", Kmin=Kmin, Kmax=Kmax)
         self._set("start", K0=K0)
+        self._set("descriptor", E=E)
+        if constraints is not None:
+            _call("set_constraints", self._handle, _choice("constraints", constraints, _CONSTRAINT_SETS))
+        self._set("mass", mass=mass)
+        self._set("any_sign", anySign=anySign)
+        if rounding is not None:
+            self._set_rounding(rounding)
 
     def solve(self, *, starts: int = 1, out: Matrix | None = None) -> Result:
         """Solves the plant as it is now, or keeps the best of several seeded cold starts. `out` receives K."""
@@ -248,7 +275,8 @@ class Solver:
         if self._interruptions:
             raise self._interruptions.pop()
         status = _STATUSES[summary.status]
-        return Result(status, None if status == "infeasible" else gain, summary.cost, summary.iterations,
+        has_gain = status not in ("infeasible", "no-start")
+        return Result(status, gain if has_gain else None, summary.cost, summary.iterations,
                       summary.seconds, bool(summary.warm_started), _ENDINGS[summary.ending], summary.cost_error)
 
     def reset(self) -> None:
@@ -268,7 +296,7 @@ class Solver:
         return self._list("unfixable", c_int32)
 
     def notes(self) -> list[str]:
-        """Why the plant is infeasible, or else the warnings."""
+        """Why there is no gain, with any hints, or else the warnings."""
         return b"".join(self._list("notes", c_char)).decode().splitlines()
 
     def costs_by_start(self) -> list[float]:
@@ -314,6 +342,18 @@ class Solver:
                      for item in _pass(_matrix(name, values))]
         if arguments:
             _call("set_" + part, self._handle, *arguments)
+
+    def _set_dynamics(self, name: str, values: ArrayLike | None) -> None:
+        if values is not None:
+            self._set(name.lower(), **{name: values})
+            if self._single[name] != _is_single(values):
+                self._single[name] = _is_single(values)
+                self._set_rounding(self._rounding)
+
+    def _set_rounding(self, rounding: float | None) -> None:
+        is_single = rounding is None and any(self._single.values())
+        _call("set_rounding", self._handle, c_double(rounding or 0), int(is_single))
+        self._rounding = rounding
 
     def _list(self, name: str, item: Any) -> list[Any]:
         count = c_int32()

@@ -181,6 +181,42 @@ class Solving(unittest.TestCase):
             h2fast.Solver(**thermal(progress=lambda _: 1 / 0)).solve()
 
 
+class ConstraintSets(unittest.TestCase):
+    def test_the_guides_plants_agree_with_the_command_line(self):
+        for name in ("examples/building.json", "examples/drug.json", "examples/population.json"):
+            with self.subTest(name):
+                assert_allclose(h2fast.Solver(**load(name)).solve().cost, managed(name)["cost"], rtol=1e-8)
+
+    def test_a_descriptor_and_a_cross_weight_match_the_plant_written_out(self):
+        plant = thermal()
+        A, B, C, D = (np.array(plant[key], float) for key in "ABCD")
+        C[2, 0], E = 0.3, np.eye(4) + 0.1 * np.tri(4)
+        solver = h2fast.Solver(E @ A, E @ B, E=E, G=E, Q=C.T @ C, R=D.T @ D, N=C.T @ D)
+        result = solver.solve()
+        assert_allclose(result.cost, cost_by_kronecker(plant | {"C": C}, result.K), rtol=1e-9)
+        assert_allclose(result.cost, h2fast.Solver(A, B, C=C, D=D).solve().cost, rtol=1e-8)
+
+    def test_a_free_sign_and_a_zero_step(self):
+        # For dx/dt = u + d with unit weights, k = 1 and J = 1. Discrete, it would cost the golden ratio.
+        assert_allclose(h2fast.Solver([[0]], [[1]], Ts=0).solve().cost, 1, rtol=1e-8)
+        self.assertEqual(h2fast.Solver([[-2]], [[1]], Kmin=-1.5).solve().status, "infeasible")
+        self.assertEqual(h2fast.Solver([[-2]], [[1]], Kmin=-1.5, anySign=1).solve().status, "converged")
+
+    def test_single_precision_does_not_open_a_closed_plant(self):
+        A, valve = np.full((3, 3), 1 / 3, np.float32) * np.float32(1 - 1e-7), [1, -1, 0]
+        self.assertEqual(h2fast.Solver(A, valve).solve().status, "infeasible")
+        solver = h2fast.Solver(A, valve, rounding=0)
+        self.assertIsNotNone(solver.solve().K)
+        self.assertIn("set rounding", solver.notes()[0])
+
+    def test_advice_and_a_missing_start_reach_python(self):
+        solver = h2fast.Solver([[0.5, 0], [2, 0.5]], [0, 0])
+        self.assertEqual(solver.solve().status, "infeasible")
+        self.assertIn("solvable with constraints: positive", solver.notes()[0])
+        result = h2fast.Solver([[1, 1], [0, 1]], [0, 1], constraints="none", pattern=[1, 0]).solve()
+        self.assertEqual((result.status, result.K), ("no-start", None))
+
+
 class Refusals(unittest.TestCase):
     def test_bad_input_names_its_cause(self):
         for changes, kind, cause in (

@@ -16,7 +16,10 @@ internal sealed record Answer(Problem Problem, Method Method, Solution Solution)
     /// <summary>Why the solution is not analysed, if it is not.</summary>
     public string WhyNoAnalysis { get; init; } = OutOfTime;
 
-    public bool HasGain => Solution.Status != SolveStatus.Infeasible;
+    public bool HasGain => Solution.Summary.HasGain;
+
+    /// <summary>The solution's warnings, less the hints that were shown as the plant was read.</summary>
+    public IReadOnlyList<string> NewWarnings => [.. Solution.Warnings.Where(text => !Problem.Hints.Contains(text))];
 
     /// <summary>The share of the cost that a better gain could at most remove.</summary>
     public double? Gap => LowerBound is double bound ? (Solution.Cost > bound ? (Solution.Cost - bound) / Solution.Cost : 0) : null;

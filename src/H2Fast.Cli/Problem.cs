@@ -12,6 +12,9 @@ internal sealed record Problem(string Path, Plant Plant)
 
     public double? SampleTime { get; init; }
 
+    /// <summary>The time that one step takes, whether sampled here or given as Ts.</summary>
+    public double? Step { get; init; }
+
     /// <summary>Doubts about the input, shown whatever the outcome.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 

@@ -64,9 +64,11 @@ public static class GainFile
 
     private static Variable OnlyMatrix(Contents contents, Scope scope)
     {
-        if (scope.Find("status") is { IsNumeric: false } status && status.ReadText() is ["infeasible"])
+        string[]? status = scope.Find("status") is { IsNumeric: false } variable ? variable.ReadText() : null;
+        if (status is ["infeasible" or "no-start"])
         {
-            throw new ContentException("It is the result for an infeasible plant, so it holds no gain.");
+            string origin = status is ["infeasible"] ? "for an infeasible plant" : "of a solve that found no start";
+            throw new ContentException($"It is the result {origin}, so it holds no gain.");
         }
 
         return contents.Variables is [{ ReadMembers: null } only]

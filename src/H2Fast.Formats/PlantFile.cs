@@ -19,17 +19,24 @@ public sealed class PlantFile
     /// <summary>Sentences about what was ignored or assumed, such as an unknown key.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
-    /// <summary>Sentences about a likely slip in A: transposed, rounded, or given for the other kind of time.</summary>
-    public IReadOnlyList<string> Hints { get; internal init; } = [];
+    /// <summary>Ts, the time that one step of a discrete plant takes; null when the file does not say.</summary>
+    public double? Step { get; internal init; }
+
+    /// <summary>Sentences about a likely slip in the plant: see <see cref="H2.Hints"/>.</summary>
+    public IReadOnlyList<string> Hints => H2.Hints(Plant);
 
     /// <summary>Reads a file or folder, whose format is recognised by its content.</summary>
     /// <exception cref="FileFormatException">It cannot be read, or does not hold a usable plant.</exception>
-    public static PlantFile Read(string path)
+    public static PlantFile Read(string path) => ReadAs(path, time: null);
+
+    /// <summary>The same, with a kind of time that overrides the file's <c>time</c> and <c>Ts</c>.</summary>
+    /// <exception cref="FileFormatException">It cannot be read, or does not hold a usable plant.</exception>
+    public static PlantFile ReadAs(string path, TimeDomain? time)
     {
         FileFormatException.CheckName(path);
         try
         {
-            return new PlantBuilder(ContentReader.Read(path)).Build(path);
+            return new PlantBuilder(ContentReader.Read(path)).Build(path, time);
         }
         catch (Exception error) when (FileFormatException.IsCausedByFile(error))
         {

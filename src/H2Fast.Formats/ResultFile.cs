@@ -45,6 +45,7 @@ public sealed record ResultFile(Plant Plant, Solution Solution)
         Ending.IterationLimit => "iteration-limit",
         Ending.Stalled => "stalled",
         Ending.Cancelled => "cancelled",
+        Ending.NoStart => "no-start",
         _ => throw new ArgumentOutOfRangeException(nameof(ending)),
     };
 
@@ -57,7 +58,17 @@ public sealed record ResultFile(Plant Plant, Solution Solution)
         SolveStatus.IterationLimit => "iteration-limit",
         SolveStatus.Stalled => "stalled",
         SolveStatus.Cancelled => "cancelled",
+        SolveStatus.NoStart => "no-start",
         _ => throw new ArgumentOutOfRangeException(nameof(status)),
+    };
+
+    /// <summary>The constraint set as files and the command line spell it, such as <c>positive</c>.</summary>
+    public static string ConstraintsName(ConstraintSet constraints) => constraints switch
+    {
+        ConstraintSet.Compartmental => "compartmental",
+        ConstraintSet.Positive => "positive",
+        ConstraintSet.None => "none",
+        _ => throw new ArgumentOutOfRangeException(nameof(constraints)),
     };
 
     /// <summary>Fails now, before a long solve, if <see cref="Save"/> would refuse this path.</summary>

@@ -19,14 +19,17 @@ internal readonly struct Footprint(int states, int inputs, Method method, int th
     // n×n: the plant's 3, the loop's equations' 5, an objective's 5, the ladder's spare, and the last A checked.
     private const int SolveSquares = 15;
 
-    // Only some plants have the Cayley transform's 3 and a dithered W.
-    private const int OptionalSquares = 4;
+    // Only some plants have the Cayley transform's 3, a dithered W, free signs, and a search for stability.
+    private const int OptionalSquares = 6;
 
     // The analysis has an objective and a loop of its own.
     private const int AnalysisSquares = 6;
 
     // n×m, over the plant, the objective, the largest method and the analysis.
     private const int Gains = 72;
+
+    // The search for stability has a Newton method of its own.
+    private const int SearchGains = 28;
 
     // m×m: R, S twice, and the metrics of centring and projection.
     private const int InputSquares = 6;
@@ -54,7 +57,7 @@ internal readonly struct Footprint(int states, int inputs, Method method, int th
     /// <summary>What no plant of this size exceeds.</summary>
     public double Most =>
         ((SolveSquares + OptionalSquares + AnalysisSquares) * Square)
-        + (Gains * Gain)
+        + ((Gains + SearchGains) * Gain)
         + (InputSquares * Bytes(inputs, inputs))
         + (SlackMatrices * Bytes(states, SlackMap.MostRows(states, inputs)))
         + Tableau
@@ -64,7 +67,7 @@ internal readonly struct Footprint(int states, int inputs, Method method, int th
         + Hessian
         + Scratch
         + (Workers * WorkerScratch)
-        + (RunLog.Capacity * Unsafe.SizeOf<Iteration>())
+        + (2 * RunLog.Capacity * Unsafe.SizeOf<Iteration>())
         + (2 * Slop);
 
     /// <summary>The solving thread's temporaries. The extended residual or a Schur form takes the most.</summary>

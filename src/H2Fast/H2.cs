@@ -1,11 +1,13 @@
 using System.Numerics;
+using H2Fast.Analysis;
+using H2Fast.Modelling;
 
 namespace H2Fast;
 
 /// <summary>One call for each question about a plant. For repeated solves, keep a <see cref="Solver"/>.</summary>
 public static class H2
 {
-    /// <summary>Finds the gain of least H2 norm that keeps the closed loop compartmental and stable.</summary>
+    /// <summary>Finds the gain of least H2 norm that keeps the plant's constraints and makes the loop stable.</summary>
     /// <param name="plant">The plant.</param>
     /// <param name="options">Settings; null for the defaults.</param>
     /// <param name="start">An m×n gain to start from, which may lie on the boundary; null to have one found.</param>
@@ -20,7 +22,7 @@ public static class H2
         options ??= new SolverOptions();
         using Study study = new(plant, options, cancellation);
         Solution solution = study.Solve(start, options.Progress);
-        if (solution.Status != SolveStatus.Infeasible && !study.TryAnalyse(solution))
+        if (solution.Summary.HasGain && !study.TryAnalyse(solution))
         {
             // The caller may change the plant or the gain before asking.
             Plant solved = new(plant.Data.Copy());
@@ -31,11 +33,23 @@ public static class H2
         return solution;
     }
 
-    /// <summary>Decides whether any gain makes the closed loop compartmental and stable, without optimising.</summary>
+    /// <summary>Decides whether any gain keeps the constraints and makes the loop stable, without optimising.</summary>
     public static FeasibilityVerdict Feasibility(Plant plant)
     {
-        using PlantContext context = PlantContext.Load(plant);
-        return context.Verdict();
+        ArgumentNullException.ThrowIfNull(plant);
+        SolverOptions options = new();
+        using Solver solver = Solver.ForVerdict(plant.StateCount, plant.InputCount, options);
+        return new Advice(StandardForm.Of(plant.Data), options).Extend(solver.Decide(plant));
+    }
+
+    /// <summary>
+    /// Sentences about a plant that is probably not what was meant: in other units than mass, transposed, for the other
+    /// kind of time, or rounded. A solution's warnings begin with these.
+    /// </summary>
+    public static IReadOnlyList<string> Hints(Plant plant)
+    {
+        ArgumentNullException.ThrowIfNull(plant);
+        return PlantHints.Find(StandardForm.Of(plant.Data));
     }
 
     /// <summary>Judges any m×n gain, feasible or not, wherever it came from.</summary>

@@ -39,6 +39,7 @@ public sealed class H2Objective : IDisposable
         using UseGuard.Use use = _guard.Enter(this);
         gain.Require("K", Inputs, States);
         gain.CopyTo(_direction, transpose: true);
+        _context.Plant.EnterUnits(_direction);
         _isEvaluated = _objective.Evaluate(_direction, Accuracy.Exact);
         return _objective.Cost;
     }
@@ -49,7 +50,7 @@ public sealed class H2Objective : IDisposable
     {
         using UseGuard.Use use = _guard.Enter(this);
         Require(gradient, nameof(gradient), Inputs, States);
-        gradient.CopyFrom(_objective.Gradient, transpose: true);
+        _context.Plant.WriteGradient(_objective.Gradient, gradient);
     }
 
     /// <summary>Writes the Hessian times a direction, both m×n, at the cost of two Stein solves.</summary>
@@ -60,8 +61,9 @@ public sealed class H2Objective : IDisposable
         Require(product, nameof(product), Inputs, States);
         direction.Require(nameof(direction), Inputs, States);
         direction.CopyTo(_direction, transpose: true);
+        _context.Plant.EnterUnits(_direction);
         Multiply();
-        product.CopyFrom(_product, transpose: true);
+        _context.Plant.WriteGradient(_product, product);
     }
 
     /// <summary>Writes the mn×mn Hessian, in which K[i, j] is number i·n + j.</summary>
@@ -83,6 +85,15 @@ public sealed class H2Objective : IDisposable
         if (_context.Plant.IsContinuous || !_objective.BuildHessian(_denseHessian, _hessian))
         {
             BuildFromProducts();
+        }
+
+        ReadOnlySpan<double> scales = _context.Plant.Scales;
+        for (int column = 0; _context.Plant.IsScaled && column < size; column++)
+        {
+            for (int row = 0; row < size; row++)
+            {
+                _hessian[row, column] /= scales[row % States] * scales[column % States];
+            }
         }
 
         hessian.CopyFrom(_hessian);

@@ -49,7 +49,7 @@ internal sealed class MultiStart(
 
         Solution first = _first!;
         Solution best = _best is { } rival && rival.Solution.Cost < _margin * first.Cost ? rival.Solution : first;
-        if (first.Status == SolveStatus.Infeasible)
+        if (!best.Summary.HasGain)
         {
             return first;
         }

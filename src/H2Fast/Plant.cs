@@ -7,7 +7,7 @@ namespace H2Fast;
 /// replaced between solves without allocating. Every setter copies, and changes nothing when it throws.
 /// </summary>
 /// <remarks>Solvers may share a plant, as long as none is running while it is changed.</remarks>
-public sealed class Plant
+public sealed partial class Plant
 {
     /// <summary>Makes a plant with Q = I, R = I and G = I.</summary>
     /// <exception cref="InvalidPlantException">A shape is wrong or an entry is not finite.</exception>
@@ -104,6 +104,44 @@ public sealed class Plant
         return this;
     }
 
+    /// <summary>Sets the cost to xᵀQx + 2xᵀNu + uᵀRu, for an n×m N that leaves it never negative.</summary>
+    public Plant SetWeights(MatrixSource q, MatrixSource r, MatrixSource n)
+    {
+        Weights.Check("Q", q, StateCount, Data);
+        Weights.Check("R", r, InputCount, Data);
+        n.Require("N", StateCount, InputCount);
+        Weights.CheckCross(q, r, n, Data);
+        SetWeights(q, r);
+        n.CopyToColumnMajor(Data.N);
+        return this;
+    }
+
+    /// <summary>
+    /// Makes the plant Ex⁺ = Ax + Bu + Gd, for an invertible E that is n×n, its diagonal, or one number. The
+    /// constraints then apply to E⁻¹(A − BK).
+    /// </summary>
+    public Plant SetDescriptor(MatrixSource e)
+    {
+        int n = StateCount;
+        bool isDiagonal = Weights.IsDiagonal(e, n);
+        e.Require("E", isDiagonal ? e.Rows : n, isDiagonal ? e.Columns : n);
+        Span<double> room = Data.Scratch(2 * n * n), matrix = room[..(n * n)], inverse = room[(n * n)..];
+        if (isDiagonal)
+        {
+            Weights.Expand(e, n, matrix);
+        }
+        else
+        {
+            e.CopyToColumnMajor(matrix);
+        }
+
+        Descriptor.Invert(matrix, inverse, n);
+        inverse.CopyTo(Data.InverseOfE);
+        Data.HasDescriptor = true;
+        Data.Touch(PlantParts.A);
+        return this;
+    }
+
     /// <summary>Sets the cost to ‖Cx + Du‖², for C of p×n and D of p×m.</summary>
     public Plant SetOutput(MatrixSource c, MatrixSource d)
     {
@@ -151,75 +189,16 @@ public sealed class Plant
         return this;
     }
 
-    /// <summary>
-    /// Fixes K at zero wherever <paramref name="pattern"/> (m×n) is 0, whatever the bounds. The number 1 frees every
-    /// entry.
-    /// </summary>
-    public Plant SetPattern(MatrixSource pattern)
-    {
-        RequireGainShape("pattern", pattern);
-        pattern.RequireFinite("pattern");
-        for (int input = 0; input < InputCount; input++)
-        {
-            for (int state = 0; state < StateCount; state++)
-            {
-                Data.IsExcluded[state + (input * StateCount)] = Broadcast(pattern, input, state) == 0;
-            }
-        }
-
-        Data.Touch(PlantParts.Limits);
-        return this;
-    }
-
-    /// <summary>
-    /// Keeps K between two bounds, each m×n or one number. An infinite bound is no bound; equal bounds fix an entry.
-    /// </summary>
-    public Plant SetGainBounds(MatrixSource minimum, MatrixSource maximum)
-    {
-        RequireGainShape("Kmin", minimum);
-        RequireGainShape("Kmax", maximum);
-        for (int input = 0; input < InputCount; input++)
-        {
-            for (int state = 0; state < StateCount; state++)
-            {
-                CheckBounds(Broadcast(minimum, input, state), Broadcast(maximum, input, state), input, state);
-            }
-        }
-
-        for (int input = 0; input < InputCount; input++)
-        {
-            for (int state = 0; state < StateCount; state++)
-            {
-                Data.Minimum[state + (input * StateCount)] = Broadcast(minimum, input, state);
-                Data.Maximum[state + (input * StateCount)] = Broadcast(maximum, input, state);
-            }
-        }
-
-        Data.Touch(PlantParts.Limits);
-        return this;
-    }
-
-    /// <summary>The closed loop A − BK for an m×n gain.</summary>
+    /// <summary>The closed loop for an m×n gain: A − BK, or E⁻¹(A − BK), after any correction for rounding.</summary>
     public double[,] ClosedLoop(MatrixSource gain)
     {
         gain.Require("K", InputCount, StateCount);
         int n = StateCount;
+        double[] columns = StandardForm.Of(Data).ClosedLoop(gain);
         double[,] loop = new double[n, n];
-        for (int row = 0; row < n; row++)
+        for (int index = 0; index < columns.Length; index++)
         {
-            for (int column = 0; column < n; column++)
-            {
-                loop[row, column] = Data.A[row + (column * n)];
-            }
-
-            for (int input = 0; input < InputCount; input++)
-            {
-                double effect = Data.B[row + (input * n)];
-                for (int column = 0; effect != 0 && column < n; column++)
-                {
-                    loop[row, column] -= effect * gain[input, column];
-                }
-            }
+            loop[index % n, index / n] = columns[index];
         }
 
         return loop;
@@ -249,35 +228,10 @@ public sealed class Plant
                 "The sample time must be a positive, finite number.");
         }
 
-        PlantData sampled = Data.CopyLimits(isContinuous: false);
-        ZeroOrderHold.Sample(Data, sampleTime, sampled);
+        PlantData sampled = new(StateCount, InputCount, isContinuous: false);
+        Data.CopyRulesTo(sampled);
+        ZeroOrderHold.Sample(StandardForm.Of(Data), sampleTime, sampled);
         return new Plant(sampled);
-    }
-
-    private static double Broadcast(MatrixSource values, int input, int state) =>
-        values.Rows == 1 && values.Columns == 1 ? values[0, 0] : values[input, state];
-
-    private static void CheckBounds(double lower, double upper, int input, int state)
-    {
-        if (double.IsNaN(lower) || double.IsPositiveInfinity(lower))
-        {
-            throw new InvalidPlantException(
-                "Kmin",
-                $"Kmin, row {input + 1}, column {state + 1}, must be a number or minus infinity.");
-        }
-
-        if (double.IsNaN(upper) || double.IsNegativeInfinity(upper))
-        {
-            throw new InvalidPlantException(
-                "Kmax",
-                $"Kmax, row {input + 1}, column {state + 1}, must be a number or infinity.");
-        }
-
-        if (lower > upper)
-        {
-            string fault = FormattableString.Invariant($"is {lower}, above Kmax, {upper}");
-            throw new InvalidPlantException("Kmin", $"Kmin, row {input + 1}, column {state + 1}, {fault}.");
-        }
     }
 
     private static string[]? CopyNames(string key, IReadOnlyList<string>? names, int count)
@@ -290,14 +244,5 @@ public sealed class Plant
         }
 
         return names?.ToArray();
-    }
-
-    private void RequireGainShape(string key, MatrixSource values)
-    {
-        if ((values.Rows, values.Columns) != (1, 1) && (values.Rows, values.Columns) != (InputCount, StateCount))
-        {
-            string wanted = $"one number or {InputCount}×{StateCount}, as K is";
-            throw new InvalidPlantException(key, $"{key} is {values.Rows}×{values.Columns}, but must be {wanted}.");
-        }
     }
 }

@@ -53,13 +53,8 @@ internal sealed class PlantContext : IDisposable
         gain.Require("K", Plant.Inputs, Plant.States);
         Matrix held = Plant.NewGain(memory);
         gain.CopyTo(held, transpose: true);
+        Plant.EnterUnits(held);
         return held;
-    }
-
-    public FeasibilityVerdict Verdict()
-    {
-        Set.Update(PlantParts.None);
-        return Set.Verdict();
     }
 
     public GainAnalysis Check(MatrixSource gain)
@@ -92,7 +87,7 @@ internal sealed class PlantContext : IDisposable
     {
         using Workspace memory = Compute.NewWorkspace();
         Matrix held = Hold(memory, stabilisingGain);
-        return RiccatiBound.From(Compute, memory, NewObjective(memory), held);
+        return RiccatiBound.From(Compute, NewObjective(memory), held);
     }
 
     public Complex[] Poles(MatrixSource gain)

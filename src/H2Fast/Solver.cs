@@ -2,6 +2,7 @@ using System.Diagnostics;
 using H2Fast.Analysis;
 using H2Fast.LinearAlgebra;
 using H2Fast.Methods;
+using H2Fast.Modelling;
 
 namespace H2Fast;
 
@@ -44,6 +45,8 @@ public sealed class Solver : IDisposable
         _driver = new SolveDriver(Compute, Context.Memory, Context.NewObjective(Context.Memory), Context.Set, options);
         if (reserves)
         {
+            _driver.Reserve();
+            Context.Plant.Reserve();
             Context.Equations.Reserve();
             Context.Set.Reserve();
             Compute.Reserve(footprint.Scratch, footprint.WorkerScratch, footprint.LargestJob);
@@ -74,7 +77,7 @@ public sealed class Solver : IDisposable
         return (long)Footprint.Of(stateCount, inputCount, options).Most;
     }
 
-    /// <summary>Solves the plant as it is now, and writes K (m×n) unless the plant is infeasible.</summary>
+    /// <summary>Solves the plant as it is now, and writes K (m×n) if there is one.</summary>
     /// <exception cref="InvalidPlantException">The start breaks a constraint.</exception>
     /// <exception cref="NotSupportedException">The method cannot honour a feature, which the message names.</exception>
     /// <exception cref="ArithmeticException">The plant's numbers are beyond double precision.</exception>
@@ -84,9 +87,9 @@ public sealed class Solver : IDisposable
         using UseGuard.Use use = _guard.Enter(this);
         gain.Require(nameof(gain), Context.Plant.Inputs, Context.Plant.States);
         SolveSummary summary = Run(plant, Stopwatch.GetTimestamp(), scatter: 0, cancellation);
-        if (summary.Status != SolveStatus.Infeasible)
+        if (summary.HasGain)
         {
-            gain.CopyFrom(_driver.Gain, transpose: true);
+            Context.Plant.WriteGain(_driver.Gain, gain);
         }
 
         return summary;
@@ -113,7 +116,8 @@ public sealed class Solver : IDisposable
     {
         using UseGuard.Use use = _guard.Enter(this);
         Solution solution = Describe();
-        if (solution.Status != SolveStatus.Infeasible)
+        new Advice(Context.Plant.Export(), _options with { TimeLimit = null }).AddTo(solution);
+        if (solution.Summary.HasGain)
         {
             Context.Analyse(solution, _options);
         }
@@ -166,22 +170,51 @@ public sealed class Solver : IDisposable
         }
     }
 
+    /// <summary>A solver that stops at its start, so that a solve only says whether there is one.</summary>
+    internal static Solver ForVerdict(int stateCount, int inputCount, SolverOptions options) => new(
+        stateCount,
+        inputCount,
+        options with { Method = Method.Newton, MaxIterations = 0, Starts = 1, Progress = null, Profile = false },
+        isKept: false);
+
+    /// <summary>The verdict, with no start unless only a start can decide.</summary>
+    internal FeasibilityVerdict Decide(Plant plant)
+    {
+        Context.Plant.Load(plant.Data);
+        if (Context.Plant.Rules.DrainsByLeaks)
+        {
+            Context.Set.Update(PlantParts.All);
+        }
+        else
+        {
+            _driver.Forget();
+            Run(plant, Stopwatch.GetTimestamp(), scatter: 0, CancellationToken.None);
+        }
+
+        return _driver.Verdict();
+    }
+
+    internal double[,] CopyGain()
+    {
+        double[,] gain = new double[Context.Plant.Inputs, Context.Plant.States];
+        Context.Plant.WriteGain(_driver.Gain, gain);
+        return gain;
+    }
+
     /// <summary>The last solve, not yet analysed.</summary>
     internal Solution Describe()
     {
         SolveSummary summary =
             _last ?? throw new InvalidOperationException("There is no solution yet: call Solve first.");
-        FeasibilityVerdict verdict = Context.Set.Verdict();
-        if (summary.Status == SolveStatus.Infeasible)
+        FeasibilityVerdict verdict = _driver.Verdict();
+        if (!summary.HasGain)
         {
             return new Solution(summary, verdict);
         }
 
-        double[,] gain = new double[Context.Plant.Inputs, Context.Plant.States];
-        ((MatrixTarget)gain).CopyFrom(_driver.Gain, transpose: true);
         return new Solution(summary, verdict)
         {
-            Gain = gain,
+            Gain = CopyGain(),
             History = _driver.History(),
             Warnings = EndingNotes.Of(summary, _options.Method),
             CostsByStart = [summary.Cost],

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Numerics;
 using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
 
 namespace H2Fast;
 
@@ -40,19 +41,11 @@ internal sealed class Study : IDisposable
     public Solution Solve(double[,]? start, Action<Iteration>? progress)
     {
         SolverOptions options = _options with { Progress = progress };
-        if (_options.Starts > 1)
-        {
-            return new MultiStart(_plant, options, start, _began, _cancellation).Run();
-        }
-
-        _solver = new(_plant.StateCount, _plant.InputCount, options, isKept: false);
-        if (start is not null)
-        {
-            _solver.SetStart(start);
-        }
-
-        _solver.Run(_plant, _began, scatter: 0, _cancellation);
-        return _solver.Describe();
+        Solution solution = options.Starts > 1
+            ? new MultiStart(_plant, options, start, _began, _cancellation).Run()
+            : SolveOnce(options, start);
+        new Advice(StandardForm.Of(_plant.Data), options, _began, _cancellation).AddTo(solution);
+        return solution;
     }
 
     /// <summary>False if the deadline came first.</summary>
@@ -85,6 +78,18 @@ internal sealed class Study : IDisposable
     {
         _solver?.Dispose();
         _context?.Dispose();
+    }
+
+    private Solution SolveOnce(SolverOptions options, double[,]? start)
+    {
+        _solver = new(_plant.StateCount, _plant.InputCount, options, isKept: false);
+        if (start is not null)
+        {
+            _solver.SetStart(start);
+        }
+
+        _solver.Run(_plant, _began, scatter: 0, _cancellation);
+        return _solver.Describe();
     }
 
     private PlantContext LoadContext()

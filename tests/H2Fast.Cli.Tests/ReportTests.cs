@@ -100,7 +100,8 @@ public sealed class ReportTests : CommandTest
             // A fast compartment empties into a slow one, which leaks.
             double slow = Math.Pow(10, -decades);
             double[,] loop = { { -1, 0 }, { 1, -slow } };
-            MassResponse response = MassResponse.Of(TimeDomain.Continuous, new double[2, 2], loop, () => false)!;
+            Plant plant = new(loop, new double[2, 1], TimeDomain.Continuous);
+            MassResponse response = MassResponse.Of(plant, new double[2, 2], loop, () => false)!;
             double Exact(double time) => (Math.Exp(-time) + Math.Exp(-slow * time) + ((Math.Exp(-slow * time) - Math.Exp(-time)) / (1 - slow))) / 2;
 
             Assert.All(response.Times.Zip(response.Closed!), point => Assert.Equal(Exact(point.First), point.Second, 1e-5));
@@ -112,7 +113,7 @@ public sealed class ReportTests : CommandTest
     public void Discrete_mass_follows_the_powers_of_the_loop()
     {
         MassResponse response =
-            MassResponse.Of(TimeDomain.Discrete, new[,] { { 0.9999 } }, new[,] { { 0.999 } }, () => false)!;
+            MassResponse.Of(new Plant(0.5, 1), new[,] { { 0.9999 } }, new[,] { { 0.999 } }, () => false)!;
 
         Assert.All(response.Times.Zip(response.Open, response.Closed!), point =>
         {

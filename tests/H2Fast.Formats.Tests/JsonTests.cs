@@ -131,7 +131,7 @@ public sealed class JsonTests : IDisposable
     [InlineData("[[0.7, 0.3], [0.3, 0.7]]", "discrete", null)]
     [InlineData("[[0.1, 0.2, 0.3], [0.2, 0.3, 0.6], [0.7, 0.5, 0.1]]", "discrete", null)]
     [InlineData("[[0, 1.5, 1], [0.8, 0, 0], [0, 0.5, 0]]", "discrete", null)]
-    [InlineData("[[0, 0.6, 0.4], [0.8, 0, 0], [0, 0.7, 0]]", "discrete", null)]
+    [InlineData("[[0, 0.6, 0.4], [0.8, 0, 0], [0, 0.7, 0]]", "discrete", "stable and positive")]
     [InlineData("[[-0.1, 0.2], [0.3, 0.5]]", "discrete", null)]
     [InlineData("[[-1, 0.2], [1, -0.3]]", "continuous", null)]
     public void Only_the_usual_slips_get_a_hint(string a, string time, string? hint)

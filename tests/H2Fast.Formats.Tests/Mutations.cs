@@ -45,7 +45,8 @@ internal static class Mutations
         }
     }
 
-    private static Plant ReadPlant(byte[] bytes) => new PlantBuilder(ContentReader.Read(bytes, "mutant")).Build("mutant").Plant;
+    private static Plant ReadPlant(byte[] bytes) =>
+        new PlantBuilder(ContentReader.Read(bytes, "mutant")).Build("mutant", time: null).Plant;
 
     private static bool Attempt(Action read)
     {

@@ -30,11 +30,11 @@ public sealed class OctaveTests(OctaveFiles files) : IClassFixture<OctaveFiles>
 
     [Theory]
     [MemberData(nameof(Formats))]
-    public void An_LQR_session_gives_Q_and_R_and_says_what_is_left_out(string format)
+    public void An_LQR_session_gives_Q_R_N_and_E_and_says_what_is_left_out(string format)
     {
         PlantFile file = PlantFile.Read(files[$"lqr{format}.mat"]);
-        Expect.SamePlant(new Plant(Thermal.A, Thermal.B).SetWeights(3, 2), file.Plant);
-        string[] causes = ["states is ignored", "C and D are ignored", "G is a model", "E is ignored", "N is ignored"];
+        Expect.SamePlant(new Plant(Thermal.A, Thermal.B).SetWeights(3, 2, Thermal.B).SetDescriptor(2), file.Plant);
+        string[] causes = ["states is ignored", "C and D are ignored", "N is used", "G is a model", "E is used"];
         Assert.Equal(causes.Length, file.Warnings.Count);
         Assert.All(causes, (cause, index) => Assert.Contains(cause, file.Warnings[index], StringComparison.Ordinal));
         Expect.Refusal(files[$"twice{format}.mat"], "The cost is given twice");

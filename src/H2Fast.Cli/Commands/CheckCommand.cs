@@ -68,7 +68,7 @@ internal sealed class CheckCommand : Command
         {
             terminal.Line(Verdict(analysis));
             List<Fact> cost = Findings.CostFacts(analysis.Cost, analysis.CostError);
-            terminal.Facts([Findings.PlantFact(problem), .. cost, .. Findings.GainFacts(analysis)]);
+            terminal.Facts([.. Findings.PlantFacts(problem), .. cost, .. Findings.GainFacts(analysis)]);
             SolveText.WriteCostliest(analysis, terminal);
         }
 

@@ -7,7 +7,11 @@ namespace H2Fast.Cli.Commands;
 /// <summary>The files named by <c>-o</c> and <c>--report</c>.</summary>
 internal sealed record Destinations(string? ResultPath, string? ReportPath)
 {
-    private static readonly string[] PlantTables = ["A", "B", "C", "D", "Q", "R", "G", "K0", "pattern", "Kmin", "Kmax", "time", "states", "inputs", "description"];
+    private static readonly string[] PlantTables =
+    [
+        "A", "B", "C", "D", "Q", "R", "G", "K0", "pattern", "Kmin", "Kmax", "time", "states", "inputs", "description",
+        "constraints", "mass", "anySign", "N", "E", "Ts", "rounding",
+    ];
 
     public static ResultFile ResultOf(Answer answer) => new(answer.Problem.Plant, answer.Solution)
     {

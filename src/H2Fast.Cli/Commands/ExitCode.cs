@@ -7,4 +7,5 @@ internal enum ExitCode
     BadInput = 2,
     Infeasible = 3,
     StoppedEarly = 4,
+    NoStart = 5,
 }

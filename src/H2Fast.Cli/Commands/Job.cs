@@ -15,6 +15,7 @@ internal sealed record Job(Problem Problem, SolverOptions Options, Destinations 
     {
         SolveStatus.Converged => ExitCode.Success,
         SolveStatus.Infeasible => ExitCode.Infeasible,
+        SolveStatus.NoStart => ExitCode.NoStart,
         _ => ExitCode.StoppedEarly,
     };
 

@@ -4,15 +4,29 @@ using H2Fast.Formats;
 
 namespace H2Fast.Cli.Commands;
 
-/// <summary>PLANT, and the option that changes which plant it stands for.</summary>
+/// <summary>PLANT, and the options that change which plant it stands for.</summary>
 internal sealed class PlantArguments
 {
     private readonly Argument<string> _path = new("PLANT") { Description = "A .json, .mat, .npz or .xlsx file, or a folder of CSV files." };
     private readonly ValueOption _sampleTime = new("--sample-time", "DT", "Discretise a continuous plant by zero-order hold, for a digital controller.");
 
+    private readonly ValueOption _constraints = new(
+        "--constraints",
+        "compartmental|positive|none",
+        "What A - BK must be, besides stable [default: the file's, or compartmental].");
+
+    private readonly ValueOption _time =
+        new("--time", "discrete|continuous", "Whether A holds a step or rates, whatever the file says.");
+
+    private readonly ValueOption _rounding =
+        new("--rounding", "X", "Close each column of A whose sum is within X of losing nothing.");
+
     public PlantArguments(Command command)
     {
         command.Add(_path);
+        command.Add(_constraints);
+        command.Add(_time);
+        command.Add(_rounding);
         command.Add(_sampleTime);
     }
 
@@ -33,9 +47,13 @@ internal sealed class PlantArguments
             throw _sampleTime.Refusal(parsed, "positive");
         }
 
-        PlantFile file = PlantFile.Read(path);
+        ConstraintSet? constraints = ReadConstraints(parsed);
+        PlantFile file = PlantFile.ReadAs(path, ReadTime(parsed));
+        file.Plant.Constraints = constraints ?? file.Plant.Constraints;
+        ApplyRounding(parsed, file.Plant);
+        IReadOnlyList<string> hints = file.Hints;
         terminal.Advise("warning", file.Warnings);
-        terminal.Advise("hint", file.Hints);
+        terminal.Advise("hint", hints);
         if (sampleTime is not null && file.Plant.Time != TimeDomain.Continuous)
         {
             throw new UsageException($"--sample-time needs a continuous plant, but {path} is discrete. If A holds rates, set time to \"continuous\".");
@@ -46,8 +64,43 @@ internal sealed class PlantArguments
             Start = file.Start,
             Description = file.Description,
             SampleTime = sampleTime,
+            Step = sampleTime ?? file.Step,
             Warnings = file.Warnings,
-            Hints = file.Hints,
+            Hints = hints,
         };
+    }
+
+    private ConstraintSet? ReadConstraints(ParseResult parsed) => _constraints.Text(parsed)?.ToLowerInvariant() switch
+    {
+        null => null,
+        "compartmental" => ConstraintSet.Compartmental,
+        "positive" => ConstraintSet.Positive,
+        "none" => ConstraintSet.None,
+        _ => throw _constraints.Refusal(parsed, "compartmental, positive or none"),
+    };
+
+    private TimeDomain? ReadTime(ParseResult parsed) => _time.Text(parsed)?.ToLowerInvariant() switch
+    {
+        null => null,
+        "discrete" => TimeDomain.Discrete,
+        "continuous" => TimeDomain.Continuous,
+        _ => throw _time.Refusal(parsed, "discrete or continuous"),
+    };
+
+    private void ApplyRounding(ParseResult parsed, Plant plant)
+    {
+        if (_rounding.Number(parsed) is not double rounding)
+        {
+            return;
+        }
+
+        try
+        {
+            (plant.Rounding, plant.IsSinglePrecision) = (rounding, false);
+        }
+        catch (InvalidPlantException)
+        {
+            throw _rounding.Refusal(parsed, "at least 0, and small beside the entries of A");
+        }
     }
 }

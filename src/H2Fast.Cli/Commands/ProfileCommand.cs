@@ -25,7 +25,7 @@ internal sealed class ProfileCommand : SolvingCommand
 
         // No live progress from here on: drawing it would be timed, and its allocations counted.
         (Answer answer, bool isWritten) = SolveOnce(job);
-        job.Terminal.Advise("warning", answer.Solution.Warnings);
+        job.Terminal.Advise("warning", answer.NewWarnings);
         if (job.Terminal.ShowsProgress && answer.Solution.Summary.Seconds > SlowSeconds)
         {
             job.Terminal.Log($"The first solve took {Wording.Duration(answer.Solution.Summary.Seconds)}. Timing more of them (Ctrl-C stops)...");
@@ -106,7 +106,7 @@ internal sealed class ProfileCommand : SolvingCommand
         terminal.Line($"A solve takes {Wording.Duration(timing.Median)}: the median of {timing.Seconds.Length}, with presolve and no warm start.");
         terminal.Facts(
         [
-            Findings.PlantFact(job.Problem),
+            .. Findings.PlantFacts(job.Problem),
             new("Method", $"{Wording.Name(answer.Method)}, back end {job.Options.Backend.Name}"),
             new("Outcome", $"{ResultFile.StatusName(solution.Status)} after {Wording.Count(solution.Summary.Iterations, "iteration")}"),
             .. answer.HasGain ? Findings.CostFacts(solution.Cost, solution.CostError) : [],

@@ -24,7 +24,7 @@ internal sealed class SolveCommand(Terminal terminal) : SolvingCommand("solve", 
         }
 
         output.Out.Flush();
-        output.Advise("warning", [.. answer.Solution.Warnings, .. Findings.Skips(answer)]);
+        output.Advise("warning", [.. answer.NewWarnings, .. Findings.Skips(answer)]);
         bool isReported = job.TryWriteReport(answer, study);
         if (isReported && isSummarised && job.Destinations.ReportPath is { } report)
         {

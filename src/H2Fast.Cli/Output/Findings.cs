@@ -1,3 +1,5 @@
+using H2Fast.Formats;
+
 namespace H2Fast.Cli.Output;
 
 internal sealed record Fact(string Label, string Value);
@@ -15,7 +17,7 @@ internal static class Findings
         const string Usable = "the gain is the best feasible, stable one so far.";
         return summary.Status switch
         {
-            SolveStatus.Infeasible => answer.Solution.Feasibility.Explanation,
+            SolveStatus.Infeasible or SolveStatus.NoStart => answer.Solution.Feasibility.Explanation,
             SolveStatus.Converged => $"{Arrival(answer)} in {effort}.",
             SolveStatus.TimeLimit => $"Reached the time limit after {effort}; {Usable}",
             SolveStatus.IterationLimit => $"Reached the iteration limit after {effort}; {Usable}",
@@ -26,7 +28,7 @@ internal static class Findings
 
     public static List<Fact> Facts(Answer answer)
     {
-        List<Fact> facts = [PlantFact(answer.Problem)];
+        List<Fact> facts = PlantFacts(answer.Problem);
         if (!answer.HasGain)
         {
             return facts;
@@ -57,12 +59,17 @@ internal static class Findings
         ? [$"The analysis (poles, violation and multipliers) was {answer.WhyNoAnalysis}. 'h2fast check' gives it."]
         : [];
 
-    public static Fact PlantFact(Problem problem)
+    public static List<Fact> PlantFacts(Problem problem)
     {
         Plant plant = problem.Plant;
-        string time = problem.SampleTime is double step ? $"sampled every {Wording.Number(step, 6)}"
-            : plant.Time == TimeDomain.Continuous ? "continuous time" : "discrete time";
-        return new("Plant", $"{Wording.Count(plant.StateCount, "compartment")}, {Wording.Count(plant.InputCount, "input")}, {time}");
+        string time = problem switch
+        {
+            { SampleTime: double step } => $"sampled every {Wording.Number(step, 6)}",
+            { Step: double step } => $"discrete time in steps of {Wording.Number(step, 6)}",
+            _ => plant.Time == TimeDomain.Continuous ? "continuous time" : "discrete time",
+        };
+        string size = $"{Wording.Count(plant.StateCount, "compartment")}, {Wording.Count(plant.InputCount, "input")}";
+        return [new("Plant", $"{size}, {time}"), new("Constraints", Rules(plant))];
     }
 
     public static List<Fact> CostFacts(double cost, double error)
@@ -98,6 +105,22 @@ internal static class Findings
         }
 
         return facts;
+    }
+
+    private static string Rules(Plant plant)
+    {
+        string rules = ResultFile.ConstraintsName(plant.Constraints);
+        if (plant.Constraints == ConstraintSet.Compartmental && plant.Data.Mass.ContainsAnyExcept(1.0))
+        {
+            rules += ", with mass weights";
+        }
+
+        if (plant.Constraints != ConstraintSet.None && plant.Data.HasAnySign)
+        {
+            rules += ", but any sign where anySign says";
+        }
+
+        return plant.Rounding > 0 ? $"{rules}; columns closed within {Wording.Number(plant.Rounding)}" : rules;
     }
 
     private static string Arrival(Answer answer) => answer.Solution.Ending switch

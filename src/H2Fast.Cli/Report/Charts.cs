@@ -69,15 +69,16 @@ internal static class Charts
     public static string Mass(Problem problem, MassResponse response)
     {
         const string Title = "Total mass after a disturbance";
-        double unit = problem.SampleTime ?? 1;
-        bool countsSteps = problem is { Plant.Time: TimeDomain.Discrete, SampleTime: null };
+        double unit = problem.Step ?? 1;
+        bool countsSteps = problem is { Plant.Time: TimeDomain.Discrete, Step: null };
         bool isStiff = response.Times[^1] > 2e4 * response.Times[1];
         Axis across = isStiff ? new LogarithmicAxis() : new LinearAxis { MinimumMajorStep = countsSteps ? 1 : 0 };
         across.Title = countsSteps ? "step" : "time";
 
         // An open loop that grows without end leaves the frame, so that the closed loop stays readable.
-        double limit = response.Closed is null ? 1e3 : 2;
-        double[] shown = [.. response.Open.Where(mass => !double.IsNaN(mass)).Select(mass => Math.Clamp(mass, -limit, limit))];
+        double limit = response.Closed is null ? 1e3 : 2 * response.Closed.Max();
+        IEnumerable<double> all = response.Open.Concat(response.Closed ?? []);
+        double[] shown = [.. all.Where(mass => !double.IsNaN(mass)).Select(mass => Math.Clamp(mass, -limit, limit))];
         Chart chart = new(across, new LinearAxis { Title = "total mass", Minimum = Math.Min(0, shown.Min()), Maximum = 1.05 * shown.Max() });
         IEnumerable<DataPoint> Points(List<double> masses) =>
             response.Times.Zip(masses, (time, mass) => new DataPoint(time * unit, mass)).Skip(isStiff ? 1 : 0).TakeWhile(point => Math.Abs(point.Y) < 1e12);
@@ -85,6 +86,7 @@ internal static class Charts
         chart.AddLine("open loop", Grey, LineStyle.Dash, Points(response.Open));
         chart.AddLine("closed loop", Blue, LineStyle.Solid, Points(response.Closed ?? []));
         string caption = $"One unit of mass is spread evenly over the {Wording.Count(problem.Plant.StateCount, "compartment")} at time 0.";
+        caption += MassResponse.SumsSizes(problem.Plant) ? " States may be negative, so their sizes are summed." : "";
         return Html.Figure(Title, chart.ToSvg("mass", Title), caption);
     }
 

@@ -22,7 +22,7 @@ internal static class HtmlReport
         Problem problem = answer.Problem;
         string name = Html.Text(Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(problem.Path))));
         string tone = !answer.HasGain ? "bad" : answer.Solution.Ending == Ending.Optimal ? "good" : "doubtful";
-        IEnumerable<string> notes = [.. answer.Solution.Warnings, .. problem.Hints, .. problem.Warnings];
+        IEnumerable<string> notes = [.. answer.NewWarnings, .. problem.Hints, .. problem.Warnings];
         using StreamReader style = new(typeof(HtmlReport).Assembly.GetManifestResourceStream("report.css")!);
         return $"""
             <!DOCTYPE html>
@@ -64,7 +64,7 @@ internal static class HtmlReport
     }
 
     private static string Mass(Problem problem, Study study, double[,] openLoop, double[,]? closedLoop) =>
-        MassResponse.Of(problem.Plant.Time, openLoop, closedLoop, () => study.IsOutOfTime) is MassResponse response
+        MassResponse.Of(problem.Plant, openLoop, closedLoop, () => study.IsOutOfTime) is MassResponse response
             ? Charts.Mass(problem, response)
             : Skipped("Total mass after a disturbance");
 
@@ -74,9 +74,14 @@ internal static class HtmlReport
     {
         (Plant plant, FeasibilityVerdict verdict) = (answer.Problem.Plant, answer.Solution.Feasibility);
         double[,] openLoop = plant.ClosedLoop(new double[plant.InputCount, plant.StateCount]);
+        (string whyTrapped, string whyUnfixable) = plant.Constraints == ConstraintSet.Compartmental
+            ? ("a path to a leak. Add a leak, or", "compartmental: a flow stays negative, or mass is created")
+            : ("a stable loop. Add", "free of negative flows");
+        whyTrapped = $"No feasible gain gives these {whyTrapped} an input that can drain one of them.";
+        whyUnfixable = $"No gain makes these columns of A − BK {whyUnfixable}.";
         string lists = Facts(answer)
-            + Compartments("Trapped compartments", plant, verdict.Trapped, "No feasible gain gives these a path to a leak. Add a leak, or an input that can drain one of them.")
-            + Compartments("Unfixable compartments", plant, verdict.Unfixable, "No gain makes these columns of A − BK compartmental: a flow stays negative, or mass is created.");
+            + Compartments("Trapped compartments", plant, verdict.Trapped, whyTrapped)
+            + Compartments("Unfixable compartments", plant, verdict.Unfixable, whyUnfixable);
         return Html.Pair($"<div>\n{lists}</div>\n", Mass(answer.Problem, study, openLoop, null))
             + MatrixFigures.OpenLoop(plant, openLoop, [.. verdict.Trapped, .. verdict.Unfixable]);
     }

@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 
 namespace H2Fast.Cli.Report;
 
-/// <summary>The total mass 1ᵀx over time, after one unit is spread evenly over the compartments.</summary>
+/// <summary>The total mass wᵀx over time, after one unit is spread evenly over the compartments.</summary>
 /// <param name="Times">In steps, or in a continuous plant's own unit.</param>
 /// <param name="Open">The mass with K = 0.</param>
 /// <param name="Closed">The mass with the gain; null for a plant that has none.</param>
@@ -12,9 +12,12 @@ internal sealed record MassResponse(List<double> Times, List<double> Open, List<
     private const int MostDoublings = 48;
     private const double Drained = 0.01;
 
+    /// <summary>Whether states may be negative, so that their sizes are summed, lest they cancel.</summary>
+    public static bool SumsSizes(Plant plant) => plant.Constraints == ConstraintSet.None || plant.Data.HasAnySign;
+
     /// <summary>Steps both loops until the mass has drained. The stride keeps doubling, so a stiff plant needs few steps.</summary>
     /// <returns>Null if it ran out of time.</returns>
-    public static MassResponse? Of(TimeDomain time, double[,] openLoop, double[,]? closedLoop, Func<bool> isOutOfTime)
+    public static MassResponse? Of(Plant plant, double[,] openLoop, double[,]? closedLoop, Func<bool> isOutOfTime)
     {
         if (isOutOfTime())
         {
@@ -22,9 +25,9 @@ internal sealed record MassResponse(List<double> Times, List<double> Open, List<
         }
 
         double fastest = Math.Max(Norm(openLoop), closedLoop is null ? 0 : Norm(closedLoop));
-        double stride = time == TimeDomain.Continuous && fastest > 0 ? 0.125 / fastest : 1;
-        Trajectory open = new(openLoop, time, stride);
-        Trajectory? closed = closedLoop is null ? null : new(closedLoop, time, stride);
+        double stride = plant.Time == TimeDomain.Continuous && fastest > 0 ? 0.125 / fastest : 1;
+        Trajectory open = new(openLoop, plant, stride);
+        Trajectory? closed = closedLoop is null ? null : new(closedLoop, plant, stride);
         List<double> times = [0];
         for (int doubling = 0; doubling < MostDoublings; doubling++, stride *= 2)
         {
@@ -65,15 +68,19 @@ internal sealed record MassResponse(List<double> Times, List<double> Open, List<
     private sealed class Trajectory
     {
         private readonly int _size;
+        private readonly double[] _weights;
+        private readonly bool _sumsSizes;
         private double[] _transition;
         private double[] _state;
 
-        public Trajectory(double[,] loop, TimeDomain time, double stride)
+        public Trajectory(double[,] loop, Plant plant, double stride)
         {
             _size = loop.GetLength(0);
-            _state = [.. Enumerable.Repeat(1.0 / _size, _size)];
+            (_weights, _sumsSizes) = (plant.Data.Mass, SumsSizes(plant));
+            int holders = _weights.Count(weight => weight > 0);
+            _state = Array.ConvertAll(_weights, weight => weight > 0 ? 1 / (holders * weight) : 0);
             _transition = [.. loop.Cast<double>()];
-            if (time == TimeDomain.Continuous)
+            if (plant.Time == TimeDomain.Continuous)
             {
                 _transition = Exponential(_transition, stride);
             }
@@ -90,7 +97,7 @@ internal sealed record MassResponse(List<double> Times, List<double> Open, List<
             }
 
             _state = next;
-            Mass.Add(next.Sum());
+            Mass.Add(next.Zip(_weights, (state, weight) => weight * (_sumsSizes ? Math.Abs(state) : state)).Sum());
         }
 
         public void DoubleStride() => _transition = Multiply(_transition, _transition);

@@ -40,7 +40,11 @@ internal static class Mat4Reader
 
     private static Variable ToVariable(string name, Header header, ReadOnlyMemory<byte> data)
     {
-        Numbers Stored() => new(header.Storage.Decode(name, data.Span, (long)header.Rows * header.Columns), header.Rows, header.Columns, MatrixLayout.ColumnMajor);
+        double[] Decoded() => header.Storage.Decode(name, data.Span, (long)header.Rows * header.Columns);
+        Numbers Stored() => new(Decoded(), header.Rows, header.Columns, MatrixLayout.ColumnMajor)
+        {
+            IsSingle = header.Storage is { Kind: 'f', Size: 4 },
+        };
 
         Variable variable = header switch
         {

@@ -105,6 +105,9 @@ internal sealed class MatArray
         BinaryNumbers storage = real.Storage(name) with { RoundsToDecimal = Class == MatClass.Single };
         return real.Data.Length == Count * storage.Size
             ? new Numbers(storage.Decode(name, real.Data.Span, Count), (int)_size[0], (int)_size[1], MatrixLayout.ColumnMajor)
+            {
+                IsSingle = Class == MatClass.Single,
+            }
             : throw MatElement.Damaged(name);
     }
 

@@ -33,6 +33,8 @@ internal sealed record OctaveValue(string Name)
 
     public ContentException Damaged() => new($"{ContentException.Quote(Name)} does not hold what it declares. The Octave file is truncated or damaged.");
 
+    private bool IsSingle => Type.StartsWith("float", StringComparison.Ordinal);
+
     public Variable ToVariable()
     {
         long[] size = Size;
@@ -42,7 +44,8 @@ internal sealed record OctaveValue(string Name)
         {
             _ when size.Skip(2).Any(extent => extent != 1) => Variable.Unusable(Name, $"a {string.Join('×', size.Take(8))} array") with { IsNumeric = isNumeric },
             _ when Type.Contains("complex", StringComparison.Ordinal) => Variable.Unusable(Name, "complex") with { IsNumeric = true },
-            _ when isNumeric => Variable.Numeric(Name, () => ReadNumbers(size[0], size[1])),
+            _ when isNumeric =>
+                Variable.Numeric(Name, () => ReadNumbers(size[0], size[1]) with { IsSingle = IsSingle }),
             _ when IsString => Variable.Textual(Name, () => [.. Lines]),
             "cell" => Variable.Unusable(Name, "a cell array") with { ReadText = ReadCells },
             "scalar struct" or "struct" => Variable.Unusable(Name, "a struct") with { ReadMembers = size[0] * size[1] == 1 ? ReadFields : null },
@@ -120,7 +123,6 @@ internal sealed record OctaveValue(string Name)
     {
         ReadOnlySpan<byte> text = Data.Span;
         double[] values = count <= text.Length ? new double[count] : throw Damaged();
-        bool isSingle = Type.StartsWith("float", StringComparison.Ordinal);
         int found = 0;
         foreach (Range range in text.SplitAny(" \t\r\n"u8))
         {
@@ -128,7 +130,9 @@ internal sealed record OctaveValue(string Name)
             if (!token.IsEmpty)
             {
                 double value = found < count ? Parse(token, found) : throw Damaged();
-                values[found++] = isSingle ? double.Parse(((float)value).ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) : value;
+                values[found++] = IsSingle
+                    ? double.Parse(((float)value).ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture)
+                    : value;
             }
         }
 

@@ -66,7 +66,12 @@ internal static class NpyReader
     private static Numbers ReadNumbers(string name, NpyHeader header, ReadOnlySpan<byte> data)
     {
         var storage = new BinaryNumbers(header.Kind == 'b' ? 'u' : header.Kind, header.Size, header.IsBigEndian) { RoundsToDecimal = true };
-        return new Numbers(storage.Decode(name, data, header.Count), (int)header.Rows, (int)header.Columns, header.Layout) { IsLooseVector = header.Shape.Length < 2 };
+        double[] values = storage.Decode(name, data, header.Count);
+        return new Numbers(values, (int)header.Rows, (int)header.Columns, header.Layout)
+        {
+            IsLooseVector = header.Shape.Length < 2,
+            IsSingle = storage is { Kind: 'f', Size: < 8 },
+        };
     }
 
     private static string[] ReadText(NpyHeader header, ReadOnlySpan<byte> data)

@@ -3,7 +3,7 @@ namespace H2Fast.Formats.Reading;
 /// <summary>Chooses between a file's C and D and its Q and R, and gives the plant that cost.</summary>
 internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
 {
-    public void Read()
+    public void Read(ModelReader model)
     {
         bool hasC = scope.Find("C") is not null, hasD = scope.Find("D") is not null;
         bool hasQ = scope.Find("Q") is not null, hasR = scope.Find("R") is not null;
@@ -27,11 +27,15 @@ internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
 
         if (hasWeights)
         {
-            plant.SetWeights(Weight("Q", plant.StateNames).Source, Weight("R", plant.InputNames).Source);
+            Numbers q = Weight("Q", plant.StateNames), r = Weight("R", plant.InputNames);
+            plant.SetWeights(q.Source, r.Source);
+            model.ReadCrossWeight(plant, cross => plant.SetWeights(q.Source, r.Source, cross.Source));
         }
         else
         {
             ReadOutput();
+            model.ReadCrossWeight(plant, _ => throw new ContentException(
+                "N goes with Q and R. With C and D, the cross weight is C'D already."));
         }
     }
 

@@ -6,6 +6,9 @@ internal sealed record Numbers(double[] Values, int Rows, int Columns, MatrixLay
     /// <summary>Whether it is a list that the format does not mark as a row or a column.</summary>
     public bool IsLooseVector { get; init; }
 
+    /// <summary>Whether it was stored in single precision.</summary>
+    public bool IsSingle { get; init; }
+
     /// <summary>Where JSON had null, which is no bound in Kmin and Kmax and an error elsewhere. Those values are NaN.</summary>
     public List<int>? Nulls { get; init; }
 

@@ -4,34 +4,36 @@ namespace H2Fast.Formats.Reading;
 internal sealed class PlantBuilder(Contents contents)
 {
     public static readonly string[] Keys =
-        ["A", "B", "C", "D", "Q", "R", "G", "K0", "pattern", "Kmin", "Kmax", "time", "states", "inputs", "description", "formatVersion"];
+    [
+        "A", "B", "C", "D", "Q", "R", "G", "K0", "pattern", "Kmin", "Kmax", "time", "states", "inputs", "description",
+        "formatVersion", "constraints", "mass", "anySign", "N", "E", "Ts", "rounding",
+    ];
 
     private readonly Scope _scope = Scope.Locate(contents, Keys, scope => scope.Has("A") && scope.Has("B"), "a plant");
 
-    public PlantFile Build(string path)
+    public PlantFile Build(string path, TimeDomain? time)
     {
         _scope.CheckVersion();
         _scope.WarnOfUnknownNames();
         Numbers a = Required("A");
         Numbers b = Required("B").Orient(asRow: a.Rows == 1);
-        var plant = new Plant(a.Source, b.Source, ReadTime());
+        var model = new ModelReader(contents, _scope);
+        double? step = model.ReadStep();
+        time ??= ReadTime() ?? TimeOfStep(step);
+        var plant = new Plant(a.Source, b.Source, time.Value) { IsSinglePrecision = a.IsSingle || b.IsSingle };
         plant.StateNames = Names("states", plant.StateCount) ?? a.RowLabels ?? b.RowLabels ?? a.ColumnLabels;
         plant.InputNames = Names("inputs", plant.InputCount) ?? b.ColumnLabels;
         a.CheckLabels("A", plant.StateNames, plant.StateNames);
         b.CheckLabels("B", plant.StateNames, plant.InputNames);
-        new CostReader(contents, _scope, plant).Read();
+        new CostReader(contents, _scope, plant).Read(model);
         SetDisturbance(plant);
         SetLimits(plant);
-        if (contents.Kind == ContentKind.Workspace)
-        {
-            WarnOfOtherMatrices(plant);
-        }
-
+        model.ReadInto(plant);
         return new PlantFile(plant)
         {
             Start = Optional("K0") is Numbers start ? GainFile.ToGain(start, "K0", plant) : null,
             Description = Caption("description") is string[] lines ? string.Join('\n', lines) : null,
-            Hints = Slips.Find(a, plant.Time),
+            Step = step > 0 && time == TimeDomain.Discrete ? step : null,
             Warnings = contents.Warnings.ConvertAll(warning => $"{path}: {warning}"),
         };
     }
@@ -47,21 +49,6 @@ internal sealed class PlantBuilder(Contents contents)
         {
             g.CheckLabels("G", plant.StateNames, null);
             plant.SetDisturbance(g.Source);
-        }
-    }
-
-    /// <summary>A session's other variables are skipped in silence, but these two would change the problem.</summary>
-    private void WarnOfOtherMatrices(Plant plant)
-    {
-        int n = plant.StateCount, m = plant.InputCount;
-        if (n > 1 && _scope.Peek("E") is Numbers e && (e.Rows, e.Columns) == (n, n) && !e.IsIdentity())
-        {
-            contents.Warnings.Add("The variable E is ignored. If the plant is a descriptor system, save E\\A and E\\B as A and B.");
-        }
-
-        if (n > 1 && _scope.Peek("N") is Numbers cross && (cross.Rows, cross.Columns) == (n, m) && cross.Values.AsSpan().ContainsAnyExcept(0))
-        {
-            contents.Warnings.Add("The variable N is ignored. If it is a cross weight, give the cost as C and D, with C'D = N.");
         }
     }
 
@@ -87,9 +74,23 @@ internal sealed class PlantBuilder(Contents contents)
         return numbers;
     }
 
-    private TimeDomain ReadTime()
+    private TimeDomain TimeOfStep(double? step)
     {
-        string[] text = Text("time") ?? ["discrete"];
+        if (step == 0 && contents.Kind == ContentKind.Workspace)
+        {
+            contents.Warnings.Add("The variable Ts is 0, so the plant is taken as continuous.");
+        }
+
+        return step == 0 ? TimeDomain.Continuous : TimeDomain.Discrete;
+    }
+
+    private TimeDomain? ReadTime()
+    {
+        if (Text("time") is not string[] text)
+        {
+            return null;
+        }
+
         string word = string.Join(' ', text).Trim();
         return word.Equals("discrete", StringComparison.OrdinalIgnoreCase) ? TimeDomain.Discrete
             : word.Equals("continuous", StringComparison.OrdinalIgnoreCase) ? TimeDomain.Continuous

@@ -76,7 +76,7 @@ internal sealed class Scope
         return matches is [Variable only] && (only.Load?.Invoke() ?? only) is { IsEmpty: false } found ? found : null;
     }
 
-    /// <summary>The numbers of a variable that is not a key; null when it has none that can be read.</summary>
+    /// <summary>A variable's numbers; null when it has none that can be read.</summary>
     public Numbers? Peek(string name)
     {
         try
@@ -123,7 +123,7 @@ internal sealed class Scope
             {
                 _contents.Warnings.Add($"{ContentException.Quote(variable.Name)} is not a known key and is ignored. The nearest known key is \"{nearest}\".");
             }
-            else if (!Has(nearest) && (distance == 0 || (distance == 1 && nearest.Length > 3)))
+            else if (!Has(nearest) && IsMisspelling(nearest, distance))
             {
                 _contents.Warnings.Add($"The variable {ContentException.Quote(variable.Name)} is ignored. If it is the plant's {nearest}, rename it.");
             }
@@ -134,6 +134,10 @@ internal sealed class Scope
     public string Inventory() => _variables.Count == 0
         ? "It holds nothing."
         : $"It holds {string.Join(", ", _variables.Take(NamesListed).Select(variable => ContentException.Quote(variable.Name)))}{(_variables.Count > NamesListed ? " and more" : "")}.";
+
+    // Most sessions have an n, an e or a ts, and "mass1" is no slip for "mass".
+    private static bool IsMisspelling(string key, int distance) =>
+        key is not ("N" or "E" or "Ts") && (distance == 0 || (distance == 1 && key.Length > 3 && key != "mass"));
 
     private (string Key, int Distance) Nearest(string name)
     {
@@ -152,7 +156,8 @@ internal sealed class Scope
             return false;
         }
 
-        // Beside an upper-case A or K, a session's g, r or k0 is some other quantity.
-        return variable.Name == key || key.Length > 2 || !_symbolsKeepCase;
+        // Beside an upper-case A or K, a session's g, r or k0 is some other quantity. So is any file's n or e.
+        bool keepsCase = _symbolsKeepCase || (key is "N" or "E" && _variables.Exists(other => other.Name == "A"));
+        return variable.Name == key || key.Length > 2 || !keepsCase;
     }
 }

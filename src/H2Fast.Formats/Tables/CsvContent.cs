@@ -9,9 +9,12 @@ internal static class CsvContent
     public static Contents ReadSingle(ReadOnlySpan<byte> utf8, string path, int? expectedColumns, List<string> warnings)
     {
         string text = Encoding.UTF8.GetString(utf8);
-        if (text.StartsWith(CsvResultWriter.InfeasibleLine, StringComparison.Ordinal))
+        foreach (string status in (string[])["infeasible", "no-start"])
         {
-            return new Contents(ContentKind.BareMatrix, [Variable.Textual("status", () => ["infeasible"])]);
+            if (text.StartsWith(CsvResultWriter.StatusHeading + status, StringComparison.Ordinal))
+            {
+                return new Contents(ContentKind.BareMatrix, [Variable.Textual("status", () => [status])]);
+            }
         }
 
         return new Contents(ContentKind.BareMatrix, TableSet.ToVariables([Open("K", "K", () => text, expectedColumns)], "line"))

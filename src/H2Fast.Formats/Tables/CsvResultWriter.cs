@@ -9,7 +9,8 @@ namespace H2Fast.Formats.Tables;
 /// </summary>
 internal static class CsvResultWriter
 {
-    public const string InfeasibleLine = "status,infeasible";
+    /// <summary>How a result without a gain begins.</summary>
+    public const string StatusHeading = "status,";
 
     public static void Write(Stream stream, Fields fields)
     {
@@ -20,7 +21,7 @@ internal static class CsvResultWriter
         using var writer = new StreamWriter(stream, new UTF8Encoding(needsMark), leaveOpen: true) { NewLine = "\n" };
         if (fields["K"] is not double[,] gain)
         {
-            writer.WriteLine(InfeasibleLine);
+            writer.WriteLine($"{StatusHeading}{fields["status"]}");
             writer.WriteLine($"explanation,{AsText((string)fields["explanation"]!)}");
             return;
         }

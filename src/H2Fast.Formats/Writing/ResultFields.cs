@@ -9,7 +9,7 @@ internal static class ResultFields
     public static Fields Of(ResultFile result)
     {
         Solution solution = result.Solution;
-        bool isFeasible = solution.Status != SolveStatus.Infeasible;
+        bool hasGain = solution.Summary.HasGain;
         var fields = new Fields
         {
             { "formatVersion", ResultFile.FormatVersion },
@@ -17,9 +17,10 @@ internal static class ResultFields
             { "ending", ResultFile.EndingName(solution.Ending) },
             { "method", MethodName(result.Method) },
             { "time", result.Plant.Time == TimeDomain.Continuous ? "continuous" : "discrete" },
+            { "constraints", ResultFile.ConstraintsName(result.Plant.Constraints) },
             { "sampleTime", Finite(result.SampleTime) },
         };
-        if (isFeasible)
+        if (hasGain)
         {
             AddGain(fields, result);
         }
@@ -45,7 +46,7 @@ internal static class ResultFields
         }
 
         fields.Add("warnings", warnings.ToArray());
-        if (isFeasible)
+        if (hasGain)
         {
             string[] skipped = solution.IsAnalysed ? [.. result.Skipped] : ["analysis", .. result.Skipped];
             fields.Add("skipped", skipped.Length > 0 ? skipped : null);

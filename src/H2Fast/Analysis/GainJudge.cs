@@ -18,6 +18,9 @@ internal sealed class GainJudge(Compute compute, Workspace memory, DenseObjectiv
     // At the default tolerance a minimum's stationarity is about 3e-5, and this is far beyond any rounding in that.
     private const double SuspectStationarity = 1e-3;
 
+    // A smaller share of the cost is within any method's accuracy.
+    private const double NotablyWorse = 1e-4;
+
     private readonly LoadedPlant _plant = set.Map.Plant;
     private readonly Matrix _loop = memory.Like(set.Map.Plant.A);
 
@@ -31,7 +34,7 @@ internal sealed class GainJudge(Compute compute, Workspace memory, DenseObjectiv
 
         bool isStable = objective.Evaluate(gain, Accuracy.Exact);
         double costError = isStable ? objective.SettleCost(CostErrors.UsualTolerance) : 0;
-        Violation worst = set.Violation(gain);
+        Violation worst = set.Violation(gain, inCallersUnits: true), balanced = set.Violation(gain);
         double slowest = _plant.IsContinuous ? double.NegativeInfinity : 0;
         foreach (Complex pole in LoopPoles.Of(compute, _loop))
         {
@@ -47,7 +50,9 @@ internal sealed class GainJudge(Compute compute, Workspace memory, DenseObjectiv
             SpectralRadius = _plant.IsContinuous ? null : slowest,
             SpectralAbscissa = _plant.IsContinuous ? slowest : null,
             Violation = worst.Amount,
-            WorstConstraint = worst.Amount > GainAnalysis.FeasibilityTolerance ? worst.Describe(_plant.Names) : null,
+            WorstConstraint = balanced.Amount > GainAnalysis.FeasibilityTolerance
+                ? balanced.Describe(_plant.Names)
+                : null,
             Kkt = isStable && set.HasFaces ? FitMultipliers(multipliers, active) : null,
             Multipliers = multipliers,
             ActiveConstraints = active,
@@ -93,7 +98,36 @@ internal sealed class GainJudge(Compute compute, Workspace memory, DenseObjectiv
             warnings.Add(edge);
         }
 
+        if (solution.Status == SolveStatus.Converged && WorseThanNoControl(analysis.Cost) is string worse)
+        {
+            warnings.Add(worse);
+        }
+
         return warnings;
+    }
+
+    /// <summary>Only a constraint that K = 0 breaks can make the optimum dearer than no control at all.</summary>
+    private string? WorseThanNoControl(double cost)
+    {
+        Matrix none = _plant.NewGain(memory);
+        if (!(set.Violation(none).Amount > GainAnalysis.FeasibilityTolerance)
+            || !objective.Evaluate(none, Accuracy.Exact)
+            || !(cost > objective.Cost * (1 + NotablyWorse)))
+        {
+            return null;
+        }
+
+        Violation broken = set.Violation(none, inCallersUnits: true);
+        string remedy = broken.Kind switch
+        {
+            ConstraintKind.Mass =>
+                "Unless the states are amounts in one unit, set constraints: positive, or give mass.",
+            ConstraintKind.Flow => "If that entry may be negative, mark it in anySign, or set constraints: none.",
+            _ => "Check Kmin and Kmax.",
+        };
+        return $"The gain is worse than no control: it costs {Names.Number(cost)}, and K = 0 costs "
+            + $"{Names.Number(objective.Cost)}. That is the price of the rule that {broken.Describe(_plant.Names)}, "
+            + $"which the open loop breaks by {Names.Number(broken.Amount)}. {remedy}";
     }
 
     private KktResiduals FitMultipliers(double[,] multipliers, List<ActiveConstraint> active)
@@ -107,7 +141,7 @@ internal sealed class GainJudge(Compute compute, Workspace memory, DenseObjectiv
             for (int row = 0; row < map.Count; row++)
             {
                 (ConstraintKind kind, int index, double scale) = map.Rows[row];
-                double multiplier = fit.Multipliers[column, row] * scale;
+                double multiplier = fit.Multipliers[column, row] * scale / map.UnitOf(kind, index, column);
                 Note(kind, index, column, multiplier);
                 if (kind is ConstraintKind.Flow or ConstraintKind.Mass)
                 {
@@ -119,8 +153,8 @@ internal sealed class GainJudge(Compute compute, Workspace memory, DenseObjectiv
             {
                 double force = Math.Abs(fit.Unbalanced[column, input]);
                 double worth = force * map.ColumnScales[column, 0] / map.InputScales[input];
-                bool matters = map.IsFixed(input, column) && worth > MultiplierFit.Negligible * objective.Cost;
-                Note(ConstraintKind.FixedEntry, input, column, matters ? force : 0);
+                bool matters = map.Rules.IsFixed(input, column) && worth > MultiplierFit.Negligible * objective.Cost;
+                Note(ConstraintKind.FixedEntry, input, column, matters ? force / _plant.Scales[column] : 0);
             }
         }
 

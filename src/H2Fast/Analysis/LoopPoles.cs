@@ -3,6 +3,9 @@ using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Analysis;
 
+/// <summary>Compartments that all reach each other, and the poles that they hold.</summary>
+internal sealed record LoopClass(int[] Members, Complex[] Poles);
+
 /// <summary>
 /// Eigenvalues, one strongly connected class at a time. A delay line is defective, and rounding would scatter its poles
 /// over a wide circle if the classes were mixed.
@@ -10,6 +13,13 @@ namespace H2Fast.Analysis;
 internal static class LoopPoles
 {
     public static Complex[] Of(Compute compute, Matrix loop)
+    {
+        List<Complex> poles = [];
+        ByClass(compute, loop).ForEach(found => poles.AddRange(found.Poles));
+        return [.. poles];
+    }
+
+    public static List<LoopClass> ByClass(Compute compute, Matrix loop)
     {
         int n = loop.Rows;
         List<int> order = [], members = [];
@@ -20,21 +30,18 @@ internal static class LoopPoles
         }
 
         // Kosaraju: searching backwards from the last to finish reaches exactly its own class.
-        List<Complex> poles = [];
+        List<LoopClass> classes = [];
         for (int index = n - 1; index >= 0; index--, members.Clear())
         {
             Visit(loop, order[index], backwards: true, isPlaced, members);
-            if (members.Count == 1)
+            if (members.Count > 0)
             {
-                poles.Add(loop[members[0], members[0]]);
-            }
-            else if (members.Count > 1)
-            {
-                poles.AddRange(OfClass(compute, loop, members));
+                Complex[] poles = members is [int only] ? [loop[only, only]] : OfClass(compute, loop, members);
+                classes.Add(new([.. members], poles));
             }
         }
 
-        return [.. poles];
+        return classes;
     }
 
     private static Complex[] OfClass(Compute compute, Matrix loop, List<int> members)

@@ -136,7 +136,7 @@ internal sealed class MultiplierFit(Compute compute, Workspace memory, Faces fac
         forced.CopyTo(tableau.ColumnLabels);
         for (int input = 0; input < _move.Columns; input++)
         {
-            if (!_map.IsFixed(input, column))
+            if (!_map.Rules.IsFixed(input, column))
             {
                 Span<double> coefficients = tableau.AddRow(~input, _step[column, input] / _map.InputScales[input], 0);
                 for (int position = 0; position < coefficients.Length; position++)

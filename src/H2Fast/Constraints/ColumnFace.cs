@@ -6,7 +6,7 @@ namespace H2Fast.Constraints;
 /// Finds, one column of K at a time, which slacks can be positive and a point at which all of those are. It asks for
 /// every slack to be at least ε; each refusal by the simplex method names slacks that are zero for every feasible gain.
 /// </summary>
-internal ref struct ColumnFace
+internal ref partial struct ColumnFace
 {
     private readonly SlackMap _map;
     private readonly Span<int> _positions;
@@ -15,11 +15,13 @@ internal ref struct ColumnFace
     private int _unknowns;
     private bool _hasForcedSlack;
 
-    public ColumnFace(Workspace scratch, SlackMap map)
+    public ColumnFace(Workspace scratch, SlackMap map, bool willMinimise = false)
     {
         _map = map;
-        _tableau = new Tableau(scratch, map.Count, map.Plant.Inputs);
-        _first = new Tableau(scratch, map.Count, map.Plant.Inputs);
+
+        int rows = map.Count + (willMinimise ? 1 + (2 * map.Plant.Inputs) : 0);
+        _tableau = new Tableau(scratch, rows, map.Plant.Inputs);
+        _first = new Tableau(scratch, rows, map.Plant.Inputs);
         _positions = scratch.Uninitialised<int>(map.Plant.Inputs, 1).Column(0);
         _units = scratch.Uninitialised<double>(map.Plant.Inputs, 1).Column(0);
         _live = scratch.Uninitialised<double>(map.Count, 1).Column(0);
@@ -34,17 +36,12 @@ internal ref struct ColumnFace
     public bool Find(int column, Matrix live, Matrix point)
     {
         Load(column);
-        for (int refused = _tableau.MakeFeasible(); refused >= 0; refused = _tableau.MakeFeasible())
+        if (!MakeFeasible())
         {
-            if (_tableau.Constants[refused] < 0)
-            {
-                return false;
-            }
-
-            ForceToZero(refused);
+            return false;
         }
 
-        WritePoint(column, point);
+        WritePoint(column, point, LargestEpsilon(column));
         for (int row = 0; row < _live.Length; row++)
         {
             live[column, row] = _live[row];
@@ -105,13 +102,26 @@ internal ref struct ColumnFace
         }
     }
 
+    private bool MakeFeasible()
+    {
+        for (int refused = _tableau.MakeFeasible(); refused >= 0; refused = _tableau.MakeFeasible())
+        {
+            if (_tableau.Constants[refused] < 0)
+            {
+                return false;
+            }
+
+            ForceToZero(refused);
+        }
+
+        return true;
+    }
+
     private void Load(int column)
     {
         _hasForcedSlack = false;
         Matrix offsets = _map.Offsets;
-
-        // With no limits and no free diagonal, columns differ only in their constants.
-        if (_first.Rows > 0 && !_map.Plant.HasLimits && !_map.Plant.IsContinuous)
+        if (_first.Rows > 0 && _map.Rules.AreAlikeInEveryColumn)
         {
             _tableau.CopyFrom(_first);
             _live.Fill(1);
@@ -126,7 +136,7 @@ internal ref struct ColumnFace
         _unknowns = 0;
         for (int input = 0; input < _positions.Length; input++)
         {
-            _positions[input] = _map.IsFixed(input, column) ? -1 : _unknowns++;
+            _positions[input] = _map.Rules.IsFixed(input, column) ? -1 : _unknowns++;
         }
 
         ResetTableau();
@@ -180,7 +190,7 @@ internal ref struct ColumnFace
         double sum = _offsets[row], size = Math.Abs(sum);
         foreach (SlackTerm term in _map.TermsOf(row))
         {
-            double effect = _positions[term.Input] < 0 ? term.Coefficient * _map.Plant.Lower[column, term.Input] : 0;
+            double effect = _positions[term.Input] < 0 ? term.Coefficient * _map.Rules.Lower[column, term.Input] : 0;
             (sum, size) = (sum + effect, size + Math.Abs(effect));
         }
 
@@ -191,22 +201,31 @@ internal ref struct ColumnFace
     private void ForceToZero(int row)
     {
         _hasForcedSlack = true;
-        _live[_tableau.RowLabels[row]] = 0;
+        Kill(_tableau.RowLabels[row]);
         _tableau.RowLabels[row] = Tableau.Retired;
         Span<double> coefficients = _tableau.Row(row);
         for (int position = 0; position < coefficients.Length; position++)
         {
             if (coefficients[position] != 0)
             {
-                _live[_tableau.ColumnLabels[position]] = 0;
+                Kill(_tableau.ColumnLabels[position]);
                 _tableau.RetireColumn(position, -1);
             }
         }
     }
 
-    private readonly void WritePoint(int column, Matrix point)
+    // Later labels are the sides of a box, which only rounding could force to zero.
+    private readonly void Kill(int label)
     {
-        // The largest ε at which every live slack is still at least ε.
+        if (label < _live.Length)
+        {
+            _live[label] = 0;
+        }
+    }
+
+    /// <summary>The largest ε at which every live slack is still at least ε.</summary>
+    private readonly double LargestEpsilon(int column)
+    {
         double epsilon = 0.5 * _map.ColumnScales[column, 0];
         for (int row = 0; row < _tableau.Rows; row++)
         {
@@ -216,9 +235,14 @@ internal ref struct ColumnFace
             }
         }
 
+        return epsilon;
+    }
+
+    private readonly void WritePoint(int column, Matrix point, double epsilon)
+    {
         for (int input = 0; input < _positions.Length; input++)
         {
-            point[column, input] = _positions[input] < 0 ? _map.Plant.Lower[column, input] : 0;
+            point[column, input] = _positions[input] < 0 ? _map.Rules.Lower[column, input] : 0;
         }
 
         for (int row = 0; row < _tableau.Rows; row++)

@@ -47,7 +47,7 @@ internal sealed class FeasibleSet : IDisposable
     /// <summary>It shares its memory with centring, so finding new faces or a random gain overwrites it.</summary>
     public IPreconditioner Preconditioner => _blocks;
 
-    /// <summary>A gain well inside the set, which is stable if any there is.</summary>
+    /// <summary>A gain well inside the set. Where loops drain by leaks, it is stable if any there is.</summary>
     public Matrix Centre => Faces.Centre;
 
     /// <summary>False while presolve has been cut short, so that there is no verdict yet.</summary>
@@ -56,7 +56,13 @@ internal sealed class FeasibleSet : IDisposable
     /// <summary>Whether some gain keeps every constraint, stable or not.</summary>
     public bool HasFaces { get; private set; }
 
-    public bool IsFeasible { get; private set; }
+    /// <summary>
+    /// False if the faces or the leaks show that no gain will do. For other sets, a start must decide.
+    /// </summary>
+    public bool MayBeFeasible { get; private set; }
+
+    /// <summary>The compartments with no path to a leak, where that decides stability.</summary>
+    public ReadOnlySpan<int> Trapped => HasFaces && !MayBeFeasible ? _graph.Trapped : default;
 
     /// <summary>Takes now all the memory that any plant of this size could need.</summary>
     public void Reserve()
@@ -84,7 +90,7 @@ internal sealed class FeasibleSet : IDisposable
 
         Faces.Find(mayStop);
         HasFaces = _isCentred || (IsDecided && !Faces.IsUnfixable.Contains(true));
-        IsFeasible = HasFaces && _graph.EveryCompartmentDrains();
+        MayBeFeasible = HasFaces && (!Map.Rules.DrainsByLeaks || _graph.EveryCompartmentDrains());
     }
 
     /// <summary>Moves <see cref="Centre"/> well inside, unless it still is.</summary>
@@ -99,16 +105,8 @@ internal sealed class FeasibleSet : IDisposable
         }
     }
 
-    /// <summary>An undecided set counts as feasible, since a solve stops in presolve only with a usable gain.</summary>
-    public FeasibilityVerdict Verdict()
-    {
-        IEnumerable<int> columns = Enumerable.Range(0, IsDecided && !HasFaces ? Map.Plant.States : 0);
-        int[] unfixable = [.. columns.Where(column => Faces.IsUnfixable[column])];
-        return Verdicts.Of(HasFaces ? _graph.Trapped.ToArray() : [], unfixable, Map.Plant);
-    }
-
-    public Violation Violation(in Matrix gain) =>
-        Constraints.Violation.Of(_compute, Map, gain, Map.Evaluate(_compute, gain, _gainSlacks));
+    public Violation Violation(in Matrix gain, bool inCallersUnits = false) =>
+        Constraints.Violation.Of(_compute, Map, gain, Map.Evaluate(_compute, gain, _gainSlacks), inCallersUnits);
 
     /// <summary>The most by which a slack is below zero, relative to the plant's fastest rate.</summary>
     public double Shortfall(in Matrix gain)
@@ -144,6 +142,20 @@ internal sealed class FeasibleSet : IDisposable
 
     /// <summary>Writes a random gain inside the set.</summary>
     public void Scatter(ref SeededRandom random, in Matrix gain) => _centring.Scatter(ref random, gain);
+
+    /// <summary>
+    /// Writes a random gain in the faces' planes, which acts as fast as the plant, inside the set or not.
+    /// </summary>
+    public void ScatterBeyond(ref SeededRandom random, in Matrix gain)
+    {
+        random.Fill(gain);
+        for (int input = 0; input < gain.Columns; input++)
+        {
+            Scale(gain.Column(input), Map.Scale / Map.InputScales[input]);
+        }
+
+        MoveOntoFaces(gain);
+    }
 
     /// <summary>Keeps a gain's free entries, and sets the others so that it lies in the faces' planes.</summary>
     public void MoveOntoFaces(in Matrix gain)

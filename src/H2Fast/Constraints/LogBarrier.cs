@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using H2Fast.LinearAlgebra;
 using static H2Fast.LinearAlgebra.Entrywise;
 using Lanes = System.Numerics.Vector<double>;
@@ -49,7 +48,7 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
     /// <param name="mu">The barrier parameter.</param>
     /// <param name="reach">c, in units of the plant's fastest rate.</param>
     /// <param name="keepMultipliers">Whether the multipliers so far still mean something.</param>
-    /// <param name="relaxation">Added to every slack, in the plant's own units.</param>
+    /// <param name="relaxation">Added to every slack: in the caller's units, or the solver's if that is less.</param>
     public void Start(
         in Matrix gain, double mu, double reach = Reach, bool keepMultipliers = false, double relaxation = 0)
     {
@@ -62,7 +61,12 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
         for (int row = 0; relaxation != 0 && row < _map.Count; row++)
         {
             Span<double> slacks = _slacks.Column(row);
-            TensorPrimitives.Add(slacks, relaxation * _map.Rows[row].Scale, slacks);
+            (ConstraintKind kind, int index, double scale) = _map.Rows[row];
+            for (int column = 0; column < slacks.Length; column++)
+            {
+                double unit = _map.Plant.IsScaled ? Math.Max(_map.UnitOf(kind, index, column), 1) : 1;
+                slacks[column] += relaxation * scale / unit;
+            }
         }
 
         _cutoff = 1 / (reach * _map.Scale);

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using H2Fast.LinearAlgebra;
 using H2Fast.Modelling;
 
@@ -20,9 +21,6 @@ internal sealed class SlackMap
 {
     /// <summary>Relative to the size of a sum's terms, what counts as rounding: 1 + 2e-16 means 1.</summary>
     public const double Rounding = 1e-14;
-
-    // A's column sums get more, since files often carry 13 digits. The closed loop's sums still hold to 1e-12.
-    private const double SumRounding = 5e-13;
 
     // An input's effect this far below its largest cannot move a slack by a representable amount.
     private const double NegligibleEffect = 1e-30;
@@ -48,6 +46,8 @@ internal sealed class SlackMap
     }
 
     public LoadedPlant Plant => _plant;
+
+    public Rules Rules => _plant.Rules;
 
     public int Capacity { get; }
 
@@ -98,14 +98,14 @@ internal sealed class SlackMap
     }
 
     /// <summary>The worst that a column breaks among the rows that no input moves.</summary>
-    public Violation WorstConstant(int column)
+    public Violation WorstConstant(int column, bool inCallersUnits = false)
     {
         Violation worst = default;
         for (int row = _hasNegativeEntry ? 0 : _plant.States; row <= _plant.States; row++)
         {
-            if (OpenLoopSlack(row, column) is < 0 and double slack && RowOf(row) < 0 && Constrains(row, column))
+            if (OpenLoopSlack(row, column) is < 0 and double slack && RowOf(row) < 0 && Rules.Constrains(row, column))
             {
-                worst = worst.Or(new(-slack, KindOf(row), row, column));
+                worst = worst.Or(new Violation(-slack, KindOf(row), row, column).In(this, inCallersUnits));
             }
         }
 
@@ -123,7 +123,7 @@ internal sealed class SlackMap
 
         for (int input = 0; input < _plant.Inputs; input++)
         {
-            allows &= !IsFixed(input, column) || _plant.Lower[column, input] == 0;
+            allows &= !Rules.IsFixed(input, column) || Rules.Lower[column, input] == 0;
         }
 
         return allows;
@@ -152,13 +152,14 @@ internal sealed class SlackMap
             {
                 row[input] = compartment < n
                     ? -_plant.B[compartment, input]
-                    : SumWithoutRounding(_plant.B.Column(input), 0, Rounding, out _);
+                    : MassBalance.Of(_plant.B.Column(input), Rules.Mass, kept: 0).Beyond(Rounding);
             }
 
-            _rowOfCompartment[compartment] = TryAddRow(KindOf(compartment), compartment) ? Count - 1 : -1;
+            bool isMoved = Rules.MayConstrain(compartment) && TryAddRow(KindOf(compartment), compartment);
+            _rowOfCompartment[compartment] = isMoved ? Count - 1 : -1;
         }
 
-        for (int input = 0; (_plant.HasMinimum || _plant.HasMaximum) && input < _plant.Inputs; input++)
+        for (int input = 0; (Rules.HasMinimum || Rules.HasMaximum) && input < _plant.Inputs; input++)
         {
             AddBoundRow(ConstraintKind.LowerBound, input);
             AddBoundRow(ConstraintKind.UpperBound, input);
@@ -174,13 +175,15 @@ internal sealed class SlackMap
         double fastest = 0;
         for (int column = 0; column < _leaks.Length; column++)
         {
-            double allowed = _plant.IsContinuous ? 0 : 1;
-            _leaks[column] = -SumWithoutRounding(_plant.A.Column(column), -allowed, SumRounding, out double size);
-            _columnScales[column, 0] = _plant.IsContinuous ? size : 1;
+            Span<double> flows = _plant.A.Column(column);
+            MassBalance balance = MassBalance.Of(flows, Rules.Mass, _plant.Edge * Rules.Mass[column]);
+            _leaks[column] = -balance.Beyond(MassBalance.Closed);
+            double size = _plant.IsContinuous ? TensorPrimitives.SumOfMagnitudes<double>(flows) : 1;
+            _columnScales[column, 0] = size;
             fastest = double.MaxNative(fastest, size);
         }
 
-        Scale = _plant.IsContinuous && fastest > 0 ? fastest : 1;
+        Scale = fastest > 0 ? fastest : 1;
         foreach (ref double scale in _columnScales.Column(0))
         {
             scale = scale > 0 ? scale : Scale;
@@ -210,8 +213,29 @@ internal sealed class SlackMap
     public void Gather(Compute compute, in Matrix forces, in Matrix result, double keep) =>
         compute.Multiply(result, forces, Coefficients, Product.TransposeB, 1, keep);
 
-    public bool IsFixed(int input, int column) =>
-        _plant.HasLimits && _plant.Lower[column, input] == _plant.Upper[column, input];
+    /// <summary>What one of a slack, without its row's scale, is in the caller's units.</summary>
+    /// <remarks>A column's mass is a share of its own weight, or of the largest if it has none.</remarks>
+    public double UnitOf(ConstraintKind kind, int row, int column) => kind switch
+    {
+        ConstraintKind.Flow => _plant.Scales[column] / _plant.Scales[row],
+        ConstraintKind.Mass => Rules.Mass[column] > 0 ? 1 / Rules.Mass[column] : _plant.Scales[column] / HeaviestMass(),
+        _ => _plant.Scales[column],
+    };
+
+    /// <summary>Sets to zero the entries of a loop that are only what is left of a cancellation.</summary>
+    public void RemoveRounding(in Matrix loop)
+    {
+        for (int column = 0; column < loop.Columns; column++)
+        {
+            Span<double> flows = loop.Column(column);
+            double rounding = Rounding * _columnScales[column, 0];
+            for (int row = 0; row < flows.Length; row++)
+            {
+                bool isBelowZero = flows[row] < 0 && Rules.KeepsPositive && row != column;
+                flows[row] = isBelowZero || Math.Abs(flows[row]) <= rounding ? 0 : flows[row];
+            }
+        }
+    }
 
     private static double PowerOfTwoBelow(double value)
     {
@@ -220,26 +244,18 @@ internal sealed class SlackMap
         return BitConverter.Int64BitsToDouble(bits & ExponentBits);
     }
 
-    /// <summary>A compensated sum, set to zero when it is only rounding.</summary>
-    private static double SumWithoutRounding(ReadOnlySpan<double> terms, double sum, double rounding, out double size)
+    private double HeaviestMass()
     {
-        double lost = 0;
-        size = 0;
-        foreach (double term in terms)
+        double heaviest = 0;
+        for (int state = 0; state < _plant.States; state++)
         {
-            double next = sum + term, taken = next - sum;
-            lost += sum - (next - taken) + (term - taken);
-            size += Math.Abs(term);
-            sum = next;
+            heaviest = Math.Max(heaviest, Rules.Mass[state] * _plant.Scales[state]);
         }
 
-        return Math.Abs(sum + lost) <= rounding * size ? 0 : sum + lost;
+        return heaviest;
     }
 
     private ConstraintKind KindOf(int row) => row < _plant.States ? ConstraintKind.Flow : ConstraintKind.Mass;
-
-    /// <summary>Whether an entry of the closed loop, or for row n a column's leak, may not be negative.</summary>
-    private bool Constrains(int row, int column) => !(_plant.IsContinuous && row == column);
 
     // An input that moves nothing has no unit but that of its bounds.
     private double IdleInputScale(int input)
@@ -247,7 +263,7 @@ internal sealed class SlackMap
         double widest = 0;
         for (int column = 0; column < _plant.States; column++)
         {
-            double lower = _plant.Lower[column, input], upper = _plant.Upper[column, input];
+            double lower = Rules.Lower[column, input], upper = Rules.Upper[column, input];
             widest = Math.Max(widest, double.IsFinite(lower) ? Math.Abs(lower) : 0);
             widest = Math.Max(widest, double.IsFinite(upper) ? Math.Abs(upper) : 0);
         }
@@ -260,15 +276,15 @@ internal sealed class SlackMap
         if (row.Kind is ConstraintKind.LowerBound or ConstraintKind.UpperBound)
         {
             double bound = row.Kind == ConstraintKind.LowerBound
-                ? -_plant.Lower[column, row.Index]
-                : _plant.Upper[column, row.Index];
+                ? -Rules.Lower[column, row.Index]
+                : Rules.Upper[column, row.Index];
 
             // People write 1e300 for "no bound", and its square would overflow.
-            bool isAbsent = IsFixed(row.Index, column) || bound * row.Scale > 1e100;
+            bool isAbsent = Rules.IsFixed(row.Index, column) || bound * row.Scale > 1e100;
             return isAbsent ? double.PositiveInfinity : bound * row.Scale;
         }
 
-        if (!Constrains(row.Index, column))
+        if (!Rules.Constrains(row.Index, column))
         {
             return double.PositiveInfinity;
         }

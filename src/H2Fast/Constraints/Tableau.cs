@@ -124,6 +124,34 @@ internal ref struct Tableau
         return true;
     }
 
+    /// <summary>
+    /// From a feasible dictionary, pivots by Bland's rule until a row is as low as it goes, or is zero.
+    /// </summary>
+    /// <param name="row">A row that has been out of use.</param>
+    /// <param name="label">A label for it, above all the others.</param>
+    public readonly void Lower(int row, int label)
+    {
+        RowLabels[row] = Constants[row] > 0 ? label : Retired;
+        for (int pivots = 0; RowLabels[row] == label && pivots < 1000 + (400 * (Rows + Columns)); pivots++)
+        {
+            Span<double> costs = Row(row);
+            int entering = -1;
+            for (int column = 0; column < costs.Length; column++)
+            {
+                bool lowers = ColumnLabels[column] < 0 ? costs[column] != 0 : costs[column] < 0;
+                bool isFirst = entering < 0 || ColumnLabels[column] < ColumnLabels[entering];
+                entering = lowers && isFirst ? column : entering;
+            }
+
+            if (entering < 0)
+            {
+                return;
+            }
+
+            Pivot(BlockingRow(entering, direction: -Math.Sign(costs[entering])), entering);
+        }
+    }
+
     /// <summary>Fixes a column's variable at <paramref name="multipleOfEpsilon"/>·ε.</summary>
     public readonly void RetireColumn(int column, double multipleOfEpsilon)
     {
@@ -164,6 +192,27 @@ internal ref struct Tableau
         }
 
         return found;
+    }
+
+    /// <summary>The restricted row that first reaches zero as a column's variable moves.</summary>
+    private readonly int BlockingRow(int column, int direction)
+    {
+        int best = -1;
+        double shortest = 0;
+        for (int row = 0; row < Rows; row++)
+        {
+            double fall = -direction * _entries[(row * _stride) + column];
+            if (RowLabels[row] >= 0 && fall > 0)
+            {
+                double step = Math.Max(Constants[row], 0) / fall;
+                if (best < 0 || step < shortest || (step == shortest && RowLabels[row] < RowLabels[best]))
+                {
+                    (best, shortest) = (row, step);
+                }
+            }
+        }
+
+        return best;
     }
 
     private readonly int RaisingColumn(int row, bool bland)

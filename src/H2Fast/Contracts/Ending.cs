@@ -38,4 +38,7 @@ public enum Ending
 
     /// <summary>The caller cancelled.</summary>
     Cancelled,
+
+    /// <summary>No stable gain was found, though one may exist.</summary>
+    NoStart,
 }

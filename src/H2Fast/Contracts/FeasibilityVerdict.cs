@@ -1,20 +1,27 @@
 namespace H2Fast;
 
-/// <summary>Whether any gain makes the closed loop compartmental and stable. Compartments count from 0.</summary>
+/// <summary>
+/// Whether any gain keeps the constraints and makes the closed loop stable. Compartments count from 0.
+/// </summary>
 public sealed class FeasibilityVerdict
 {
     internal FeasibilityVerdict(IReadOnlyList<int> trapped, IReadOnlyList<int> unfixable, string explanation) =>
         (Trapped, Unfixable, Explanation) = (trapped, unfixable, explanation);
 
-    /// <summary>True when a solution exists.</summary>
-    public bool IsFeasible => Trapped.Count == 0 && Unfixable.Count == 0;
+    /// <summary>
+    /// False when no solution was found, yet none is ruled out: see <see cref="SolveStatus.NoStart"/>.
+    /// </summary>
+    public bool IsDecided { get; internal init; } = true;
 
-    /// <summary>The compartments with no path to a leak, whatever the gain.</summary>
+    /// <summary>True when a solution exists.</summary>
+    public bool IsFeasible => IsDecided && Trapped.Count == 0 && Unfixable.Count == 0;
+
+    /// <summary>The compartments with no path to a leak, or that hold an unstable pole, whatever the gain.</summary>
     public IReadOnlyList<int> Trapped { get; }
 
-    /// <summary>The compartments whose column of A − BK no gain makes compartmental.</summary>
+    /// <summary>The compartments whose column of A − BK breaks a constraint, whatever the gain.</summary>
     public IReadOnlyList<int> Unfixable { get; }
 
-    /// <summary>The verdict as a sentence, with compartments named or numbered from 1.</summary>
+    /// <summary>The verdict in words: what fails, by how much, and which weaker constraints would succeed.</summary>
     public string Explanation { get; }
 }

@@ -61,9 +61,10 @@ public sealed class GainAnalysis
     public string? WorstConstraint { get; internal init; }
 
     /// <summary>
-    /// Whether every constraint holds to 1e-8, which admits the relaxed gains of the paper's methods.
+    /// Whether every constraint holds to 1e-8, which admits the relaxed gains of the paper's methods. That is in units
+    /// in which the states are alike, so it does not depend on the caller's.
     /// </summary>
-    public bool IsFeasible => Violation <= FeasibilityTolerance;
+    public bool IsFeasible => WorstConstraint is null;
 
     /// <summary>The KKT residuals; null when the closed loop is not stable.</summary>
     public KktResiduals? Kkt { get; internal init; }

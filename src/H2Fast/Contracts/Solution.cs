@@ -32,17 +32,17 @@ public sealed class Solution
     public SolveSummary Summary { get; internal set; }
 
     /// <summary>Whether any gain will do, and if not, why.</summary>
-    public FeasibilityVerdict Feasibility { get; }
+    public FeasibilityVerdict Feasibility { get; internal set; }
 
     /// <summary>K, m×n.</summary>
-    /// <exception cref="InvalidOperationException">The plant is infeasible; the message says why.</exception>
+    /// <exception cref="InvalidOperationException">There is no gain; the message says why.</exception>
     public double[,] Gain { get => field ?? throw NoGain(); internal init; }
 
     /// <summary>
     /// The gain's spectral radius, multipliers, KKT residuals and active constraints. Unless <see cref="IsAnalysed"/>,
     /// asking for it does that work now, with no deadline.
     /// </summary>
-    /// <exception cref="InvalidOperationException">The plant is infeasible; the message says why.</exception>
+    /// <exception cref="InvalidOperationException">There is no gain; the message says why.</exception>
     public GainAnalysis Analysis => _analysis?.Value ?? throw NoGain();
 
     /// <summary>

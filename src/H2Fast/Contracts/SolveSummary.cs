@@ -1,12 +1,14 @@
 namespace H2Fast;
 
-/// <summary>How a solve ended. Except when <see cref="Infeasible"/>, the gain is feasible and stable.</summary>
+/// <summary>
+/// How a solve ended. But for <see cref="Infeasible"/> and <see cref="NoStart"/>, there is a feasible, stable gain.
+/// </summary>
 public enum SolveStatus
 {
     /// <summary>One of the method's stopping tests holds. <see cref="Ending"/> says which.</summary>
     Converged,
 
-    /// <summary>No gain makes the closed loop both compartmental and stable.</summary>
+    /// <summary>No gain keeps the constraints and makes the closed loop stable.</summary>
     Infeasible,
 
     /// <summary>The time limit passed.</summary>
@@ -20,6 +22,12 @@ public enum SolveStatus
 
     /// <summary>The caller cancelled.</summary>
     Cancelled,
+
+    /// <summary>
+    /// No stable gain was found, though one may exist. This never happens under the default constraints, for which the
+    /// verdict is exact.
+    /// </summary>
+    NoStart,
 }
 
 /// <summary>The figures of one solve, returned without allocating.</summary>
@@ -40,6 +48,9 @@ public readonly record struct SolveSummary(
     /// </summary>
     public double CostError { get; init; }
 
+    /// <summary>Whether the solve gave a gain, which is then feasible and stable.</summary>
+    public bool HasGain => Status is not (SolveStatus.Infeasible or SolveStatus.NoStart);
+
     internal static SolveStatus StatusOf(Ending ending) => ending switch
     {
         Ending.Infeasible => SolveStatus.Infeasible,
@@ -47,6 +58,7 @@ public readonly record struct SolveSummary(
         Ending.IterationLimit => SolveStatus.IterationLimit,
         Ending.Stalled => SolveStatus.Stalled,
         Ending.Cancelled => SolveStatus.Cancelled,
+        Ending.NoStart => SolveStatus.NoStart,
         _ => SolveStatus.Converged,
     };
 }

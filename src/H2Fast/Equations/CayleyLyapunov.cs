@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Equations;
@@ -24,7 +25,8 @@ internal sealed class CayleyLyapunov(Compute compute, Workspace memory, int n, G
         double slowest = double.PositiveInfinity, fastest = 0;
         for (int index = 0; index < n; index++)
         {
-            double rate = Math.Abs(f[index, index]);
+            // In a compartmental loop that is the diagonal entry. In another it may be an oscillation's frequency.
+            double rate = Math.Abs(TensorPrimitives.MaxMagnitude<double>(f.Column(index)));
             (slowest, fastest) = (rate > 0 ? Math.Min(slowest, rate) : slowest, Math.Max(fastest, rate));
         }
 

@@ -15,13 +15,13 @@ internal sealed class Deadline
     private CancellationToken _cancellation;
     private long _began;
     private double? _limit;
-    private bool _isEnforced;
+    private bool _isEnforced, _isSuspended;
 
     public double Seconds => (double)(Stopwatch.GetTimestamp() - _began) / Stopwatch.Frequency;
 
-    public bool IsCancelled => _cancellation.IsCancellationRequested;
+    public bool IsCancelled => !_isSuspended && _cancellation.IsCancellationRequested;
 
-    public bool HasPassed => IsCancelled || (_limit is double limit && Seconds >= limit);
+    public bool HasPassed => IsCancelled || (!_isSuspended && _limit is double limit && Seconds >= limit);
 
     /// <param name="began">The timestamp from which the limit counts.</param>
     /// <param name="limit">Null for none.</param>
@@ -37,6 +37,13 @@ internal sealed class Deadline
     public Enforcement Enforce(bool isEnforced)
     {
         _isEnforced = isEnforced;
+        return new(this);
+    }
+
+    /// <summary>Until the result is disposed, the deadline has not passed.</summary>
+    public Enforcement Suspend()
+    {
+        _isSuspended = true;
         return new(this);
     }
 
@@ -61,6 +68,6 @@ internal sealed class Deadline
 
     public readonly ref struct Enforcement(Deadline deadline) : IDisposable
     {
-        public void Dispose() => deadline._isEnforced = false;
+        public void Dispose() => deadline._isEnforced = deadline._isSuspended = false;
     }
 }

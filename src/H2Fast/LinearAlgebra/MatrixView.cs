@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace H2Fast.LinearAlgebra;
 
@@ -95,6 +96,23 @@ internal readonly unsafe struct MatrixView<T>(T* pointer, int rows, int columns,
         {
             columnMajor.Slice(column * Rows, Rows).CopyTo(Column(column));
         }
+    }
+
+    /// <summary>As <see cref="CopyFrom"/>, and says whether any bit changed.</summary>
+    public bool Update(ReadOnlySpan<T> columnMajor)
+    {
+        bool differs = false;
+        for (int column = 0; column < Columns; column++)
+        {
+            ReadOnlySpan<T> fresh = columnMajor.Slice(column * Rows, Rows);
+            if (!MemoryMarshal.AsBytes(fresh).SequenceEqual(MemoryMarshal.AsBytes(Column(column))))
+            {
+                fresh.CopyTo(Column(column));
+                differs = true;
+            }
+        }
+
+        return differs;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -24,6 +24,7 @@ internal enum Kernel
     Faces,
     LeakGraph,
     Centring,
+    Stabilising,
     Cost,
     HessianProduct,
     BlockFactor,

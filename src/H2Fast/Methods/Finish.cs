@@ -1,5 +1,7 @@
+using H2Fast.Bounds;
 using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
 using H2Fast.Objective;
 
 namespace H2Fast.Methods;
@@ -7,13 +9,15 @@ namespace H2Fast.Methods;
 /// <summary>
 /// Turns wherever a method stopped into an answer: feasible, stable, and the best that the solve has seen.
 /// </summary>
-internal sealed class Finish(Workspace memory, IObjective objective, FeasibleSet set, BestGain best)
+/// <remarks>Where nothing else serves, it goes back to the solve's start, which is stable.</remarks>
+internal sealed class Finish(
+    Compute compute, Workspace memory, DenseObjective objective, FeasibleSet set, BestGain best, Matrix start)
 {
     /// <summary>The most by which newton's slacks may be below zero.</summary>
     public const double Rounding = 1e-13;
 
-    /// <summary>The most by which admm's may: as much as the paper's methods allow.</summary>
-    public const double Relaxation = 1e-9;
+    // The most by which admm's may: as much as the paper's methods allow.
+    private const double Relaxation = 1e-9;
 
     // A gain that is outside is drawn in by a margin that starts at rounding, and grows until the gain is usable.
     private const double FirstMargin = 1e-14, MarginGrowth = 100;
@@ -29,29 +33,32 @@ internal sealed class Finish(Workspace memory, IObjective objective, FeasibleSet
     /// <summary>The accuracy of the evaluations that remain. A large plant past its deadline gets rough ones.</summary>
     public static Accuracy AccuracyFor(bool isHurried) => isHurried ? Accuracy.Rough(UnfinishedChange) : Accuracy.Exact;
 
+    /// <summary>
+    /// How far below zero an answer's slacks may be. Other units could magnify admm's allowance, and the paper's
+    /// methods keep within the relaxation that the caller chose.
+    /// </summary>
+    public static double AllowedShortfall(Method method, LoadedPlant plant) => method switch
+    {
+        Method.Sipm or Method.Fipm => double.MaxValue,
+        Method.Admm when !plant.IsScaled => Relaxation,
+        _ => Rounding,
+    };
+
     /// <summary>Draws the gain inside if it is not. False if that cost so much that it had not converged.</summary>
-    /// <param name="method">
+    /// <remarks>
     /// Newton updates its slacks step by step, so after a very large gain they can part from the true ones.
-    /// </param>
-    /// <param name="accuracy">That of any new evaluation.</param>
+    /// </remarks>
     public bool MakeFeasible(Method method, Accuracy accuracy)
     {
         double before = objective.Cost;
         Entrywise.Copy(objective.Gain, _gain);
-        bool isOutside = method switch
-        {
-            Method.Newton => set.Shortfall(_gain) > Rounding,
-            Method.Admm => set.Shortfall(_gain) > Relaxation,
-
-            // The paper's methods keep within the relaxation that the caller chose.
-            _ => false,
-        };
+        bool isOutside = set.Shortfall(_gain) > AllowedShortfall(method, set.Map.Plant);
         if (isOutside)
         {
             DrawInside(accuracy);
         }
 
-        if (set.Map.Plant.Clamp(_gain))
+        if (set.Map.Rules.Clamp(_gain))
         {
             objective.EvaluateStable(_gain, accuracy);
         }
@@ -62,10 +69,10 @@ internal sealed class Finish(Workspace memory, IObjective objective, FeasibleSet
     /// <summary>Takes the best of the iterates and the caller's own start. True if that may be another gain.</summary>
     public bool TakeBest(Matrix? requested, Method method, Accuracy accuracy)
     {
-        if (requested is Matrix start)
+        if (requested is Matrix own)
         {
             best.Offer();
-            Entrywise.Copy(start, _gain);
+            Entrywise.Copy(own, _gain);
             set.MoveInside(_gain, 0);
             objective.Evaluate(_gain, accuracy);
         }
@@ -77,6 +84,25 @@ internal sealed class Finish(Workspace memory, IObjective objective, FeasibleSet
         }
 
         return hasMoved;
+    }
+
+    /// <summary>
+    /// With no constraint, a few more steps give the Riccati gain to full precision, where the tolerance on the cost
+    /// leaves it only half its digits. False, and undone, where that gain does not exist or is not stable.
+    /// </summary>
+    public bool ReachRiccatiGain()
+    {
+        Entrywise.Copy(objective.Gain, _gain);
+        objective.Reevaluate(Accuracy.Exact);
+        double before = objective.Cost;
+        if (RiccatiIteration.Run(compute, objective, RiccatiIteration.Regularisations[0]) is null
+            || objective.Cost > before * (1 + Relaxation))
+        {
+            objective.EvaluateStable(_gain, Accuracy.Exact);
+            return false;
+        }
+
+        return true;
     }
 
     private void DrawInside(Accuracy accuracy)
@@ -91,7 +117,7 @@ internal sealed class Finish(Workspace memory, IObjective objective, FeasibleSet
             }
         }
 
-        Entrywise.Copy(set.Centre, _gain);
+        Entrywise.Copy(start, _gain);
         objective.EvaluateStable(_gain, accuracy);
     }
 }

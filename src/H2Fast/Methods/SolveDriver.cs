@@ -1,3 +1,4 @@
+using H2Fast.Analysis;
 using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
 using H2Fast.Modelling;
@@ -8,9 +9,6 @@ namespace H2Fast.Methods;
 /// <summary>The course of one solve, whatever the method: presolve, choose a start, iterate, finish.</summary>
 internal sealed class SolveDriver
 {
-    // A gain printed to six decimals, or relaxed by the paper's methods, is meant to lie on the boundary.
-    private const double StartTolerance = 1e-6;
-
     // Above this size, one step of sipm takes as long as one of newton on a large plant.
     private const int LongHessian = 1000;
 
@@ -26,7 +24,7 @@ internal sealed class SolveDriver
     private readonly RunawayCheck _runaway;
     private readonly Finish _finish;
     private readonly IMethod _method;
-    private readonly Matrix _requested, _start;
+    private readonly Starter _starter;
     private readonly bool _hasLongSteps;
     private bool _hasRequest, _hasAnswer;
 
@@ -38,15 +36,15 @@ internal sealed class SolveDriver
         _plant = set.Map.Plant;
         _set = set;
         _objective = objective;
-        _requested = _plant.NewGain(memory);
-        _start = _plant.NewGain(memory);
         _log = new(memory, compute.Deadline, options.Progress);
         _limits = new(compute.Deadline, _log, options.IterationCap);
         _best = new(objective, _plant.NewGain(memory));
         LogBarrier barrier = new(compute, memory, set.Faces);
         _warmStart = new(compute, memory, objective, set, barrier);
         _runaway = new(memory, objective, set);
-        _finish = new(memory, objective, set, _best);
+        _starter = new(
+            compute, memory, objective, set, () => new(compute, memory, objective, set, barrier, _best, options.Seed));
+        _finish = new(compute, memory, objective, set, _best, _starter.Gain);
         _method = CreateMethod(memory, barrier);
         _hasLongSteps =
             _plant.IsLarge || (options.Method == Method.Sipm && _plant.States * _plant.Inputs > LongHessian);
@@ -59,9 +57,14 @@ internal sealed class SolveDriver
 
     public Iteration[] History() => _log.History();
 
+    public void Reserve() => _starter.Reserve();
+
+    /// <summary>Whether any gain will do, as the last solve found.</summary>
+    public FeasibilityVerdict Verdict() => new Verdicts(_compute, _set).Of(_starter.Obstacle, _starter.Gain);
+
     public void Request(MatrixSource start)
     {
-        start.CopyTo(_requested, transpose: true);
+        start.CopyTo(_starter.Requested, transpose: true);
         _hasRequest = true;
     }
 
@@ -78,27 +81,46 @@ internal sealed class SolveDriver
     {
         using Profiler.Scope timing = _compute.Time(Kernel.Other);
         bool hasRequest = _hasRequest;
-        bool isWarm = _hasAnswer && !hasRequest && scatter == 0 && plant.IsContinuous == _plant.IsContinuous;
+        bool isWarm = _hasAnswer && !hasRequest && scatter == 0;
         _hasRequest = _hasAnswer = false;
         _log.Begin();
-        Entrywise.Copy(_objective.Gain, _start);
+        _starter.Begin();
         PlantParts changed = Load(plant);
+        isWarm &= !_plant.HasNewUnits;
+        if (hasRequest)
+        {
+            _plant.EnterUnits(_starter.Requested);
+        }
+
         if (!Presolve(changed, hasRequest, isWarm))
         {
             _warmStart.Remember(multipliersHold: false);
             return Answer(_limits.Reached!.Value, _compute.Deadline.Seconds, isWarm: false);
         }
 
-        if (!_set.IsFeasible)
+        if (!_set.MayBeFeasible)
         {
-            return Summarise(Ending.Infeasible, double.PositiveInfinity, 0, _compute.Deadline.Seconds, isWarm: false);
+            return Fail(Ending.Infeasible);
         }
 
-        StartKind start = isWarm ? StartWarm(changed) : scatter > 0 ? StartAtRandom(scatter) : StartCold(hasRequest);
+        StartKind start =
+            isWarm ? StartWarm(changed)
+            : scatter > 0 ? _starter.ChooseAtRandom(_options.Seed, scatter)
+            : hasRequest ? _starter.ChooseRequested()
+            : _starter.ChooseUsual();
         double presolveSeconds = _compute.Deadline.Seconds;
-        EvaluateStart(_method.FirstAccuracy(start));
-        Ending ending = Conclude(Iterate(start), hasRequest);
-        return Answer(ending, presolveSeconds, isWarm);
+        if (!_starter.Evaluate(_method.FirstAccuracy(start), hasRequest))
+        {
+            if (_starter.Obstacle is Obstacle obstacle)
+            {
+                return Fail(obstacle.IsProof ? Ending.Infeasible : Ending.NoStart);
+            }
+
+            start = start == StartKind.Warm ? StartKind.Cold : start;
+            presolveSeconds = _compute.Deadline.Seconds;
+        }
+
+        return Answer(Conclude(Iterate(start), hasRequest), presolveSeconds, isWarm);
     }
 
     private static bool HasConverged(Ending ending) => SolveSummary.StatusOf(ending) == SolveStatus.Converged;
@@ -107,7 +129,8 @@ internal sealed class SolveDriver
     {
         if (_options.Method == Method.Newton)
         {
-            return new Newton(_compute, memory, _objective, _set, barrier, _best, _log, _limits, _options);
+            return new Newton(
+                _compute, memory, _objective, _set, barrier, _best, _log, _limits, _options.Tolerance, _options.Seed);
         }
 
         if (_options.Method == Method.Admm)
@@ -131,9 +154,11 @@ internal sealed class SolveDriver
         PlantParts changed = _plant.Load(plant);
         string? feature =
             _plant.IsContinuous ? "time: continuous"
-            : _plant.HasPattern ? "pattern"
-            : _plant.HasMinimum ? "Kmin"
-            : _plant.HasMaximum ? "Kmax"
+            : _plant.Rules.Set == ConstraintSet.None ? "constraints: none"
+            : _plant.Rules.HasAnySign ? "anySign"
+            : _plant.Rules.HasPattern ? "pattern"
+            : _plant.Rules.HasMinimum ? "Kmin"
+            : _plant.Rules.HasMaximum ? "Kmax"
             : null;
         if (feature is not null && _options.Method != Method.Newton)
         {
@@ -150,7 +175,9 @@ internal sealed class SolveDriver
         _set.Update(changed, mayStop: _hasLongSteps);
         if (!_set.IsDecided)
         {
-            if ((hasRequest && IsUsable(_requested)) || (isWarm && IsUsable(_start)) || IsUsable(_set.Centre))
+            if ((hasRequest && IsUsable(_starter.Requested))
+                || (isWarm && IsUsable(_starter.Gain))
+                || IsUsable(_set.Centre))
             {
                 return false;
             }
@@ -174,51 +201,10 @@ internal sealed class SolveDriver
     private StartKind StartWarm(PlantParts changed)
     {
         bool constraintsChanged = (changed & ~PlantParts.Weights) != 0;
-        return _warmStart.Adapt(_start, constraintsChanged) ? StartKind.Warm : StartKind.Cold;
+        return _warmStart.Adapt(_starter.Gain, constraintsChanged) ? StartKind.Warm : StartKind.Cold;
     }
 
-    private StartKind StartAtRandom(int scatter)
-    {
-        _objective.Forget();
-        SeededRandom random = new(_options.Seed, scatter);
-        _set.Scatter(ref random, _start);
-        return StartKind.Scattered;
-    }
-
-    private StartKind StartCold(bool hasRequest)
-    {
-        _objective.Forget();
-        if (!hasRequest)
-        {
-            _set.WriteStart(_start);
-            return StartKind.Cold;
-        }
-
-        if (_set.Violation(_requested) is { Amount: > StartTolerance } worst)
-        {
-            throw new InvalidPlantException(
-                "K0",
-                $"The starting gain K0 is infeasible: {worst.Describe(_plant.Names)}, and it breaks that by "
-                + $"{Names.Number(worst.Amount)}. The feedback is u = −Kx, so check its sign, or leave it out and a "
-                + "start will be found.");
-        }
-
-        _set.MoveOntoFaces(_requested);
-        Entrywise.Copy(_requested, _start);
-        _set.MoveInside(_start, WarmStart.ColdMargin);
-        return StartKind.Cold;
-    }
-
-    /// <summary>Takes the centre instead of a start that drains too slowly for double precision.</summary>
-    private void EvaluateStart(Accuracy accuracy)
-    {
-        if (!_objective.Evaluate(_start, accuracy))
-        {
-            _objective.EvaluateStable(_set.Centre, accuracy);
-        }
-    }
-
-    /// <summary>Only here may a kernel give up, since only here is there always a gain to fall back on.</summary>
+    /// <summary>A kernel may give up here, since there is always a gain to fall back on.</summary>
     private Ending Iterate(StartKind start)
     {
         _best.Forget();
@@ -226,6 +212,12 @@ internal sealed class SolveDriver
         {
             using Deadline.Enforcement enforcement = _compute.Deadline.Enforce(_hasLongSteps);
             Ending ending = _method.Run(start);
+            bool isUnconstrained = _plant.Rules is { Set: ConstraintSet.None, HasLimits: false };
+            if (isUnconstrained && ending is Ending.Optimal or Ending.ReducedAccuracy && _finish.ReachRiccatiGain())
+            {
+                ending = Ending.Optimal;
+            }
+
             return HasConverged(ending) && _runaway.IsRunningAway() ? Ending.UnboundedGain : ending;
         }
         catch (WorkAbandonedException)
@@ -250,12 +242,15 @@ internal sealed class SolveDriver
 
         if (!HasConverged(ending))
         {
-            hasMoved |= _finish.TakeBest(hasRequest ? _requested : null, _options.Method, accuracy);
+            hasMoved |= _finish.TakeBest(hasRequest ? _starter.Requested : null, _options.Method, accuracy);
         }
 
         _warmStart.Remember(multipliersHold: !hasMoved && _options.Method == Method.Newton);
         return ending;
     }
+
+    private SolveSummary Fail(Ending ending) =>
+        Summarise(ending, double.PositiveInfinity, 0, _compute.Deadline.Seconds, isWarm: false);
 
     private SolveSummary Answer(Ending ending, double presolveSeconds, bool isWarm)
     {

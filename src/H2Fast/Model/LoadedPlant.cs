@@ -4,7 +4,8 @@ using H2Fast.LinearAlgebra;
 namespace H2Fast.Modelling;
 
 /// <summary>
-/// A solver's own aligned copy of a plant. Gains are held transposed, n×m, so that SIMD lanes run along K's columns.
+/// A solver's own aligned copy of a plant, in standard form and in its own units. Gains are held transposed, n×m, so
+/// that SIMD lanes run along K's columns.
 /// </summary>
 internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
 {
@@ -14,8 +15,9 @@ internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
         states >= SmallestSparse ? new(memory, states, inputs, density: 0.25) : null;
 
     private readonly double[] _inputEffects = new double[inputs];
+    private readonly StateUnits _units = new(states);
     private bool _isBSparse;
-    private PlantData? _source;
+    private PlantData? _source, _converted, _loaded;
     private PlantVersion _version;
 
     public int States => states;
@@ -30,7 +32,20 @@ internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
 
     public bool IsContinuous { get; private set; }
 
+    /// <summary>The edge of stability: for a pole's modulus, or in continuous time for its real part.</summary>
+    public double Edge => IsContinuous ? 0 : 1;
+
     public Names Names { get; private set; }
+
+    public Rules Rules { get; } = new(memory, states, inputs);
+
+    /// <summary>The factor by which each state is held.</summary>
+    public ReadOnlySpan<double> Scales => _units.Scales;
+
+    public bool IsScaled => _units.AreChanged;
+
+    /// <summary>Whether the last load changed the units, so that earlier gains no longer mean the same.</summary>
+    public bool HasNewUnits { get; private set; }
 
     public Matrix A { get; } = memory.Matrix(states, states);
 
@@ -51,63 +66,114 @@ internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
     /// <summary>True only if W is well away from singular.</summary>
     public bool DisturbsEverything { get; private set; }
 
-    /// <summary>Bounds on Kᵀ; the pattern's zeros appear as equal bounds.</summary>
-    public Matrix Lower { get; } = memory.Matrix(states, inputs);
-
-    public Matrix Upper { get; } = memory.Matrix(states, inputs);
-
-    public bool HasPattern { get; private set; }
-
-    public bool HasMinimum { get; private set; }
-
-    public bool HasMaximum { get; private set; }
-
-    public bool HasLimits => HasPattern || HasMinimum || HasMaximum;
-
     public long ChangesBesidesA { get; private set; }
+
+    private PlantData Converted => _converted ??= new(states, inputs, isContinuous: false);
 
     public Matrix NewGain(Workspace owner) => owner.Matrix(states, inputs);
 
     public void Forget() => _source = null;
 
+    /// <summary>Takes now the memory that a plant needs only if it has to be converted.</summary>
+    public void Reserve() => Converted.Reserve();
+
     /// <summary>Copies the plant and says which parts now differ.</summary>
     public PlantParts Load(PlantData plant)
     {
+        bool isFresh = _source is null || IsContinuous != plant.IsContinuous;
         PlantParts stale = plant == _source ? plant.Version.ChangedSince(_version) : PlantParts.All;
-        PlantParts changed = _source is null || IsContinuous != plant.IsContinuous ? PlantParts.All : PlantParts.None;
         _source = plant;
         _version = plant.Version;
         IsContinuous = plant.IsContinuous;
         Names = plant.Names;
-        if ((stale & PlantParts.A) != 0 && Update(A, plant.A))
+        HasNewUnits = false;
+        if (stale == PlantParts.None)
         {
-            changed |= PlantParts.A;
+            return stale;
         }
 
-        if ((stale & PlantParts.B) != 0 && Update(B, plant.B))
-        {
-            changed |= PlantParts.B;
-            Transposition.Copy(B, BTransposed);
-            _isBSparse = _columnsOfB?.Gather(B, 0, VectorWidth.Bits128) ?? false;
-            for (int input = 0; input < inputs; input++)
-            {
-                _inputEffects[input] = TensorPrimitives.SumOfMagnitudes<double>(B.Column(input));
-            }
-        }
-
-        if ((stale & PlantParts.Weights) != 0
-            && (Update(Q, plant.Q) | Update(R, plant.R) | Update(N, plant.N) | Update(W, plant.W)))
-        {
-            changed |= PlantParts.Weights;
-            // tr(W)²/‖W‖² is at most W's rank.
-            DisturbsEverything = Diagonal.Sum(W) * Diagonal.Sum(W) > (states - 0.999) * Entrywise.Dot(W, W);
-            HasCrossWeight = Entrywise.Dot(N, N) != 0;
-        }
-
-        changed |= (stale & PlantParts.Limits) != 0 && UpdateLimits(plant) ? PlantParts.Limits : 0;
+        // Converting mixes the parts, so a change to one makes them all stale.
+        bool wasConverted = _loaded != plant;
+        _loaded = Convert(plant, isFresh);
+        stale = wasConverted || _loaded != plant ? PlantParts.All : stale;
+        PlantParts changed = LoadNumbers(_loaded, stale);
+        changed |= (stale & PlantParts.Limits) != 0 && Rules.Load(_loaded) ? PlantParts.Limits : 0;
+        changed = isFresh || HasNewUnits ? PlantParts.All : changed;
         ChangesBesidesA += (changed & ~PlantParts.A) != 0 ? 1 : 0;
         return changed;
     }
+
+    /// <summary>
+    /// Until <see cref="Restore"/>, becomes a plant whose loop is F/γ, or F − γI, with every state disturbed and
+    /// weighted alike. Its cost is finite exactly where the true loop's poles are all inside γ.
+    /// </summary>
+    /// <param name="gamma">γ.</param>
+    /// <param name="effort">The cost of an input whose effect is 1.</param>
+    public void Discount(double gamma, double effort)
+    {
+        LoadNumbers(_loaded!, PlantParts.A | PlantParts.B);
+        if (IsContinuous)
+        {
+            Diagonal.Add(A, -gamma);
+        }
+        else
+        {
+            Entrywise.Scale(A, 1 / gamma);
+            Entrywise.Scale(B, 1 / gamma);
+            DeriveFromB();
+        }
+
+        foreach (Matrix weight in (ReadOnlySpan<Matrix>)[Q, W, R, N])
+        {
+            weight.Flat.Clear();
+        }
+
+        Diagonal.Fill(Q, 1);
+        Diagonal.Fill(W, 1);
+        for (int input = 0; input < inputs; input++)
+        {
+            R[input, input] = _inputEffects[input] > 0 ? effort * _inputEffects[input] * _inputEffects[input] : 1;
+        }
+
+        DeriveFromWeights();
+        ChangesBesidesA++;
+    }
+
+    public void Restore()
+    {
+        LoadNumbers(_loaded!, PlantParts.All);
+        ChangesBesidesA++;
+    }
+
+    /// <summary>The plant as it was loaded, in standard form and the caller's units. This allocates.</summary>
+    public PlantData Export()
+    {
+        PlantData plant = new(states, inputs, IsContinuous) { Names = Names };
+        A.CopyTo(plant.A);
+        B.CopyTo(plant.B);
+        Q.CopyTo(plant.Q);
+        R.CopyTo(plant.R);
+        N.CopyTo(plant.N);
+        W.CopyTo(plant.W);
+        Rules.CopyTo(plant);
+        _units.Leave(plant);
+        return plant;
+    }
+
+    /// <summary>Converts a gain, or a change in one, from the caller's units to those that are held.</summary>
+    public void EnterUnits(in Matrix gain)
+    {
+        for (int input = 0; IsScaled && input < inputs; input++)
+        {
+            TensorPrimitives.Divide(gain.Column(input), Scales, gain.Column(input));
+        }
+    }
+
+    /// <summary>Writes a gain as the caller sees it, m×n.</summary>
+    public void WriteGain(in Matrix gain, MatrixTarget target) => Write(gain, target, isDerivative: false);
+
+    /// <summary>Writes a derivative with respect to the gain as the caller sees it, m×n.</summary>
+    public void WriteGradient(in Matrix gradient, MatrixTarget target) => Write(gradient, target, isDerivative: true);
 
     /// <summary>loop = A − BK.</summary>
     public void CloseLoop(Compute compute, in Matrix gain, in Matrix loop)
@@ -129,9 +195,7 @@ internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
         }
     }
 
-    /// <summary>
-    /// The most that any one entry of K adds to a column of the closed loop, before anything cancels.
-    /// </summary>
+    /// <summary>The most that any one entry of K adds to a column of the loop, before anything cancels.</summary>
     public double LargestFeedback(in Matrix gain)
     {
         double largest = 0;
@@ -146,60 +210,73 @@ internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
         return largest;
     }
 
-    /// <summary>
-    /// Removes the rounding by which a gain passes a bound or misses a fixed value. False if none did.
-    /// </summary>
-    public bool Clamp(Matrix gain)
+    private void Write(in Matrix held, MatrixTarget target, bool isDerivative)
     {
-        bool hasMoved = false;
-        for (int input = 0; HasLimits && input < inputs; input++)
+        target.CopyFrom(held, transpose: true);
+        for (int state = 0; IsScaled && state < states; state++)
         {
-            for (int state = 0; state < states; state++)
+            for (int input = 0; input < inputs; input++)
             {
-                double clamped = Math.Clamp(gain[state, input], Lower[state, input], Upper[state, input]);
-                hasMoved |= clamped != gain[state, input];
-                gain[state, input] = clamped;
+                target[input, state] *= isDerivative ? 1 / Scales[state] : Scales[state];
             }
         }
-
-        return hasMoved;
     }
 
-    private static bool Update(Matrix target, ReadOnlySpan<double> source)
+    private PlantData Convert(PlantData plant, bool isFresh)
     {
-        bool differs = false;
-        for (int column = 0; column < target.Columns; column++)
+        if (!plant.IsStandard)
         {
-            Span<double> values = target.Column(column);
-            ReadOnlySpan<double> fresh = source.Slice(column * values.Length, values.Length);
-            for (int row = 0; !differs && row < values.Length; row++)
-            {
-                differs = values[row] != fresh[row];
-            }
-
-            fresh.CopyTo(values);
+            StandardForm.Write(plant, Converted);
         }
 
-        return differs;
+        HasNewUnits = _units.Choose(plant.IsStandard ? plant : Converted, isFresh);
+        if (plant.IsStandard && !IsScaled)
+        {
+            return plant;
+        }
+
+        if (plant.IsStandard)
+        {
+            StandardForm.Write(plant, Converted);
+        }
+
+        _units.Enter(Converted);
+        return Converted;
     }
 
-    private bool UpdateLimits(PlantData plant)
+    private PlantParts LoadNumbers(PlantData plant, PlantParts stale)
     {
-        bool differs = HasPattern = HasMinimum = HasMaximum = false;
+        PlantParts changed = (stale & PlantParts.A) != 0 && A.Update(plant.A) ? PlantParts.A : PlantParts.None;
+        if ((stale & PlantParts.B) != 0 && B.Update(plant.B))
+        {
+            changed |= PlantParts.B;
+            DeriveFromB();
+        }
+
+        if ((stale & PlantParts.Weights) != 0
+            && (Q.Update(plant.Q) | R.Update(plant.R) | N.Update(plant.N) | W.Update(plant.W)))
+        {
+            changed |= PlantParts.Weights;
+            DeriveFromWeights();
+        }
+
+        return changed;
+    }
+
+    private void DeriveFromB()
+    {
+        Transposition.Copy(B, BTransposed);
+        _isBSparse = _columnsOfB?.Gather(B, 0, VectorWidth.Bits128) ?? false;
         for (int input = 0; input < inputs; input++)
         {
-            Span<double> lower = Lower.Column(input), upper = Upper.Column(input);
-            for (int state = 0, index = input * states; state < lower.Length; state++, index++)
-            {
-                double low = plant.Lower(input, state), high = plant.Upper(input, state);
-                differs |= low != lower[state] || high != upper[state];
-                (lower[state], upper[state]) = (low, high);
-                HasPattern |= plant.IsExcluded[index];
-                HasMinimum |= double.IsFinite(plant.Minimum[index]);
-                HasMaximum |= double.IsFinite(plant.Maximum[index]);
-            }
+            _inputEffects[input] = TensorPrimitives.SumOfMagnitudes<double>(B.Column(input));
         }
+    }
 
-        return differs;
+    private void DeriveFromWeights()
+    {
+        // tr(W)²/‖W‖² is at most W's rank.
+        DisturbsEverything = Diagonal.Sum(W) * Diagonal.Sum(W) > (states - 0.999) * Entrywise.Dot(W, W);
+        HasCrossWeight = Entrywise.Dot(N, N) != 0;
     }
 }

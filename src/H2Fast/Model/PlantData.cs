@@ -1,3 +1,5 @@
+using H2Fast.LinearAlgebra;
+
 namespace H2Fast.Modelling;
 
 /// <summary>The parts of a plant that change independently.</summary>
@@ -38,6 +40,8 @@ internal sealed class PlantData
         Minimum = new double[states * inputs];
         Maximum = new double[states * inputs];
         IsExcluded = new bool[states * inputs];
+        Mass = new double[states];
+        Array.Fill(Mass, 1);
         Array.Fill(Minimum, double.NegativeInfinity);
         Array.Fill(Maximum, double.PositiveInfinity);
     }
@@ -46,7 +50,7 @@ internal sealed class PlantData
 
     public int Inputs { get; }
 
-    public bool IsContinuous { get; }
+    public bool IsContinuous { get; private set; }
 
     public double[] A { get; }
 
@@ -69,6 +73,27 @@ internal sealed class PlantData
     /// <summary>True where the pattern fixes the gain at zero.</summary>
     public bool[] IsExcluded { get; }
 
+    public ConstraintSet Constraints { get; set; }
+
+    public double[] Mass { get; }
+
+    public bool HasAnySign { get; set; }
+
+    /// <summary>n×n, and meaningful only if <see cref="HasAnySign"/>: true where the loop may be negative.</summary>
+    public bool[] IsAnySign => field ??= new bool[States * States];
+
+    public bool HasDescriptor { get; set; }
+
+    /// <summary>Meaningful only if <see cref="HasDescriptor"/>.</summary>
+    public double[] InverseOfE => field ??= new double[States * States];
+
+    public double Rounding { get; set; }
+
+    public bool IsSinglePrecision { get; set; }
+
+    /// <summary>Whether it is its own <see cref="StandardForm"/>.</summary>
+    public bool IsStandard => !HasDescriptor && Rounding == 0 && !IsSinglePrecision;
+
     public PlantVersion Version { get; private set; }
 
     public Names Names { get; set; }
@@ -77,25 +102,70 @@ internal sealed class PlantData
 
     public double Upper(int input, int state) => Bound(Maximum, state + (input * States));
 
-    /// <summary>A plant with the same names and limits, whose other numbers are zero.</summary>
-    public PlantData CopyLimits(bool isContinuous)
+    public Span<double> ColumnOfA(int column) => A.AsSpan(column * States, States);
+
+    public MassBalance BalanceOf(int column) =>
+        MassBalance.Of(ColumnOfA(column), Mass, IsContinuous ? 0 : Mass[column]);
+
+    /// <summary>What a column's excess is a share of: its own weight, or the largest if it has none.</summary>
+    public double MassUnit(int column) => Mass[column] > 0 ? Mass[column] : Mass.Max();
+
+    /// <summary>A − BK, column-major.</summary>
+    public double[] ClosedLoop(MatrixSource gain)
     {
-        PlantData copy = new(States, Inputs, isContinuous) { Names = Names };
-        Minimum.CopyTo(copy.Minimum, 0);
-        Maximum.CopyTo(copy.Maximum, 0);
-        IsExcluded.CopyTo(copy.IsExcluded, 0);
-        return copy;
+        double[] loop = [.. A];
+        for (int column = 0; column < States; column++)
+        {
+            for (int input = 0; input < Inputs; input++)
+            {
+                Span<double> flows = loop.AsSpan(column * States, States);
+                Entrywise.Add(flows, -gain[input, column], B.AsSpan(input * States, States));
+            }
+        }
+
+        return loop;
     }
 
+    /// <summary>Takes now what <see cref="StandardForm.Write"/> could need of it.</summary>
+    public void Reserve()
+    {
+        Array.Clear(IsAnySign);
+        Scratch(States);
+    }
+
+    /// <summary>Copies the names, the constraints and the limits on the gain.</summary>
+    public void CopyRulesTo(PlantData target)
+    {
+        target.Names = Names;
+        target.Constraints = Constraints;
+        Mass.CopyTo(target.Mass, 0);
+        Minimum.CopyTo(target.Minimum, 0);
+        Maximum.CopyTo(target.Maximum, 0);
+        IsExcluded.CopyTo(target.IsExcluded, 0);
+        target.HasAnySign = HasAnySign;
+        if (HasAnySign)
+        {
+            IsAnySign.CopyTo(target.IsAnySign, 0);
+        }
+    }
+
+    /// <summary>Copies the kind of time, A, B and the weights.</summary>
+    public void CopyNumbersTo(PlantData target)
+    {
+        target.IsContinuous = IsContinuous;
+        A.CopyTo(target.A, 0);
+        B.CopyTo(target.B, 0);
+        Q.CopyTo(target.Q, 0);
+        R.CopyTo(target.R, 0);
+        N.CopyTo(target.N, 0);
+        W.CopyTo(target.W, 0);
+    }
+
+    /// <summary>A copy in standard form.</summary>
     public PlantData Copy()
     {
-        PlantData copy = CopyLimits(IsContinuous);
-        A.CopyTo(copy.A, 0);
-        B.CopyTo(copy.B, 0);
-        Q.CopyTo(copy.Q, 0);
-        R.CopyTo(copy.R, 0);
-        N.CopyTo(copy.N, 0);
-        W.CopyTo(copy.W, 0);
+        PlantData copy = new(States, Inputs, IsContinuous);
+        StandardForm.Write(this, copy);
         return copy;
     }
 

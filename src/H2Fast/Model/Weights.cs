@@ -12,9 +12,7 @@ internal static class Weights
     public static void Check(string key, MatrixSource weight, int size, PlantData scratchOwner)
     {
         bool isFull = size > 1 && weight.Rows == size && weight.Columns == size;
-        bool isDiagonal = Math.Min(weight.Rows, weight.Columns) == 1
-            && (weight.Rows * weight.Columns == size || weight.Rows == weight.Columns);
-        if (!isFull && !isDiagonal)
+        if (!isFull && !IsDiagonal(weight, size))
         {
             throw new InvalidPlantException(
                 key,
@@ -39,6 +37,43 @@ internal static class Weights
             CheckSemidefinite(key, weight, scratchOwner.Scratch(size * size));
         }
     }
+
+    /// <summary>Checks that [Q N; Nᵀ R] is positive semidefinite, for a Q and an R that have passed.</summary>
+    public static void CheckCross(MatrixSource q, MatrixSource r, MatrixSource cross, PlantData scratchOwner)
+    {
+        int n = cross.Rows, size = n + cross.Columns;
+        Span<double> room = scratchOwner.Scratch(2 * size * size);
+        Span<double> joint = room[..(size * size)];
+        for (int column = 0; column < size; column++)
+        {
+            for (int row = 0; row <= column; row++)
+            {
+                joint[row + (column * size)] = joint[column + (row * size)] =
+                    column < n ? Entry(q, row, column)
+                    : row < n ? cross[row, column - n]
+                    : Entry(r, row - n, column - n);
+            }
+        }
+
+        try
+        {
+            CheckSemidefinite("N", new MatrixSource(joint, size, size), room[(size * size)..]);
+        }
+        catch (InvalidPlantException)
+        {
+            throw new InvalidPlantException(
+                "N",
+                "N is too large for Q and R: [Q N; N' R] is indefinite, so the cost can be negative.");
+        }
+    }
+
+    /// <summary>Whether a square matrix is given by its diagonal, or by one number for all of that.</summary>
+    public static bool IsDiagonal(MatrixSource matrix, int size) =>
+        Math.Min(matrix.Rows, matrix.Columns) == 1 && Math.Max(matrix.Rows, matrix.Columns) is int length
+        && (length == size || length == 1);
+
+    public static double DiagonalEntry(MatrixSource weight, int index) =>
+        weight[Math.Min(index, weight.Rows - 1), Math.Min(index, weight.Columns - 1)];
 
     public static void CheckSquarable(string key, MatrixSource factor)
     {
@@ -92,8 +127,10 @@ internal static class Weights
     public static void Covariance(MatrixSource g, Span<double> target) =>
         MultiplyTransposed(g.Transposed, g.Transposed, target);
 
-    private static double DiagonalEntry(MatrixSource weight, int index) =>
-        weight[Math.Min(index, weight.Rows - 1), Math.Min(index, weight.Columns - 1)];
+    private static double Entry(MatrixSource weight, int row, int column) =>
+        row == column ? DiagonalEntry(weight, row)
+        : Math.Min(weight.Rows, weight.Columns) > 1 ? weight[row, column]
+        : 0;
 
     /// <summary>
     /// Cholesky of the weight, scaled to a unit diagonal and shifted by the tolerance, so that units do not matter.

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Modelling;
@@ -24,11 +25,14 @@ internal sealed class ZeroOrderHold
     private readonly int _states, _size;
     private readonly Matrix _transition, _weights, _covariance, _product, _term;
 
-    // One row: how much each column of the transition adds to the total of the states.
+    // One row: how much each column of the transition adds to the total mass.
     private readonly Matrix _growth, _nextGrowth;
 
-    private ZeroOrderHold(Compute compute, int states, int inputs)
+    private readonly double[] _mass;
+
+    private ZeroOrderHold(Compute compute, int states, int inputs, double[] mass)
     {
+        _mass = mass;
         (_compute, _states, _size) = (compute, states, states + inputs);
         (_transition, _weights, _product, _term) = (Square(), Square(), Square(), Square());
         _covariance = compute.Scratch.Matrix(states, states);
@@ -41,7 +45,7 @@ internal sealed class ZeroOrderHold
     public static void Sample(PlantData continuous, double sampleTime, PlantData sampled)
     {
         using Compute compute = new(Backend.Managed);
-        ZeroOrderHold hold = new(compute, continuous.States, continuous.Inputs);
+        ZeroOrderHold hold = new(compute, continuous.States, continuous.Inputs, continuous.Mass);
         Matrix rates = hold.Load(continuous);
         double norm = LargestLineSum(rates.Block(0, 0, continuous.States, continuous.States));
         RequireFinite(norm * sampleTime / LargestStepNorm);
@@ -76,21 +80,10 @@ internal sealed class ZeroOrderHold
                 row += Math.Abs(a[line, column]);
             }
 
-            largest = Math.Max(largest, Math.Max(row, Totals(a.Column(line)).Magnitude));
+            largest = Math.Max(largest, Math.Max(row, TensorPrimitives.SumOfMagnitudes<double>(a.Column(line))));
         }
 
         return largest;
-    }
-
-    private static (double Sum, double Magnitude) Totals(ReadOnlySpan<double> entries)
-    {
-        (double sum, double magnitude) = (0, 0);
-        foreach (double entry in entries)
-        {
-            (sum, magnitude) = (sum + entry, magnitude + Math.Abs(entry));
-        }
-
-        return (sum, magnitude);
     }
 
     private Matrix Square() => _compute.Scratch.Matrix(_size, _size);
@@ -132,8 +125,8 @@ internal sealed class ZeroOrderHold
     {
         for (int column = 0; column < _size; column++)
         {
-            (double sum, double magnitude) = Totals(rates.Column(column));
-            _nextGrowth[0, column] = Math.Abs(sum) <= ClosedColumn * magnitude ? 0 : sum * step;
+            MassBalance balance = MassBalance.Of(rates.Column(column)[.._states], _mass, kept: 0);
+            _nextGrowth[0, column] = step * balance.Beyond(ClosedColumn);
         }
 
         // Horner's rule, which passes through (e^X − I)/X on its way to e^X.
@@ -188,12 +181,12 @@ internal sealed class ZeroOrderHold
         for (int column = 0; column < _size; column++)
         {
             Span<double> entries = _transition.Column(column)[.._states];
-            (double sum, double magnitude) = Totals(entries);
-            double share = ((column < _states ? 1 - sum : -sum) + _growth[0, column]) / magnitude;
-            bool hasDrained = column < _states && _growth[0, column] < -0.5;
-            for (int row = 0; !hasDrained && Math.Abs(share) <= LargestCorrection && row < _states; row++)
+            double before = column < _states ? _mass[column] : 0;
+            MassBalance error = MassBalance.Of(entries, _mass, before + _growth[0, column]);
+            bool hasDrained = before > 0 && _growth[0, column] < -0.5 * before;
+            if (!hasDrained && error.Size > 0 && Math.Abs(error.Excess) <= LargestCorrection * error.Size)
             {
-                entries[row] += share * Math.Abs(entries[row]);
+                error.Close(entries, _mass);
             }
         }
     }

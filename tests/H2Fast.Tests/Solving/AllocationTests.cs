@@ -25,6 +25,21 @@ public sealed class AllocationTests
     public void Nor_do_bounds_or_continuous_time() =>
         Assert.Equal(0, BytesAllocated(ContinuousThermal with { Upper = Model.Of(new double[2, 4]) + 0.4 }, new(), cycles: 100));
 
+    [Theory]
+    [InlineData(ConstraintSet.Compartmental, 0, 1.0)]
+    [InlineData(ConstraintSet.Compartmental, 1, 1.0)]
+    [InlineData(ConstraintSet.Positive, 0, 1.05)]
+    [InlineData(ConstraintSet.Positive, 1, 1.05)]
+    [InlineData(ConstraintSet.None, 0, 1.3)]
+    public void Nor_do_the_other_sets(ConstraintSet constraints, int anySign, double growth)
+    {
+        Model model = Thermal with { A = growth * Thermal.A, Constraints = constraints };
+        model = model with { AnySign = Identity(4) * anySign };
+        model = model.InStateUnits(Model.Of(new[,] { { 1, 30, 0.2, 7 } }).Row(0));
+
+        Assert.Equal(0, BytesAllocated(model, new(), cycles: 100));
+    }
+
     private static long BytesAllocated(Model model, SolverOptions options, int cycles)
     {
         Plant plant = model.ToPlant();

@@ -15,6 +15,12 @@ internal sealed record Model(Matrix<double> A, Matrix<double> B, Matrix<double> 
 
     public bool IsContinuous { get; init; }
 
+    public ConstraintSet Constraints { get; init; }
+
+    public Vector<double> Mass { get; init; } = Vector<double>.Build.Dense(A.RowCount, 1.0);
+
+    public Matrix<double> AnySign { get; init; } = Matrix<double>.Build.Dense(A.RowCount, A.RowCount);
+
     public int States => A.RowCount;
 
     public int Inputs => B.ColumnCount;
@@ -23,8 +29,25 @@ internal sealed record Model(Matrix<double> A, Matrix<double> B, Matrix<double> 
 
     public Plant ToPlant() => Update(new Plant(A.ToArray(), B.ToArray(), IsContinuous ? TimeDomain.Continuous : TimeDomain.Discrete));
 
-    public Plant Update(Plant plant) =>
-        plant.SetA(A.ToArray()).SetB(B.ToArray()).SetOutput(C.ToArray(), D.ToArray()).SetDisturbance(G.ToArray()).SetGainBounds(Lower.ToArray(), Upper.ToArray());
+    public Plant Update(Plant plant)
+    {
+        plant.Constraints = Constraints;
+        plant.SetA(A.ToArray()).SetB(B.ToArray()).SetOutput(C.ToArray(), D.ToArray()).SetDisturbance(G.ToArray());
+        plant.SetMass(Mass.ToArray()).SetAnySign(AnySign.ToArray());
+        return plant.SetGainBounds(Lower.ToArray(), Upper.ToArray());
+    }
+
+    /// <summary>The same plant with each state measured in a unit this many times larger.</summary>
+    public Model InStateUnits(Vector<double> units) => this with
+    {
+        A = A.MapIndexed((row, column, entry) => entry * units[column] / units[row]),
+        B = B.MapIndexed((row, _, entry) => entry / units[row]),
+        C = C.MapIndexed((_, column, entry) => entry * units[column]),
+        G = G.MapIndexed((row, _, entry) => entry / units[row]),
+        Lower = Lower.MapIndexed((_, column, bound) => bound * units[column]),
+        Upper = Upper.MapIndexed((_, column, bound) => bound * units[column]),
+        Mass = Mass.PointwiseMultiply(units),
+    };
 
     /// <summary>The same plant with each input measured in a unit this many times larger.</summary>
     public Model InUnits(double[] units)
@@ -58,8 +81,13 @@ internal sealed record Model(Matrix<double> A, Matrix<double> B, Matrix<double> 
     public double Violation(Matrix<double> gain)
     {
         Matrix<double> loop = A - (B * gain);
-        double flows = loop.EnumerateIndexed().Max(entry => IsContinuous && entry.Item1 == entry.Item2 ? 0 : -entry.Item3);
-        double worst = Math.Max(flows, loop.ColumnSums().Maximum() - (IsContinuous ? 0 : 1)) / (IsContinuous ? loop.Enumerate().Max(Math.Abs) : 1);
+        bool IsFree(int row, int column) =>
+            (IsContinuous && row == column) || AnySign[row, column] != 0 || Constraints == ConstraintSet.None;
+        double flows = loop.EnumerateIndexed().Max(entry => IsFree(entry.Item1, entry.Item2) ? 0 : -entry.Item3);
+        double created = Constraints == ConstraintSet.Compartmental
+            ? ((Mass * loop) - (IsContinuous ? 0 * Mass : Mass)).Maximum() / Mass.Maximum()
+            : 0;
+        double worst = Math.Max(flows, created) / (IsContinuous ? loop.Enumerate().Max(Math.Abs) : 1);
         return Math.Max(worst, Math.Max((Lower - gain).Enumerate().Max(), (gain - Upper).Enumerate().Max()));
     }
 

@@ -9,6 +9,14 @@ internal static class Spectrum
     /// <exception cref="ArithmeticException">A is not finite, or the iteration reached its cap.</exception>
     public static Complex[] Eigenvalues(Compute compute, Matrix a)
     {
+        Complex[] values = new Complex[a.Rows];
+        Eigenvalues(compute, a, values);
+        return values;
+    }
+
+    /// <inheritdoc cref="Eigenvalues(Compute, Matrix)"/>
+    public static void Eigenvalues(Compute compute, Matrix a, Span<Complex> values)
+    {
         int n = a.Rows;
         using Workspace.Scope scope = compute.Scratch.Enter();
         Matrix form = compute.Scratch.Matrix(n, n);
@@ -19,7 +27,10 @@ internal static class Spectrum
                 "The eigenvalues could not be found: the matrix is not finite, or the QR iteration did not converge.");
         }
 
-        return [.. Enumerable.Range(0, n).Select(index => new Complex(form[index, index], ImaginaryPart(form, index)))];
+        for (int index = 0; index < n; index++)
+        {
+            values[index] = new Complex(form[index, index], ImaginaryPart(form, index));
+        }
     }
 
     /// <summary>

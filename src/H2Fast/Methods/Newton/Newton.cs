@@ -48,16 +48,17 @@ internal sealed class Newton : IMethod
         BestGain best,
         RunLog log,
         Limits limits,
-        SolverOptions options)
+        double tolerance,
+        int seed)
     {
         _compute = compute;
         _objective = objective;
         _barrier = barrier;
         _log = log;
-        _tolerance = options.Tolerance;
+        _tolerance = tolerance;
         NewtonSystem system = new(compute, memory, objective, set.Preconditioner);
         _optimality = new(memory, objective, barrier, set.Preconditioner, _tolerance);
-        _curvature = new(memory, set.Map.Plant, objective, system, options.Seed);
+        _curvature = new(memory, set.Map.Plant, objective, system, seed);
         _termination = new(objective, _optimality, _curvature, limits, _tolerance);
         BarrierStep step = new(memory, objective, barrier, system, _optimality);
         _modelStep = new(memory, objective, barrier, _optimality, step, best);

@@ -85,7 +85,8 @@ internal sealed class LoopEquations
     public GramianSolver Solver => Plant.IsContinuous ? Lyapunov : _stein;
 
     /// <summary>The change in F's entries that a solve's rounding amounts to, in units of ε.</summary>
-    public double RoundingRate => Plant.IsContinuous ? Lyapunov.RoundingRate : 1;
+    public double RoundingRate =>
+        Plant.IsContinuous ? Lyapunov.RoundingRate : Math.Max(1, _compute.Vectors.LargestMagnitude(Loop));
 
     private CayleyLyapunov Lyapunov => _lyapunov ??= new(_compute, _memory, Plant.States, _stein);
 

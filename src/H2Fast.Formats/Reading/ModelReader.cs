@@ -1,0 +1,129 @@
+namespace H2Fast.Formats.Reading;
+
+/// <summary>
+/// Reads the keys that say what kind of plant it is. Their names are common in a saved session, so there one is used
+/// only where it fits, and never stops the solve.
+/// </summary>
+internal sealed class ModelReader(Contents contents, Scope scope)
+{
+    // MATLAB's Ts for a discrete plant whose step is not stated.
+    private const double UnstatedStep = -1;
+
+    private bool IsSession => contents.Kind == ContentKind.Workspace;
+
+    /// <summary>Ts, which is 0 for a continuous plant; null where it is not given.</summary>
+    public double? ReadStep()
+    {
+        double? step = null;
+        Use("Ts", variable => step = variable.ReadNumbers().Values is [(>= 0 and < 1e300) or UnstatedStep] values
+            ? values[0]
+            : throw new ContentException("Ts must be one number: 0 for continuous time, or else the step."));
+        return step;
+    }
+
+    public void ReadInto(Plant plant)
+    {
+        int n = plant.StateCount;
+        Use("constraints", variable => plant.Constraints = ReadConstraints(variable));
+        UseMatrix("E", "the descriptor matrix of Ex⁺ = Ax + Bu", e => (e.Rows, e.Columns) == (n, n), e =>
+        {
+            e.CheckLabels("E", plant.StateNames, plant.StateNames);
+            plant.SetDescriptor(e.Source);
+        });
+        UseMatrix("mass", "the mass in a unit of each state", mass => mass.Values.Length == n, mass =>
+        {
+            mass.CheckLabels("mass", plant.StateNames, plant.StateNames);
+            plant.SetMass(mass.Source);
+        });
+        Use("anySign", variable =>
+        {
+            Numbers mask = variable.ReadNumbers();
+            mask.CheckLabels("anySign", plant.StateNames, plant.StateNames);
+            plant.SetAnySign(mask.Source);
+        });
+        Use("rounding", variable =>
+        {
+            plant.Rounding = variable.ReadNumbers().Values is [double rounding]
+                ? rounding
+                : throw new ContentException("rounding must be one number.");
+            plant.IsSinglePrecision = false;
+        });
+    }
+
+    /// <summary>Hands over N, unless it is absent or zero.</summary>
+    public void ReadCrossWeight(Plant plant, Action<Numbers> use)
+    {
+        Numbers Oriented(Numbers cross) => cross.Orient(asRow: plant.StateCount == 1);
+        bool Fits(Numbers cross) =>
+            (Oriented(cross).Rows, Oriented(cross).Columns) == (plant.StateCount, plant.InputCount);
+
+        Numbers? given = scope.Peek("N");
+        if (given is not null && (given.Values.Length == 1 || Fits(given)) && !given.Values.ContainsAnyExcept(0))
+        {
+            return;
+        }
+
+        if (!IsSession && given is { Values.Length: 1 } && !Fits(given))
+        {
+            // More likely a count than a slip, and format version 1 allowed any further key.
+            contents.Warnings.Add("N is one number, so it is not the n×m cross weight, and is ignored.");
+            return;
+        }
+
+        UseMatrix("N", "the cross weight of the cost 2x'Nu", Fits, cross =>
+        {
+            Oriented(cross).CheckLabels("N", plant.StateNames, plant.InputNames);
+            use(Oriented(cross));
+        });
+    }
+
+    private static ConstraintSet ReadConstraints(Variable variable)
+    {
+        string word = string.Join(' ', variable.ReadText()).Trim();
+        return Array.FindIndex(Enum.GetValues<ConstraintSet>(), IsNamed) is >= 0 and int index
+            ? Enum.GetValues<ConstraintSet>()[index]
+            : throw new ContentException(
+                $"constraints is {ContentException.Quote(word)}, but must be compartmental, positive or none.");
+
+        bool IsNamed(ConstraintSet set) =>
+            word.Equals(ResultFile.ConstraintsName(set), StringComparison.OrdinalIgnoreCase);
+    }
+
+    private void UseMatrix(string key, string meaning, Func<Numbers, bool> fits, Action<Numbers> use)
+    {
+        Numbers? peeked = IsSession ? scope.Peek(key) : null;
+        if (IsSession && (peeked is null || !fits(peeked) || (key == "E" && peeked.IsIdentity())))
+        {
+            return;
+        }
+
+        Use(key, variable =>
+        {
+            if (peeked is { Values.Length: 1 })
+            {
+                throw new ContentException($"Any number would fit, so give {meaning} in a JSON file.");
+            }
+
+            use(peeked ?? variable.ReadNumbers());
+            if (IsSession)
+            {
+                contents.Warnings.Add($"The variable {key} is used as {meaning}. If it is something else, remove it.");
+            }
+        });
+    }
+
+    private void Use(string key, Action<Variable> use)
+    {
+        try
+        {
+            if (scope.Find(key) is Variable variable)
+            {
+                use(variable);
+            }
+        }
+        catch (Exception error) when (IsSession && error is ContentException or InvalidPlantException)
+        {
+            contents.Warnings.Add($"The variable {key} is ignored. {error.Message}");
+        }
+    }
+}

@@ -1,0 +1,176 @@
+using System.Globalization;
+using System.Numerics;
+using H2Fast.Constraints;
+using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
+
+namespace H2Fast.Analysis;
+
+/// <summary>Puts into words whether any gain will do, and if not, what fails and by how much.</summary>
+internal readonly struct Verdicts(Compute compute, FeasibleSet set)
+{
+    private const int MostColumnsExplained = 3, MostConstraintsListed = 4;
+
+    // A class has the obstacle's pole if its own is within this share of the plant's rate.
+    private const double SamePole = 1e-6;
+
+    private readonly LoadedPlant _plant = set.Map.Plant;
+
+    private Names Names => _plant.Names;
+
+    private string Gain => _plant.Rules.HasLimits ? "gain within the pattern and bounds" : "gain";
+
+    /// <summary>An undecided set counts as feasible, since a solve stops in presolve only with a usable gain.</summary>
+    /// <param name="obstacle">What kept a start from being made stable, if anything did.</param>
+    /// <param name="gain">The gain that shows the obstacle.</param>
+    public FeasibilityVerdict Of(Obstacle? obstacle = null, in Matrix gain = default)
+    {
+        if (set.IsDecided && !set.HasFaces)
+        {
+            return OfUnfixable();
+        }
+
+        if (set.Trapped.ToArray() is { Length: > 0 } trapped)
+        {
+            string subject = trapped.Length == 1 ? "its column" : "their columns";
+            return NeverDrains(trapped, $"{subject} of A − BK must keep all the mass there");
+        }
+
+        string kind = _plant.Rules.Set switch
+        {
+            ConstraintSet.Compartmental => "compartmental and ",
+            ConstraintSet.Positive => "positive and ",
+            _ => "",
+        };
+        return obstacle is Obstacle found
+            ? OfObstacle(found, gain)
+            : new([], [], $"Some {Gain} makes the closed loop {kind}stable.");
+    }
+
+    private static string Pole(Complex pole)
+    {
+        // Three digits would show a slowly growing loop as exactly 1.
+        string real = pole.Real.ToString("G7", CultureInfo.InvariantCulture);
+        return pole.Imaginary == 0 ? real : $"{real} ± {Names.Number(Math.Abs(pole.Imaginary))}i";
+    }
+
+    private FeasibilityVerdict OfUnfixable()
+    {
+        List<int> unfixable = [];
+        List<string> details = [];
+        for (int column = 0; column < _plant.States; column++)
+        {
+            if (set.Faces.IsUnfixable[column])
+            {
+                unfixable.Add(column);
+                details.AddRange(unfixable.Count <= MostColumnsExplained ? ExplainColumn(column) : []);
+            }
+        }
+
+        string fault =
+            _plant.Rules.Set == ConstraintSet.Positive ? "have a negative flow" : "have a negative flow or create mass";
+        string headline = $"No solution exists: {Names.Compartments(unfixable)} must {fault}, whatever the {Gain}.";
+        return new([], unfixable, string.Join(' ', [headline, .. details]));
+    }
+
+    private string[] ExplainColumn(int column)
+    {
+        SlackMap map = set.Map;
+        if (map.WorstConstant(column) is { Amount: > 0 } constant)
+        {
+            double amount = constant.Amount * map.UnitOf(constant.Kind, constant.Row, column);
+            return [$"{Breach(constant.Kind, constant.Row, column, Names.Number(amount))}, and no input changes that."];
+        }
+
+        using Workspace.Scope scope = compute.Scratch.Enter();
+        List<ConflictTerm> terms = [];
+        double shortfall = -new ColumnFace(compute.Scratch, map).FindConflict(column, terms);
+
+        // The bounds on K are kept, so the shortfall is shared among the loop's own constraints.
+        List<SlackRow> ofLoop = [];
+        List<string> all = [];
+        double weight = 0;
+        foreach (ConflictTerm term in terms)
+        {
+            SlackRow row = map.Rows[term.Row];
+            all.Add(Names.Constraint(row.Kind, row.Index, column));
+            if (row.Kind is ConstraintKind.Flow or ConstraintKind.Mass)
+            {
+                ofLoop.Add(row);
+                weight += term.Weight * row.Scale / map.UnitOf(row.Kind, row.Index, column);
+            }
+        }
+
+        string least = $"at least {Names.Number(shortfall / weight)}";
+        string list = string.Join("; ", all.Take(MostConstraintsListed))
+            + (all.Count > MostConstraintsListed ? "; and more" : "");
+        return ofLoop switch
+        {
+            [] => [],
+            [SlackRow only] => [$"{Breach(only.Kind, only.Index, column, least)}."],
+            _ => [$"In column {column + 1} of A − BK, one of these must be broken by {least}: {list}."],
+        };
+    }
+
+    private string Breach(ConstraintKind kind, int row, int column, string amount) => kind == ConstraintKind.Flow
+        ? $"Entry ({row + 1}, {column + 1}) of A − BK is below zero by {amount}"
+        : $"Column {column + 1} of A − BK sums to {amount} more than {_plant.Edge}";
+
+    private FeasibilityVerdict OfObstacle(Obstacle obstacle, in Matrix gain)
+    {
+        string pole = Pole(obstacle.Pole);
+        string edge = _plant.IsContinuous ? "a real part below 0" : "a modulus below 1";
+        if (!obstacle.IsProof)
+        {
+            string cause = obstacle.Kind == ObstacleKind.Interrupted
+                ? "before the time limit or cancellation."
+                : $"though one may exist: the search brought the slowest pole only to {pole}, and it needs {edge}. "
+                    + "Give a stabilising K0, try more starts, or loosen the pattern and bounds.";
+            return new([], [], $"No stable gain was found, {cause}") { IsDecided = false };
+        }
+
+        int[] trapped = HoldersOf(obstacle, gain);
+        string reason = obstacle.Kind == ObstacleKind.LeastPole
+            ? $"while no flow is negative, the slowest pole is at least {pole}"
+            : $"no feedback reaches the pole at {pole}";
+        return NeverDrains(trapped, $"{reason}, and it needs {edge}");
+    }
+
+    private FeasibilityVerdict NeverDrains(int[] trapped, string reason)
+    {
+        string fault = $"{Names.Compartments(trapped)} can never drain, whatever the {Gain}";
+        return new(trapped, [], $"No solution exists: {fault}: {reason}.");
+    }
+
+    /// <summary>
+    /// The classes that have the pole; in a positive loop, also the compartments that must feed them.
+    /// </summary>
+    private int[] HoldersOf(Obstacle obstacle, in Matrix gain)
+    {
+        Complex pole = obstacle.Pole;
+        using Workspace.Scope scope = compute.Scratch.Enter();
+        Matrix loop = compute.Scratch.Like(_plant.A);
+        _plant.CloseLoop(compute, gain, loop);
+        set.Map.RemoveRounding(loop);
+        List<(int[] Members, double Distance)> classes =
+        [
+            .. from found in LoopPoles.ByClass(compute, loop)
+               select (found.Members, found.Poles.Min(other => (other - pole).Magnitude)),
+        ];
+        double near = classes.Min(found => found.Distance) + (SamePole * set.Map.Scale);
+        List<int> holders = [.. classes.Where(found => found.Distance <= near).SelectMany(found => found.Members)];
+        HashSet<int> seen = [.. holders];
+        for (int next = 0; obstacle.Kind == ObstacleKind.LeastPole && next < holders.Count; next++)
+        {
+            for (int source = 0; source < _plant.States; source++)
+            {
+                if (loop[holders[next], source] > 0 && seen.Add(source))
+                {
+                    holders.Add(source);
+                }
+            }
+        }
+
+        return [.. holders.Order()];
+    }
+}

@@ -1,0 +1,99 @@
+using H2Fast.LinearAlgebra;
+using H2Fast.Objective;
+
+namespace H2Fast.Bounds;
+
+/// <summary>
+/// Newton's method on the Riccati equation (Hewer, Kleinman): K ← K − S⁻¹E. Every step keeps the loop stable and lowers
+/// X, and it ends at the best gain that has no constraint.
+/// </summary>
+internal static class RiccatiIteration
+{
+    private const int MostSteps = 100;
+    private const double Settled = 1e-13, NearlySettled = 1e-7;
+
+    /// <summary>
+    /// Where S is singular, rounding drives the gain along its null space, which can cost stability. A firmer S holds
+    /// it still, so these are added to S's unit diagonal in turn until one serves.
+    /// </summary>
+    public static ReadOnlySpan<double> Regularisations => [1e-12, 1e-9, 1e-6];
+
+    /// <summary>
+    /// Moves an exactly evaluated objective. Returns the last step's fall; null if it does not settle.
+    /// </summary>
+    public static double? Run(Compute compute, DenseObjective objective, double regularisation)
+    {
+        using Workspace.Scope scope = compute.Scratch.Enter();
+        Matrix inverse = compute.Scratch.Like(objective.InputCurvature), gain = compute.Scratch.Like(objective.Gain);
+        Span<double> diagonal = compute.Scratch.Vector<double>(gain.Rows);
+        double lastChange = LargestChange(objective.X, diagonal);
+        Matrix s = objective.InputCurvature;
+        for (int steps = 0; steps < MostSteps && Invert(compute, s, regularisation, inverse); steps++)
+        {
+            double before = objective.Cost;
+            Entrywise.Copy(objective.Gain, gain);
+            compute.Multiply(gain, objective.E, inverse, alpha: -1, beta: 1);
+            if (!objective.Evaluate(gain, Accuracy.Exact))
+            {
+                return null;
+            }
+
+            // X is watched, not J: where W is singular, J can rest while the gain is still far from the optimum.
+            double change = LargestChange(objective.X, diagonal);
+            if (change <= Settled || (change <= NearlySettled && change > 0.1 * lastChange))
+            {
+                return Math.Abs(before - objective.Cost);
+            }
+
+            lastChange = change;
+        }
+
+        return null;
+    }
+
+    private static double LargestChange(in Matrix x, Span<double> diagonal)
+    {
+        double largest = 1e-280, change = 0;
+        for (int index = 0; index < diagonal.Length; index++)
+        {
+            largest = Math.Max(largest, x[index, index]);
+        }
+
+        for (int index = 0; index < diagonal.Length; index++)
+        {
+            double size = Math.Abs(x[index, index]) + (1e-6 * largest);
+            change = Math.Max(change, Math.Abs(x[index, index] - diagonal[index]) / size);
+            diagonal[index] = x[index, index];
+        }
+
+        return change;
+    }
+
+    /// <summary>Inverts S in units that make its diagonal 1, regularised because S may be singular.</summary>
+    private static bool Invert(Compute compute, Matrix s, double regularisation, in Matrix inverse)
+    {
+        using Workspace.Scope scope = compute.Scratch.Enter();
+        Span<double> units = compute.Scratch.Vector<double>(s.Rows);
+        for (int index = 0; index < units.Length; index++)
+        {
+            units[index] = s[index, index] > 0 ? 1 / Math.Sqrt(s[index, index]) : 1;
+        }
+
+        Rescale(s, units, inverse);
+        Diagonal.Add(inverse, regularisation);
+        bool isInverted = Inversion.Invert(compute, inverse);
+        Rescale(inverse, units, inverse);
+        return isInverted;
+    }
+
+    private static void Rescale(in Matrix source, Span<double> units, in Matrix target)
+    {
+        for (int column = 0; column < units.Length; column++)
+        {
+            for (int row = 0; row < units.Length; row++)
+            {
+                target[row, column] = source[row, column] * units[row] * units[column];
+            }
+        }
+    }
+}

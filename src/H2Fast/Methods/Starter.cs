@@ -1,0 +1,154 @@
+using H2Fast.Constraints;
+using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
+using H2Fast.Objective;
+
+namespace H2Fast.Methods;
+
+/// <summary>Chooses the gain that a method begins from, makes it stable, and takes the objective there.</summary>
+internal sealed class Starter(
+    Compute compute, Workspace memory, IObjective objective, FeasibleSet set, Func<StabilitySearch> makeSearch)
+{
+    // A gain printed to six decimals, or relaxed by the paper's methods, is meant to lie on the boundary.
+    private const double StartTolerance = 1e-6;
+
+    // Where drawing the caller's gain inside makes it unstable, the margin shrinks by this factor, down to rounding.
+    private const double MarginShrink = 1e-3, SmallestMargin = 1e-13;
+
+    // A cost that is uncertain by this share comes from a pole within rounding of the edge.
+    private const double DoubtfulError = 0.01;
+
+    private readonly LoadedPlant _plant = set.Map.Plant;
+    private StabilitySearch? _search;
+    private bool _isOwnChoice;
+
+    /// <summary>The start; after a failure, the gain that shows the obstacle.</summary>
+    public Matrix Gain { get; } = memory.Like(objective.Gain);
+
+    /// <summary>The caller's own start.</summary>
+    public Matrix Requested { get; } = memory.Like(objective.Gain);
+
+    /// <summary>Why the last start could not be made stable; null if it could.</summary>
+    public Obstacle? Obstacle { get; private set; }
+
+    private StabilitySearch Search => _search ??= makeSearch();
+
+    public void Reserve() => _search = Search;
+
+    /// <summary>Keeps the objective's gain, which a warm start goes on from.</summary>
+    public void Begin()
+    {
+        Obstacle = null;
+        _isOwnChoice = false;
+        Entrywise.Copy(objective.Gain, Gain);
+    }
+
+    public StartKind ChooseUsual()
+    {
+        objective.Forget();
+        _isOwnChoice = true;
+        set.WriteStart(Gain);
+        return StartKind.Cold;
+    }
+
+    public StartKind ChooseAtRandom(int seed, int scatter)
+    {
+        objective.Forget();
+        _isOwnChoice = true;
+        SeededRandom random = new(seed, scatter);
+        set.Scatter(ref random, Gain);
+        return StartKind.Scattered;
+    }
+
+    /// <exception cref="InvalidPlantException">It breaks a constraint.</exception>
+    public StartKind ChooseRequested()
+    {
+        objective.Forget();
+        if (set.Violation(Requested).Amount > StartTolerance)
+        {
+            Violation worst = set.Violation(Requested, inCallersUnits: true);
+            throw new InvalidPlantException(
+                "K0",
+                $"The starting gain K0 is infeasible: {worst.Describe(_plant.Names)}, and it breaks that by "
+                + $"{Names.Number(worst.Amount)}. The feedback is u = −Kx, so check its sign, or leave it out and a "
+                + "start will be found.");
+        }
+
+        set.MoveOntoFaces(Requested);
+        DrawRequestInside(WarmStart.ColdMargin);
+        return StartKind.Cold;
+    }
+
+    /// <summary>Evaluates the chosen gain, or else a stable one near it. False if it had to take another.</summary>
+    /// <param name="accuracy">That of the evaluation.</param>
+    /// <param name="isRequested">Whether the gain is the caller's.</param>
+    public bool Evaluate(Accuracy accuracy, bool isRequested)
+    {
+        if (objective.Evaluate(Gain, accuracy) && !(_isOwnChoice && IsDoubtful()))
+        {
+            return true;
+        }
+
+        if (_plant.Rules.DrainsByLeaks)
+        {
+            // Every gain inside the faces is stable, so this one only drains too slowly for double precision.
+            Entrywise.Copy(set.Centre, Gain);
+            objective.EvaluateStable(Gain, accuracy);
+        }
+        else if (!(isRequested && EvaluateNearerRequest(accuracy)) && (Obstacle = Stabilise()) is null)
+        {
+            objective.Forget();
+            objective.EvaluateStable(Gain, accuracy);
+        }
+
+        return false;
+    }
+
+    /// <summary>
+    /// Whether only rounding may have made the loop stable. Where leaks decide, they have ruled that out.
+    /// </summary>
+    private bool IsDoubtful() =>
+        !_plant.Rules.DrainsByLeaks && objective.SettleCost(tolerance: 1) > DoubtfulError * objective.Scale;
+
+    private void DrawRequestInside(double margin)
+    {
+        Entrywise.Copy(Requested, Gain);
+        set.MoveInside(Gain, margin);
+    }
+
+    private bool EvaluateNearerRequest(Accuracy accuracy)
+    {
+        for (double margin = MarginShrink * WarmStart.ColdMargin; margin > SmallestMargin; margin *= MarginShrink)
+        {
+            DrawRequestInside(margin);
+            if (objective.Evaluate(Gain, accuracy))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>
+    /// A large plant's search gives up at the deadline, with no gain. A small one's is quick, and goes on.
+    /// </summary>
+    private Obstacle? Stabilise()
+    {
+        using Profiler.Scope timing = compute.Time(Kernel.Stabilising);
+        using Workspace.Scope scope = compute.Scratch.Enter();
+        set.MoveInside(Gain, WarmStart.ColdMargin);
+        try
+        {
+            using Deadline.Enforcement enforcement =
+                _plant.IsLarge ? compute.Deadline.Enforce(true) : compute.Deadline.Suspend();
+            return _plant.Rules.KeepsPositive
+                ? new PolicyIteration(compute, set.Map).Stabilise(Gain)
+                : Search.Stabilise(Gain);
+        }
+        catch (WorkAbandonedException)
+        {
+            return new Obstacle(ObstacleKind.Interrupted, default);
+        }
+    }
+}
