@@ -26,10 +26,13 @@ internal readonly struct Footprint(int states, int inputs, Method method, int th
     private const int AnalysisSquares = 6;
 
     // n×m, over the plant, the objective, the largest method and the analysis.
-    private const int Gains = 72;
+    private const int Gains = 77;
 
     // The search for stability has a Newton method of its own.
-    private const int SearchGains = 28;
+    private const int SearchGains = 33;
+
+    // Each Newton method has a basis and its image.
+    private const int KrylovBases = 4;
 
     // m×m: R, S twice, and the metrics of centring and projection.
     private const int InputSquares = 6;
@@ -58,6 +61,7 @@ internal readonly struct Footprint(int states, int inputs, Method method, int th
     public double Most =>
         ((SolveSquares + OptionalSquares + AnalysisSquares) * Square)
         + ((Gains + SearchGains) * Gain)
+        + (KrylovBases * KrylovModel.Capacity(states, inputs) * Gain)
         + (InputSquares * Bytes(inputs, inputs))
         + (SlackMatrices * Bytes(states, SlackMap.MostRows(states, inputs)))
         + Tableau
@@ -100,8 +104,8 @@ internal readonly struct Footprint(int states, int inputs, Method method, int th
 
     private int Workers => threads > 1 ? threads : 0;
 
-    // The solve's and the analysis's, and the projection's for the paper's methods. Each may have grown once.
-    private int BlockSets => method is Method.Sipm or Method.Fipm ? 5 : 3;
+    // The solve's, and the projection's for the paper's methods. Each may have grown once.
+    private int BlockSets => method is Method.Sipm or Method.Fipm ? 4 : 2;
 
     private double Hessian
     {
@@ -168,12 +172,14 @@ internal readonly struct Footprint(int states, int inputs, Method method, int th
         (double)Workspace.StrideFor<double>(rows) * columns * sizeof(double);
 
     /// <summary>
-    /// One power: dense, perhaps transposed, perhaps sparse both ways, and what its chunks leave over.
+    /// One power: dense, perhaps transposed, sparse both ways or factored, and what its chunks leave over.
     /// </summary>
     private double Level(double dense, int entryBytes)
     {
         double entries = (Power<double>.DensestSparse(states) * states * states) + (2 * states) + 128;
         double sparse = states >= PowerLadder<double>.SmallestSparse ? 2 * entries * (entryBytes + sizeof(int)) : 0;
-        return ((states <= Power<double>.LargestWithTranspose ? 2 : 1) * dense) + sparse + Math.Min(dense, Slop / 2);
+        double factors = states >= LowRankForm<double>.Smallest ? 2.0 * LowRankForm<double>.Room(states) / states : 0;
+        double copies = states <= Power<double>.LargestWithTranspose ? 2 : 1;
+        return ((copies + factors) * dense) + sparse + Math.Min(dense, Slop / 2);
     }
 }

@@ -87,7 +87,7 @@ internal sealed class PlantContext : IDisposable
     {
         using Workspace memory = Compute.NewWorkspace();
         Matrix held = Hold(memory, stabilisingGain);
-        return RiccatiBound.From(Compute, NewObjective(memory), held);
+        return RiccatiBound.From(Compute, NewObjective(memory), Plant, held);
     }
 
     public Complex[] Poles(MatrixSource gain)

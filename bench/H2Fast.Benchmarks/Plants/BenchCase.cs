@@ -6,9 +6,13 @@ namespace H2Fast.Benchmarks.Plants;
 internal sealed record BenchCase(string Name, Plant Plant, double[,]? Start = null)
 {
     /// <summary>The cases on which H2Fast is compared with its peers.</summary>
-    public static string[] Standard => ["thermal-1", "leslie-1", "grid-36", "dense-30", "valves-40", "grid-100", "valves-120"];
+    public static string[] Standard =>
+    [
+        "thermal-1", "leslie-1", "grid-36", "dense-30", "valves-40", "grid-100", "valves-120",
+        "leaky-36", "slow-36", "spill-36",
+    ];
 
-    /// <summary>A plant file; else a name in bench/cases; else thermal-N, leslie-N or grid-n, generated.</summary>
+    /// <summary>A plant file; else a name in bench/cases; else a family and a size, such as grid-400.</summary>
     public static BenchCase Load(string name)
     {
         string path = File.Exists(name) ? name : Path.Combine(Folders.Cases, name + ".json");
@@ -24,7 +28,12 @@ internal sealed record BenchCase(string Name, Plant Plant, double[,]? Start = nu
             ("thermal", > 0) => PlantFamilies.Thermal(size),
             ("leslie", > 0) => PlantFamilies.Leslie(size),
             ("grid", > 0) => PlantFamilies.Grid(size),
-            _ => throw new BenchmarkException($"'{name}' is not a file, a case in bench/cases, or one of thermal-N, leslie-N and grid-n."),
+            ("leaky", > 0) => PlantFamilies.Leaky(size),
+            ("slow", > 0) => PlantFamilies.Slow(size),
+            ("spill", > 0) => PlantFamilies.Spill(size),
+            _ => throw new BenchmarkException(
+                $"'{name}' is not a file, a case in bench/cases, or thermal, leslie, grid, leaky, slow or spill "
+                + "followed by a size."),
         };
     }
 

@@ -52,6 +52,34 @@ internal static class PlantFamilies
         return new($"grid-{rooms}", new Plant(a, b).SetWeights(weights, 1));
     }
 
+    /// <summary>The grid, with a small leak in every room.</summary>
+    public static BenchCase Leaky(int rooms) => Vary("leaky", rooms, (flow, _) => 0.995 * flow);
+
+    /// <summary>The grid, with every exchange a hundred times slower.</summary>
+    public static BenchCase Slow(int rooms) => Vary("slow", rooms, (flow, kept) => kept + (0.01 * (flow - kept)));
+
+    /// <summary>The grid, with a disturbance that enters two rooms only.</summary>
+    public static BenchCase Spill(int rooms)
+    {
+        double[,] g = new double[rooms, 2];
+        g[rooms / 3, 0] = g[rooms - 1, 1] = 1;
+        return new($"spill-{rooms}", Grid(rooms).Plant.SetDisturbance(g));
+    }
+
+    /// <summary>Replaces each entry of the grid's A by a function of it and of the identity's.</summary>
+    private static BenchCase Vary(string family, int rooms, Func<double, double, double> change)
+    {
+        Plant plant = Grid(rooms).Plant;
+        double[,] a = plant.ClosedLoop(new double[plant.InputCount, rooms]);
+        for (int index = 0; index < a.Length; index++)
+        {
+            (int row, int column) = Math.DivRem(index, rooms);
+            a[row, column] = change(a[row, column], row == column ? 1 : 0);
+        }
+
+        return new($"{family}-{rooms}", plant.SetA(a));
+    }
+
     private static BenchCase Repeat(string family, int copies, double[,] a, double[,] b, double[,] c, double[,] d, double[,] start)
     {
         Plant.CheckSize(copies * a.GetLength(0), copies * b.GetLength(1));

@@ -11,7 +11,7 @@ internal abstract class SolvingCommand : Command
     private readonly ValueOption _output = new("--output", "FILE", "Save the result as .json, .mat, .npz or .csv.", "-o");
     private readonly ValueOption _report = new("--report", "FILE.html", "Write a self-contained page with the verdict and plots.");
     private readonly ValueOption _start = new("--start", "FILE", "Start from this gain or saved result instead of the plant's K0.");
-    private readonly Option<bool> _noBound = new("--no-bound") { Description = "Skip the Riccati lower bound, which takes about as long as a solve." };
+    private readonly Option<bool> _noBound = new("--no-bound") { Description = "Skip the Riccati lower bound." };
     private readonly Option<bool> _verbose = new("--verbose", "-v") { Description = "List every iteration on standard error." };
     private readonly Option<bool> _quiet = new("--quiet", "-q") { Description = "No summary, progress or warnings; errors and --json still print." };
     private readonly PlantArguments _plant;

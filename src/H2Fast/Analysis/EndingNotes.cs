@@ -40,7 +40,7 @@ internal static class EndingNotes
             + "saddles.",
         Ending.ReducedAccuracy =>
             "Rounding or a flat valley stopped the run short of the tolerance: the gain is stationary only to 1e-7 of "
-            + "the cost, and its curvature was not tested.",
+            + "the cost, or to the rounding in a very slow loop's cost, and its curvature was not tested.",
         Ending.VanishingCost =>
             "No gain is best: the cost tends to zero as mass that it does not weight lingers ever longer.",
         Ending.UnboundedGain =>

@@ -1,4 +1,3 @@
-using System.Numerics;
 using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
 using H2Fast.Modelling;
@@ -35,12 +34,7 @@ internal sealed class GainJudge(Compute compute, Workspace memory, DenseObjectiv
         bool isStable = objective.Evaluate(gain, Accuracy.Exact);
         double costError = isStable ? objective.SettleCost(CostErrors.UsualTolerance) : 0;
         Violation worst = set.Violation(gain, inCallersUnits: true), balanced = set.Violation(gain);
-        double slowest = _plant.IsContinuous ? double.NegativeInfinity : 0;
-        foreach (Complex pole in LoopPoles.Of(compute, _loop))
-        {
-            slowest = Math.Max(slowest, _plant.IsContinuous ? pole.Real : pole.Magnitude);
-        }
-
+        double slowest = SlowestPole();
         double[,] multipliers = new double[_plant.States + 1, _plant.States];
         List<ActiveConstraint> active = [];
         return new GainAnalysis
@@ -106,6 +100,15 @@ internal sealed class GainJudge(Compute compute, Workspace memory, DenseObjectiv
         return warnings;
     }
 
+    /// <summary>Its modulus, or in continuous time its real part.</summary>
+    private double SlowestPole()
+    {
+        bool isContinuous = _plant.IsContinuous;
+        bool isLarge = _plant.States >= PerronRoot.SmallestWorthwhile;
+        return (isLarge ? PerronRoot.Find(compute, _loop, isContinuous) : null)
+            ?? LoopPoles.Of(compute, _loop).Max(pole => isContinuous ? pole.Real : pole.Magnitude);
+    }
+
     /// <summary>Only a constraint that K = 0 breaks can make the optimum dearer than no control at all.</summary>
     private string? WorseThanNoControl(double cost)
     {
@@ -133,7 +136,7 @@ internal sealed class GainJudge(Compute compute, Workspace memory, DenseObjectiv
     private KktResiduals FitMultipliers(double[,] multipliers, List<ActiveConstraint> active)
     {
         SlackMap map = set.Map;
-        MultiplierFit fit = new(compute, memory, set.Faces, objective);
+        MultiplierFit fit = new(compute, memory, set, objective);
         KktResiduals residuals = fit.Run();
         for (int column = 0; column < _plant.States; column++)
         {

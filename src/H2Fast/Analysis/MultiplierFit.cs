@@ -10,7 +10,7 @@ namespace H2Fast.Analysis;
 /// Multipliers for any stable gain, wherever it came from: those of the feasible step d that minimises
 /// ⟨∇J, d⟩ + Σⱼ Yⱼⱼ·dⱼᵀSdⱼ. The step is zero exactly at a KKT point, and its length is the stationarity.
 /// </summary>
-internal sealed class MultiplierFit(Compute compute, Workspace memory, Faces faces, IObjective cost)
+internal sealed class MultiplierFit(Compute compute, Workspace memory, FeasibleSet set, IObjective cost)
 {
     /// <summary>A multiplier whose constraint is worth less than this share of the cost is zero.</summary>
     public const double Negligible = 1e-8;
@@ -21,9 +21,9 @@ internal sealed class MultiplierFit(Compute compute, Workspace memory, Faces fac
     // Each state counts as excited by a disturbance that adds this share to the cost, as at the end of a solve.
     private const double FaintestDisturbance = 1e-10;
 
-    private readonly SlackMap _map = faces.Map;
-    private readonly LogBarrier _barrier = new(compute, memory, faces);
-    private readonly ColumnBlocks _blocks = ColumnBlocks.Create(compute, memory, faces);
+    private readonly SlackMap _map = set.Map;
+    private readonly LogBarrier _barrier = new(compute, memory, set.Faces);
+    private readonly IPreconditioner _blocks = set.Preconditioner;
     private readonly Matrix _move = memory.Like(cost.Gain), _gradient = memory.Like(cost.Gain);
     private readonly Matrix _step = memory.Like(cost.Gain);
 
@@ -64,8 +64,8 @@ internal sealed class MultiplierFit(Compute compute, Workspace memory, Faces fac
     {
         Matrix descent = memory.Like(cost.Gain);
         Matrix occupancy = FlooredOccupancy(scale);
-        Combine(_move, 1, faces.Centre, -1, cost.Gain);
-        _barrier.Start(faces.Centre, scale / _barrier.Count);
+        Combine(_move, 1, set.Faces.Centre, -1, cost.Gain);
+        _barrier.Start(set.Faces.Centre, scale / _barrier.Count);
         for (int steps = 0; ; steps++)
         {
             compute.Multiply(_gradient, _move, cost.InputCurvature, alpha: 2);
@@ -119,7 +119,7 @@ internal sealed class MultiplierFit(Compute compute, Workspace memory, Faces fac
         List<int> forced = [];
         for (int row = 0; row < _map.Count; row++)
         {
-            if (faces.Live[column, row] == 0 && double.IsFinite(_map.Offsets[column, row]))
+            if (set.Faces.Live[column, row] == 0 && double.IsFinite(_map.Offsets[column, row]))
             {
                 forced.Add(row);
             }

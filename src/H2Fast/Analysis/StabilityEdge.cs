@@ -21,7 +21,8 @@ internal static class StabilityEdge
         double[] lingering = UniformOccupancy(objective);
         double longest = lingering.Max();
         double excited = objective.Occupancy[Array.IndexOf(lingering, longest), 0];
-        if (!objective.Evaluate(centre, Accuracy.Exact) || !(longest > Lingering * UniformOccupancy(objective).Max()))
+        if (!objective.Evaluate(centre, Accuracy.Rough(expectedChange: 1))
+            || !(longest > Lingering * UniformOccupancy(objective).Max()))
         {
             return null;
         }

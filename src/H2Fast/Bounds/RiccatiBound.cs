@@ -1,4 +1,5 @@
 using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
 using H2Fast.Objective;
 
 namespace H2Fast.Bounds;
@@ -7,8 +8,16 @@ namespace H2Fast.Bounds;
 internal static class RiccatiBound
 {
     /// <summary>Null if the iteration does not settle. It moves the objective.</summary>
-    public static double? From(Compute compute, DenseObjective objective, in Matrix stabilisingGain)
+    public static double? From(Compute compute, DenseObjective objective, LoadedPlant plant, in Matrix stabilisingGain)
     {
+        // Where a state is not disturbed, J can rest while the gain is still far from the optimum.
+        if (plant is { IsLarge: true, DisturbsEverything: true }
+            && objective.Evaluate(stabilisingGain, Accuracy.Rough(expectedChange: 1))
+            && RiccatiIteration.RunRoughly(compute, objective) is double bound)
+        {
+            return bound;
+        }
+
         foreach (double regularisation in RiccatiIteration.Regularisations)
         {
             if (!objective.Evaluate(stabilisingGain, Accuracy.Exact))

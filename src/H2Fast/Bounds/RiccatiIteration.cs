@@ -12,6 +12,10 @@ internal static class RiccatiIteration
     private const int MostSteps = 100;
     private const double Settled = 1e-13, NearlySettled = 1e-7;
 
+    // Rough steps end when the next would gain the first share of the cost, and the cost is known to the second.
+    private const double RoughlySettled = 1e-9, RoughlyKnown = 1e-8;
+    private const int MostRoughSteps = 15;
+
     /// <summary>
     /// Where S is singular, rounding drives the gain along its null space, which can cost stability. A firmer S holds
     /// it still, so these are added to S's unit diagonal in turn until one serves.
@@ -46,6 +50,39 @@ internal static class RiccatiIteration
             }
 
             lastChange = change;
+        }
+
+        return null;
+    }
+
+    /// <summary>
+    /// The same on rough evaluations, whose errors die out as the steps shrink. Returns the least cost, less all that
+    /// is uncertain in it; null if that does not become small.
+    /// </summary>
+    public static double? RunRoughly(Compute compute, DenseObjective objective)
+    {
+        using Workspace.Scope scope = compute.Scratch.Enter();
+        Matrix inverse = compute.Scratch.Like(objective.InputCurvature), step = compute.Scratch.Like(objective.Gain);
+        Matrix s = objective.InputCurvature;
+        for (int steps = 0; steps < MostRoughSteps && Invert(compute, s, Regularisations[0], inverse); steps++)
+        {
+            compute.Multiply(step, objective.E, inverse, alpha: -1);
+            double fall = Math.Abs(0.5 * Entrywise.Dot(step, objective.Gradient));
+            if (fall <= RoughlySettled * objective.Cost)
+            {
+                double doubt = objective.SettleCost(RoughlySettled) + (2 * fall);
+                if (doubt <= RoughlyKnown * objective.Cost)
+                {
+                    return objective.Cost - doubt;
+                }
+            }
+
+            if (!double.IsFinite(objective.Try(step, 1, Math.Sqrt(Math.Min(fall / objective.Cost, 1)))))
+            {
+                return null;
+            }
+
+            objective.Accept();
         }
 
         return null;

@@ -16,7 +16,7 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
     public const double Reach = 10;
 
     /// <summary>How many matrices of slacks it holds.</summary>
-    public const int SlackMatrices = 7;
+    public const int SlackMatrices = 9;
 
     private const double FastestShrink = 0.02, SmallestProduct = 0.1;
 
@@ -27,6 +27,7 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
     private readonly int _vectors = (faces.Centre.Rows + Lanes.Count - 1) / Lanes.Count;
     private readonly int _stride = faces.Centre.Stride / Lanes.Count;
     private Matrix _slacks, _multipliers, _weights, _reciprocals, _changes, _markedSlacks, _markedMultipliers;
+    private Matrix _savedSlacks, _savedMultipliers;
     private double _cutoff;
     private int _layout = -1;
 
@@ -181,6 +182,20 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
         Copy(_multipliers, _markedMultipliers);
     }
 
+    /// <summary>Remembers this point for <see cref="Restore"/>, whatever is marked later.</summary>
+    public void Save()
+    {
+        Copy(_slacks, _savedSlacks);
+        Copy(_multipliers, _savedMultipliers);
+    }
+
+    public void Restore()
+    {
+        Copy(_savedSlacks, _slacks);
+        Copy(_savedMultipliers, _multipliers);
+        Refresh(SmallestProduct);
+    }
+
     /// <summary>Keeps only this share of the move since the mark.</summary>
     public void Retreat(double share)
     {
@@ -249,6 +264,7 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
         _room.FirstColumns(SlackMatrices * count).Flat.Clear();
         (_slacks, _multipliers, _weights, _reciprocals) = (Part(0), Part(1), Part(2), Part(3));
         (_changes, _markedSlacks, _markedMultipliers) = (Part(4), Part(5), Part(6));
+        (_savedSlacks, _savedMultipliers) = (Part(7), Part(8));
         _layout = _map.Layout;
 
         Matrix Part(int index) => _room.Block(0, index * count, _room.Rows, count);

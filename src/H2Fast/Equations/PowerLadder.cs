@@ -18,6 +18,12 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
 {
     public const int SmallestSparse = 33;
 
+    // About how far a mode must have faded for a solve that drops faint entries to do without it.
+    private const double SingleRange = 1e3;
+
+    // The share of n above which an estimated rank is not worth looking for.
+    private const double HighestRankTried = 0.2;
+
     private readonly Power<T>?[] _powers = new Power<T>?[mostLevels];
     private readonly Measure[] _measures = new Measure[mostLevels];
     private MatrixView<T> _spare;
@@ -29,6 +35,8 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
 
     // Entries this small cannot matter, and their products would be subnormal, which is slow on many processors.
     private static T Negligible => T.CreateTruncating(typeof(T) == typeof(float) ? 1e-18 : 1e-100);
+
+    private static double Epsilon => typeof(T) == typeof(float) ? 6e-8 : 1.1e-16;
 
     /// <summary>Forgets the powers and gives the matrix to write the next F into.</summary>
     /// <param name="faint">Entries of F up to this size may be dropped; twice that in F², and so on.</param>
@@ -46,7 +54,7 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
             Power<T> power = Level(level);
             if (n >= SmallestSparse)
             {
-                power.ReserveSparseForms();
+                power.ReserveOtherForms();
             }
         }
     }
@@ -61,7 +69,7 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
                 Extend();
             }
 
-            (double norm, double ratio, double tailError) = _measures[level];
+            (double norm, double ratio, double tailError, _) = _measures[level];
             if (tailError <= accuracy)
             {
                 return new DoublingPlan(level, 1 / (1 - (ratio * ratio)));
@@ -150,19 +158,30 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
             // In a small plant, a power that follows a dense one is not worth looking at.
             bool mayBeSparse = n >= SmallestSparse
                 && (level == 0 || _powers[level - 1]!.IsSparse || (n > 160 && _faint > 0));
-            _powers[level]!.Prepare(mayBeSparse ? _faint * (1L << level) : null, _spare);
+            double faint = _faint * (1L << level);
+            if (!(MayHaveLowRank(level) && _powers[level]!.Compress(faint, Epsilon * (1L << level), _spare)))
+            {
+                _powers[level]!.Prepare(mayBeSparse ? faint : null, _spare);
+            }
+
             _prepared++;
         }
 
         return _powers[level]!;
     }
 
+    /// <summary>Σσ² counts the modes that have not begun to fade. F itself is kept whole, for residuals.</summary>
+    private bool MayHaveLowRank(int level) =>
+        n >= LowRankForm<T>.Smallest
+        && level > 0
+        && _measures[level].Modes * Math.Log(_faint > 0 ? SingleRange : 1 / Epsilon) < HighestRankTried * n;
+
     private void Extend()
     {
         MatrixView<T> power = Level(_known).Dense;
         if (_known > 0)
         {
-            Prepared(_known - 1).Square(power);
+            Prepared(_known - 1).Square(power, _spare);
         }
 
         _measures[_known] = FlushAndMeasure(power, _powers[Math.Max(_known - 1, 0)]!.Dense);
@@ -208,11 +227,13 @@ internal sealed class PowerLadder<T>(Compute compute, Workspace memory, int n, i
             && sine * Math.Sqrt(square) < 0.5 * (1 - ratio)
             && (1 - ratio) * (1L << (_measures.Length - _known)) > 1;
         double tailError = 0.3 * sine * oneNorm * oneNorm / (1 - (ratio * ratio));
-        return new Measure(oneNorm, ratio, isGeometric ? tailError : double.PositiveInfinity);
+        double modes = square / (oneNorm * oneNorm);
+        return new Measure(oneNorm, ratio, isGeometric ? tailError : double.PositiveInfinity, modes);
     }
 
     /// <param name="Norm">The power's 1-norm.</param>
     /// <param name="Ratio">The r that best fits this power to r times its root.</param>
     /// <param name="TailError">About the relative error in stopping at its root and summing a geometric tail.</param>
-    private readonly record struct Measure(double Norm, double Ratio, double TailError);
+    /// <param name="Modes">The sum of its squared singular values, relative to its norm's square.</param>
+    private readonly record struct Measure(double Norm, double Ratio, double TailError, double Modes);
 }

@@ -8,21 +8,17 @@ namespace H2Fast.Methods;
 /// <summary>Which Hessian a Newton system has.</summary>
 /// <param name="IsTrue">False for the Gauss–Newton matrix, which needs no Stein solve.</param>
 /// <param name="Accuracy">The relative accuracy of the true Hessian's solves.</param>
-/// <param name="Forcing">The share of the residual's square that conjugate gradients may leave.</param>
 /// <param name="Secants">Added to the Gauss–Newton matrix.</param>
-internal readonly record struct HessianModel(bool IsTrue, double Accuracy, double Forcing, SecantCorrection? Secants)
+internal readonly record struct HessianModel(bool IsTrue, double Accuracy, SecantCorrection? Secants)
 {
-    // Solving a system much more finely than its matrix is known would be wasted.
-    private const double RoughAccuracy = 3e-2, RoughForcing = 0.1;
-    private const double FineAccuracy = 1e-6, FineForcing = 1e-4;
+    // Finer products cost doubling levels, and measured no fewer iterations.
+    private const double RoughAccuracy = 3e-2;
 
-    public static HessianModel Rough => new(IsTrue: true, RoughAccuracy, RoughForcing, null);
+    public static HessianModel Rough => new(IsTrue: true, RoughAccuracy, null);
 
-    public static HessianModel Fine => new(IsTrue: true, FineAccuracy, FineForcing, null);
+    public static HessianModel Exact => new(IsTrue: true, Accuracy: 0, null);
 
-    public static HessianModel Exact => Fine with { Accuracy = 0 };
-
-    public static HessianModel GaussNewton(SecantCorrection? secants = null) => new(false, 0, RoughForcing, secants);
+    public static HessianModel GaussNewton(SecantCorrection? secants = null) => new(IsTrue: false, 0, secants);
 }
 
 /// <summary>How a solve of the Newton system ended.</summary>
@@ -53,11 +49,15 @@ internal sealed class NewtonSystem(
     // A system that needs more is so ill conditioned that a fresh gradient is the better buy.
     private const int MostSteps = 200;
 
+    // The share of the residual's square that may be left. Solving more finely than the matrix is known is wasted.
+    private const double Forcing = 0.1;
+
     // The search for curvature must reach a far smaller residual, and runs once.
     private const int MostSearchSteps = 2 * MostSteps;
 
-    // Curvature smaller than this share of P's is flat: singular weights make whole valleys of equal cost.
-    private const double Flat = 1e-6;
+    // Curvature smaller than this share of P's is flat. Following it would gain about its cube, which is below the
+    // tolerance, and the gradient that the tolerance leaves can cause as much.
+    private const double Flat = 1e-3;
 
     // One direction has under 2% of its typical share of the noise, whose variance is 1/3, about once in 60 draws.
     private const double SearchResidualSquared = 0.02 * 0.02 / 3;
@@ -82,7 +82,7 @@ internal sealed class NewtonSystem(
         step.Flat.Clear();
         Copy(right, _residual);
         Begin();
-        smallEnough = Math.Min(smallEnough, model.Forcing * _residualSquared);
+        smallEnough = Math.Min(smallEnough, Forcing * _residualSquared);
         double stepSquared = 0, overlap = 0;
         for (int steps = 0; steps < MostSteps && _residualSquared > smallEnough; steps++)
         {

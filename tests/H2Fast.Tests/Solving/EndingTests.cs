@@ -10,7 +10,7 @@ public sealed class EndingTests
     [Fact]
     public void A_saddle_that_cannot_be_left_is_called_one()
     {
-        Solution solution = Solve(RandomPlants.Make(1057, (Quirks)40, 7));
+        Solution solution = Solve(RandomPlants.Make(450, (Quirks)392, 7));
 
         Assert.Equal(
             (SolveStatus.Converged, Ending.Saddle, true), (solution.Status, solution.Ending, solution.IsSaddle));

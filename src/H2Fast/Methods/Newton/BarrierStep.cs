@@ -46,6 +46,9 @@ internal sealed class BarrierStep(
     /// <summary>How fast the barrier problem's objective falls along <see cref="Change"/>.</summary>
     public double Slope => Dot(_descent, Change);
 
+    /// <summary>The same along the whole Newton step, before the boundary shortened it.</summary>
+    public double WholeSlope => Dot(_descent, _newtonStep);
+
     public NewtonStep Take(in HessianModel model, in Matrix gradient, double radius, double smallEnough)
     {
         barrier.Descent(gradient, _descent);
@@ -54,7 +57,7 @@ internal sealed class BarrierStep(
         barrier.Shorten(_newtonStep, Change);
 
         // Each column goes as far as it can, unless that descends less than one step for all.
-        if (Shortest < 1 && Slope < Shortest * Dot(_descent, _newtonStep))
+        if (Shortest < 1 && Slope < Shortest * WholeSlope)
         {
             barrier.Equalise(Shortest);
             barrier.Shorten(_newtonStep, Change);

@@ -58,7 +58,15 @@ internal sealed class ModelStep(
     {
         barrier.Mark();
         double damping = Damping(0.5 * ((optimality.Decrement / optimality.Scale) - 1));
+        double mostRise = barrier.Gap + optimality.Decrement + optimality.Allowance;
         double fall = Minimise(damping);
+        if (-fall > mostRise)
+        {
+            // The barrier cannot ask for so much, so the secants have made the model curve downwards.
+            barrier.Retreat(0);
+            return 0;
+        }
+
         double share = Math.Abs(fall) / optimality.Scale;
         double firstLength = fall > 0 ? Damping(ExcessPerFall * (share - LargestTrustedFall)) : 1;
         double length = Search(fall, firstLength);

@@ -11,7 +11,10 @@ namespace H2Fast.Methods;
 internal sealed class Newton : IMethod
 {
     // A plant that a stage suits is solved well within these iterations.
-    private const int GaussNewtonIterations = 12, RoughIterations = 30;
+    private const int GaussNewtonIterations = 12, RoughIterations = 20;
+
+    // Steps that are cut short this often are crossing a valley.
+    private const int MostSetbacks = 2;
 
     // The first gap, as a share of the cost. A large one would draw every random start to the same centre.
     private const double ColdGap = 0.2, ScatteredGap = 1e-3;
@@ -19,8 +22,8 @@ internal sealed class Newton : IMethod
     // A gap above this share of the cost is left from a far larger cost, and its multipliers hold the gain back.
     private const double StaleGap = 0.5;
 
-    // Careful steps begin at the present gap plus this share of the decrement, and at most this share of the cost.
-    private const double CarefulGap = 0.1;
+    // Careful steps begin at the present gap plus this share of the decrement, and with this share of √J as radius.
+    private const double CarefulGap = 0.1, CarefulRadius = 0.1;
 
     // About how far the first X and Y are from what is known of them.
     private const double ColdChange = 0.02, WarmChange = 3e-3;
@@ -30,11 +33,13 @@ internal sealed class Newton : IMethod
     private readonly LogBarrier _barrier;
     private readonly RunLog _log;
     private readonly double _tolerance;
+    private readonly bool _hasLongSteps;
     private readonly Optimality _optimality;
     private readonly CurvatureCheck _curvature;
     private readonly Termination _termination;
     private readonly ModelStep _modelStep;
     private readonly TrustRegionStep _trustRegionStep;
+    private readonly ValleyStep _valleyStep;
     private readonly SaddleKick _kick;
     private readonly Dither _dither;
     private Stage _stage;
@@ -56,6 +61,7 @@ internal sealed class Newton : IMethod
         _barrier = barrier;
         _log = log;
         _tolerance = tolerance;
+        _hasLongSteps = set.Map.Plant.IsLarge;
         NewtonSystem system = new(compute, memory, objective, set.Preconditioner);
         _optimality = new(memory, objective, barrier, set.Preconditioner, _tolerance);
         _curvature = new(memory, set.Map.Plant, objective, system, seed);
@@ -63,6 +69,8 @@ internal sealed class Newton : IMethod
         BarrierStep step = new(memory, objective, barrier, system, _optimality);
         _modelStep = new(memory, objective, barrier, _optimality, step, best);
         _trustRegionStep = new(objective, barrier, _optimality, step, best, compute.Deadline);
+        KrylovModel krylov = new(compute, memory, objective, set.Preconditioner);
+        _valleyStep = new(memory, objective, barrier, _optimality, krylov, step, best);
         _kick = new(memory, objective, set, barrier, _optimality, best);
         _dither = new(set.Map.Plant, objective, _optimality);
     }
@@ -75,9 +83,7 @@ internal sealed class Newton : IMethod
         /// <summary>One trust-region step on the true Hessian for each evaluation.</summary>
         Hessian,
 
-        /// <summary>
-        /// The same in full precision, with one μ that falls only when its barrier problem is solved.
-        /// </summary>
+        /// <summary>Steps that are corrected before they are judged, with one μ for all columns.</summary>
         Careful,
     }
 
@@ -93,9 +99,14 @@ internal sealed class Newton : IMethod
             Assess();
             bool isStationary = ConfirmStationary();
             Record(length);
-            if (_termination.Judge(isStationary, IsCareful) is Ending ending)
+            if (_termination.Judge(isStationary, IsCareful, IsCareful ? _valleyStep.Noise : 0) is Ending ending)
             {
                 return ending;
+            }
+
+            if (IsCareful && (length == 0 || _termination.IsIdling))
+            {
+                BecomeExact();
             }
 
             length = _termination.IsOnSaddle ? LeaveSaddle() : Step();
@@ -127,7 +138,7 @@ internal sealed class Newton : IMethod
     private void Assess()
     {
         using Profiler.Scope timing = _compute.Time(Kernel.Barrier);
-        double gap = _trustRegionStep.Mu * _barrier.Count ?? _barrier.Gap;
+        double gap = IsCareful ? _valleyStep.Schedule.Gap : _barrier.Gap;
         _dither.Follow(Math.Max(gap, _log.Iterations > 0 ? _optimality.Decrement : 0));
         if (_stage == Stage.GaussNewton && _barrier.Gap > StaleGap * _objective.Scale && _objective.Scale > 0)
         {
@@ -151,12 +162,19 @@ internal sealed class Newton : IMethod
         }
 
         BecomeCareful();
+        BecomeExact();
         Assess();
         return _termination.IsStationary;
     }
 
     private void Record(double length)
     {
+        if (_hasLongSteps)
+        {
+            // A large loop's faintest entries are dropped, which only the residual makes up for. It costs little there.
+            _objective.SettleCost(tolerance: 1);
+        }
+
         double scale = _optimality.Scale;
         _log.Record(_objective.Cost, _barrier.Gap / scale, Math.Sqrt(_optimality.Decrement / scale), length);
     }
@@ -164,9 +182,12 @@ internal sealed class Newton : IMethod
     private double Step()
     {
         using Profiler.Scope timing = _compute.Time(Kernel.Barrier);
-        double length = _stage == Stage.GaussNewton
-            ? _modelStep.Take()
-            : _trustRegionStep.Take(IsCareful ? HessianModel.Fine : HessianModel.Rough);
+        double length = _stage switch
+        {
+            Stage.GaussNewton => _modelStep.Take(),
+            Stage.Hessian => _trustRegionStep.Take(),
+            _ => _valleyStep.Take(),
+        };
         if (!IsCareful && (length == 0 || IsStageOver()) && !_termination.IsInterrupted)
         {
             EnterNextStage();
@@ -177,7 +198,7 @@ internal sealed class Newton : IMethod
 
     private bool IsStageOver() => _stage == Stage.GaussNewton
         ? _modelStep.IsSlow || _log.Iterations >= GaussNewtonIterations
-        : _log.Iterations >= RoughIterations;
+        : _trustRegionStep.Setbacks >= MostSetbacks || _log.Iterations >= RoughIterations;
 
     private void EnterNextStage()
     {
@@ -194,17 +215,24 @@ internal sealed class Newton : IMethod
     private void BecomeCareful()
     {
         _stage = Stage.Careful;
-        double gap = Math.Min(_barrier.Gap + (CarefulGap * _optimality.Decrement), CarefulGap * _optimality.Scale);
-        _trustRegionStep.Mu = gap / _barrier.Count;
-        _objective.Reevaluate(_objective.Accuracy with { Tolerance = 0 });
+        double gap = _barrier.Gap + (CarefulGap * _optimality.Decrement);
+        _valleyStep.Begin(CarefulRadius * Math.Sqrt(_optimality.Scale), gap);
+    }
+
+    /// <summary>Evaluations stay rough until they have misled a step, or steps have stopped gaining.</summary>
+    private void BecomeExact()
+    {
+        if (!_objective.Accuracy.IsExact)
+        {
+            _objective.Reevaluate(_objective.Accuracy with { Tolerance = 0 });
+        }
     }
 
     private double LeaveSaddle()
     {
+        BecomeCareful();
         double length = _kick.Take(_curvature.Downward);
-        _stage = Stage.Careful;
-        _trustRegionStep.Begin(_kick.Radius);
-        _trustRegionStep.Mu = _kick.Mu;
+        _valleyStep.Begin(_kick.Radius, _kick.Mu * _barrier.Count);
         return length;
     }
 }

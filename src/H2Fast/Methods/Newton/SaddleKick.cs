@@ -26,7 +26,7 @@ internal sealed class SaddleKick(
     /// <summary>The trust region to go on with.</summary>
     public double Radius => Math.Sqrt(Margin * optimality.Scale);
 
-    /// <summary>Evaluates the new gain exactly, and returns the share of the kick that fitted.</summary>
+    /// <summary>Evaluates the new gain, and returns the share of the kick that fitted.</summary>
     /// <param name="downward">The direction, of unit length. It is overwritten.</param>
     public double Take(in Matrix downward)
     {
@@ -38,7 +38,7 @@ internal sealed class SaddleKick(
         double share = barrier.Limit(downward, Keep);
         Entrywise.Add(_gain, share, downward);
         barrier.Start(_gain, Mu, keepMultipliers: true);
-        objective.EvaluateStable(_gain, objective.Accuracy with { Tolerance = 0 });
+        objective.EvaluateStable(_gain, objective.Accuracy);
         return share;
     }
 }

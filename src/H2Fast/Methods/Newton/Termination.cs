@@ -18,7 +18,10 @@ internal sealed class Termination(
     private const double LeastProgress = 10;
 
     // How long a careful run may go without progress: in iterations, in failed searches, and in kicks off a saddle.
-    private const int MostIdleIterations = 20, MostFailures = 3, MostFruitlessKicks = 2;
+    private const int MostIdleIterations = 10, MostFailures = 3, MostFruitlessKicks = 1;
+
+    // One or two idle iterations are usual when μ falls.
+    private const int FewestIdleIterations = 3;
 
     // The cost has vanished when it is this far below the first, while mass lingers this many times longer.
     private const double VanishedShare = 1e-9, VanishedLingering = 1e4;
@@ -38,6 +41,11 @@ internal sealed class Termination(
 
     /// <summary>Whether the last <see cref="Judge"/> found a saddle that is worth leaving.</summary>
     public bool IsOnSaddle { get; private set; }
+
+    /// <summary>
+    /// Whether careful steps have stopped making progress, for which rough evaluations may be to blame.
+    /// </summary>
+    public bool IsIdling => _idleIterations >= FewestIdleIterations;
 
     public bool IsInterrupted => limits.IsInterrupted;
 
@@ -71,9 +79,11 @@ internal sealed class Termination(
     /// <summary>Decides, once an iteration, whether the run is over.</summary>
     /// <param name="isStationary">Whether <see cref="IsStationary"/> holds, on an evaluation fit to be trusted.</param>
     /// <param name="isCareful">Whether the method has nothing more careful left to try.</param>
-    public Ending? Judge(bool isStationary, bool isCareful)
+    /// <param name="noise">The rounding in the cost, where that hides what is left to gain.</param>
+    public Ending? Judge(bool isStationary, bool isCareful, double noise)
     {
-        Curvature? found = isStationary ? curvature.Check(isCareful ? HessianModel.Exact : HessianModel.Rough) : null;
+        HessianModel model = objective.Accuracy.IsExact ? HessianModel.Exact : HessianModel.Rough;
+        Curvature? found = isStationary ? curvature.Check(model) : null;
         IsOnSaddle = found == Curvature.Downward;
         return found switch
         {
@@ -82,7 +92,7 @@ internal sealed class Termination(
             Curvature.Unsettled when IsInterrupted => limits.Reached,
             Curvature.Unsettled when IsStationary => Ending.Stationary,
             Curvature.Downward when KicksGainNothing() => Ending.Saddle,
-            _ when HasRested(isCareful) => Ending.ReducedAccuracy,
+            _ when HasRested(isCareful, noise) => Ending.ReducedAccuracy,
             _ when IsVanishing => Ending.VanishingCost,
             _ => limits.Reached,
         };
@@ -102,12 +112,13 @@ internal sealed class Termination(
         return _fruitlessKicks == MostFruitlessKicks;
     }
 
-    private bool HasRested(bool isCareful)
+    private bool HasRested(bool isCareful, double noise)
     {
-        bool isIdle = isCareful && !HasFallenBelow(_landmark);
+        bool isIdle = isCareful && !HasFallenBelow(_landmark - noise);
         _idleIterations = isIdle ? _idleIterations + 1 : 0;
         _landmark = isIdle ? _landmark : objective.Cost;
-        return _idleIterations > MostIdleIterations && HasReducedAccuracy;
+        bool isLostInNoise = noise > ReducedAccuracy * optimality.Scale;
+        return _idleIterations > MostIdleIterations && (isLostInNoise || HasReducedAccuracy);
     }
 
     private bool HasFallenBelow(double cost) => objective.Cost < cost - (LeastProgress * optimality.Allowance);

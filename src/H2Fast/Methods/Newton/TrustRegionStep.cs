@@ -4,12 +4,14 @@ using H2Fast.Objective;
 
 namespace H2Fast.Methods;
 
-/// <summary>One trust-region step on the true Hessian, with an Armijo search on the cost plus the barrier.</summary>
+/// <summary>
+/// One trust-region step on a rough true Hessian, with an Armijo search on the cost plus the barrier.
+/// </summary>
 internal sealed class TrustRegionStep(
     IObjective objective, LogBarrier barrier, Optimality optimality, BarrierStep step, BestGain best, Deadline deadline)
 {
-    // Forty halvings reach the last digits of any step.
-    private const int MostHalvings = 40;
+    // A rough model that is wrong at a thousandth of its step is not worth following.
+    private const int MostHalvings = 10;
 
     // The share of the slope that a step must gain, and the share of the cost that is rounding in that test.
     private const double Armijo = 1e-2, Rounding = 1e-14;
@@ -20,25 +22,16 @@ internal sealed class TrustRegionStep(
     // In units of the allowance's root: a narrower region could not change the cost enough to see.
     private const double NarrowestRadius = 1e-3;
 
-    // How far the region shrinks after a failed search, and at most after a shortened one.
-    private const double ShrinkAfterFailure = 1e-2, MostShrink = 0.1;
-
-    // After a failure, a step shorter than this share of the region counts as that long, so it cannot collapse.
-    private const double ShortestFailure = 1e-3;
+    // The most that the region shrinks after a shortened search.
+    private const double MostShrink = 0.1;
 
     // The region grows if the boundary let every column take this much of its step, and shrinks below the second.
     private const double FreeStep = 0.5, BlockedStep = 0.1;
 
-    // A barrier problem is solved when its decrement is below, and its gap within, these multiples of its own gap.
-    private const double SolvedDecrement = 0.3, SolvedGap = 3;
+    // The residual that a step may leave, as a share of the error that it works on.
+    private const double ResidualShare = 0.03;
 
-    // μ then falls superlinearly, as the gap to this power, but by a factor between these.
-    private const double ShrinkPower = 0.3, FastestShrink = 0.02, SlowestShrink = 0.2;
-
-    // The residual that a step may leave, as a share of the error that it works on, with each μ and with one μ.
-    private const double RoughResidual = 0.03, FineResidual = 1e-2;
-
-    // An error below this share of the allowance, or of μ, is not worked on.
+    // An error below this share of the allowance is not worked on.
     private const double NegligibleError = 1e-2;
 
     private double _radius;
@@ -46,26 +39,23 @@ internal sealed class TrustRegionStep(
     // Earlier falls pay for a rise. Without that, steps along a stiff plant's curved valleys are tiny.
     private double _credit;
 
-    /// <summary>
-    /// One μ for all columns, which falls only when its barrier problem is solved; null to let each column follow its
-    /// own gap.
-    /// </summary>
-    public double? Mu { get; set; }
+    /// <summary>How many steps the trust region or the search has cut short.</summary>
+    public int Setbacks { get; private set; }
 
     public void Begin(double radius)
     {
         _radius = radius;
         _credit = 0;
-        Mu = null;
+        Setbacks = 0;
     }
 
     /// <summary>Returns the share of the step that was taken; 0 if none would do.</summary>
-    public double Take(in HessianModel model)
+    public double Take()
     {
-        double smallEnough = Mu is double mu ? AimTogether(mu) : AimEachColumn();
+        double smallEnough = Aim();
         double scale = optimality.Scale;
         barrier.Mark();
-        NewtonStep newton = step.Take(model, objective.Gradient, _radius, smallEnough);
+        NewtonStep newton = step.Take(HessianModel.Rough, objective.Gradient, _radius, smallEnough);
         double slope = step.Slope;
         double expectedChange = Math.Sqrt(Math.Min(Math.Abs(slope) / scale, 1));
         double length = 1;
@@ -76,6 +66,7 @@ internal sealed class TrustRegionStep(
             if (merit <= _credit + (Rounding * scale) - (Armijo * length * slope))
             {
                 best.Accept(change);
+                Setbacks += length < 1 || newton.IsAtEdge ? 1 : 0;
                 _credit = Math.Clamp(CreditKept * (_credit - merit), 0, MostCredit * scale);
                 _radius = Math.Clamp(
                     NextRadius(newton, length),
@@ -87,7 +78,6 @@ internal sealed class TrustRegionStep(
             barrier.Retreat(0.5);
         }
 
-        _radius = ShrinkAfterFailure * double.MinNumber(_radius, newton.Length + (ShortestFailure * _radius));
         barrier.Retreat(0);
         return 0;
     }
@@ -100,27 +90,13 @@ internal sealed class TrustRegionStep(
         : _radius / 2;
 
     /// <summary>Sets each μ, and returns how small the Newton system's residual must become.</summary>
-    private double AimEachColumn()
+    private double Aim()
     {
         double fall = Math.Min(optimality.Decrement, BarrierStep.LargestFall * optimality.Scale);
         double target = BarrierStep.GapShare * fall;
         double leastGap = Math.Max(BarrierStep.FinestGap * optimality.Allowance, BarrierStep.LeastMuShare * target);
         barrier.Aim(leastGap / barrier.Count, followGaps: true);
         double error = Math.Max(target, BarrierStep.LeastMuShare * barrier.Gap);
-        return RoughResidual * Math.Max(error, NegligibleError * optimality.Allowance);
-    }
-
-    /// <inheritdoc cref="AimEachColumn"/>
-    private double AimTogether(double mu)
-    {
-        double count = barrier.Count;
-        if (optimality.Decrement < SolvedDecrement * mu * count && barrier.Gap < SolvedGap * mu * count)
-        {
-            mu *= Math.Clamp(Math.Pow(mu * count / optimality.Scale, ShrinkPower), FastestShrink, SlowestShrink);
-        }
-
-        Mu = mu = Math.Max(mu, BarrierStep.FinestGap * optimality.Allowance / count);
-        barrier.Aim(mu, followGaps: false);
-        return FineResidual * Math.Min(mu * count, Math.Max(optimality.Decrement, NegligibleError * mu));
+        return ResidualShare * Math.Max(error, NegligibleError * optimality.Allowance);
     }
 }
