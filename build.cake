@@ -68,6 +68,20 @@ Task("Bench")
         Run("dotnet", "run", "--configuration", "Release", "--project", Benchmarks, "--", "all");
     });
 
+Task("Mkl")
+    .Description("Runs the back-end tests and benchmark on the oneMKL inside libtorch (128 MB). CI does not run it.")
+    .IsDependentOn("Build")
+    .Does(() =>
+    {
+        string packages = MakeAbsolute(Directory("artifacts/mkl")).FullPath;
+        Run("dotnet", "restore", "build/mkl/Mkl.csproj", "--packages", packages);
+        string library = GetFiles($"{packages}/**/libtorch_cpu.so").Single().FullPath;
+        string[] run = ["run", "--configuration", "Release", "--no-build", "--project"];
+        Run("env", [$"H2FAST_TEST_MKL={library}", "dotnet", .. run, "tests/H2Fast.Tests", "--",
+            "-class", "H2Fast.Tests.LinearAlgebra.*", "-class", "H2Fast.Tests.Equations.*", "-class", "*.PaperTests"]);
+        Run("dotnet", [.. run, Benchmarks, "--", "backends", "--libraries", library]);
+    });
+
 Task("Bench-Smoke")
     .Description("Runs every benchmark at toy size, to show that it still works.")
     .IsDependentOn("Build")

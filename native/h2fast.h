@@ -70,6 +70,7 @@ enum {
 };
 
 enum { H2FAST_NEWTON = 0, H2FAST_SIPM = 1, H2FAST_FIPM = 2, H2FAST_ADMM = 3 };
+enum { H2FAST_HESSIAN_AUTO = 0, H2FAST_HESSIAN_DENSE = 1, H2FAST_HESSIAN_MATRIX_FREE = 2 };
 enum { H2FAST_DISCRETE = 0, H2FAST_CONTINUOUS = 1 };
 enum { H2FAST_COMPARTMENTAL = 0, H2FAST_POSITIVE = 1, H2FAST_NONE = 2 };
 enum { H2FAST_ROW_MAJOR = 0, H2FAST_COLUMN_MAJOR = 1 };
@@ -104,6 +105,16 @@ typedef struct h2fast_options {
     h2fast_progress progress;
     void *context;            /* handed to `progress` */
     int32_t reserve_memory;   /* 1 takes at once all that any drift could need, -1 does not; by default up to 64 MB */
+
+    /* The parameters of sipm and fipm, by default the paper's. */
+    int32_t hessian;          /* sipm: H2FAST_HESSIAN_DENSE or H2FAST_HESSIAN_MATRIX_FREE; by default the faster */
+    double epsilon1;          /* the gradient norm that ends a round: 1e-4 */
+    double epsilon2;          /* the change in K over a round that ends the solve: 1e-3 */
+    double epsilon_r;         /* how far each constraint is relaxed: 1e-9 */
+    double delta;             /* sipm: the floor under the Hessian's eigenvalues: 1 */
+    double mu;                /* the growth of the barrier parameter each round: 4 */
+    double t0;                /* the first barrier parameter: 1 */
+    int32_t rounds;           /* the rounds run before epsilon2 may end the solve: 10 */
     int32_t unused;
 } h2fast_options;
 
@@ -117,7 +128,7 @@ typedef struct h2fast_summary {
     double presolve_seconds;
     double cost_error;       /* how far `cost` may be from the gain's true cost */
     h2fast_ending ending;
-    int32_t unused;
+    int32_t hessian;         /* the form that sipm used; 0 for the other methods */
 } h2fast_summary;
 
 typedef struct h2fast_analysis {

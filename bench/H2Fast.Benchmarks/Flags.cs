@@ -12,13 +12,16 @@ internal static class Flags
 
     public static Option<bool> FastestKernel { get; } = new("--fastest-kernel") { Description = "Make OpenBLAS use its AVX-512 kernel, as kernels, stein and peers always do." };
 
-    public static Option<string[]> Cases { get; } = Many<string>("--cases", "Plant files, names in bench/cases, or thermal-N, leslie-N and grid-n.");
+    public static Option<string[]> Cases { get; } =
+        Many<string>("--cases", "Plant files, names in bench/cases, or a family and size: grid-400.");
 
     public static Option<int[]> Sizes { get; } = Many<int>("--sizes", "Sizes in place of the table's own.");
 
     public static Option<double?> TimeLimit { get; } = AtLeast(0.001, "--time-limit", "The seconds after which one solve is given up.");
 
     public static Option<string[]> Skip { get; } = Many<string>("--skip", "Peers to leave out.").AcceptOnlyFromAmong([.. Peer.All.Select(peer => peer.Key), "scipy"]);
+
+    public static Option<string[]> Libraries { get; } = Many<string>("--libraries", "Further LAPACK libraries.");
 
     public static Option<bool> Tune { get; } = new("--tune") { Description = "Search again for each peer's best settings, and save them in bench/peers/settings.json." };
 
@@ -49,6 +52,7 @@ internal static class Flags
             Sizes = sizes.All(size => size is >= 1 and <= 10_000) ? sizes : throw new BenchmarkException("--sizes must be between 1 and 10000."),
             TimeLimit = parsed.GetValue(TimeLimit),
             Skip = parsed.GetValue(Skip) ?? [],
+            Libraries = parsed.GetValue(Libraries) ?? [],
             Tune = parsed.GetValue(Tune),
             Threads = parsed.GetValue(Threads) ?? 0,
             Plot = parsed.GetValue(Plot),

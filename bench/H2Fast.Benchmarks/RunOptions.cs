@@ -24,6 +24,9 @@ internal sealed record RunOptions
     /// <summary>The limit on one solve by a peer or a slow method, in seconds; null for the table's own.</summary>
     public double? TimeLimit { get; init; }
 
+    /// <summary>The paths of further libraries for <c>backends</c>.</summary>
+    public string[] Libraries { get; init; } = [];
+
     /// <summary>The peers to leave out.</summary>
     public string[] Skip { get; init; } = [];
 

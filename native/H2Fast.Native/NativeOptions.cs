@@ -21,6 +21,14 @@ internal readonly unsafe struct NativeOptions : IGrowingStruct
     public readonly delegate* unmanaged<NativeIteration*, void*, int> Progress;
     public readonly void* Context;
     public readonly int ReserveMemory;
+    public readonly HessianForm Hessian;
+    public readonly double Epsilon1;
+    public readonly double Epsilon2;
+    public readonly double EpsilonR;
+    public readonly double Delta;
+    public readonly double Mu;
+    public readonly double T0;
+    public readonly int Rounds;
     public readonly int Unused;
 
     // The released struct ends in three pointers.
@@ -41,6 +49,7 @@ internal readonly unsafe struct NativeOptions : IGrowingStruct
             Threads = Threads,
             MaxIterations = MaxIterations == 0 ? null : MaxIterations,
             Seed = Seed,
+            Paper = ToPaperOptions(new()),
             ReserveMemory = ReserveMemory == 0 ? null : ReserveMemory > 0,
             VectorWidth = VectorWidth,
             TimeLimit = TimeLimit == 0 || TimeLimit >= TimeSpan.MaxValue.TotalSeconds ? null : TimeSpan.FromSeconds(TimeLimit),
@@ -55,6 +64,20 @@ internal readonly unsafe struct NativeOptions : IGrowingStruct
         };
         return Tolerance == 0 ? options : options with { Tolerance = Tolerance };
     }
+
+    private static double Or(double given, double usual) => given == 0 ? usual : given;
+
+    private PaperOptions ToPaperOptions(PaperOptions usual) => new()
+    {
+        GradientTolerance = Or(Epsilon1, usual.GradientTolerance),
+        StepTolerance = Or(Epsilon2, usual.StepTolerance),
+        Relaxation = Or(EpsilonR, usual.Relaxation),
+        EigenvalueFloor = Or(Delta, usual.EigenvalueFloor),
+        BarrierGrowth = Or(Mu, usual.BarrierGrowth),
+        InitialBarrier = Or(T0, usual.InitialBarrier),
+        MinimumRounds = Rounds == 0 ? usual.MinimumRounds : Rounds,
+        Hessian = Hessian,
+    };
 
     private static void Require(bool holds, string message)
     {

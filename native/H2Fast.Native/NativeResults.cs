@@ -28,7 +28,7 @@ internal readonly struct NativeSummary(SolveSummary summary) : IGrowingStruct
     public readonly double PresolveSeconds = summary.PresolveSeconds;
     public readonly double CostError = summary.CostError;
     public readonly Ending Ending = summary.Ending;
-    public readonly int Unused;
+    public readonly HessianForm Hessian = summary.Hessian ?? HessianForm.Auto;
 
     public static int ReleasedSize => 40;
 }

@@ -22,6 +22,7 @@ from numpy.typing import ArrayLike, NDArray
 Matrix = NDArray[np.float64]
 
 _METHODS = ("newton", "sipm", "fipm", "admm")
+_HESSIANS = ("auto", "dense", "matrix-free")
 _TIMES = ("discrete", "continuous")
 _CONSTRAINT_SETS = ("compartmental", "positive", "none")
 _STATUSES = ("converged", "infeasible", "time-limit", "iteration-limit", "stalled", "cancelled", "no-start")
@@ -53,7 +54,7 @@ class Result:
     """How a solve ended. K is None when the status is "infeasible" or "no-start", and otherwise feasible and stable.
 
     `ending` is the test that ended it, of which "optimal" is the full one; `Solver.notes` explains any other.
-    `cost_error` is how far `cost` may be from the gain's true cost.
+    `cost_error` is how far `cost` may be from the gain's true cost. `hessian` is the form that sipm used.
     """
 
     status: str
@@ -64,6 +65,7 @@ class Result:
     warm_started: bool
     ending: str = "optimal"
     cost_error: float = 0.0
+    hessian: str | None = None
 
 
 class Iteration(NamedTuple):
@@ -105,13 +107,15 @@ class _Options(ctypes.Structure):
                 *_fields(c_int32, "method", "time", "layout", "threads", "max_iterations", "seed", "vector_bits"),
                 *_fields(c_double, "tolerance", "time_limit", "sample_time"),
                 ("backend", c_char_p), ("progress", _Progress), ("context", c_void_p),
-                *_fields(c_int32, "reserve_memory", "unused")]
+                *_fields(c_int32, "reserve_memory", "hessian"),
+                *_fields(c_double, "epsilon1", "epsilon2", "epsilon_r", "delta", "mu", "t0"),
+                *_fields(c_int32, "rounds", "unused")]
 
 
 class _Summary(ctypes.Structure):
     _fields_ = [("size", c_uint32), *_fields(c_int32, "status", "iterations", "warm_started"),
                 *_fields(c_double, "cost", "seconds", "presolve_seconds", "cost_error"),
-                *_fields(c_int32, "ending", "unused")]
+                *_fields(c_int32, "ending", "hessian")]
 
 
 class _Analysis(ctypes.Structure):
@@ -205,7 +209,10 @@ class Solver:
                  method: str = "newton", tolerance: float | None = None, time_limit: float | None = None,
                  max_iterations: int | None = None, threads: int = 0, seed: int = 0, backend: str = "auto",
                  progress: Callable[[Iteration], bool | None] | None = None, reserve_memory: bool | None = None,
-                 Ts: float | None = None, **plant: Any) -> None:
+                 Ts: float | None = None, hessian: str = "auto", epsilon1: float | None = None,
+                 epsilon2: float | None = None, epsilon_r: float | None = None, delta: float | None = None,
+                 mu: float | None = None, t0: float | None = None, rounds: int | None = None,
+                 **plant: Any) -> None:
         a, b = _matrix("A", A), _matrix("B", B)
         self.n, self.m = b.shape
         if a.shape != (self.n, self.n):
@@ -217,6 +224,10 @@ class Solver:
             max_iterations=_int32("max_iterations", int(_optional("max_iterations", max_iterations))),
             tolerance=_optional("tolerance", tolerance), time_limit=_optional("time_limit", time_limit),
             sample_time=_optional("sample_time", sample_time),
+            hessian=_choice("hessian", hessian, _HESSIANS), epsilon1=_optional("epsilon1", epsilon1),
+            epsilon2=_optional("epsilon2", epsilon2), epsilon_r=_optional("epsilon_r", epsilon_r),
+            delta=_optional("delta", delta), mu=_optional("mu", mu), t0=_optional("t0", t0),
+            rounds=_int32("rounds", int(_optional("rounds", rounds))),
             reserve_memory=0 if reserve_memory is None else 1 if reserve_memory else -1)
         if progress is not None:
             self._options.progress = _Progress(functools.partial(_report, progress, self._interruptions))
@@ -277,7 +288,8 @@ class Solver:
         status = _STATUSES[summary.status]
         has_gain = status not in ("infeasible", "no-start")
         return Result(status, gain if has_gain else None, summary.cost, summary.iterations,
-                      summary.seconds, bool(summary.warm_started), _ENDINGS[summary.ending], summary.cost_error)
+                      summary.seconds, bool(summary.warm_started), _ENDINGS[summary.ending], summary.cost_error,
+                      _HESSIANS[summary.hessian] if summary.hessian else None)
 
     def reset(self) -> None:
         """Makes the next solve cold."""

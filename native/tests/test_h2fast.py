@@ -217,6 +217,17 @@ class ConstraintSets(unittest.TestCase):
         self.assertEqual((result.status, result.K), ("no-start", None))
 
 
+class PaperParameters(unittest.TestCase):
+    def test_each_reaches_the_method_as_its_flag_does(self):
+        options = {"epsilon1": 1e-3, "epsilon2": 1, "epsilon_r": 1e-8, "delta": 3, "mu": 10, "t0": 2, "rounds": 7}
+        flags = [str(word) for key, value in options.items() for word in ("--" + key.replace("_", "-"), value)]
+        for hessian in ("dense", "matrix-free"):
+            expected = managed("examples/thermal.json", "--method", "sipm", "--hessian", hessian, *flags)
+            result = h2fast.Solver(**load("examples/thermal.json"), method="sipm", hessian=hessian, **options).solve()
+            self.assertEqual((result.hessian, result.iterations), (hessian, expected["iterations"]))
+            assert_allclose(result.cost, expected["cost"], rtol=1e-10)
+
+
 class Refusals(unittest.TestCase):
     def test_bad_input_names_its_cause(self):
         for changes, kind, cause in (

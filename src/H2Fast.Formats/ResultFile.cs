@@ -62,6 +62,15 @@ public sealed record ResultFile(Plant Plant, Solution Solution)
         _ => throw new ArgumentOutOfRangeException(nameof(status)),
     };
 
+    /// <summary>The form of sipm's Hessian as files and the command line spell it.</summary>
+    public static string HessianName(HessianForm form) => form switch
+    {
+        HessianForm.Auto => "auto",
+        HessianForm.Dense => "dense",
+        HessianForm.MatrixFree => "matrix-free",
+        _ => throw new ArgumentOutOfRangeException(nameof(form)),
+    };
+
     /// <summary>The constraint set as files and the command line spell it, such as <c>positive</c>.</summary>
     public static string ConstraintsName(ConstraintSet constraints) => constraints switch
     {

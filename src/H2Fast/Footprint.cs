@@ -11,7 +11,7 @@ namespace H2Fast;
 /// The native memory of a solve and its analysis, in bytes: the one place where it is sized. How much is really used
 /// depends on how slowly the loop drains and on how many compartments the inputs touch, so there is a least and a most.
 /// </summary>
-internal readonly struct Footprint(int states, int inputs, Method method, int threads)
+internal readonly struct Footprint(int states, int inputs, Method method, HessianForm? hessian, int threads)
 {
     /// <summary>Up to this much, a kept solver reserves its memory unless it is told not to.</summary>
     public const double ReservedByDefault = 64e6;
@@ -69,6 +69,7 @@ internal readonly struct Footprint(int states, int inputs, Method method, int th
         + ((1 + (Workers / 2.0)) * Faces.MostBytes(states, inputs))
         + Ladders
         + Hessian
+        + (hessian == HessianForm.MatrixFree ? 2 * MatrixFreeDirection.Capacity(inputs) * Gain : 0)
         + Scratch
         + (Workers * WorkerScratch)
         + (2 * RunLog.Capacity * Unsafe.SizeOf<Iteration>())
@@ -113,7 +114,7 @@ internal readonly struct Footprint(int states, int inputs, Method method, int th
         {
             double size = (double)states * inputs;
             double flooredSolve = FlooredSolve.BytesNeeded((int)Math.Min(size, int.MaxValue));
-            return method == Method.Sipm ? (sizeof(double) * size * size) + flooredSolve + (8 * Square) : 0;
+            return hessian == HessianForm.Dense ? (sizeof(double) * size * size) + flooredSolve + (8 * Square) : 0;
         }
     }
 
@@ -135,15 +136,16 @@ internal readonly struct Footprint(int states, int inputs, Method method, int th
     }
 
     public static Footprint Of(int states, int inputs, SolverOptions options) =>
-        new(states, inputs, options.Method, Compute.CountThreads(options.Threads));
+        new(states, inputs, options.Method, options.HessianFor(states, inputs), Compute.CountThreads(options.Threads));
 
     /// <summary>Refuses a size at which no solve could fit. One that turns out to need more is refused then.</summary>
-    public static void Check(int states, int inputs, Method method = Method.Newton)
+    public static void Check(int states, int inputs, SolverOptions? options = null)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(states);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(inputs);
         const int Limit = MemoryBudget.LargestDimension;
-        double least = new Footprint(Math.Min(states, 1 << 28), Math.Min(inputs, 1 << 28), method, threads: 1).Least;
+        options ??= new();
+        double least = Of(Math.Min(states, 1 << 28), Math.Min(inputs, 1 << 28), options).Least;
         if (Math.Max(states, inputs) > Limit)
         {
             string size = states >= inputs ? $"{states} states" : $"{inputs} inputs";
@@ -157,10 +159,10 @@ internal readonly struct Footprint(int states, int inputs, Method method, int th
             return;
         }
 
-        if (method == Method.Sipm)
+        if (options.HessianFor(states, inputs) == HessianForm.Dense)
         {
             int size = states * inputs;
-            MemoryBudget.Check(least, $"The {size}×{size} Hessian of sipm", "Use newton, which never forms it.");
+            MemoryBudget.Check(least, $"The {size}×{size} Hessian of sipm", "Use newton, or the matrix-free Hessian.");
         }
         else
         {

@@ -33,7 +33,7 @@ public sealed class Solver : IDisposable
         _options = options;
         options.Validate();
         SolverOptions.Require(options.Starts == 1, "A Solver follows one start. For several, call H2.Solve.");
-        Footprint.Check(stateCount, inputCount, options.Method);
+        Footprint.Check(stateCount, inputCount, options);
         Footprint footprint = Footprint.Of(stateCount, inputCount, options);
         bool reserves = isKept && (options.ReserveMemory ?? footprint.Most <= Footprint.ReservedByDefault);
         if (reserves)

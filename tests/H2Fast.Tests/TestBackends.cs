@@ -3,7 +3,11 @@ namespace H2Fast.Tests;
 /// <summary>The back ends that every kernel is tested on.</summary>
 public static class TestBackends
 {
-    private static readonly string[] All = ["managed", "openblas", "lapack"];
+    // The build's Mkl target sets this to a library that holds MKL.
+    private static readonly string? MklPath = Environment.GetEnvironmentVariable("H2FAST_TEST_MKL");
+    private static readonly string[] Usual = ["managed", "openblas", "lapack"];
+
+    public static IReadOnlyList<string> All { get; } = MklPath is null ? Usual : ["mkl"];
 
     public static TheoryData<string> Names => new(All);
 
@@ -21,6 +25,7 @@ public static class TestBackends
                 "managed" => Backend.Managed,
                 "openblas" => Backend.OpenBlas(),
                 "lapack" => Backend.Load(ReferenceLapackPath()),
+                "mkl" => Backend.Load(MklPath!),
                 _ => throw new ArgumentOutOfRangeException(nameof(name)),
             };
         }

@@ -14,6 +14,7 @@ internal static class BackendsTable
             ("managed", Backend.Managed),
             ("auto", Backend.Auto),
             .. Backend.Probe().Where(attempt => attempt.Failure is null).DistinctBy(attempt => attempt.Family).Select(attempt => (attempt.Family, Backend.Load(attempt.Path))),
+            .. options.Libraries.Select(path => (Path.GetFileName(path), Backend.Load(path))),
         ];
         if (backends.Length == 2)
         {

@@ -7,7 +7,11 @@ namespace H2Fast.Benchmarks.Tables;
 /// <summary>The two tables of Yang, Yang, Wang, Zhang, Xu and Shi (arXiv 2406.09753), with all four methods.</summary>
 internal static class PaperTable
 {
-    private const double DefaultTimeLimit = 10;
+    private const double DefaultTimeLimit = 60;
+
+    // Where the paper's own tables stop, ours go on to these N. Each takes at least this many times the last.
+    private const double Growth = 8;
+    private static readonly int[] Beyond = [20, 50, 100];
 
     private static readonly Method[] Methods = [Method.Newton, Method.Sipm, Method.Fipm, Method.Admm];
 
@@ -39,11 +43,16 @@ internal static class PaperTable
 
     public static void Print(RunOptions options)
     {
-        PrintFamily(options, "thermal", PlantFamilies.Thermal, PrintedThermal);
-        PrintFamily(options, "Leslie", PlantFamilies.Leslie, PrintedLeslie);
+        List<MethodTime> thermal = PrintFamily(options, "thermal", PlantFamilies.Thermal, PrintedThermal);
+        List<MethodTime> leslie = PrintFamily(options, "Leslie", PlantFamilies.Leslie, PrintedLeslie);
+        if (options is { IsSmoke: false, Sizes: [] })
+        {
+            MethodsPlot.Write(Path.Combine(Folders.Docs, "methods.svg"), thermal, leslie);
+        }
     }
 
-    private static void PrintFamily(RunOptions options, string title, Func<int, BenchCase> family, Dictionary<int, double[]> printed)
+    private static List<MethodTime> PrintFamily(
+        RunOptions options, string title, Func<int, BenchCase> family, Dictionary<int, double[]> printed)
     {
         double limit = options.TimeLimit ?? (options.IsSmoke ? 0.3 : DefaultTimeLimit);
         Heading($"The paper's {title} plant, N times over", $"Cold solves on one thread, limited to {Time(limit)}. `newton` finds its own start; the others take the paper's, negated. "
@@ -51,10 +60,12 @@ internal static class PaperTable
         string[] names = [.. Methods.Select(method => $"`{method.ToString().ToLowerInvariant()}`")];
         Header(["N", .. names, "Paper's SIPM", "Paper's FIPM", "Paper's ADMM"]);
         List<object[]> answers = [];
-        foreach (int copies in options.SizesOr([.. printed.Keys], [1]))
+        List<MethodTime> converged = [];
+        HashSet<Method> outOfTime = [];
+        foreach (int copies in options.SizesOr([.. printed.Keys, .. Beyond], [1]))
         {
             BenchCase plant = family(copies);
-            (string Time, string Answer)[] cells = [.. Methods.Select(method => Measure(options, plant, method, limit))];
+            (string Time, string Answer)[] cells = [.. Methods.Select(method => Cell(plant, copies, method))];
             Row([copies, .. cells.Select(cell => cell.Time), .. printed.GetValueOrDefault(copies, [double.NaN, double.NaN, double.NaN]).Select(Time)]);
             answers.Add([copies, .. cells.Select(cell => cell.Answer)]);
         }
@@ -62,20 +73,39 @@ internal static class PaperTable
         Note("The cost that each reached, with its iterations and constraint violation:");
         Header(["N", .. names]);
         answers.ForEach(Row);
+        return converged;
+
+        // A method that would run out of time is not tried on a larger plant.
+        (string Time, string Answer) Cell(BenchCase plant, int copies, Method method)
+        {
+            if (outOfTime.Contains(method))
+            {
+                return ("not run", "–");
+            }
+
+            (SolveStatus status, double seconds, string answer) = Measure(options, plant, method, limit);
+            converged.AddRange(status == SolveStatus.Converged ? [new(method, copies, seconds)] : []);
+            bool isTooSlow = status == SolveStatus.TimeLimit || (copies >= Beyond[0] && Growth * seconds > limit);
+            outOfTime.UnionWith(isTooSlow ? [method] : []);
+            return (Describe(status, seconds, limit), answer);
+        }
     }
 
-    private static (string Time, string Answer) Measure(RunOptions options, BenchCase plant, Method method, double limit)
+    private static (SolveStatus Status, double Seconds, string Answer) Measure(
+        RunOptions options, BenchCase plant, Method method, double limit)
     {
         using ColdSolve solve = new(plant.Plant, new() { Method = method, Threads = 1, TimeLimit = TimeSpan.FromSeconds(limit) }, method == Method.Newton ? null : plant.Start);
         SolveSummary first = solve.Run();
         string answer = $"{first.Cost:F5} ({first.Iterations:N0}; {Small(plant.Violation(solve.Gain))})";
         double seconds = first.Seconds > Math.Min(1, limit / 2) ? first.Seconds : Race.Medians(options with { Seconds = options.Seconds / 4 }, Contender.Of(() => solve.Run()))[0];
-        return (first.Status switch
-        {
-            SolveStatus.Converged => Time(seconds),
-            SolveStatus.TimeLimit => $"over {Time(limit)}",
-            SolveStatus.IterationLimit => $"{Time(seconds)}, at the iteration cap",
-            _ => $"{Time(seconds)}, {first.Status.ToString().ToLowerInvariant()}",
-        }, answer);
+        return (first.Status, seconds, answer);
     }
+
+    private static string Describe(SolveStatus status, double seconds, double limit) => status switch
+    {
+        SolveStatus.Converged => Time(seconds),
+        SolveStatus.TimeLimit => $"over {Time(limit)}",
+        SolveStatus.IterationLimit => $"{Time(seconds)}, at the iteration cap",
+        _ => $"{Time(seconds)}, {status.ToString().ToLowerInvariant()}",
+    };
 }

@@ -33,7 +33,9 @@ internal static class ScalingPlot
         SvgExporter.Export(model, file, 640, 400, isDocument: true);
     }
 
-    private static PowerAxis Axis(AxisPosition position, string title, double radix, double minimum, double maximum, Func<double, string> label) => new()
+    public static LogarithmicAxis Axis(
+        AxisPosition position, string title, double radix, double minimum, double maximum, Func<double, string> label)
+        => new PowerAxis
     {
         Position = position,
         Title = title,

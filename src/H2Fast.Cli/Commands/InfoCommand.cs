@@ -9,22 +9,30 @@ internal sealed class InfoCommand : Command
 {
     private readonly Option<bool> _json = new("--json") { Description = "Print one JSON object instead of the summary." };
 
+    private readonly ValueOption _backend =
+        new("--backend", "auto|managed|mkl|openblas|PATH", "Show which routines this back end serves [default: auto].");
+
     public InfoCommand(Terminal terminal)
         : base("info", "Show the vector width, the back ends found, and each library tried.")
     {
         Add(_json);
-        SetAction(parsed => Run(parsed.GetValue(_json), terminal));
+        Add(_backend);
+        SetAction(parsed => Run(parsed.GetValue(_json), SolverArguments.ReadBackend(_backend, parsed), terminal));
     }
 
     private static string Version => typeof(H2).Assembly.GetName().Version!.ToString(3);
 
-    private static void Run(bool wantsJson, Terminal terminal)
+    private static void Run(bool wantsJson, Backend backend, Terminal terminal)
     {
         IReadOnlyList<LibraryAttempt> attempts = Backend.Probe();
         string[] found = ["managed", .. attempts.Where(attempt => attempt.Failure is null).Select(attempt => attempt.Family).Distinct()];
         if (wantsJson)
         {
-            terminal.WriteJsonObject(json => WriteMembers(json, found, attempts));
+            terminal.WriteJsonObject(json =>
+            {
+                WriteMembers(json, found, attempts);
+                RoutineTable.WriteMembers(json, backend, VectorWidth.Auto, withCalls: false);
+            });
             return;
         }
 
@@ -41,6 +49,7 @@ internal sealed class InfoCommand : Command
             ["Library", "Path tried", "Outcome"],
             attempts.Select(attempt => new[] { attempt.Family, attempt.Path, attempt.Failure ?? "usable" }),
             alignsNumbers: false);
+        RoutineTable.Write(terminal, backend, VectorWidth.Auto, withCalls: false);
     }
 
     private static void WriteMembers(Utf8JsonWriter json, string[] found, IReadOnlyList<LibraryAttempt> attempts)

@@ -44,6 +44,7 @@ internal sealed class ProfileCommand : SolvingCommand
                 json.WriteString("ending", ResultFile.EndingName(ending));
                 WriteTiming(json, answer, timing);
                 WriteKernels(json, split);
+                RoutineTable.WriteMembers(json, job.Options.Backend, job.Options.VectorWidth, withCalls: true);
             });
         }
         else if (!job.Terminal.IsQuiet)
@@ -65,6 +66,11 @@ internal sealed class ProfileCommand : SolvingCommand
     private static void WriteTiming(Utf8JsonWriter json, Answer answer, Timing? timing)
     {
         json.WriteString("method", Wording.Name(answer.Method));
+        if (answer.Solution.Summary.Hessian is HessianForm form)
+        {
+            json.WriteString("hessian", ResultFile.HessianName(form));
+        }
+
         json.WriteFinite("cost", answer.Solution.Cost);
         json.WriteFinite("costError", answer.HasGain ? answer.Solution.CostError : null);
         json.WriteNumber("iterations", answer.Solution.Summary.Iterations);
@@ -131,5 +137,6 @@ internal sealed class ProfileCommand : SolvingCommand
         TextTable.Write(terminal, ["Kernel", "Calls", "Time", "Share", "GFLOP/s"], rows, alignsNumbers: true);
         string unit = job.Options.Starts > 1 ? "one start" : "a solve";
         terminal.Line($"The named kernels account for {100 * split.AccountedShare:F1}% of the {Wording.Duration(split.Seconds / split.Solves)} that {unit} takes with their clocks on.");
+        RoutineTable.Write(terminal, job.Options.Backend, job.Options.VectorWidth, withCalls: true);
     }
 }

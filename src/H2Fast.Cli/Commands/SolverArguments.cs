@@ -22,6 +22,9 @@ internal sealed class SolverArguments
     private readonly ValueOption _t0 = new("--t0", "X", "sipm, fipm: the first barrier parameter [default: 1].");
     private readonly ValueOption _rounds = new("--rounds", "N", "sipm, fipm: the fewest rounds [default: 10].");
 
+    private readonly ValueOption _hessian =
+        new("--hessian", "auto|dense|matrix-free", "sipm: form the Hessian, or use only its products [default: auto].");
+
     public SolverArguments(Command command)
     {
         ValueOption[] options = [_method, _starts, _seed, _tolerance, _timeLimit, _maxIterations, _threads, _backend, _vectorWidth, .. PaperParameters];
@@ -31,7 +34,19 @@ internal sealed class SolverArguments
         }
     }
 
-    private ValueOption[] PaperParameters => [_epsilon1, _epsilon2, _epsilonR, _delta, _mu, _t0, _rounds];
+    private ValueOption[] PaperParameters => [_epsilon1, _epsilon2, _epsilonR, _delta, _mu, _t0, _rounds, _hessian];
+
+    public static Backend ReadBackend(ValueOption option, ParseResult parsed) =>
+        option.Text(parsed)?.ToLowerInvariant() switch
+        {
+            null or "auto" => Backend.Auto,
+            "managed" => Backend.Managed,
+            "mkl" => Backend.Mkl(),
+            "openblas" => Backend.OpenBlas(),
+            string name when name.AsSpan().ContainsAny('.', '/', '\\') || File.Exists(option.Text(parsed)) =>
+                Backend.Load(option.Text(parsed)!),
+            _ => throw option.Refusal(parsed, "auto, managed, mkl, openblas or the path of a LAPACK library"),
+        };
 
     public SolverOptions Read(ParseResult parsed)
     {
@@ -47,7 +62,7 @@ internal sealed class SolverArguments
             Threads = _threads.Integer(parsed) ?? defaults.Threads,
             VectorWidth = ReadVectorWidth(parsed),
             Paper = ReadPaper(parsed, defaults.Paper),
-            Backend = ReadBackend(parsed),
+            Backend = ReadBackend(_backend, parsed),
         };
     }
 
@@ -58,7 +73,7 @@ internal sealed class SolverArguments
         ValueOption[] unread = method switch
         {
             Method.Sipm => [_tolerance],
-            Method.Fipm => [_tolerance, _delta],
+            Method.Fipm => [_tolerance, _delta, _hessian],
             _ => PaperParameters,
         };
 
@@ -101,14 +116,12 @@ internal sealed class SolverArguments
         _ => throw _vectorWidth.Refusal(parsed, "auto, 128, 256 or 512"),
     };
 
-    private Backend ReadBackend(ParseResult parsed) => _backend.Text(parsed)?.ToLowerInvariant() switch
+    private HessianForm ReadHessian(ParseResult parsed) => _hessian.Text(parsed)?.ToLowerInvariant() switch
     {
-        null or "auto" => Backend.Auto,
-        "managed" => Backend.Managed,
-        "mkl" => Backend.Mkl(),
-        "openblas" => Backend.OpenBlas(),
-        string name when name.AsSpan().ContainsAny('.', '/', '\\') || File.Exists(_backend.Text(parsed)) => Backend.Load(_backend.Text(parsed)!),
-        _ => throw _backend.Refusal(parsed, "auto, managed, mkl, openblas or the path of a LAPACK library"),
+        null or "auto" => HessianForm.Auto,
+        "dense" => HessianForm.Dense,
+        "matrix-free" => HessianForm.MatrixFree,
+        _ => throw _hessian.Refusal(parsed, "auto, dense or matrix-free"),
     };
 
     private PaperOptions ReadPaper(ParseResult parsed, PaperOptions defaults) => new()
@@ -120,5 +133,6 @@ internal sealed class SolverArguments
         BarrierGrowth = _mu.Number(parsed) ?? defaults.BarrierGrowth,
         InitialBarrier = _t0.Number(parsed) ?? defaults.InitialBarrier,
         MinimumRounds = _rounds.Integer(parsed) ?? defaults.MinimumRounds,
+        Hessian = ReadHessian(parsed),
     };
 }

@@ -41,6 +41,11 @@ internal static class Findings
             facts.Add(new("Gap", $"{(gap < SameCost ? "under a millionth" : Wording.Percent(gap))} of the cost; no gain can save more"));
         }
 
+        if (answer.Solution.Summary.Hessian is HessianForm form)
+        {
+            facts.Add(new("Hessian", ResultFile.HessianName(form)));
+        }
+
         if (answer.Solution.CostsByStart.Count > 1)
         {
             facts.Add(new("Starts", Spread(answer.Solution.CostsByStart)));

@@ -16,6 +16,7 @@ internal static class ResultFields
             { "status", ResultFile.StatusName(solution.Status) },
             { "ending", ResultFile.EndingName(solution.Ending) },
             { "method", MethodName(result.Method) },
+            { "hessian", solution.Summary.Hessian is HessianForm form ? ResultFile.HessianName(form) : null },
             { "time", result.Plant.Time == TimeDomain.Continuous ? "continuous" : "discrete" },
             { "constraints", ResultFile.ConstraintsName(result.Plant.Constraints) },
             { "sampleTime", Finite(result.SampleTime) },

@@ -20,9 +20,9 @@ internal readonly unsafe struct BlockAssembly<TLanes>(
     private readonly int _size = group.Inputs.Rows;
     private readonly int* _inputs = group.Inputs.Pointer;
 
-    /// <summary>Writes yS.</summary>
+    /// <summary>Writes yS + shift·I.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void SetCost(TLanes y, in Matrix s)
+    public void SetCost(TLanes y, in Matrix s, double shift)
     {
         for (int column = 0; column < _size; column++)
         {
@@ -32,6 +32,8 @@ internal readonly unsafe struct BlockAssembly<TLanes>(
             {
                 entries[row] = y * TLanes.Broadcast(source[_inputs[row]]);
             }
+
+            entries[column] += TLanes.Broadcast(shift);
         }
     }
 

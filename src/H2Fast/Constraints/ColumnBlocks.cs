@@ -23,7 +23,8 @@ internal abstract class ColumnBlocks : IPreconditioner
     /// <summary>Takes <see cref="MostBytes"/> now.</summary>
     public abstract void Reserve();
 
-    public abstract void Factor(in Matrix occupancy, in Matrix inputCurvature, in Matrix slackWeights);
+    public abstract void Factor(
+        in Matrix occupancy, in Matrix inputCurvature, in Matrix slackWeights, double shift = 0);
 
     public abstract void Solve(in Matrix right, in Matrix result);
 
@@ -39,7 +40,7 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
 {
     private readonly long[] _starts = new long[faces.Groups.Length];
     private Matrix _factors, _occupancy;
-    private double _factorFlops, _solveFlops;
+    private double _factorFlops, _solveFlops, _shift;
     private int _facesVersion;
 
     private enum BlockTask
@@ -52,7 +53,8 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
 
     public override void Reserve() => MakeRoom(MostBytes(faces.Centre.Rows, faces.Centre.Columns));
 
-    public override void Factor(in Matrix occupancy, in Matrix inputCurvature, in Matrix slackWeights)
+    public override void Factor(
+        in Matrix occupancy, in Matrix inputCurvature, in Matrix slackWeights, double shift = 0)
     {
         if (_facesVersion != faces.Version)
         {
@@ -64,6 +66,7 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
         slackWeights.RequireShape(faces.Centre.Rows, faces.Map.Count);
         using Profiler.Scope timing = compute.Time(Kernel.BlockFactor, _factorFlops);
         _occupancy = occupancy;
+        _shift = shift;
         Run(BlockTask.Factor, inputCurvature, slackWeights, 4 * _factorFlops);
     }
 
@@ -170,11 +173,11 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
         nint step = slackWeights.Stride / TLanes.Count;
         TLanes occupancy = TLanes.Max(((TLanes*)_occupancy.Pointer)[index], default);
         BlockAssembly<TLanes> assembly = new(block, group, faces.Map, weights, step, work);
-        assembly.SetCost(occupancy + occupancy, s);
+        assembly.SetCost(occupancy + occupancy, s, _shift);
         assembly.AddBarrier();
         if (!block.Factor(work))
         {
-            assembly.SetCost(occupancy + occupancy, s);
+            assembly.SetCost(occupancy + occupancy, s, _shift);
             block.Factor(work);
             new BlockUpdates<TLanes>(block, group, work).Run(faces.Map.Coefficients, weights, step);
         }

@@ -9,7 +9,8 @@ internal interface IPreconditioner
     /// <param name="occupancy">Y's diagonal, n×1.</param>
     /// <param name="inputCurvature">S.</param>
     /// <param name="slackWeights">The barrier's curvature along each slack.</param>
-    void Factor(in Matrix occupancy, in Matrix inputCurvature, in Matrix slackWeights);
+    /// <param name="shift">Added to the diagonal.</param>
+    void Factor(in Matrix occupancy, in Matrix inputCurvature, in Matrix slackWeights, double shift = 0);
 
     /// <summary>result = P⁻¹·right, a direction along the faces.</summary>
     void Solve(in Matrix right, in Matrix result);

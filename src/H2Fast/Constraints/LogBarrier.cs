@@ -127,6 +127,19 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
         _map.Gather(compute, forces, result, keep: -1);
     }
 
+    /// <summary>result += B̄ᵀdiag(λ/s)B̄·direction.</summary>
+    public void AddCurvature(in Matrix direction, in Matrix result)
+    {
+        compute.Multiply(_changes, direction, _map.Coefficients);
+        Span<Lanes> changes = Vectors(_changes), weights = Vectors(_weights);
+        for (int index = 0; index < changes.Length; index++)
+        {
+            changes[index] *= weights[index];
+        }
+
+        _map.Gather(compute, _changes, result, keep: 1);
+    }
+
     /// <summary>
     /// Finds each column's step along a direction: 1, or the share <paramref name="keep"/> of the way to its boundary.
     /// Returns the shortest.

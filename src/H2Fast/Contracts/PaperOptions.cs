@@ -8,6 +8,9 @@ public sealed record PaperOptions
     // The tolerances are absolute, so on their own they could pass any gain of a plant whose cost is small.
     internal const double RelativeAccuracy = 1e-4;
 
+    // Up to this many entries in K, the dense Hessian measured faster than products.
+    internal const int LargestDense = 16;
+
     /// <summary>ε₁: a round ends when the barrier objective's gradient is shorter than this.</summary>
     public double GradientTolerance { get; init; } = 1e-4;
 
@@ -29,8 +32,14 @@ public sealed record PaperOptions
     /// <summary>The rounds run before <see cref="StepTolerance"/> may end the solve.</summary>
     public int MinimumRounds { get; init; } = 10;
 
+    /// <summary>How <c>sipm</c> finds its step.</summary>
+    public HessianForm Hessian { get; init; }
+
     internal void Validate()
     {
+        SolverOptions.Require(
+            Hessian is >= HessianForm.Auto and <= HessianForm.MatrixFree,
+            "The Hessian must be auto, dense or matrix-free.");
         SolverOptions.Require(IsPositive(GradientTolerance), "The gradient tolerance (epsilon 1) must be positive.");
         SolverOptions.Require(IsPositive(StepTolerance), "The step tolerance (epsilon 2) must be positive.");
         SolverOptions.Require(IsPositive(Relaxation), "The relaxation (epsilon r) must be positive.");

@@ -48,6 +48,9 @@ public readonly record struct SolveSummary(
     /// </summary>
     public double CostError { get; init; }
 
+    /// <summary>The form in which <c>sipm</c> used the Hessian; null for the other methods.</summary>
+    public HessianForm? Hessian { get; init; }
+
     /// <summary>Whether the solve gave a gain, which is then feasible and stable.</summary>
     public bool HasGain => Status is not (SolveStatus.Infeasible or SolveStatus.NoStart);
 

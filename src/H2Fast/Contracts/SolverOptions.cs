@@ -83,6 +83,13 @@ public sealed record SolverOptions
         _ => 50_000,
     };
 
+    /// <summary>The form that sipm takes at this size; null for the other methods.</summary>
+    internal HessianForm? HessianFor(int states, int inputs) =>
+        Method != Method.Sipm ? null
+        : Paper.Hessian != HessianForm.Auto ? Paper.Hessian
+        : (long)states * inputs > PaperOptions.LargestDense ? HessianForm.MatrixFree
+        : HessianForm.Dense;
+
     internal void Validate()
     {
         Require(

@@ -89,7 +89,9 @@ internal sealed class Compute : IDisposable
 
     /// <summary>The library that serves an operation of this size, loaded on first use; null for managed.</summary>
     public Lapack? NativeFor(Operation operation, int size) =>
-        size >= Backend.SmallestNative(operation, Width) ? Backend.Library : null;
+        size >= Backend.SmallestNative(operation, Width) && Backend.Library?.Serves(operation) == true
+            ? Backend.Library
+            : null;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Profiler.Scope Time(Kernel kernel, double flops = 0) => new(Profiler, kernel, flops);
@@ -252,6 +254,7 @@ internal sealed class Compute : IDisposable
         b.RequireShape(transposeB ? c.Columns : depth, transposeB ? depth : c.Columns);
         double flops = ((product & Product.Lower) != 0 ? 1.0 : 2.0) * c.Rows * c.Columns * depth;
         Profiler.Scope timing = Time(typeof(T) == typeof(double) ? Kernel.Gemm : Kernel.SingleGemm, flops);
+        Operation operation = typeof(T) == typeof(double) ? Operation.Gemm : Operation.SingleGemm;
         int parts = PartsFor(flops * Unsafe.SizeOf<T>() / sizeof(double));
         if (parts > 1)
         {
@@ -263,8 +266,7 @@ internal sealed class Compute : IDisposable
             MultiplyInHalves(c, a, b, product, alpha, beta);
         }
         else if (c.Rows >= _smallestNativeProduct
-            && Math.Min(c.Columns, depth) >= _smallestNativeProduct
-            && Backend.Library is Lapack library)
+            && NativeFor(operation, Math.Min(c.Columns, depth)) is Lapack library)
         {
             library.Multiply(c, a, b, product, T.CreateTruncating(alpha), T.CreateTruncating(beta));
         }

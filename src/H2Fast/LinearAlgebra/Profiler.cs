@@ -30,6 +30,7 @@ internal enum Kernel
     BlockFactor,
     BlockSolve,
     ConjugateGradient,
+    Subspace,
     Barrier,
     LineSearch,
 }

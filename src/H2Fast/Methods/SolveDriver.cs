@@ -9,7 +9,7 @@ namespace H2Fast.Methods;
 /// <summary>The course of one solve, whatever the method: presolve, choose a start, iterate, finish.</summary>
 internal sealed class SolveDriver
 {
-    // Above this size, one step of sipm takes as long as one of newton on a large plant.
+    // Above this size, one dense step of sipm takes as long as one of newton on a large plant.
     private const int LongHessian = 1000;
 
     private readonly Compute _compute;
@@ -25,6 +25,7 @@ internal sealed class SolveDriver
     private readonly Finish _finish;
     private readonly IMethod _method;
     private readonly Starter _starter;
+    private readonly HessianForm? _hessian;
     private readonly bool _hasLongSteps;
     private bool _hasRequest, _hasAnswer;
 
@@ -45,9 +46,10 @@ internal sealed class SolveDriver
         _starter = new(
             compute, memory, objective, set, () => new(compute, memory, objective, set, barrier, _best, options.Seed));
         _finish = new(compute, memory, objective, set, _best, _starter.Gain);
+        _hessian = options.HessianFor(_plant.States, _plant.Inputs);
         _method = CreateMethod(memory, barrier);
         _hasLongSteps =
-            _plant.IsLarge || (options.Method == Method.Sipm && _plant.States * _plant.Inputs > LongHessian);
+            _plant.IsLarge || (_hessian == HessianForm.Dense && _plant.States * _plant.Inputs > LongHessian);
     }
 
     /// <summary>The last answer.</summary>
@@ -140,10 +142,14 @@ internal sealed class SolveDriver
 
         FaceProjection projection = new(_compute, memory, _set.Faces);
         double floor = _options.Paper.EigenvalueFloor;
-        IDirection direction = _options.Method == Method.Sipm
-            ? new SipmDirection(_compute, memory, _objective, _set.Map, barrier, projection, floor)
-            : new FipmDirection(_plant.NewGain(memory));
         IPreconditioner blocks = _set.Preconditioner;
+        IDirection direction = _hessian switch
+        {
+            HessianForm.Dense => new SipmDirection(_compute, memory, _objective, _set.Map, barrier, projection, floor),
+            HessianForm.MatrixFree =>
+                new MatrixFreeDirection(_compute, memory, _objective, blocks, barrier, projection, floor),
+            _ => new FipmDirection(_plant.NewGain(memory)),
+        };
         return new PaperMethod(
             _compute, memory, _objective, blocks, barrier, projection, direction, _best, _log, _limits, _options);
     }
@@ -266,5 +272,6 @@ internal sealed class SolveDriver
         {
             Ending = ending,
             CostError = costError,
+            Hessian = _hessian,
         };
 }

@@ -13,6 +13,20 @@ public sealed class BackendTests : IDisposable
     private const string NarrowVersion = "void ilaver_(int *major, int *minor, int *patch) { *major = 3; *minor = 1; *patch = 4; }\n";
     private const string EmptyCholesky = "void dpotrf_(void) {}\n";
 
+    private const string Accelerate = """
+        int BLASSetThreading(int mode) { threads = mode; return 0; }
+        int BLASGetThreading(void) { return threads; }
+        """;
+
+    // Its own count does nothing, and its symbols are spelt as in SciPy's wheels.
+    private const string OpenMpBuild = """
+        int scipy_openblas_get_parallel(void) { return 2; }
+        void scipy_openblas_set_num_threads(int count) {}
+        int scipy_openblas_get_num_threads(void) { return 4; }
+        void omp_set_num_threads(int count) { threads = count; }
+        int omp_get_max_threads(void) { return threads; }
+        """;
+
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("h2fast-backend-");
 
     [Fact]
@@ -36,7 +50,9 @@ public sealed class BackendTests : IDisposable
     public void A_chosen_library_serves_every_operation_that_is_not_tiny(string backend)
     {
         using KernelRig rig = new(backend);
-        Assert.All(Enum.GetValues<Operation>(), operation => Assert.Equal(backend != "managed", rig.Compute.NativeFor(operation, 16) is not null));
+        Assert.All(Enum.GetValues<Operation>(), operation => Assert.Equal(
+            backend != "managed" && !(backend == "mkl" && operation is Operation.Schur or Operation.Tridiagonalise),
+            rig.Compute.NativeFor(operation, 16) is not null));
     }
 
     [Fact]
@@ -67,7 +83,11 @@ public sealed class BackendTests : IDisposable
     }
 
     [Theory]
-    [InlineData(EmptyRoutines + NarrowVersion, "lacks dpotrf")]
+    [InlineData(NarrowVersion, "none of the routines")]
+    [InlineData(EmptyRoutines, "the width of its integers")]
+    [InlineData("void dpotrf_(char *s, long *n, double *a, long *stride, long *info) { *info = 0; }", "64-bit")]
+    [InlineData(EmptyRoutines + "double ddot_(long *n, double *x) { return *n > 0 ? *x : 0; }", "64-bit")]
+    [InlineData("void scipy_dgemm_64_(void) {}", "64-bit")]
     [InlineData(EmptyRoutines + EmptyCholesky + "void ilaver_(long long *major, long long *minor, long long *patch) { *major = 3; *minor = *patch = 0; }", "64-bit integers")]
     [InlineData("void dgemm_64_(void) {}", "64-bit integers")]
     [InlineData(EmptyRoutines + EmptyCholesky + NarrowVersion + "int MKL_Set_Interface_Layer(int layer) { return 1; }", "64-bit integers")]
@@ -81,6 +101,8 @@ public sealed class BackendTests : IDisposable
     [Theory]
     [InlineData("int MKL_Set_Interface_Layer(int layer) { return layer; } int MKL_Set_Num_Threads_Local(int count) { int old = threads; threads = count; return old; }")]
     [InlineData("void openblas_set_num_threads(int count) { threads = count; } int openblas_get_num_threads(void) { return threads; }")]
+    [InlineData(Accelerate)]
+    [InlineData(OpenMpBuild)]
     public void A_library_runs_on_one_thread_and_gets_its_setting_back(string threadControl)
     {
         const string ReportThreads = "void dpotrf_(char *side, int *n, double *a, int *stride, int *info) { *a = threads; *info = 0; }";
@@ -90,6 +112,21 @@ public sealed class BackendTests : IDisposable
         compute.Cholesky(a);
         Assert.Equal(1, a[0, 0]);
         Assert.Equal(7, Marshal.ReadInt32(NativeLibrary.GetExport(NativeLibrary.Load(path), "threads")));
+    }
+
+    [Fact]
+    public void A_library_serves_what_it_has_under_SciPys_names_too_and_MKL_is_asked_to_be_sequential()
+    {
+        string path = Compile("""
+            int layer = -1;
+            int MKL_Set_Threading_Layer(int wanted) { return layer = wanted; }
+            void scipy_dpotrf_(char *side, int *n, double *a, int *stride, int *info) { *info = 0; }
+            """);
+        using Compute compute = new(Backend.Load(path));
+        IEnumerable<Operation> all = Enum.GetValues<Operation>();
+
+        Assert.Equal([Operation.Cholesky], all.Where(operation => compute.NativeFor(operation, 100) is not null));
+        Assert.Equal(1, Marshal.ReadInt32(NativeLibrary.GetExport(NativeLibrary.Load(path), "layer")));
     }
 
     [Theory]

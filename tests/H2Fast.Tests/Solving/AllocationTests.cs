@@ -21,6 +21,16 @@ public sealed class AllocationTests
     [InlineData(Method.Admm)]
     public void Nor_do_the_baselines(Method method) => Assert.Equal(0, BytesAllocated(Copies(Thermal, 2), new() { Method = method }, cycles: 10));
 
+    [Theory]
+    [InlineData(HessianForm.Dense)]
+    [InlineData(HessianForm.MatrixFree)]
+    public void Nor_does_either_Hessian(HessianForm form)
+    {
+        SolverOptions options = new() { Method = Method.Sipm, Paper = new() { Hessian = form } };
+
+        Assert.Equal(0, BytesAllocated(Copies(Thermal, 3), options, cycles: 10));
+    }
+
     [Fact]
     public void Nor_do_bounds_or_continuous_time() =>
         Assert.Equal(0, BytesAllocated(ContinuousThermal with { Upper = Model.Of(new double[2, 4]) + 0.4 }, new(), cycles: 100));

@@ -1,3 +1,4 @@
+using H2Fast.LinearAlgebra;
 using H2Fast.Tests.Support;
 using static H2Fast.Tests.Support.Plants;
 
@@ -6,7 +7,7 @@ namespace H2Fast.Tests.Solving;
 public sealed class PaperTests
 {
     public static TheoryData<Method, string> MethodsAndBackends =>
-        new(Enum.GetValues<Method>().SelectMany(method => new[] { (method, "managed"), (method, "openblas"), (method, "lapack") }));
+        new(Enum.GetValues<Method>().SelectMany(method => TestBackends.All.Select(backend => (method, backend))));
 
     [Theory]
     [MemberData(nameof(MethodsAndBackends))]
@@ -36,6 +37,37 @@ public sealed class PaperTests
 
         Assert.Equal(SolveStatus.Converged, baseline.Status);
         Assert.Equal(1, baseline.Cost / Solve(valves).Cost, 1e-4);
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(5)]
+    [InlineData(10)]
+    public void Both_forms_of_the_Hessian_take_the_same_course(int count)
+    {
+        AssertSameCourse(Copies(Thermal, count), Copies(ThermalStart, count));
+        AssertSameCourse(Copies(Leslie, count), Copies(LeslieStart, count));
+    }
+
+    [Fact]
+    public void And_so_on_random_plants_with_valves() => Assert.All(Enumerable.Range(1, 30), seed =>
+        AssertSameCourse(RandomPlants.Make(seed, Quirks.None), start: null));
+
+    [Theory]
+    [MemberData(nameof(TestBackends.Names), MemberType = typeof(TestBackends))]
+    public void A_chosen_library_does_the_floored_step(string name)
+    {
+        Backend backend = TestBackends.Get(name);
+        Lapack? library = backend.Library;
+        Operation routine =
+            library?.Serves(Operation.Tridiagonalise) == false ? Operation.SymmetricEigen : Operation.Tridiagonalise;
+        long? before = library?.Calls(routine);
+        PaperOptions dense = new() { Hessian = HessianForm.Dense };
+        SolverOptions options = new() { Method = Method.Sipm, Paper = dense, Backend = backend };
+
+        Assert.Equal(3 * ThermalCost, Solve(Copies(Thermal, 3), options, Copies(ThermalStart, 3)).Cost, 1e-3);
+        Assert.Equal(library is not null, library?.Calls(routine) > before);
     }
 
     [Fact]
@@ -89,7 +121,22 @@ public sealed class PaperTests
     [Fact]
     public void Sizes_that_cannot_fit_are_refused_before_anything_is_allocated()
     {
-        Assert.Contains("newton", Assert.Throws<InsufficientMemoryException>(() => new Solver(2000, 1000, new() { Method = Method.Sipm })).Message, StringComparison.Ordinal);
+        SolverOptions dense = new() { Method = Method.Sipm, Paper = new() { Hessian = HessianForm.Dense } };
+        string refusal = Assert.Throws<InsufficientMemoryException>(() => new Solver(2000, 1000, dense)).Message;
+
+        Assert.Contains("matrix-free", refusal, StringComparison.Ordinal);
         Assert.Contains("GB", Assert.Throws<InsufficientMemoryException>(() => new Solver(10_001, 1)).Message, StringComparison.Ordinal);
+    }
+
+    private static void AssertSameCourse(Model model, double[,]? start)
+    {
+        Solution By(HessianForm form) =>
+            Solve(model, new() { Method = Method.Sipm, Paper = new() { Hessian = form } }, start);
+        Solution dense = By(HessianForm.Dense), free = By(HessianForm.MatrixFree);
+
+        Assert.Equal((HessianForm.Dense, HessianForm.MatrixFree), (dense.Summary.Hessian, free.Summary.Hessian));
+        Assert.Equal(dense.Ending, free.Ending);
+        Assert.InRange(free.Summary.Iterations - dense.Summary.Iterations, -2, 2);
+        Assert.True(!dense.Summary.HasGain || Math.Abs(free.Cost - dense.Cost) <= 1e-6);
     }
 }

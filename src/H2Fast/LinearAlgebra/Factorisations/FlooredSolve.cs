@@ -140,6 +140,13 @@ internal sealed class FlooredSolve
 
     private bool ApplyFunction(Matrix matrix, Filter filter, Span<double> vector)
     {
+        if (_compute.NativeFor(Operation.Tridiagonalise, _size) is null && _compute.Backend != Backend.Auto
+            && _compute.NativeFor(Operation.SymmetricEigen, _size) is not null)
+        {
+            // A library that was asked for is used, even if it offers only the whole decomposition.
+            return ApplyThroughEigenvectors(matrix, filter, vector);
+        }
+
         using Profiler.Scope timing = _compute.Time(Kernel.SymmetricEigen, 4.0 / 3 * _size * _size * _size);
         using Workspace.Scope scope = _compute.Scratch.Enter();
         Tridiagonal reduced = new(_compute.Scratch, _size);
@@ -149,6 +156,27 @@ internal sealed class FlooredSolve
         bool converged = ApplyFunction(ref iteration, filter, vector);
         Householder.Apply(matrix, reduced.ReflectorScales, vector, transpose: false);
         return converged;
+    }
+
+    private bool ApplyThroughEigenvectors(Matrix matrix, Filter filter, Span<double> vector)
+    {
+        using Workspace.Scope scope = _compute.Scratch.Enter();
+        Span<double> values = _compute.Scratch.Vector<double>(_size), weights = _compute.Scratch.Vector<double>(_size);
+        if (!_compute.SymmetricEigen(matrix, values))
+        {
+            return false;
+        }
+
+        _compute.Vectors.TransposedProduct(weights, matrix, vector);
+        for (int index = 0; index < _size; index++)
+        {
+            SmallestEigenvalue = Math.Min(SmallestEigenvalue, filter.OfHessian(values[index]));
+            weights[index] *= filter.Weight(values[index]);
+        }
+
+        vector.Clear();
+        _compute.Vectors.AddProduct(vector, 1, matrix, weights);
+        return true;
     }
 
     // Each level of the recursion keeps one log of rotations, to undo on the way back.

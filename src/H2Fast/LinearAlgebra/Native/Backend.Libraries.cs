@@ -23,7 +23,7 @@ public sealed partial class Backend
     /// <exception cref="DllNotFoundException">The message gives each path tried and why it failed.</exception>
     public static Backend OpenBlas() => new(LapackLoader.Require(LibraryCandidates.OpenBlas()));
 
-    /// <summary>Any LAPACK library with 32-bit integers.</summary>
+    /// <summary>Any BLAS or LAPACK library with 32-bit integers. The routines that it lacks stay managed.</summary>
     /// <exception cref="DllNotFoundException">The message says why the file cannot be used.</exception>
     public static Backend Load(string path)
     {

@@ -4,6 +4,7 @@ namespace H2Fast.LinearAlgebra;
 internal enum Operation
 {
     Gemm,
+    SingleGemm,
     Cholesky,
     Schur,
     SymmetricEigen,
@@ -20,7 +21,7 @@ internal static class Crossovers
     /// <summary>
     /// A library that was asked for does all but the work that is smaller than the cost of calling it.
     /// </summary>
-    public static int Forced(Operation operation) => operation == Operation.Gemm ? 16 : 3;
+    public static int Forced(Operation operation) => operation is Operation.Gemm or Operation.SingleGemm ? 16 : 3;
 
     /// <summary>
     /// Where OpenBLAS, with its widest kernels, was measured to overtake the managed kernel of each width. Products and
@@ -28,7 +29,7 @@ internal static class Crossovers
     /// </summary>
     public static int Automatic(Operation operation, VectorWidth width) => (operation, width) switch
     {
-        (Operation.Gemm or Operation.Cholesky, VectorWidth.Bits128) => 32,
+        (Operation.Gemm or Operation.SingleGemm or Operation.Cholesky, VectorWidth.Bits128) => 32,
         (Operation.SymmetricEigen or Operation.Tridiagonalise, VectorWidth.Bits128) => 64,
         (Operation.Schur, VectorWidth.Bits128) => 150,
         (Operation.SymmetricEigen, VectorWidth.Bits256) => 256,

@@ -9,7 +9,8 @@ namespace H2Fast.LinearAlgebra;
 /// </summary>
 internal sealed unsafe class Lapack(nint library, string description)
 {
-    public static readonly string[] Routines = ["dgemm", "sgemm", "dpotrf", "dgees", "dsyevd", "dsytrd", "ilaver"];
+    /// <summary>The routine for each <see cref="Operation"/>. One that the library lacks stays managed.</summary>
+    public static readonly string[] Routines = ["dgemm", "sgemm", "dpotrf", "dgees", "dsyevd", "dsytrd"];
 
     // The standard has no product that fills one triangle, so that goes in strips of columns.
     private const int LowerStrip = 96;
@@ -18,16 +19,17 @@ internal sealed unsafe class Lapack(nint library, string description)
     private const int WorkPerRow = 160, WorkBase = 8192;
 
     private readonly NativeThreads _threads = NativeThreads.Of(library);
-    private readonly nint _dgemm = LapackLoader.Routine(library, "dgemm");
-    private readonly nint _sgemm = LapackLoader.Routine(library, "sgemm");
-    private readonly nint _dpotrf = LapackLoader.Routine(library, "dpotrf");
-    private readonly nint _dgees = LapackLoader.Routine(library, "dgees");
-    private readonly nint _dsyevd = LapackLoader.Routine(library, "dsyevd");
-    private readonly nint _dsytrd = LapackLoader.Routine(library, "dsytrd");
+    private readonly nint[] _addresses = Array.ConvertAll(Routines, name => LapackLoader.Routine(library, name));
+    private readonly long[] _calls = new long[Routines.Length];
 
     public string Description => description;
 
     public bool IsTuned => _threads.IsKnown;
+
+    public bool Serves(Operation operation) => _addresses[(int)operation] != 0;
+
+    /// <summary>How often an operation has gone to this library.</summary>
+    public long Calls(Operation operation) => Volatile.Read(ref _calls[(int)operation]);
 
     public void Multiply<T>(
         in MatrixView<T> c, in MatrixView<T> a, in MatrixView<T> b, Product product, T alpha, T beta)
@@ -35,7 +37,7 @@ internal sealed unsafe class Lapack(nint library, string description)
     {
         var gemm = (delegate* unmanaged<
             byte*, byte*, int*, int*, int*, void*, void*, int*, void*, int*, void*, void*, int*, nuint, nuint, void>)(
-            typeof(T) == typeof(double) ? _dgemm : _sgemm);
+            Use(typeof(T) == typeof(double) ? Operation.Gemm : Operation.SingleGemm));
         bool transposeA = (product & Product.TransposeA) != 0;
         bool transposeB = (product & Product.TransposeB) != 0;
         bool lower = (product & Product.Lower) != 0;
@@ -60,7 +62,7 @@ internal sealed unsafe class Lapack(nint library, string description)
         byte lower = (byte)'L';
         int n = a.Rows, stride = a.Stride, info;
         using NativeThreads.Scope held = _threads.HoldToOne();
-        var dpotrf = (delegate* unmanaged<byte*, int*, double*, int*, int*, nuint, void>)_dpotrf;
+        var dpotrf = (delegate* unmanaged<byte*, int*, double*, int*, int*, nuint, void>)Use(Operation.Cholesky);
         dpotrf(&lower, &n, a.Pointer, &stride, &info, 1);
 
         // OpenBLAS lets a NaN pivot pass.
@@ -85,7 +87,7 @@ internal sealed unsafe class Lapack(nint library, string description)
         using NativeThreads.Scope held = _threads.HoldToOne();
         var dgees = (delegate* unmanaged<
             byte*, byte*, void*, int*, double*, int*, int*, double*, double*,
-            double*, int*, double*, int*, int*, int*, nuint, nuint, void>)_dgees;
+            double*, int*, double*, int*, int*, int*, nuint, nuint, void>)Use(Operation.Schur);
         dgees(
             &withVectors, &unsorted, null, &n, a.Pointer, &strideA, &selected, real, imaginary,
             u.Pointer, &strideU, work, &length, &unused, &info, 1, 1);
@@ -107,7 +109,7 @@ internal sealed unsafe class Lapack(nint library, string description)
         {
             var dsyevd = (delegate* unmanaged<
                 byte*, byte*, int*, double*, int*, double*,
-                double*, int*, int*, int*, int*, nuint, nuint, void>)_dsyevd;
+                double*, int*, int*, int*, int*, nuint, nuint, void>)Use(Operation.SymmetricEigen);
             dsyevd(
                 &withVectors, &lower, &n, a.Pointer, &stride, eigenvalues,
                 work, &length, indices, &indexCount, &info, 1, 1);
@@ -126,11 +128,18 @@ internal sealed unsafe class Lapack(nint library, string description)
         fixed (double* diagonal = result.Diagonal, beside = result.Beside, scales = result.ReflectorScales)
         {
             var dsytrd = (delegate* unmanaged<
-                byte*, int*, double*, int*, double*, double*, double*, double*, int*, int*, nuint, void>)_dsytrd;
+                byte*, int*, double*, int*, double*, double*, double*, double*, int*, int*, nuint, void>)
+                Use(Operation.Tridiagonalise);
             dsytrd(&lower, &n, a.Pointer, &stride, diagonal, beside, scales, work, &length, &info, 1);
         }
     }
 
     private static T* Take<T>(Workspace scratch, int length)
         where T : unmanaged => scratch.Uninitialised<T>(length, 1).Pointer;
+
+    private nint Use(Operation operation)
+    {
+        Interlocked.Increment(ref _calls[(int)operation]);
+        return _addresses[(int)operation];
+    }
 }

@@ -37,8 +37,12 @@ internal static unsafe class LapackLoader
     public static nint Routine(nint library, string name) =>
         Export(library, name + "_") is not 0 and nint address ? address : Export(library, name);
 
+    /// <summary>An exported symbol, or its twin in the OpenBLAS of SciPy's wheels; 0 if there is none.</summary>
     public static nint Export(nint library, string name) =>
-        NativeLibrary.TryGetExport(library, name, out nint address) ? address : 0;
+        NativeLibrary.TryGetExport(library, name, out nint address)
+        || NativeLibrary.TryGetExport(library, "scipy_" + name, out address)
+            ? address
+            : 0;
 
     // The reference BLAS is many times slower than the managed kernels. Apple's LAPACK is always tuned.
     private static Lapack? Tuned(Lapack? library) =>
@@ -89,15 +93,56 @@ internal static unsafe class LapackLoader
             return "MKL could not select its 32-bit-integer interface";
         }
 
-        if (Array.Find(Lapack.Routines, name => Routine(library, name) == 0) is string missing)
+        ChooseSequentialMkl(library);
+        if (Array.TrueForAll(Lapack.Routines, name => Routine(library, name) == 0))
         {
-            return Routine(library, missing + "_64") != 0
+            return Array.Exists(Lapack.Routines, name => Routine(library, name + "_64") != 0)
                 ? WideIntegers
-                : $"it is not a complete LAPACK library: it lacks {missing}";
+                : $"it has none of the routines {string.Join(", ", Lapack.Routines)}";
         }
 
-        // A 32-bit build leaves the upper half of each slot as it was.
-        return (layer & 1) != 0 || Version(library).Major >= 0 ? WideIntegers : null;
+        return ((layer & 1) != 0 ? true : HasWideIntegers(library)) switch
+        {
+            null => "it has none of ilaver, dpotrf and ddot, by which to tell the width of its integers",
+            true => WideIntegers,
+            false => null,
+        };
+    }
+
+    /// <summary>
+    /// MKL's default threading needs libiomp5, and ends the process without it. We use one thread anyway. The call has
+    /// no effect if the host has already chosen by a call of its own.
+    /// </summary>
+    private static void ChooseSequentialMkl(nint library)
+    {
+        const int Sequential = 1;
+        var setThreading = (delegate* unmanaged<int, int>)Export(library, "MKL_Set_Threading_Layer");
+        if (setThreading != null && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("MKL_THREADING_LAYER")))
+        {
+            setThreading(Sequential);
+        }
+    }
+
+    /// <summary>A 32-bit build ignores the upper half of an integer's slot, and leaves it as it was.</summary>
+    private static bool? HasWideIntegers(nint library)
+    {
+        long one = 1, info = -1, negativeIfWide = (-1L << 32) + 1;
+        double entry = 1;
+        byte lower = (byte)'L';
+        if (Routine(library, "ilaver") != 0)
+        {
+            return Version(library).Major >= 0;
+        }
+
+        if (Routine(library, "dpotrf") is not 0 and nint dpotrf)
+        {
+            ((delegate* unmanaged<byte*, long*, double*, long*, long*, nuint, void>)dpotrf)(
+                &lower, &one, &entry, &one, &info, 1);
+            return info >= 0;
+        }
+
+        var ddot = (delegate* unmanaged<long*, double*, long*, double*, long*, double>)Routine(library, "ddot");
+        return ddot == null ? null : ddot(&negativeIfWide, &entry, &one, &entry, &one) == 0;
     }
 
     private static (long Major, long Minor, long Patch) Version(nint library)
@@ -109,9 +154,14 @@ internal static unsafe class LapackLoader
 
     private static string Describe(nint library, string family, string path)
     {
+        string? vendor = MklVersion(library) ?? OpenBlasVersion(library);
+        if (Routine(library, "ilaver") == 0)
+        {
+            return vendor is null ? path : $"{vendor} ({path})";
+        }
+
         (long major, long minor, long patch) = Version(library);
         string lapack = $"LAPACK {(int)major}.{(int)minor}.{(int)patch} ({path})";
-        string? vendor = MklVersion(library) ?? OpenBlasVersion(library);
         return vendor is null ? lapack : family is "MKL" or "OpenBLAS" ? vendor : $"{lapack} on {vendor}";
     }
 

@@ -17,6 +17,8 @@ internal sealed unsafe class NativeThreads
     private readonly delegate* unmanaged<int, int> _setLocalCount;
     private readonly delegate* unmanaged<int, void> _setSharedCount;
     private readonly delegate* unmanaged<int> _getSharedCount;
+    private readonly delegate* unmanaged<int, void> _setForThread;
+    private readonly delegate* unmanaged<int> _getForThread;
     private readonly bool _isExclusive;
     private int _callers;
     private int _hostCount;
@@ -31,6 +33,14 @@ internal sealed unsafe class NativeThreads
         // Both get one caller at a time.
         var threading = (delegate* unmanaged<int>)LapackLoader.Export(library, "openblas_get_parallel");
         _isExclusive = threading != null && threading() != 1;
+
+        // OpenMP builds ignore OpenBLAS's own count. Accelerate, from macOS 15, takes 1 for single-threaded.
+        bool isOpenMp = threading != null && threading() == 2;
+        (string set, string get) =
+            isOpenMp ? ("omp_set_num_threads", "omp_get_max_threads") : ("BLASSetThreading", "BLASGetThreading");
+        _getForThread = (delegate* unmanaged<int>)LapackLoader.Export(library, get);
+        _setForThread =
+            _getForThread == null ? null : (delegate* unmanaged<int, void>)LapackLoader.Export(library, set);
     }
 
     /// <summary>Whether the library is MKL or OpenBLAS, or is built on one of them.</summary>
@@ -46,11 +56,23 @@ internal sealed unsafe class NativeThreads
 
     public Scope HoldToOne()
     {
-        if (!HasSharedCount)
+        // This is read first and restored last, since setting OpenBLAS's count may change it.
+        int localCount = _setForThread != null ? _getForThread() : _setLocalCount != null ? _setLocalCount(1) : 0;
+        if (HasSharedCount)
         {
-            return new(this, _setLocalCount == null ? 0 : _setLocalCount(1));
+            HoldShared();
         }
 
+        if (_setForThread != null)
+        {
+            _setForThread(1);
+        }
+
+        return new(this, localCount);
+    }
+
+    private void HoldShared()
+    {
         Monitor.Enter(_gate);
         if (_callers++ == 0 && (_hostCount = _getSharedCount()) != 1)
         {
@@ -61,25 +83,33 @@ internal sealed unsafe class NativeThreads
         {
             Monitor.Exit(_gate);
         }
+    }
 
-        return new(this, 0);
+    private void ReleaseShared()
+    {
+        if (!_isExclusive)
+        {
+            Monitor.Enter(_gate);
+        }
+
+        if (--_callers == 0 && _hostCount != 1)
+        {
+            _setSharedCount(_hostCount);
+        }
+
+        Monitor.Exit(_gate);
     }
 
     private void Release(int localCount)
     {
         if (HasSharedCount)
         {
-            if (!_isExclusive)
-            {
-                Monitor.Enter(_gate);
-            }
+            ReleaseShared();
+        }
 
-            if (--_callers == 0 && _hostCount != 1)
-            {
-                _setSharedCount(_hostCount);
-            }
-
-            Monitor.Exit(_gate);
+        if (_setForThread != null)
+        {
+            _setForThread(localCount);
         }
         else if (_setLocalCount != null)
         {

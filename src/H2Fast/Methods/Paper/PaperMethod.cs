@@ -50,6 +50,9 @@ internal sealed class PaperMethod(
     // A step below this share of the gain leaves it unchanged.
     private const double Rounding = 1e-16;
 
+    // Each slack's logarithm is uncertain by this much. A step whose fall is lost in that must shrink the gradient so.
+    private const double LogRounding = 1e-15, BlindShrink = 0.5;
+
     // Below this, μ times a slack's reciprocal squared could underflow.
     private const double SmallestMu = 1e-200;
 
@@ -59,6 +62,8 @@ internal sealed class PaperMethod(
     private readonly Matrix _descent = memory.Like(objective.Gain), _step = memory.Like(objective.Gain);
     private readonly Matrix _roundMove = memory.Like(objective.Gain);
     private double _mu, _gradientNorm;
+
+    private double BarrierRounding => LogRounding * _mu * barrier.Count;
 
     public Accuracy FirstAccuracy(StartKind start) => Accuracy.Exact;
 
@@ -106,15 +111,21 @@ internal sealed class PaperMethod(
                 return limit;
             }
 
+            double before = _gradientNorm;
             double length = direction.Find(_descent, _step) ? Search() : 0;
             if (length == 0)
             {
                 break;
             }
 
+            bool wasBlind = Dot(_descent, _step) < BarrierRounding;
             direction.Took(length);
             Assess();
             Record(length);
+            if (wasBlind && _gradientNorm > BlindShrink * before)
+            {
+                break;
+            }
         }
 
         return null;
@@ -153,7 +164,7 @@ internal sealed class PaperMethod(
         for (int tries = 0; tries < MostBacktracks && length > unchanged && slope > 0; tries++, length /= 2)
         {
             double change = objective.Try(_step, length);
-            if (change + barrier.ChangeSinceMark() <= -Armijo * length * slope)
+            if (change + barrier.ChangeSinceMark() <= BarrierRounding - (Armijo * length * slope))
             {
                 best.Accept(change);
                 return length;

@@ -14,8 +14,8 @@ internal sealed class SipmDirection(
     FaceProjection projection,
     double floor) : IDirection
 {
-    // A negative eigenvalue smaller than this share of δ is rounding.
-    private const double Flat = 1e-6;
+    /// <summary>A negative eigenvalue smaller than this share of δ is rounding.</summary>
+    public const double Flat = 1e-6;
 
     private readonly DenseHessian _builder = new(compute, memory, map.Plant.States, map.Plant.Inputs);
     private readonly FlooredSolve _flooredSolve = new(compute, memory, SizeOf(map));
