@@ -36,17 +36,17 @@ internal static class ScalingPlot
     public static LogarithmicAxis Axis(
         AxisPosition position, string title, double radix, double minimum, double maximum, Func<double, string> label)
         => new PowerAxis
-    {
-        Position = position,
-        Title = title,
-        Base = radix,
-        Minimum = minimum,
-        Maximum = maximum,
-        LabelFormatter = label,
-        AxisTitleDistance = position == AxisPosition.Left ? 28 : 12,
-        MajorGridlineStyle = LineStyle.Solid,
-        MajorGridlineColor = OxyColor.FromRgb(225, 225, 225),
-    };
+        {
+            Position = position,
+            Title = title,
+            Base = radix,
+            Minimum = minimum,
+            Maximum = maximum,
+            LabelFormatter = label,
+            AxisTitleDistance = position == AxisPosition.Left ? 28 : 12,
+            MajorGridlineStyle = LineStyle.Solid,
+            MajorGridlineColor = OxyColor.FromRgb(225, 225, 225),
+        };
 
     /// <summary>Ticks at the powers of its base alone, where OxyPlot's own would crowd.</summary>
     private sealed class PowerAxis : LogarithmicAxis

@@ -34,7 +34,10 @@ internal static class HardPlants
         int[] entries = [.. Enumerable.Range(0, sources).Select(_ => random.Next(n))];
         return sources == 0
             ? model
-            : model with { G =
-                Matrix<double>.Build.Dense(n, sources, (row, source) => row == entries[source] ? 1 : 0) };
+            : model with
+            {
+                G =
+                Matrix<double>.Build.Dense(n, sources, (row, source) => row == entries[source] ? 1 : 0)
+            };
     }
 }
