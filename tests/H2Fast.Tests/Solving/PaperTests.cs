@@ -51,7 +51,28 @@ public sealed class PaperTests
     }
 
     [Fact]
-    public void And_so_on_random_plants_with_valves() => Assert.All(Enumerable.Range(1, 30), seed =>
+    public void From_an_unsymmetric_start_near_the_saddle_both_forms_take_the_same_step()
+    {
+        Model model = Copies(Thermal, 3);
+        double[,] saddle = Copies(Solve(Thermal).Gain, 3);
+        Assert.All(Enumerable.Range(1, 20), seed =>
+        {
+            Random random = new(seed);
+            double[,] start = Model.Of(saddle).Map(entry => entry * (1 + (0.2 * random.NextDouble()))).ToArray();
+            double Fall(HessianForm form)
+            {
+                PaperOptions paper = new() { Hessian = form, InitialBarrier = 1e4 };
+                SolverOptions options = new() { Method = Method.Sipm, Paper = paper, MaxIterations = 1 };
+                Solution solution = Solve(model, options, start);
+                return solution.History[0].Cost - solution.History[1].Cost;
+            }
+
+            Assert.Equal(1, Fall(HessianForm.MatrixFree) / Fall(HessianForm.Dense), 1e-2);
+        });
+    }
+
+    [Fact]
+    public void Both_forms_take_the_same_course_on_random_plants() => Assert.All(Enumerable.Range(1, 30), seed =>
         AssertSameCourse(RandomPlants.Make(seed, Quirks.None), start: null));
 
     [Theory]
