@@ -1,4 +1,3 @@
-using H2Fast.Benchmarks.Measuring;
 using OxyPlot;
 using OxyPlot.Annotations;
 using OxyPlot.Axes;
@@ -20,7 +19,7 @@ internal static class MethodsPlot
         model.Subtitle = "Thermal (solid) and Leslie (dashed), on one thread";
         model.Padding = new(14);
         model.Axes.Add(ScalingPlot.Axis(AxisPosition.Bottom, "Copies, N", 10, 0.9, 115, copies => $"{copies:F0}"));
-        model.Axes.Add(ScalingPlot.Axis(AxisPosition.Left, "Time for a cold solve", 10, 1e-5, 100, Label));
+        model.Axes.Add(ScalingPlot.Axis(AxisPosition.Left, "Time for a cold solve", 10, 1e-5, 100, ScalingPlot.Label));
         foreach (Method method in Enum.GetValues<Method>())
         {
             model.Series.Add(Line(thermal, method, LineStyle.Solid));
@@ -38,8 +37,6 @@ internal static class MethodsPlot
         using FileStream file = File.Create(path);
         SvgExporter.Export(model, file, 640, 420, isDocument: true);
     }
-
-    private static string Label(double seconds) => Markdown.Time(seconds).Replace(".00", "").Replace(".0", "");
 
     private static LineSeries Line(List<MethodTime> times, Method method, LineStyle style)
     {

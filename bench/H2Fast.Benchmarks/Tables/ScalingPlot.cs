@@ -18,7 +18,7 @@ internal static class ScalingPlot
         (model.Subtitle, model.SubtitleFontSize) = ($"H2Fast on {(threads == 1 ? "one thread" : $"{threads} threads")}; the dashed line grows as n³", 13);
         model.Axes.Add(Axis(AxisPosition.Bottom, "States, n", 2, first.States / 1.2, last.States * 1.2, states => $"{states:F0}"));
         model.Axes.Add(Axis(AxisPosition.Left, "Time for a cold solve", 10, Math.Pow(10, Math.Floor(Math.Log10(points.Min(point => point.Seconds)))),
-            Math.Pow(10, Math.Ceiling(Math.Log10(points.Max(point => point.Seconds)))), seconds => Markdown.Time(seconds).Replace(".00", "").Replace(".0", "")));
+            Math.Pow(10, Math.Ceiling(Math.Log10(points.Max(point => point.Seconds)))), Label));
 
         LineSeries cubic = new() { Color = OxyColors.Gray, LineStyle = LineStyle.Dash, StrokeThickness = 1 };
         cubic.Points.AddRange([new(first.States, last.Seconds * Math.Pow((double)first.States / last.States, 3)), new(last.States, last.Seconds)]);
@@ -32,6 +32,8 @@ internal static class ScalingPlot
         using FileStream file = File.Create(path);
         SvgExporter.Export(model, file, 640, 400, isDocument: true);
     }
+
+    public static string Label(double seconds) => Markdown.Time(seconds).Replace(".00", "").Replace(".0", "");
 
     public static LogarithmicAxis Axis(
         AxisPosition position, string title, double radix, double minimum, double maximum, Func<double, string> label)

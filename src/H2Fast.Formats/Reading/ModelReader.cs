@@ -80,13 +80,16 @@ internal sealed class ModelReader(Contents contents, Scope scope)
     private static ConstraintSet ReadConstraints(Variable variable)
     {
         string word = string.Join(' ', variable.ReadText()).Trim();
-        return Array.FindIndex(Enum.GetValues<ConstraintSet>(), IsNamed) is >= 0 and int index
-            ? Enum.GetValues<ConstraintSet>()[index]
-            : throw new ContentException(
-                $"constraints is {ContentException.Quote(word)}, but must be compartmental, positive or none.");
+        foreach (ConstraintSet set in Enum.GetValues<ConstraintSet>())
+        {
+            if (word.Equals(ResultFile.ConstraintsName(set), StringComparison.OrdinalIgnoreCase))
+            {
+                return set;
+            }
+        }
 
-        bool IsNamed(ConstraintSet set) =>
-            word.Equals(ResultFile.ConstraintsName(set), StringComparison.OrdinalIgnoreCase);
+        throw new ContentException(
+            $"constraints is {ContentException.Quote(word)}, but must be compartmental, positive or none.");
     }
 
     private void UseMatrix(string key, string meaning, Func<Numbers, bool> fits, Action<Numbers> use)

@@ -45,9 +45,7 @@ internal static class PerronRoot
         for (int inversions = 0; inversions < MostInversions; inversions++)
         {
             double shift = bound + (Margin * size), growth = 0, mostGrowth = 0;
-            Entrywise.Combine(resolvent, -1, loop, 0, loop);
-            Diagonal.Add(resolvent, shift);
-            if (!Inversion.Invert(compute, resolvent))
+            if (!Inversion.Resolvent(compute, loop, shift, resolvent))
             {
                 return null;
             }

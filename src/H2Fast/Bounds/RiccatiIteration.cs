@@ -77,7 +77,7 @@ internal static class RiccatiIteration
                 }
             }
 
-            if (!double.IsFinite(objective.Try(step, 1, Math.Sqrt(Math.Min(fall / objective.Cost, 1)))))
+            if (!double.IsFinite(objective.Try(step, 1, Accuracy.ChangeFor(fall / objective.Cost))))
             {
                 return null;
             }

@@ -113,9 +113,7 @@ internal readonly ref struct PolicyIteration
     /// <summary>Finds (γI − F)⁻¹ and v. False if rounding has overtaken them.</summary>
     private bool Resolve(double gamma)
     {
-        Combine(_resolvent, -1, _loop, 0, _loop);
-        Diagonal.Add(_resolvent, gamma);
-        if (!Inversion.Invert(_compute, _resolvent))
+        if (!Inversion.Resolvent(_compute, _loop, gamma, _resolvent))
         {
             return false;
         }

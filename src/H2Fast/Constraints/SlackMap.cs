@@ -141,7 +141,7 @@ internal sealed class SlackMap
                 largest = double.MaxNative(largest, Math.Abs(effect));
             }
 
-            _inputScales[input] = largest > 0 ? PowerOfTwoBelow(largest) : IdleInputScale(input);
+            _inputScales[input] = largest > 0 ? PowersOfTwo.Below(largest) : IdleInputScale(input);
         }
 
         (Count, Pairs) = (0, 0);
@@ -237,13 +237,6 @@ internal sealed class SlackMap
         }
     }
 
-    private static double PowerOfTwoBelow(double value)
-    {
-        const long ExponentBits = 0x7FF0_0000_0000_0000;
-        long bits = BitConverter.DoubleToInt64Bits(double.MaxNative(value, 1e-300));
-        return BitConverter.Int64BitsToDouble(bits & ExponentBits);
-    }
-
     private double HeaviestMass()
     {
         double heaviest = 0;
@@ -268,7 +261,7 @@ internal sealed class SlackMap
             widest = Math.Max(widest, double.IsFinite(upper) ? Math.Abs(upper) : 0);
         }
 
-        return widest > 0 ? PowerOfTwoBelow(1 / widest) : 1;
+        return widest > 0 ? PowersOfTwo.Below(1 / widest) : 1;
     }
 
     private double Offset(SlackRow row, int column)
@@ -325,7 +318,7 @@ internal sealed class SlackMap
             return false;
         }
 
-        double scale = 1 / PowerOfTwoBelow(largest);
+        double scale = 1 / PowersOfTwo.Below(largest);
         int end = _rowStarts[Count];
         for (int input = 0; input < row.Length; input++)
         {

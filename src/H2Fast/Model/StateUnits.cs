@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Modelling;
 
@@ -64,8 +65,6 @@ internal sealed class StateUnits(int states)
         return ones;
     }
 
-    private static double PowerOfTwoBelow(double value) => Math.ScaleB(1, Math.ILogB(value));
-
     private static bool HasMass(PlantData plant, int state) =>
         plant.Constraints == ConstraintSet.Compartmental && plant.Mass[state] > 0;
 
@@ -77,7 +76,7 @@ internal sealed class StateUnits(int states)
             bool stillServes = !isFresh && plant.Mass[state] / _scales[state] is > 0.5 and < 4;
             if (HasMass(plant, state) && !stillServes)
             {
-                _scales[state] = PowerOfTwoBelow(plant.Mass[state]);
+                _scales[state] = PowersOfTwo.Below(plant.Mass[state]);
                 isNew = true;
             }
         }
@@ -138,7 +137,7 @@ internal sealed class StateUnits(int states)
             if (!HasMass(plant, state) && double.IsNormal(imbalance)
                 && (imbalance > allowed || imbalance < 1 / allowed))
             {
-                _scales[state] *= PowerOfTwoBelow(Math.Sqrt(2 * imbalance));
+                _scales[state] *= PowersOfTwo.Below(Math.Sqrt(2 * imbalance));
                 hasChanged = true;
             }
         }

@@ -16,6 +16,9 @@ internal readonly record struct Accuracy(double Tolerance, double ExpectedChange
 
     public bool IsExact => Tolerance == 0;
 
+    /// <summary>About how much X and Y change in a step that gains this share of the cost.</summary>
+    public static double ChangeFor(double share) => Math.Sqrt(Math.Min(Math.Abs(share), 1));
+
     /// <summary>The cheapest evaluation that still guides a step.</summary>
     public static Accuracy Rough(double expectedChange) => new(RoughTolerance, expectedChange);
 }

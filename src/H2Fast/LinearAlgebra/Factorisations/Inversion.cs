@@ -43,6 +43,14 @@ internal static class Inversion
         return true;
     }
 
+    /// <summary>result = (shift·I − F)⁻¹. False as for <see cref="Invert"/>.</summary>
+    public static bool Resolvent(Compute compute, in Matrix f, double shift, in Matrix result)
+    {
+        Entrywise.Combine(result, -1, f, 0, f);
+        Diagonal.Add(result, shift);
+        return Invert(compute, result);
+    }
+
     private static bool Eliminate(Matrix a, Matrix panel, int row, int column, Matrix multipliers, Span<int> pivots)
     {
         Span<double> entries = panel.Column(column);

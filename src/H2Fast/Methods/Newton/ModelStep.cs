@@ -135,7 +135,7 @@ internal sealed class ModelStep(
 
         for (int halvings = 0; halvings <= MostHalvings && double.IsFinite(fall); halvings++, length /= 2)
         {
-            double change = objective.Try(_move, length, expectedChange: Math.Sqrt(Math.Min(share, 1)));
+            double change = objective.Try(_move, length, Accuracy.ChangeFor(share));
             if (change <= (length * acceptable) + (NegligibleRise * optimality.Allowance))
             {
                 best.Accept(change);

@@ -57,7 +57,7 @@ internal sealed class TrustRegionStep(
         barrier.Mark();
         NewtonStep newton = step.Take(HessianModel.Rough, objective.Gradient, _radius, smallEnough);
         double slope = step.Slope;
-        double expectedChange = Math.Sqrt(Math.Min(Math.Abs(slope) / scale, 1));
+        double expectedChange = Accuracy.ChangeFor(slope / scale);
         double length = 1;
         for (int halvings = 0; halvings < MostHalvings && slope >= 0 && !deadline.HasPassed; halvings++, length /= 2)
         {

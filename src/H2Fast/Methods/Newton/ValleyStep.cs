@@ -142,7 +142,7 @@ internal sealed class ValleyStep(
         barrier.Mark();
         barrier.Equalise(share);
         barrier.Advance();
-        double change = objective.Try(_step, share, ExpectedChange(predicted));
+        double change = objective.Try(_step, share, Accuracy.ChangeFor(predicted / optimality.Scale));
         if (!(change < optimality.Scale))
         {
             return double.NegativeInfinity;
@@ -170,7 +170,8 @@ internal sealed class ValleyStep(
         double length = 1;
         for (int retreats = 0; isWorthIt && retreats < MostRetreats; retreats++, length /= RadiusFactor)
         {
-            double change = objective.Try(correction.Change, length, ExpectedChange(correction.Slope));
+            double change =
+                objective.Try(correction.Change, length, Accuracy.ChangeFor(correction.Slope / optimality.Scale));
             double gain = -change - barrier.ChangeSinceMark();
             if (gain > 0)
             {
@@ -194,8 +195,6 @@ internal sealed class ValleyStep(
         best.Accept(change);
         _noise = objective.Accuracy.IsExact ? Math.Max(_noise, Math.Abs(DitheredCost - expected)) : 0;
     }
-
-    private double ExpectedChange(double fall) => Math.Sqrt(Math.Min(Math.Abs(fall) / optimality.Scale, 1));
 
     private double Growth(double agreement) =>
         agreement > Excellent && !_isNarrowed ? RadiusFactor * RadiusFactor : RadiusFactor;
