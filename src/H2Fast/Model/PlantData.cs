@@ -130,7 +130,7 @@ internal sealed class PlantData
     public void Reserve()
     {
         Array.Clear(IsAnySign);
-        Scratch(States);
+        Scratch(2 * States);
     }
 
     /// <summary>Copies the names, the constraints and the limits on the gain.</summary>
