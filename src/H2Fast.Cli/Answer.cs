@@ -5,12 +5,14 @@ internal sealed record Answer(Problem Problem, Method Method, Solution Solution)
 {
     public const string OutOfTime = "skipped at the time limit or Ctrl-C";
 
+    public const string NeedsDense = "skipped, since it needs n×n matrices (--storage dense)";
+
     public double? LowerBound { get; init; }
 
     /// <summary>Why there is no <see cref="LowerBound"/>.</summary>
     public string WhyNoBound { get; init; } = "not computed";
 
-    /// <summary>Whether the bound is wanted, but a deadline or Ctrl-C came first.</summary>
+    /// <summary>Whether the bound is wanted, but a deadline, Ctrl-C or sparse storage ruled it out.</summary>
     public bool HasSkippedBound { get; init; }
 
     /// <summary>Why the solution is not analysed, if it is not.</summary>

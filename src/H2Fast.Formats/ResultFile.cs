@@ -1,5 +1,6 @@
 using H2Fast.Formats.Json;
 using H2Fast.Formats.Matlab;
+using H2Fast.Formats.MatrixMarket;
 using H2Fast.Formats.NumPy;
 using H2Fast.Formats.Tables;
 using H2Fast.Formats.Writing;
@@ -71,6 +72,15 @@ public sealed record ResultFile(Plant Plant, Solution Solution)
         _ => throw new ArgumentOutOfRangeException(nameof(form)),
     };
 
+    /// <summary>The storage as files and the command line spell it.</summary>
+    public static string StorageName(Storage storage) => storage switch
+    {
+        Storage.Auto => "auto",
+        Storage.Dense => "dense",
+        Storage.Sparse => "sparse",
+        _ => throw new ArgumentOutOfRangeException(nameof(storage)),
+    };
+
     /// <summary>The constraint set as files and the command line spell it, such as <c>positive</c>.</summary>
     public static string ConstraintsName(ConstraintSet constraints) => constraints switch
     {
@@ -95,7 +105,7 @@ public sealed record ResultFile(Plant Plant, Solution Solution)
         JsonResultWriter.Write(stream, ResultFields.Of(this));
     }
 
-    /// <summary>Writes .json, .mat, .npz or .csv by the path's extension. A failure leaves the old file whole.</summary>
+    /// <summary>Writes .json, .mat, .npz, .mtx or .csv by the path's extension. A failure leaves the old file whole.</summary>
     /// <exception cref="FileFormatException">The extension is unknown, or the file cannot be written.</exception>
     public void Save(string path)
     {
@@ -111,8 +121,9 @@ public sealed record ResultFile(Plant Plant, Solution Solution)
             ".json" => JsonResultWriter.Write,
             ".mat" => MatWriter.Write,
             ".npz" => NpzWriter.Write,
+            ".mtx" => MatrixMarketWriter.Write,
             ".csv" => CsvResultWriter.Write,
-            _ => throw new FileFormatException(path, "The name of a result file must end in .json, .mat, .npz or .csv."),
+            _ => throw new FileFormatException(path, "The name of a result file must end in .json, .mat, .npz, .mtx or .csv."),
         };
     }
 }

@@ -43,6 +43,7 @@ internal sealed class Advice(
 
     private string TryWeakerSets()
     {
+        plant = plant.Dense("Advice");
         if (plant.Constraints == ConstraintSet.Compartmental && Start(ConstraintSet.Positive).Gain is double[,] gain)
         {
             string weights = FindMass(gain) is string mass ? $", or with mass: [{mass}]" : "";
@@ -91,7 +92,7 @@ internal sealed class Advice(
         mass?.CopyTo(variant.Mass, 0);
         try
         {
-            using Solver solver = Solver.ForVerdict(plant.States, plant.Inputs, options);
+            using Solver solver = Solver.ForVerdict(plant.States, plant.Inputs, options with { Storage = Storage.Dense });
             SolveSummary summary = solver.Run(new Plant(variant), began, scatter: 0, cancellation);
             return (summary.HasGain ? solver.CopyGain() : null, summary.Status == SolveStatus.Infeasible);
         }

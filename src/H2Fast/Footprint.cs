@@ -3,6 +3,7 @@ using H2Fast.Constraints;
 using H2Fast.Equations;
 using H2Fast.LinearAlgebra;
 using H2Fast.Methods;
+using H2Fast.Modelling;
 using H2Fast.Objective;
 
 namespace H2Fast;
@@ -27,6 +28,10 @@ internal readonly struct Footprint(int states, int inputs, Method method, Hessia
 
     // n×m, over the plant, the objective, the largest method and the analysis.
     private const int Gains = 77;
+
+    // A network's n×m: B, N and the bounds, in the plant and its copy; the objective's 4; and the answer.
+    private const int NetworkGains = 13;
+    private const double MostGainEntries = 1e9;
 
     // The search for stability has a Newton method of its own.
     private const int SearchGains = 33;
@@ -151,7 +156,8 @@ internal readonly struct Footprint(int states, int inputs, Method method, Hessia
             string size = states >= inputs ? $"{states} states" : $"{inputs} inputs";
             throw new InsufficientMemoryException(
                 $"A plant with {size} is above the limit of {Limit} states or inputs. "
-                + $"It would need at least {MemoryBudget.Format(least)} of memory.");
+                + $"It would need at least {MemoryBudget.Format(least)} of memory. A network may be larger, if its A "
+                + "is given sparse.");
         }
 
         if (least <= MemoryBudget.AlwaysFits)
@@ -167,6 +173,21 @@ internal readonly struct Footprint(int states, int inputs, Method method, Hessia
         else
         {
             MemoryBudget.Check(least, $"A plant with {states} states and {inputs} inputs");
+        }
+    }
+
+    /// <summary>Refuses a network whose n×m matrices could not fit. Its factors are sized once it is ordered.</summary>
+    public static void CheckNetwork(int states, int inputs)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(inputs);
+        string subject = $"A network with {states} states and {inputs} inputs";
+        double least = NetworkGains * sizeof(double) * (double)states * inputs;
+        MemoryBudget.Check(least, subject);
+        if (states > SparseParts.MostStates || inputs > WorkingSet.MostStates || (double)states * inputs > MostGainEntries)
+        {
+            throw new InsufficientMemoryException(
+                $"{subject} is above the limit of {SparseParts.MostStates} states, {WorkingSet.MostStates} inputs and "
+                + $"1e9 entries of K. It would need at least {MemoryBudget.Format(least)} of memory.");
         }
     }
 

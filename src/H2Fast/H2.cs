@@ -27,7 +27,7 @@ public static class H2
             // The caller may change the plant or the gain before asking.
             Plant solved = new(plant.Data.Copy());
             double[,] gain = (double[,])solution.Gain.Clone();
-            solution.DeferAnalysis(() => Check(solved, gain, options));
+            solution.DeferAnalysis(() => Check(solved, gain, options with { Storage = solution.Summary.Storage }));
         }
 
         return solution;
@@ -55,10 +55,10 @@ public static class H2
     /// <summary>Judges any m×n gain, feasible or not, wherever it came from.</summary>
     /// <param name="plant">The plant.</param>
     /// <param name="gain">K.</param>
-    /// <param name="options">Of these, only the back end, vector width and threads matter.</param>
+    /// <param name="options">Of these, only those for the kernels, the storage and an exact cost matter.</param>
     public static GainAnalysis Check(Plant plant, MatrixSource gain, SolverOptions? options = null)
     {
-        using PlantContext context = PlantContext.Load(plant, options);
+        using IPlantContext context = Routing.Load(plant, options);
         return context.Check(gain);
     }
 

@@ -102,8 +102,9 @@ public sealed partial class Plant
         }
 
         mask.RequireFinite("anySign");
+        Data = mask.FindBeyond(0) is null ? Data : Data.Dense("anySign");
         Data.HasAnySign = false;
-        for (int column = 0; column < StateCount; column++)
+        for (int column = 0; Data.Sparse is null && column < StateCount; column++)
         {
             for (int row = 0; row < StateCount; row++)
             {

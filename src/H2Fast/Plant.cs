@@ -1,3 +1,4 @@
+using H2Fast.LinearAlgebra;
 using H2Fast.Modelling;
 
 namespace H2Fast;
@@ -6,7 +7,10 @@ namespace H2Fast;
 /// A plant x⁺ = Ax + Bu + Gd with its weights and limits on the gain of u = −Kx. Its size is fixed; its values can be
 /// replaced between solves without allocating. Every setter copies, and changes nothing when it throws.
 /// </summary>
-/// <remarks>Solvers may share a plant, as long as none is running while it is changed.</remarks>
+/// <remarks>
+/// Solvers may share a plant, as long as none is running while it is changed. One that is made from a
+/// <see cref="SparseMatrix"/> A of over 1,024 states holds no n×n matrix, and its setters do allocate.
+/// </remarks>
 public sealed partial class Plant
 {
     /// <summary>Makes a plant with Q = I, R = I and G = I.</summary>
@@ -33,8 +37,17 @@ public sealed partial class Plant
             throw new ArgumentOutOfRangeException(nameof(time));
         }
 
-        CheckSize(a.Rows, b.Columns);
-        Data = new PlantData(a.Rows, b.Columns, time == TimeDomain.Continuous);
+        bool isSparse = a.IsSparse && a.Rows > Network.LargestDense;
+        if (isSparse)
+        {
+            Footprint.CheckNetwork(a.Rows, b.Columns);
+        }
+        else
+        {
+            CheckSize(a.Rows, b.Columns);
+        }
+
+        Data = new PlantData(a.Rows, b.Columns, time == TimeDomain.Continuous, isSparse);
         SetA(a).SetB(b).SetWeights(1, 1).SetDisturbance(1);
     }
 
@@ -63,9 +76,11 @@ public sealed partial class Plant
         set => Data.Names = Data.Names with { Inputs = CopyNames("inputs", value, InputCount) };
     }
 
-    internal PlantData Data { get; }
+    internal PlantData Data { get; private set; }
 
-    /// <summary>Refuses a size above 10,000 states or inputs, or one that no solve could fit in this machine.</summary>
+    /// <summary>
+    /// Refuses a dense plant above 10,000 states or inputs, or one that no solve could fit in this machine.
+    /// </summary>
     /// <exception cref="InsufficientMemoryException">
     /// The message gives the memory that the solve would need.
     /// </exception>
@@ -75,7 +90,15 @@ public sealed partial class Plant
     public Plant SetA(MatrixSource a)
     {
         a.Require("A", StateCount, StateCount);
-        a.CopyToColumnMajor(Data.A);
+        if (Data.Sparse is SparseParts parts)
+        {
+            Data.Sparse = parts with { A = a.ToSparse() };
+        }
+        else
+        {
+            a.CopyToColumnMajor(Data.A);
+        }
+
         Data.Touch(PlantParts.A);
         return this;
     }
@@ -95,9 +118,16 @@ public sealed partial class Plant
     /// </summary>
     public Plant SetWeights(MatrixSource q, MatrixSource r)
     {
-        Weights.Check("Q", q, StateCount, Data);
-        Weights.Check("R", r, InputCount, Data);
-        Weights.Expand(q, StateCount, Data.Q);
+        SparseMatrix? sparseQ = CheckWeights(q, r);
+        if (sparseQ is null)
+        {
+            Weights.Expand(q, StateCount, Data.Q);
+        }
+        else
+        {
+            Data.Sparse = Data.Sparse! with { Q = SquareForm.Of(sparseQ) };
+        }
+
         Weights.Expand(r, InputCount, Data.R);
         Array.Clear(Data.N);
         Data.Touch(PlantParts.Weights);
@@ -107,10 +137,17 @@ public sealed partial class Plant
     /// <summary>Sets the cost to xᵀQx + 2xᵀNu + uᵀRu, for an n×m N that leaves it never negative.</summary>
     public Plant SetWeights(MatrixSource q, MatrixSource r, MatrixSource n)
     {
-        Weights.Check("Q", q, StateCount, Data);
-        Weights.Check("R", r, InputCount, Data);
+        SparseMatrix? sparseQ = CheckWeights(q, r);
         n.Require("N", StateCount, InputCount);
-        Weights.CheckCross(q, r, n, Data);
+        if (sparseQ is null)
+        {
+            Weights.CheckCross(q, r, n, Data);
+        }
+        else
+        {
+            SparseWeights.CheckCross(sparseQ, SparseWeights.Read("R", r, InputCount), n.ToSparse());
+        }
+
         SetWeights(q, r);
         n.CopyToColumnMajor(Data.N);
         return this;
@@ -125,6 +162,15 @@ public sealed partial class Plant
         int n = StateCount;
         bool isDiagonal = Weights.IsDiagonal(e, n);
         e.Require("E", isDiagonal ? e.Rows : n, isDiagonal ? e.Columns : n);
+        bool isFull = !isDiagonal && e.HasEntriesOffDiagonal();
+        if (Data.Sparse is SparseParts parts && !isFull)
+        {
+            Data.Sparse = parts with { E = Descriptor.CheckDiagonal(Weights.DiagonalOf(e, n)) };
+            Data.Touch(PlantParts.A);
+            return this;
+        }
+
+        Data = Data.Dense("An E that is not diagonal");
         Span<double> room = Data.Scratch(2 * n * n), matrix = room[..(n * n)], inverse = room[(n * n)..];
         if (isDiagonal)
         {
@@ -138,6 +184,7 @@ public sealed partial class Plant
         Descriptor.Invert(matrix, inverse, n);
         inverse.CopyTo(Data.InverseOfE);
         Data.HasDescriptor = true;
+        Data.HasFullDescriptor = isFull;
         Data.Touch(PlantParts.A);
         return this;
     }
@@ -156,7 +203,15 @@ public sealed partial class Plant
         d.Require("D", c.Rows, InputCount);
         Weights.CheckSquarable("C", c);
         Weights.CheckSquarable("D", d);
-        Weights.MultiplyTransposed(c, c, Data.Q);
+        if (Data.Sparse is SparseParts parts)
+        {
+            Data.Sparse = parts with { Q = SquareForm.OfFactor(c.ToSparse().Transposed()) };
+        }
+        else
+        {
+            Weights.MultiplyTransposed(c, c, Data.Q);
+        }
+
         Weights.MultiplyTransposed(d, d, Data.R);
         Weights.MultiplyTransposed(c, d, Data.N);
         Data.Touch(PlantParts.Weights);
@@ -176,7 +231,11 @@ public sealed partial class Plant
 
         g.RequireFinite("G");
         Weights.CheckSquarable("G", g);
-        if (isScalar)
+        if (Data.Sparse is SparseParts parts)
+        {
+            Data.Sparse = parts with { G = isScalar ? SparseAlgebra.Identity(StateCount, g[0, 0]) : g.ToSparse() };
+        }
+        else if (isScalar)
         {
             Weights.Expand(g[0, 0] * g[0, 0], StateCount, Data.W);
         }
@@ -194,7 +253,7 @@ public sealed partial class Plant
     {
         gain.Require("K", InputCount, StateCount);
         int n = StateCount;
-        double[] columns = StandardForm.Of(Data).ClosedLoop(gain);
+        double[] columns = StandardForm.Of(Data.Dense("The closed loop in full")).ClosedLoop(gain);
         double[,] loop = new double[n, n];
         for (int index = 0; index < columns.Length; index++)
         {
@@ -228,9 +287,10 @@ public sealed partial class Plant
                 "The sample time must be a positive, finite number.");
         }
 
+        PlantData continuous = StandardForm.Of(Data.Dense("Sampling"));
         PlantData sampled = new(StateCount, InputCount, isContinuous: false);
         Data.CopyRulesTo(sampled);
-        ZeroOrderHold.Sample(StandardForm.Of(Data), sampleTime, sampled);
+        ZeroOrderHold.Sample(continuous, sampleTime, sampled);
         return new Plant(sampled);
     }
 
@@ -244,5 +304,18 @@ public sealed partial class Plant
         }
 
         return names?.ToArray();
+    }
+
+    /// <summary>Returns Q if the plant is sparse.</summary>
+    private SparseMatrix? CheckWeights(MatrixSource q, MatrixSource r)
+    {
+        SparseMatrix? sparseQ = Data.Sparse is null ? null : SparseWeights.Read("Q", q, StateCount);
+        if (sparseQ is null)
+        {
+            Weights.Check("Q", q, StateCount, Data);
+        }
+
+        Weights.Check("R", r, InputCount, Data);
+        return sparseQ;
     }
 }

@@ -12,7 +12,7 @@ namespace H2Fast;
 /// Owns the one loaded copy of a plant, with its feasible set and its equations, and answers questions about any gain
 /// from them. Only the façade holds it; the layers below are handed the parts that they use.
 /// </summary>
-internal sealed class PlantContext : IDisposable
+internal sealed class PlantContext : IPlantContext
 {
     private FeasibleSet? _set;
     private LoopEquations? _equations;
@@ -30,6 +30,8 @@ internal sealed class PlantContext : IDisposable
 
     public LoadedPlant Plant { get; }
 
+    public bool IsLarge => Plant.IsLarge;
+
     public FeasibleSet Set => _set ??= new(Compute, Memory, Plant);
 
     public LoopEquations Equations => _equations ??= new(Compute, Memory, Plant);
@@ -40,8 +42,9 @@ internal sealed class PlantContext : IDisposable
         ArgumentNullException.ThrowIfNull(plant);
         options ??= new SolverOptions();
         options.Validate();
+        PlantData dense = plant.Data.Dense("This");
         PlantContext context = new(plant.StateCount, plant.InputCount, options with { Profile = false });
-        context.Plant.Load(plant.Data);
+        context.Plant.Load(dense);
         return context;
     }
 
@@ -64,7 +67,6 @@ internal sealed class PlantContext : IDisposable
         return NewJudge(memory).Analyse(held);
     }
 
-    /// <summary>Gives a solution of this plant its analysis, and the warnings that follow from it.</summary>
     public void Analyse(Solution solution, SolverOptions options)
     {
         using Workspace memory = Compute.NewWorkspace();
@@ -74,7 +76,6 @@ internal sealed class PlantContext : IDisposable
         solution.SetAnalysis(analysis);
     }
 
-    /// <summary>J; infinite when the closed loop is not stable.</summary>
     public double Cost(MatrixSource gain)
     {
         using Workspace memory = Compute.NewWorkspace();

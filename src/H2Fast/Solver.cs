@@ -1,20 +1,23 @@
 using System.Diagnostics;
 using H2Fast.Analysis;
+using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
-using H2Fast.Methods;
 using H2Fast.Modelling;
 
 namespace H2Fast;
 
 /// <summary>
 /// A solver for plants of one size. Each solve starts from the previous answer, and with its memory reserved, as a
-/// small plant's is by default, allocates nothing. Use it from one thread at a time.
+/// small plant's is by default, allocates nothing. A network's solve does allocate. Use it from one thread at a time.
 /// </summary>
 public sealed class Solver : IDisposable
 {
     private readonly SolverOptions _options;
-    private readonly SolveDriver _driver;
+    private readonly int _states, _inputs;
+    private readonly bool _isKept;
     private readonly UseGuard _guard = new(nameof(Solver));
+    private ISolvePath? _path;
+    private double[,]? _start;
     private SolveSummary? _last;
 
     /// <summary>Makes a solver for n states and m inputs.</summary>
@@ -33,38 +36,30 @@ public sealed class Solver : IDisposable
         _options = options;
         options.Validate();
         SolverOptions.Require(options.Starts == 1, "A Solver follows one start. For several, call H2.Solve.");
-        Footprint.Check(stateCount, inputCount, options);
-        Footprint footprint = Footprint.Of(stateCount, inputCount, options);
-        bool reserves = isKept && (options.ReserveMemory ?? footprint.Most <= Footprint.ReservedByDefault);
-        if (reserves)
+        _states = stateCount;
+        _inputs = inputCount;
+        _isKept = isKept;
+        if (Routing.MayBeSparse(stateCount, options))
         {
-            MemoryBudget.Check(footprint.Most, "Reserving for any plant of this size", "Do without the reservation.");
+            ArgumentOutOfRangeException.ThrowIfNegativeOrZero(stateCount);
+            Footprint.CheckNetwork(stateCount, inputCount);
         }
-
-        Context = new PlantContext(stateCount, inputCount, options);
-        _driver = new SolveDriver(Compute, Context.Memory, Context.NewObjective(Context.Memory), Context.Set, options);
-        if (reserves)
+        else
         {
-            _driver.Reserve();
-            Context.Plant.Reserve();
-            Context.Equations.Reserve();
-            Context.Set.Reserve();
-            Compute.Reserve(footprint.Scratch, footprint.WorkerScratch, footprint.LargestJob);
-        }
-
-        if (isKept)
-        {
-            Compute.Ledger.ReportToCollector();
+            _path = new DensePath(stateCount, inputCount, options, isKept);
         }
     }
 
-    internal PlantContext Context { get; }
+    /// <summary>Where a plant of this size could be a network, there is none until the first solve.</summary>
+    internal IPlantContext Context => Path.Context;
 
-    internal Compute Compute => Context.Compute;
+    internal Compute Compute => Path.Compute;
+
+    private ISolvePath Path => _path ?? throw NoSolution();
 
     /// <summary>
-    /// The most native memory, in bytes, that a solve of any plant of this size can take, with its analysis. Several
-    /// starts take this much for each one that runs at once. Most plants take a third to a half of it.
+    /// The most native memory, in bytes, that a dense solve of any plant of this size can take, with its analysis.
+    /// Several starts take this much for each one that runs at once. Most plants take a third to a half of it.
     /// </summary>
     /// <exception cref="ArgumentException">A size or an option is out of range.</exception>
     public static long MemoryNeeded(int stateCount, int inputCount, SolverOptions? options = null)
@@ -85,11 +80,11 @@ public sealed class Solver : IDisposable
     public SolveSummary Solve(Plant plant, MatrixTarget gain, CancellationToken cancellation = default)
     {
         using UseGuard.Use use = _guard.Enter(this);
-        gain.Require(nameof(gain), Context.Plant.Inputs, Context.Plant.States);
+        gain.Require(nameof(gain), _inputs, _states);
         SolveSummary summary = Run(plant, Stopwatch.GetTimestamp(), scatter: 0, cancellation);
         if (summary.HasGain)
         {
-            Context.Plant.WriteGain(_driver.Gain, gain);
+            Path.WriteGain(gain);
         }
 
         return summary;
@@ -99,15 +94,23 @@ public sealed class Solver : IDisposable
     public void SetStart(MatrixSource gain)
     {
         using UseGuard.Use use = _guard.Enter(this);
-        gain.Require("K0", Context.Plant.Inputs, Context.Plant.States);
-        _driver.Request(gain);
+        gain.Require("K0", _inputs, _states);
+        if (Routing.MayBeSparse(_states, _options))
+        {
+            _start = gain.ToSparse().ToArray();
+        }
+        else
+        {
+            Path.Request(gain);
+        }
     }
 
     /// <summary>Forgets the previous answer and presolve, so that the next solve is cold.</summary>
     public void Reset()
     {
         using UseGuard.Use use = _guard.Enter(this);
-        _driver.Forget();
+        _start = null;
+        _path?.Forget();
     }
 
     /// <summary>The last solve in full, with its analysis. This allocates, and has no deadline.</summary>
@@ -116,7 +119,7 @@ public sealed class Solver : IDisposable
     {
         using UseGuard.Use use = _guard.Enter(this);
         Solution solution = Describe();
-        new Advice(Context.Plant.Export(), _options with { TimeLimit = null }).AddTo(solution);
+        new Advice(Path.Export(), _options with { TimeLimit = null }).AddTo(solution);
         if (solution.Summary.HasGain)
         {
             Context.Analyse(solution, _options);
@@ -129,7 +132,7 @@ public sealed class Solver : IDisposable
     public IReadOnlyList<KernelTime> TakeProfile()
     {
         using UseGuard.Use use = _guard.Enter(this);
-        return Compute.Profiler?.Take() ?? [];
+        return _path?.Compute.Profiler?.Take() ?? [];
     }
 
     /// <summary>Frees the solver's memory and ends its threads.</summary>
@@ -138,7 +141,7 @@ public sealed class Solver : IDisposable
     {
         if (_guard.Close())
         {
-            Context.Dispose();
+            _path?.Dispose();
         }
     }
 
@@ -146,26 +149,27 @@ public sealed class Solver : IDisposable
     internal SolveSummary Run(Plant plant, long began, int scatter, CancellationToken cancellation)
     {
         ArgumentNullException.ThrowIfNull(plant);
-        if (plant.StateCount != Context.Plant.States || plant.InputCount != Context.Plant.Inputs)
+        if (plant.StateCount != _states || plant.InputCount != _inputs)
         {
             throw new ArgumentException(
                 $"The plant has {plant.StateCount} states and {plant.InputCount} inputs, but this solver is for "
-                + $"{Context.Plant.States} and {Context.Plant.Inputs}.",
+                + $"{_states} and {_inputs}.",
                 nameof(plant));
         }
 
         _last = null;
+        Choose(plant.Data);
         Compute.Deadline.Begin(began, _options.TimeLimit, cancellation);
         try
         {
-            return (_last = _driver.Solve(plant.Data, scatter)).Value;
+            return (_last = Path.Solve(plant.Data, scatter)).Value;
         }
         finally
         {
             // After an exception, nothing half done may be built on.
             if (_last is null)
             {
-                _driver.Forget();
+                Path.Forget();
             }
         }
     }
@@ -180,33 +184,23 @@ public sealed class Solver : IDisposable
     /// <summary>The verdict, with no start unless only a start can decide.</summary>
     internal FeasibilityVerdict Decide(Plant plant)
     {
-        Context.Plant.Load(plant.Data);
-        if (Context.Plant.Rules.DrainsByLeaks)
-        {
-            Context.Set.Update(PlantParts.All);
-        }
-        else
-        {
-            _driver.Forget();
-            Run(plant, Stopwatch.GetTimestamp(), scatter: 0, CancellationToken.None);
-        }
-
-        return _driver.Verdict();
+        Choose(plant.Data);
+        Compute.Deadline.Begin(Stopwatch.GetTimestamp(), limit: null, CancellationToken.None);
+        return Path.Decide(plant.Data);
     }
 
     internal double[,] CopyGain()
     {
-        double[,] gain = new double[Context.Plant.Inputs, Context.Plant.States];
-        Context.Plant.WriteGain(_driver.Gain, gain);
+        double[,] gain = new double[_inputs, _states];
+        Path.WriteGain(gain);
         return gain;
     }
 
     /// <summary>The last solve, not yet analysed.</summary>
     internal Solution Describe()
     {
-        SolveSummary summary =
-            _last ?? throw new InvalidOperationException("There is no solution yet: call Solve first.");
-        FeasibilityVerdict verdict = _driver.Verdict();
+        SolveSummary summary = _last ?? throw NoSolution();
+        FeasibilityVerdict verdict = Path.Verdict();
         if (!summary.HasGain)
         {
             return new Solution(summary, verdict);
@@ -215,9 +209,35 @@ public sealed class Solver : IDisposable
         return new Solution(summary, verdict)
         {
             Gain = CopyGain(),
-            History = _driver.History(),
-            Warnings = EndingNotes.Of(summary, _options.Method),
+            History = Path.History(),
+            Warnings = [.. EndingNotes.Of(summary, _options.Method), .. Path.Notes],
             CostsByStart = [summary.Cost],
         };
+    }
+
+    private static InvalidOperationException NoSolution() => new("There is no solution yet: call Solve first.");
+
+    /// <summary>Takes the path that suits the plant as it is now. A change of path makes the solve cold.</summary>
+    private void Choose(PlantData plant)
+    {
+        if (!Routing.MayBeSparse(_states, _options))
+        {
+            return;
+        }
+
+        WorkingSet? network = Routing.ChooseNetwork(plant, _options);
+        if (network is null ? _path is not DensePath : _path is not NetworkPath)
+        {
+            _path?.Dispose();
+            _path = null;
+            _path = network is null ? new DensePath(_states, _inputs, _options, _isKept) : new NetworkPath(_options);
+        }
+
+        (_path as NetworkPath)?.Load(network!);
+        if (_start is not null)
+        {
+            Path.Request(_start);
+            _start = null;
+        }
     }
 }

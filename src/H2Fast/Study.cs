@@ -16,7 +16,7 @@ internal sealed class Study : IDisposable
     private readonly SolverOptions _options;
     private readonly CancellationToken _cancellation;
     private Solver? _solver;
-    private PlantContext? _context;
+    private IPlantContext? _context;
 
     public Study(Plant plant, SolverOptions options, CancellationToken cancellation)
     {
@@ -28,22 +28,25 @@ internal sealed class Study : IDisposable
     }
 
     /// <summary>Whether each question takes long enough to be shown, and to be skipped at the deadline.</summary>
-    public bool IsLarge => Context.Plant.IsLarge;
+    public bool IsLarge => Context.IsLarge;
+
+    /// <summary>Whether the plant is held as a network, of which no lower bound or poles can be asked.</summary>
+    public bool IsSparse => Context is NetworkContext;
 
     public bool IsOutOfTime => IsLarge && Context.Compute.Deadline.HasPassed;
 
     /// <summary>
     /// The solver's own, except after several starts, whose solvers have one thread each and are gone.
     /// </summary>
-    private PlantContext Context => _solver?.Context ?? (_context ??= LoadContext());
+    private IPlantContext Context => _solver?.Context ?? (_context ??= LoadContext());
+
+    private PlantContext Dense => (PlantContext)Context;
 
     /// <summary>The gain and its cost, not yet analysed.</summary>
     public Solution Solve(double[,]? start, Action<Iteration>? progress)
     {
         SolverOptions options = _options with { Progress = progress };
-        Solution solution = options.Starts > 1
-            ? new MultiStart(_plant, options, start, _began, _cancellation).Run()
-            : SolveOnce(options, start);
+        Solution solution = options.Starts > 1 ? SolveFromSeveral(options, start) : SolveOnce(options, start);
         new Advice(StandardForm.Of(_plant.Data), options, _began, _cancellation).AddTo(solution);
         return solution;
     }
@@ -55,7 +58,7 @@ internal sealed class Study : IDisposable
     public bool TryLowerBound(double[,] gain, out double? bound)
     {
         double? found = null;
-        bool hasFinished = Finishes(() => found = Context.LowerBound(gain));
+        bool hasFinished = Finishes(() => found = Dense.LowerBound(gain));
         bound = found;
         return hasFinished;
     }
@@ -71,13 +74,19 @@ internal sealed class Study : IDisposable
     public Complex[]? Poles(double[,] gain)
     {
         Complex[]? poles = null;
-        return Finishes(() => poles = Context.Poles(gain)) ? poles : null;
+        return Finishes(() => poles = Dense.Poles(gain)) ? poles : null;
     }
 
     public void Dispose()
     {
         _solver?.Dispose();
         _context?.Dispose();
+    }
+
+    private Solution SolveFromSeveral(SolverOptions options, double[,]? start)
+    {
+        Plant dense = new(Routing.RequireDense(_plant.Data, options));
+        return new MultiStart(dense, options with { Storage = Storage.Dense }, start, _began, _cancellation).Run();
     }
 
     private Solution SolveOnce(SolverOptions options, double[,]? start)
@@ -92,9 +101,10 @@ internal sealed class Study : IDisposable
         return _solver.Describe();
     }
 
-    private PlantContext LoadContext()
+    private IPlantContext LoadContext()
     {
-        PlantContext context = PlantContext.Load(_plant, _options);
+        IPlantContext context =
+            Routing.Load(_plant, _options.Starts > 1 ? _options with { Storage = Storage.Dense } : _options);
         context.Compute.Deadline.Begin(_began, _options.TimeLimit, _cancellation);
         return context;
     }

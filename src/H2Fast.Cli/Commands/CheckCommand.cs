@@ -12,6 +12,7 @@ internal sealed class CheckCommand : Command
     private readonly ValueOption _gain = new("--gain", "FILE", "The gain K of u = -Kx, or a saved result.") { Required = true };
     private readonly Option<bool> _json = new("--json") { Description = "Print one JSON object instead of the summary." };
     private readonly PlantArguments _plant;
+    private readonly StorageArguments _storage;
 
     public CheckCommand(Terminal terminal)
         : base("check", "Give the cost, stability, constraints and KKT residuals of any gain.")
@@ -19,6 +20,7 @@ internal sealed class CheckCommand : Command
         Add(_gain);
         Add(_json);
         _plant = new PlantArguments(this);
+        _storage = new(this);
         SetAction(parsed => (int)Run(parsed, terminal));
     }
 
@@ -36,6 +38,7 @@ internal sealed class CheckCommand : Command
         json.WriteBoolean("stable", analysis.IsStable);
         json.WriteFinite("cost", analysis.Cost);
         json.WriteFinite("costError", analysis.IsStable ? analysis.CostError : null);
+        json.WriteString("costMethod", analysis.IsCostEstimated ? "estimate" : "exact");
         json.WriteFinite("h2Norm", Math.Sqrt(analysis.Cost));
         json.WriteFinite(analysis.SpectralAbscissa is null ? "spectralRadius" : "spectralAbscissa", analysis.SpectralAbscissa ?? analysis.SpectralRadius);
         json.WriteFinite("violation", analysis.Violation);
@@ -59,7 +62,8 @@ internal sealed class CheckCommand : Command
     private ExitCode Run(ParseResult parsed, Terminal terminal)
     {
         Problem problem = _plant.Read(parsed, terminal);
-        GainAnalysis analysis = H2.Check(problem.Plant, GainFile.Read(_gain.Text(parsed)!, problem.Plant));
+        double[,] gain = GainFile.Read(_gain.Text(parsed)!, problem.Plant);
+        GainAnalysis analysis = H2.Check(problem.Plant, gain, _storage.Read(parsed));
         if (parsed.GetValue(_json))
         {
             terminal.WriteJsonObject(json => WriteMembers(json, analysis));
@@ -67,7 +71,7 @@ internal sealed class CheckCommand : Command
         else
         {
             terminal.Line(Verdict(analysis));
-            List<Fact> cost = Findings.CostFacts(analysis.Cost, analysis.CostError);
+            List<Fact> cost = Findings.CostFacts(analysis.Cost, analysis.CostError, analysis.IsCostEstimated);
             terminal.Facts([.. Findings.PlantFacts(problem), .. cost, .. Findings.GainFacts(analysis)]);
             SolveText.WriteCostliest(analysis, terminal);
         }

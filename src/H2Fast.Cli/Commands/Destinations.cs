@@ -84,7 +84,7 @@ internal sealed record Destinations(string? ResultPath, string? ReportPath)
     private static void ProtectPlant(string option, string path, string plantPath)
     {
         string target = Resolve(path);
-        bool isTable = Path.GetExtension(target).Equals(".csv", StringComparison.OrdinalIgnoreCase)
+        bool isTable = Path.GetExtension(target).ToLowerInvariant() is ".csv" or ".mtx" or ".npz"
             && PlantTables.Contains(Path.GetFileNameWithoutExtension(target), StringComparer.OrdinalIgnoreCase);
         if (IsPlant(target) || (isTable && IsPlant(Resolve(Path.GetDirectoryName(target)!))))
         {

@@ -34,7 +34,7 @@ internal sealed record Job(Problem Problem, SolverOptions Options, Destinations 
 
         if (WantsBound)
         {
-            answer = answer with { HasSkippedBound = true, WhyNoBound = Answer.OutOfTime };
+            answer = answer with { HasSkippedBound = true, WhyNoBound = study.IsSparse ? Answer.NeedsDense : Answer.OutOfTime };
         }
 
         if (study.IsOutOfTime)
@@ -49,7 +49,7 @@ internal sealed record Job(Problem Problem, SolverOptions Options, Destinations 
 
         phases.Begin("Analysing the gain", study.IsLarge);
         answer = WithAnalysis(answer, study);
-        if (!WantsBound || answer.Solution.Status is SolveStatus.Cancelled or SolveStatus.TimeLimit)
+        if (!WantsBound || study.IsSparse || answer.Solution.Status is SolveStatus.Cancelled or SolveStatus.TimeLimit)
         {
             return answer;
         }

@@ -25,8 +25,11 @@ internal sealed class SolverArguments
     private readonly ValueOption _hessian =
         new("--hessian", "auto|dense|matrix-free", "sipm: form the Hessian, or use only its products [default: auto].");
 
+    private readonly StorageArguments _storage;
+
     public SolverArguments(Command command)
     {
+        _storage = new(command);
         ValueOption[] options = [_method, _starts, _seed, _tolerance, _timeLimit, _maxIterations, _threads, _backend, _vectorWidth, .. PaperParameters];
         foreach (ValueOption option in options)
         {
@@ -51,7 +54,7 @@ internal sealed class SolverArguments
     public SolverOptions Read(ParseResult parsed)
     {
         SolverOptions defaults = new();
-        return new SolverOptions
+        return _storage.Read(parsed) with
         {
             Method = ReadMethod(parsed),
             Starts = _starts.Integer(parsed) ?? defaults.Starts,

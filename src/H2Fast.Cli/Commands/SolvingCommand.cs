@@ -8,7 +8,7 @@ namespace H2Fast.Cli.Commands;
 internal abstract class SolvingCommand : Command
 {
     private readonly Option<bool> _json = new("--json") { Description = "Print one JSON object instead of the summary." };
-    private readonly ValueOption _output = new("--output", "FILE", "Save the result as .json, .mat, .npz or .csv.", "-o");
+    private readonly ValueOption _output = new("--output", "FILE", "Save the result as .json, .mat, .npz, .mtx or .csv.", "-o");
     private readonly ValueOption _report = new("--report", "FILE.html", "Write a self-contained page with the verdict and plots.");
     private readonly ValueOption _start = new("--start", "FILE", "Start from this gain or saved result instead of the plant's K0.");
     private readonly Option<bool> _noBound = new("--no-bound") { Description = "Skip the Riccati lower bound." };

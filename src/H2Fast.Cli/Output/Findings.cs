@@ -34,11 +34,17 @@ internal static class Findings
             return facts;
         }
 
-        facts.AddRange(CostFacts(answer.Solution.Cost, answer.Solution.CostError));
+        facts.AddRange(CostFacts(answer.Solution.Cost, answer.Solution.CostError, answer.Solution.Summary.IsCostEstimated));
         facts.Add(new("Lower bound", answer.LowerBound is double bound ? $"{Wording.Cost(bound)} (Riccati, without constraints)" : answer.WhyNoBound));
         if (answer.Gap is double gap)
         {
             facts.Add(new("Gap", $"{(gap < SameCost ? "under a millionth" : Wording.Percent(gap))} of the cost; no gain can save more"));
+        }
+
+        if (answer.Solution.Summary.Storage == Storage.Sparse)
+        {
+            int gains = ((MatrixSource)answer.Solution.Gain).ToSparse().Values.Length;
+            facts.Add(new("Storage", $"sparse; K has {Wording.Count(gains, "value")} besides its zeros"));
         }
 
         if (answer.Solution.Summary.Hessian is HessianForm form)
@@ -77,11 +83,12 @@ internal static class Findings
         return [new("Plant", $"{size}, {time}"), new("Constraints", Rules(plant))];
     }
 
-    public static List<Fact> CostFacts(double cost, double error)
+    public static List<Fact> CostFacts(double cost, double error, bool isEstimate)
     {
         double norm = Math.Sqrt(cost);
         double normError = norm - Math.Sqrt(Math.Max(cost - error, 0));
-        return [new("Cost J", Wording.Cost(cost, error)), new("H2 norm", Wording.Cost(norm, normError))];
+        string method = isEstimate ? " (an estimate and its standard error; --exact-cost computes it)" : "";
+        return [new("Cost J", Wording.Cost(cost, error) + method), new("H2 norm", Wording.Cost(norm, normError))];
     }
 
     public static List<Fact> GainFacts(GainAnalysis analysis)

@@ -54,7 +54,7 @@ internal static class Mat4Reader
                 Limits.CheckText(name, header.Rows, header.Columns);
                 return MatText.FromCodes(Stored());
             }),
-            { Form: Form.Sparse } => Variable.Numeric(name, () => Densify(name, Stored())),
+            { Form: Form.Sparse } => Variable.Numeric(name, () => FromTriplets(name, Stored())),
             _ => Variable.Numeric(name, () =>
             {
                 Limits.CheckShape(name, header.Rows, header.Columns);
@@ -65,7 +65,7 @@ internal static class Mat4Reader
     }
 
     /// <summary>A sparse matrix is stored as rows of (row, column, value), then one row that gives its size.</summary>
-    private static Numbers Densify(string name, Numbers triplets)
+    private static Numbers FromTriplets(string name, Numbers triplets)
     {
         int last = triplets.Rows - 1;
         if (triplets.Columns != 3 || last < 0)
@@ -76,10 +76,10 @@ internal static class Mat4Reader
         var matrix = new SparseBuilder(name, (long)triplets[last, 0], (long)triplets[last, 1]);
         for (int entry = 0; entry < last; entry++)
         {
-            matrix.Set(triplets[entry, 0] - 1, triplets[entry, 1] - 1, triplets[entry, 2]);
+            matrix.Add(triplets[entry, 0] - 1, triplets[entry, 1] - 1, triplets[entry, 2]);
         }
 
-        return matrix.Numbers;
+        return matrix.ToNumbers();
     }
 
     /// <summary>The first integer's decimal digits give the byte order, a zero, the storage and the form.</summary>

@@ -126,20 +126,8 @@ internal sealed class MatArray
         // MATLAB tags a logical matrix's bytes as doubles.
         bool holdsBytes = (_flags & LogicalFlag) != 0 && stored.Data.Length < starts[^1] * stored.Storage(name).Size;
         double[] values = (holdsBytes ? stored with { Type = MatType.UInt8 } : stored).Storage(name).Decode(name, stored.Data.Span, (long)starts[^1]);
-        for (int column = 0; column < _size[1]; column++)
-        {
-            if (!(starts[column] <= starts[column + 1] && starts[column + 1] <= values.Length))
-            {
-                throw MatElement.Damaged(name);
-            }
-
-            for (int entry = (int)starts[column]; entry < (int)starts[column + 1]; entry++)
-            {
-                matrix.Set(rows[entry], column, values[entry]);
-            }
-        }
-
-        return matrix.Numbers;
+        matrix.AddCompressed(starts, rows, values, linesAreColumns: true);
+        return matrix.ToNumbers();
     }
 
     private string[] ReadCharacters(string name)

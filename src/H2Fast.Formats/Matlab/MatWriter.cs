@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.Runtime.InteropServices;
 using System.Text;
 using H2Fast.Formats.Writing;
 
@@ -12,7 +13,7 @@ internal static class MatWriter
         using var file = new BinaryWriter(stream, Encoding.ASCII, leaveOpen: true);
         file.Write(Encoding.ASCII.GetBytes("MATLAB 5.0 MAT-file, written by H2Fast".PadRight(MatFile.HeaderLength - 4)));
         file.Write([0, 1, (byte)'I', (byte)'M']);
-        foreach (Field field in fields.Flatten())
+        foreach (Field field in fields.Sparsely().Flatten())
         {
             byte[] packed = Build(writer =>
             {
@@ -36,6 +37,12 @@ internal static class MatWriter
                 break;
             case double[,] matrix:
                 WriteNumbers(body, name, matrix.GetLength(0), matrix.GetLength(1), (row, column) => matrix[row, column]);
+                break;
+            case SparseMatrix sparse:
+                WriteHeader(body, MatClass.Sparse, sparse.Rows, sparse.Columns, name, Math.Max(1, sparse.Values.Length));
+                WriteElement(body, MatType.Int32, MemoryMarshal.AsBytes(sparse.RowIndices));
+                WriteElement(body, MatType.Int32, MemoryMarshal.AsBytes(sparse.ColumnStarts));
+                WriteElement(body, MatType.Double, MemoryMarshal.AsBytes(sparse.Values));
                 break;
             default:
                 double[] list = value switch
@@ -73,9 +80,9 @@ internal static class MatWriter
         }
     }
 
-    private static void WriteHeader(BinaryWriter writer, MatClass kind, int rows, int columns, string name)
+    private static void WriteHeader(BinaryWriter writer, MatClass kind, int rows, int columns, string name, int room = 0)
     {
-        foreach (int word in (int[])[(int)MatType.UInt32, 8, (int)kind, 0, (int)MatType.Int32, 8, rows, columns])
+        foreach (int word in (int[])[(int)MatType.UInt32, 8, (int)kind, room, (int)MatType.Int32, 8, rows, columns])
         {
             writer.Write(word);
         }
@@ -83,7 +90,7 @@ internal static class MatWriter
         WriteElement(writer, MatType.Int8, Encoding.ASCII.GetBytes(name));
     }
 
-    private static void WriteElement(BinaryWriter writer, MatType type, byte[] data)
+    private static void WriteElement(BinaryWriter writer, MatType type, ReadOnlySpan<byte> data)
     {
         writer.Write((int)type);
         writer.Write(data.Length);

@@ -74,10 +74,10 @@ internal sealed record OctaveValue(string Name)
             var sparse = new SparseBuilder(Name, rows, columns);
             foreach (double[] entry in ReadList(3 * Integer(Keywords.GetValueOrDefault("nnz", ""))).Chunk(3))
             {
-                sparse.Set(entry[0] - 1, entry[1] - 1, entry[2]);
+                sparse.Add(entry[0] - 1, entry[1] - 1, entry[2]);
             }
 
-            return sparse.Numbers;
+            return sparse.ToNumbers();
         }
 
         if (Type.EndsWith("diagonal matrix", StringComparison.Ordinal))
@@ -103,10 +103,10 @@ internal sealed record OctaveValue(string Name)
         foreach ((int index, double stored) in ReadList(Math.Min(rows, columns)).Index())
         {
             (double row, double column, double value) = place(index, stored);
-            matrix.Set(row, column, value);
+            matrix.Add(row, column, value);
         }
 
-        return matrix.Numbers;
+        return matrix.ToNumbers();
     }
 
     /// <summary>First, last and step. With a step of 0, the second number is the count.</summary>

@@ -14,24 +14,40 @@ internal static class NpyReader
         Advice = "An .npy file holds one array. Save the plant with numpy.savez('plant.npz', A=A, B=B, Q=Q, R=R).",
     };
 
-    public static Contents ReadArchive(Archive archive) => new(ContentKind.Workspace,
+    public static Contents ReadArchive(Archive archive)
+    {
+        List<Variable> arrays = ArraysOf(archive);
+        if (SciPySparse.Recognises(arrays) && !arrays.Exists(array => array.Name is "K" or "A"))
+        {
+            return new(ContentKind.BareMatrix, [Variable.Numeric("K", new SciPySparse("K", arrays).Read)])
+            {
+                Advice = "A file from save_npz holds one matrix. Give the folder that holds A.npz, B.npz and the rest.",
+            };
+        }
+
+        return new(ContentKind.Workspace, arrays)
+        {
+            Advice = archive.Names.Contains("arr_0.npy") ? "The arrays have no names. Save them as numpy.savez('plant.npz', A=A, B=B, Q=Q, R=R)." : null,
+        };
+    }
+
+    /// <summary>The matrix of an .npz in a plant's folder: a sparse one, or its only array.</summary>
+    public static Variable OpenArchive(string name, Archive archive) => ArraysOf(archive) switch
+    {
+        var arrays when SciPySparse.Recognises(arrays) => Variable.Numeric(name, new SciPySparse(name, arrays).Read),
+        [Variable only] => only.Load!() with { Name = name },
+        _ => Variable.Unusable(name, "an archive of several arrays"),
+    };
+
+    public static Variable Open(string name, byte[] bytes) => Open(name, bytes, bytes.Length, () => bytes);
+
+    private static List<Variable> ArraysOf(Archive archive) =>
     [
         .. from entry in archive.Names
            where entry.EndsWith(".npy", StringComparison.Ordinal)
            let name = entry[..^".npy".Length]
            select Variable.Deferred(name, () => Open(name, archive.Peek(entry, HeaderRoom), archive.Length(entry), () => archive.Read(entry))),
-    ])
-    {
-        Advice = archive.Names.Contains("arr_0.npy") ? "The arrays have no names. Save them as numpy.savez('plant.npz', A=A, B=B, Q=Q, R=R)." : null,
-    };
-
-    public static IEnumerable<Variable> ReadFolder(string folder) =>
-        from path in Directory.EnumerateFiles(folder, "*.npy").Order(StringComparer.Ordinal)
-        let name = Path.GetFileNameWithoutExtension(path)
-        where !name.StartsWith('.')
-        select Variable.Deferred(name, () => Open(name, ContentReader.ReadBytes(path)));
-
-    private static Variable Open(string name, byte[] bytes) => Open(name, bytes, bytes.Length, () => bytes);
+    ];
 
     private static Variable Open(string name, byte[] start, long length, Func<byte[]> readAll)
     {
@@ -45,7 +61,7 @@ internal static class NpyReader
         bool isNumeric = header.Kind is 'f' or 'i' or 'u' or 'b' or 'c';
         Variable variable = header switch
         {
-            { Kind: 'O' } => Variable.Unusable(name, "a pickled Python object", "Pickles are never loaded. Save a plain array; for a sparse matrix, use .toarray()."),
+            { Kind: 'O' } => Variable.Unusable(name, "a pickled Python object", "Pickles are never loaded. Save a plain array. For a sparse matrix, use scipy.sparse.save_npz, and give the folder."),
             { Kind: 'c' } => Variable.Unusable(name, "complex"),
             { Shape.Length: > 2 } => Variable.Unusable(name, $"a {string.Join('×', header.Shape.Take(8))} array"),
             { Kind: 'U' or 'S' } => Variable.Textual(name, () =>
@@ -55,7 +71,9 @@ internal static class NpyReader
             }),
             { Kind: 'i' or 'u' or 'b', Size: 1 } or { Kind: 'f' or 'i' or 'u', Size: 2 or 4 or 8 } => Variable.Numeric(name, () =>
             {
-                Limits.CheckShape(name, header.Rows, header.Columns);
+                // A sparse matrix's entries are one list, which may be far longer than any side.
+                bool isList = header.Shape.Length < 2 && header.Rows <= Limits.Entries;
+                Limits.CheckShape(name, isList ? 1 : header.Rows, header.Columns);
                 return ReadNumbers(name, header, Data());
             }),
             _ => Variable.Unusable(name, $"of type {ContentException.Quote(header.Description)}", "Convert it with .astype(float)."),

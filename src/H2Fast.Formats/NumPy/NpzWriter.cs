@@ -12,12 +12,22 @@ internal static class NpzWriter
     public static void Write(Stream stream, Fields fields)
     {
         using var zip = new ZipArchive(stream, ZipArchiveMode.Create, leaveOpen: true);
-        foreach (Field field in fields.Flatten())
+        foreach (Field field in fields.Flatten().Concat(ForSciPy(fields.Find(field => field.Name == "K")?.Sparse)))
         {
             using var writer = new BinaryWriter(new BufferedStream(zip.CreateEntry($"{field.Name}.npy", CompressionLevel.Fastest).Open()));
             WriteArray(writer, field.Value);
         }
     }
+
+    /// <summary>The arrays by which <c>scipy.sparse.load_npz</c> reads a network's gain.</summary>
+    private static Fields ForSciPy(SparseMatrix? gain) => gain is null ? [] : new()
+    {
+        { "format", "csc" },
+        { "shape", (int[])[gain.Rows, gain.Columns] },
+        { "indptr", gain.ColumnStarts.ToArray() },
+        { "indices", gain.RowIndices.ToArray() },
+        { "data", gain.Values.ToArray() },
+    };
 
     private static void WriteArray(BinaryWriter writer, object value)
     {

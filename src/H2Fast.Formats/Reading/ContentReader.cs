@@ -1,5 +1,6 @@
 using H2Fast.Formats.Json;
 using H2Fast.Formats.Matlab;
+using H2Fast.Formats.MatrixMarket;
 using H2Fast.Formats.NumPy;
 using H2Fast.Formats.Tables;
 
@@ -51,9 +52,25 @@ internal static class ContentReader
     private static Contents ReadFolder(string folder, int? expectedColumns)
     {
         Contents contents = CsvContent.ReadFolder(folder, expectedColumns);
-        contents.Variables.AddRange(NpyReader.ReadFolder(folder));
-        return contents.Variables.Count > 0 ? contents : throw new ContentException("It is a folder with no CSV or .npy files. A plant's folder holds A.csv, B.csv and so on.");
+        contents.Variables.AddRange(
+            from path in Directory.EnumerateFiles(folder).Order(StringComparer.Ordinal)
+            let name = Path.GetFileNameWithoutExtension(path)
+            let extension = Path.GetExtension(path).ToLowerInvariant()
+            where extension is ".npy" or ".npz" or ".mtx" && !name.StartsWith('.')
+            select Variable.Deferred(name, () => OpenMatrix(name, extension, ReadBytes(path), contents.Warnings)));
+        return contents.Variables.Count > 0
+            ? contents
+            : throw new ContentException(
+                "It is a folder with no CSV, .mtx, .npy or .npz files. A plant's folder holds A.csv, B.csv and so on.");
     }
+
+    private static Variable OpenMatrix(string name, string extension, byte[] bytes, List<string> warnings) =>
+        extension switch
+        {
+            ".npy" => NpyReader.Open(name, bytes),
+            ".npz" => NpyReader.OpenArchive(name, new Archive(bytes)),
+            _ => MatrixMarketReader.Open(name, TextDecoder.ToUtf8(bytes, warnings)),
+        };
 
     private static Contents ReadArchive(byte[] bytes)
     {
@@ -78,6 +95,14 @@ internal static class ContentReader
         }
 
         ReadOnlyMemory<byte> text = TextDecoder.ToUtf8(bytes, warnings);
+        if (MatrixMarketReader.Recognises(text.Span))
+        {
+            return new(ContentKind.BareMatrix, [MatrixMarketReader.Open("K", text)])
+            {
+                Advice = "A MatrixMarket file holds one matrix. Give the folder that holds A.mtx, B.mtx and the rest.",
+            };
+        }
+
         return FirstSignificant(text.Span) switch
         {
             [] => throw new ContentException("The file is empty."),

@@ -42,7 +42,7 @@ internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
     /// <summary>A session that designed an LQR holds the sensors' C, and D = 0, beside Q and R.</summary>
     private void SetAsideOutput()
     {
-        if (contents.Kind != ContentKind.Workspace || Matrix("D").Values.AsSpan().ContainsAnyExcept(0))
+        if (contents.Kind != ContentKind.Workspace || !Matrix("D").IsZero)
         {
             throw new ContentException("The cost is given twice, as C and D and as Q and R. Keep one pair.");
         }
@@ -58,7 +58,7 @@ internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
         d.CheckLabels("D", c.RowLabels, plant.InputNames);
 
         // As in MATLAB's ss, D = 0 stands for zeros of the right size.
-        plant.SetOutput(c.Source, d.Values is [0] ? new double[c.Rows, plant.InputCount] : d.Source);
+        plant.SetOutput(c.Source, d.Values is [0] ? SparseMatrix.FromEntries(c.Rows, plant.InputCount, [], [], []) : d.Source);
     }
 
     private Numbers Weight(string key, IReadOnlyList<string>? names)

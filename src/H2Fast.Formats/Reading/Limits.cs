@@ -12,7 +12,7 @@ internal static class Limits
     public const int Entries = 100_000_000;
 
     /// <summary>For a matrix's rows or columns, and for a list of names.</summary>
-    public const int Dimension = 100_000;
+    public const int Dimension = 10_000_000;
 
     /// <summary>For the characters of one text variable.</summary>
     public const int Characters = 10_000_000;
@@ -40,15 +40,25 @@ internal static class Limits
         }
     }
 
-    public static void CheckShape(string name, long rows, long columns)
+    /// <summary>For a matrix that is stored sparse.</summary>
+    public static void CheckSides(string name, long rows, long columns)
     {
         if (rows < 0 || columns < 0)
         {
             throw new ContentException($"{name} declares a negative size. The file is damaged.");
         }
 
+        if (Math.Max(rows, columns) > Dimension)
+        {
+            throw new ContentException($"{name} is {rows}×{columns}, above the limit of {Dimension} rows or columns.");
+        }
+    }
+
+    /// <summary>For a matrix that is stored in full.</summary>
+    public static void CheckShape(string name, long rows, long columns)
+    {
         // The shorter side of every plant matrix is at most n or m, and the library's refusal gives the memory needed.
-        if (Math.Min(rows, columns) is > 0 and <= int.MaxValue and long side)
+        if (Math.Min(rows, columns) is > 1 and <= int.MaxValue and long side)
         {
             try
             {
@@ -60,9 +70,10 @@ internal static class Limits
             }
         }
 
-        if (Math.Max(rows, columns) > Dimension || rows * columns > Entries)
+        CheckSides(name, rows, columns);
+        if (rows * columns > Entries)
         {
-            throw new ContentException($"{name} is {rows}×{columns}, above the limit of {Dimension} rows or columns and {Entries} entries.");
+            throw new ContentException($"{name} is {rows}×{columns}, above the limit of {Entries} entries.");
         }
     }
 

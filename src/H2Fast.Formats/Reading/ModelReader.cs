@@ -58,7 +58,7 @@ internal sealed class ModelReader(Contents contents, Scope scope)
             (Oriented(cross).Rows, Oriented(cross).Columns) == (plant.StateCount, plant.InputCount);
 
         Numbers? given = scope.Peek("N");
-        if (given is not null && (given.Values.Length == 1 || Fits(given)) && !given.Values.ContainsAnyExcept(0))
+        if (given is not null && (given.Values.Length == 1 || Fits(given)) && given.IsZero)
         {
             return;
         }

@@ -1,3 +1,5 @@
+using H2Fast.Formats.Tables;
+
 namespace H2Fast.Formats.Reading;
 
 /// <summary>A matrix as a file gave it.</summary>
@@ -16,20 +18,31 @@ internal sealed record Numbers(double[] Values, int Rows, int Columns, MatrixLay
 
     public string[]? ColumnLabels { get; init; }
 
-    public MatrixSource Source => new(Values, Rows, Columns, Layout);
+    /// <summary>The entries of a large sparse matrix, which has no <see cref="Values"/>.</summary>
+    public SparseMatrix? Sparse { get; init; }
 
-    public double this[int row, int column] => Values[Layout == MatrixLayout.RowMajor ? (row * Columns) + column : row + (column * Rows)];
+    /// <summary>The rows of an edge list, which is no matrix until the rest of the plant is known.</summary>
+    public EdgeList? Edges { get; init; }
+
+    public MatrixSource Source => Sparse is null ? new MatrixSource(Values, Rows, Columns, Layout) : Sparse;
+
+    public bool IsZero => Sparse?.Values.IsEmpty ?? !Values.ContainsAnyExcept(0);
+
+    public double this[int row, int column] => Sparse?[row, column]
+        ?? Values[Layout == MatrixLayout.RowMajor ? (row * Columns) + column : row + (column * Rows)];
 
     /// <summary>Turns a loose vector the way the plant needs it. Anything else keeps its shape.</summary>
     public Numbers Orient(bool asRow) => !IsLooseVector || (asRow ? Rows : Columns) == 1
         ? this
         : this with { Rows = Columns, Columns = Rows, RowLabels = ColumnLabels, ColumnLabels = RowLabels };
 
-    public bool IsIdentity() => Rows == Columns && Values.Index().All(entry => entry.Item == (entry.Index % (Rows + 1) == 0 ? 1 : 0));
+    public bool IsIdentity() => Rows == Columns
+        && Source.ToSparse().Values.Length == Rows
+        && Enumerable.Range(0, Rows).All(index => this[index, index] == 1);
 
     /// <summary>Whether a table starts with the row 0, 1, 2… or 1, 2, 3….</summary>
     public bool HasCountingFirstRow() =>
-        Layout == MatrixLayout.RowMajor && Columns > 1 && Values[0] is 0 or 1 && Enumerable.Range(0, Columns).All(column => Values[column] == Values[0] + column);
+        Layout == MatrixLayout.RowMajor && Sparse is null && Columns > 1 && Values[0] is 0 or 1 && Enumerable.Range(0, Columns).All(column => Values[column] == Values[0] + column);
 
     public Numbers WithNullsAs(double value)
     {

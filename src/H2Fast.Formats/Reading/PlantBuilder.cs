@@ -15,11 +15,15 @@ internal sealed class PlantBuilder(Contents contents)
     {
         _scope.CheckVersion();
         _scope.WarnOfUnknownNames();
-        Numbers a = Required("A");
-        Numbers b = Required("B").Orient(asRow: a.Rows == 1);
+        Numbers a = Required("A"), b = Required("B");
         var model = new ModelReader(contents, _scope);
         double? step = model.ReadStep();
         time ??= ReadTime() ?? TimeOfStep(step);
+        a = a.Edges is null ? a : EdgeMatrices.ToA(a.Edges, time.Value, Names("states", b.Rows), b, contents.Warnings);
+        b = b.Edges is null
+            ? b.Orient(asRow: a.Rows == 1)
+            : EdgeMatrices.ToB(
+                b.Edges, a.Rows, Names("states", a.Rows) ?? a.RowLabels, Caption("inputs"), contents.Warnings);
         var plant = new Plant(a.Source, b.Source, time.Value) { IsSinglePrecision = a.IsSingle || b.IsSingle };
         plant.StateNames = Names("states", plant.StateCount) ?? a.RowLabels ?? b.RowLabels ?? a.ColumnLabels;
         plant.InputNames = Names("inputs", plant.InputCount) ?? b.ColumnLabels;

@@ -29,6 +29,9 @@ internal sealed record Row(int Line, Cell[] Cells)
 {
     public bool HasNumber => Array.Exists(Cells, cell => cell.IsNumber);
 
+    /// <summary>Empty past the last cell.</summary>
+    public Cell this[int column] => column < Cells.Length ? Cells[column] : Cell.Empty;
+
     public static void AddUnlessEmpty(List<Row> rows, int line, List<Cell> cells)
     {
         int width = cells.FindLastIndex(cell => !cell.IsEmpty) + 1;

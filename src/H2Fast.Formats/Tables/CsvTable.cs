@@ -8,7 +8,7 @@ namespace H2Fast.Formats.Tables;
 /// <summary>Finds a CSV text's separator and splits it into rows of cells.</summary>
 internal sealed partial class CsvTable
 {
-    private const int SampleCharacters = 1 << 16;
+    private const int SampleCharacters = 1 << 16, HeaderCharacters = 1 << 9;
 
     private readonly string _subject;
     private readonly string _text;
@@ -32,7 +32,7 @@ internal sealed partial class CsvTable
     /// <param name="isSquare">Whether the matrix must be square.</param>
     public (List<Row> Rows, DecimalMark Mark) ReadNumbers(DecimalMark convention, int? expectedColumns, bool isSquare)
     {
-        char separator = _declaredSeparator ?? SettleCommas(convention, expectedColumns, isSquare) ?? BestSeparator(convention);
+        char separator = _declaredSeparator ?? SeparatorOfEdges() ?? SettleCommas(convention, expectedColumns, isSquare) ?? BestSeparator(convention);
         var parser = new CellParser();
         List<Row> rows = Split(_text, separator, parser.Parse);
         bool isWide = rows.Exists(row => row.Cells.Length > 1);
@@ -49,6 +49,22 @@ internal sealed partial class CsvTable
         string[] lines = _text.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         char separator = _declaredSeparator ?? ";\t,".FirstOrDefault(candidate => lines.Length > 0 && lines.All(line => line.Contains(candidate)), '\t');
         return Split(_text, separator, (text, _) => new Cell(0, text.Trim().ToString()));
+    }
+
+    /// <summary>An edge list may have more names than numbers, but its header shows the separator.</summary>
+    private char? SeparatorOfEdges()
+    {
+        int end = _text.AsSpan(0, Math.Min(_text.Length, HeaderCharacters)).LastIndexOf('\n');
+        string[] lines = _text[..Math.Max(end, 0)].Split('\n');
+        foreach (char separator in ";\t,| ")
+        {
+            if (lines.Any(line => EdgeList.IsHeader(new(0, [.. line.Split(separator).Select(word => new Cell(0, word))]))))
+            {
+                return separator;
+            }
+        }
+
+        return null;
     }
 
     /// <summary>Lines such as 0,5 are one column with decimal commas or two columns of integers. Only the context can tell.</summary>

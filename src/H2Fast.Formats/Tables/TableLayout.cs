@@ -47,7 +47,7 @@ internal sealed class TableLayout
 
     private static bool IsIndexHeading(Cell cell) => IndexHeadings.Contains(cell.Label, StringComparer.OrdinalIgnoreCase);
 
-    private static bool IsUnits(Row row) => row.Cells.All(cell => cell.Text is "" or "-" or ['(' or '[', ..]);
+    public static bool IsUnits(Row row) => row.Cells.All(cell => cell.Text is "" or "-" or ['(' or '[', ..]);
 
     private void DropSurroundings()
     {

@@ -58,9 +58,15 @@ internal sealed class TableSet
         }
 
         // D is often zeros and ones, whose commas say nothing about themselves.
-        int? width = table.Is("D") && a is not null && _b is not null ? ReadNumbers(_b).Values.Length / a.Columns : null;
-        Numbers numbers = TableLayout.ToNumbers(table.Subject, _place, table.ReadRows(mark, width).Rows, headerStart);
-        return a is not null && (table.Is("B") || table.Is("G")) ? WithoutTotals(numbers, a.Columns) : numbers;
+        int? width = table.Is("D") && a is { Edges: null } && _b is not null ? ReadNumbers(_b).Values.Length / a.Columns : null;
+        List<Row> rows = table.ReadRows(mark, width).Rows;
+        if (table.Is("B") && EdgeList.Read(table.Subject, _place, rows) is EdgeList edges)
+        {
+            return new([], 0, 0) { Edges = edges };
+        }
+
+        Numbers numbers = TableLayout.ToNumbers(table.Subject, _place, rows, headerStart);
+        return a is { Edges: null } && (table.Is("B") || table.Is("G")) ? WithoutTotals(numbers, a.Columns) : numbers;
     }
 
     private (Numbers? A, DecimalMark Mark, double? HeaderStart) ReadHabits()
@@ -71,6 +77,11 @@ internal sealed class TableSet
         }
 
         (List<Row> rows, DecimalMark mark) = _a.ReadRows(DecimalMark.Unknown, null);
+        if (EdgeList.Read(_a.Subject, _place, rows) is EdgeList edges)
+        {
+            return (new([], 0, 0) { Edges = edges }, mark, null);
+        }
+
         Numbers a = TableLayout.ToNumbers(_a.Subject, _place, rows, headerStart: null);
         if (a.Columns == a.Rows + 1 && a.Rows > 1 && TableLayout.Counts([.. Enumerable.Range(0, a.Rows).Select(row => new Cell(a[row, 0], null))]))
         {

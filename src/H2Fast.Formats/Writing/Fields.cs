@@ -2,9 +2,13 @@ namespace H2Fast.Formats.Writing;
 
 /// <summary>
 /// One named value: a string, int, double, string[], int[], double[], double[,], <see cref="Fields"/> or a list of
-/// <see cref="Fields"/> that all have the same names.
+/// <see cref="Fields"/> that all have the same names. A MAT-file also takes a <see cref="SparseMatrix"/>.
 /// </summary>
-internal sealed record Field(string Name, object Value);
+internal sealed record Field(string Name, object Value)
+{
+    /// <summary>The same matrix, for the formats that can hold it sparse; null unless it is a network's.</summary>
+    public SparseMatrix? Sparse { get; init; }
+}
 
 /// <summary>Named values in order: what a result holds, whatever the format.</summary>
 internal sealed class Fields : List<Field>
@@ -19,6 +23,9 @@ internal sealed class Fields : List<Field>
             Add(new Field(name, value));
         }
     }
+
+    /// <summary>The same with each matrix that has a sparse form in that form.</summary>
+    public Fields Sparsely() => [.. this.Select(field => field with { Value = field.Sparse ?? field.Value })];
 
     /// <summary>The same values for a format without nesting: kkt_stationarity is a number and history_cost a vector.</summary>
     public IEnumerable<Field> Flatten() => this.SelectMany(field => field.Value switch

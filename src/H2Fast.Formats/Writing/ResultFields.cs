@@ -4,6 +4,9 @@ namespace H2Fast.Formats.Writing;
 internal static class ResultFields
 {
     private const int ConstraintsListed = 10;
+
+    // Up to this many states, a result has the same form on either path.
+    private const int LargestInFull = 1024;
     private const double GapThatProvesGlobal = 1e-6;
 
     public static Fields Of(ResultFile result)
@@ -17,6 +20,7 @@ internal static class ResultFields
             { "ending", ResultFile.EndingName(solution.Ending) },
             { "method", MethodName(result.Method) },
             { "hessian", solution.Summary.Hessian is HessianForm form ? ResultFile.HessianName(form) : null },
+            { "storage", ResultFile.StorageName(solution.Summary.Storage) },
             { "time", result.Plant.Time == TimeDomain.Continuous ? "continuous" : "discrete" },
             { "constraints", ResultFile.ConstraintsName(result.Plant.Constraints) },
             { "sampleTime", Finite(result.SampleTime) },
@@ -54,6 +58,9 @@ internal static class ResultFields
             if (solution.IsAnalysed)
             {
                 AddAnalysis(fields, solution.Analysis);
+                fields.Add(IsNetwork(result)
+                    ? AsEntries("multipliers", solution.Analysis.SparseMultipliers)
+                    : new("multipliers", solution.Analysis.Multipliers));
             }
 
             AddHistory(fields, solution);
@@ -69,6 +76,7 @@ internal static class ResultFields
         double? gap = result.LowerBound is double bound && double.IsFinite(bound) ? (cost > 0 ? Math.Max(0, (cost - bound) / cost) : 0) : null;
         fields.Add("cost", Finite(cost));
         fields.Add("costError", Finite(solution.CostError));
+        fields.Add("costMethod", solution.Summary.IsCostEstimated ? "estimate" : "exact");
         fields.Add("h2Norm", Finite(solution.H2Norm));
         fields.Add("lowerBound", Finite(result.LowerBound));
         fields.Add("gap", Finite(gap));
@@ -84,7 +92,8 @@ internal static class ResultFields
             });
         }
 
-        fields.Add("K", solution.Gain);
+        SparseMatrix? sparse = IsNetwork(result) ? ((MatrixSource)solution.Gain).ToSparse() : null;
+        fields.Add(new Field("K", solution.Gain) { Sparse = sparse });
     }
 
     private static void AddAnalysis(Fields fields, GainAnalysis analysis)
@@ -112,7 +121,27 @@ internal static class ResultFields
         }
 
         fields.Add("costliestConstraints", costliest);
-        fields.Add("multipliers", analysis.Multipliers);
+    }
+
+    private static bool IsNetwork(ResultFile result) =>
+        result.Solution.Summary.Storage == Storage.Sparse && result.Plant.StateCount > LargestInFull;
+
+    /// <summary>Three lists, for the formats that have no sparse matrices.</summary>
+    private static Field AsEntries(string name, SparseMatrix matrix)
+    {
+        int[] columns = new int[matrix.Values.Length];
+        for (int column = 0; column < matrix.Columns; column++)
+        {
+            columns.AsSpan(matrix.ColumnStarts[column]..matrix.ColumnStarts[column + 1]).Fill(column + 1);
+        }
+
+        Fields entries = new()
+        {
+            { "row", Array.ConvertAll(matrix.RowIndices.ToArray(), row => row + 1) },
+            { "column", columns },
+            { "value", matrix.Values.ToArray() },
+        };
+        return new(name, entries) { Sparse = matrix };
     }
 
     private static void AddHistory(Fields fields, Solution solution)

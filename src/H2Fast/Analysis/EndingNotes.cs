@@ -16,7 +16,8 @@ internal static class EndingNotes
             notes.Add(note);
         }
 
-        if (summary is { Status: SolveStatus.Converged, Cost: > 0 } && summary.CostError > NotableError * summary.Cost)
+        if (summary is { Status: SolveStatus.Converged, Cost: > 0, IsCostEstimated: false }
+            && summary.CostError > NotableError * summary.Cost)
         {
             notes.Add(
                 $"The cost is known only to ±{Names.Number(summary.CostError)}: the loop is so slow, or the cost so "

@@ -23,21 +23,24 @@ internal sealed class GainJudge(Compute compute, Workspace memory, DenseObjectiv
     private readonly LoadedPlant _plant = set.Map.Plant;
     private readonly Matrix _loop = memory.Like(set.Map.Plant.A);
 
+    public static ArithmeticException LoopOverflows() =>
+        new("The closed loop A − BK is too large for double precision.");
+
     public GainAnalysis Analyse(in Matrix gain)
     {
         _plant.CloseLoop(compute, gain, _loop);
         if (!double.IsFinite(Entrywise.Dot(_loop, _loop)))
         {
-            throw new ArithmeticException("The closed loop A − BK is too large for double precision.");
+            throw LoopOverflows();
         }
 
         bool isStable = objective.Evaluate(gain, Accuracy.Exact);
         double costError = isStable ? objective.SettleCost(CostErrors.UsualTolerance) : 0;
         Violation worst = set.Violation(gain, inCallersUnits: true), balanced = set.Violation(gain);
         double slowest = SlowestPole();
-        double[,] multipliers = new double[_plant.States + 1, _plant.States];
-        List<ActiveConstraint> active = [];
-        return new GainAnalysis
+        (KktResiduals Residuals, List<ActiveConstraint> Active)? fit =
+            isStable && set.HasFaces ? ActiveConstraints.Fit(compute, memory, set, objective) : null;
+        return new GainAnalysis(_plant.States)
         {
             Cost = objective.Cost,
             CostError = costError,
@@ -47,14 +50,13 @@ internal sealed class GainJudge(Compute compute, Workspace memory, DenseObjectiv
             WorstConstraint = balanced.Amount > GainAnalysis.FeasibilityTolerance
                 ? balanced.Describe(_plant.Names)
                 : null,
-            Kkt = isStable && set.HasFaces ? FitMultipliers(multipliers, active) : null,
-            Multipliers = multipliers,
-            ActiveConstraints = active,
+            Kkt = fit?.Residuals,
+            ActiveConstraints = fit?.Active ?? [],
         };
     }
 
-    /// <summary>What the answer just analysed should be warned of, beyond how its solve ended.</summary>
-    public List<string> Warnings(GainAnalysis analysis, Solution solution, double tolerance)
+    /// <summary>The warnings that follow from an answer's analysis alone.</summary>
+    public static List<string> Doubts(GainAnalysis analysis, Solution solution, double tolerance)
     {
         List<string> warnings = [];
 
@@ -77,6 +79,13 @@ internal sealed class GainJudge(Compute compute, Workspace memory, DenseObjectiv
                 + "Lower the relaxation, or use newton.");
         }
 
+        return warnings;
+    }
+
+    /// <summary>What the answer just analysed should be warned of, beyond how its solve ended.</summary>
+    public List<string> Warnings(GainAnalysis analysis, Solution solution, double tolerance)
+    {
+        List<string> warnings = Doubts(analysis, solution, tolerance);
         bool isFarFaster = _plant.IsContinuous && Entrywise.Least(_loop) < -SuspectSpeed * set.Map.Scale;
         if (isFarFaster && solution.Ending != Ending.UnboundedGain)
         {
@@ -131,45 +140,5 @@ internal sealed class GainJudge(Compute compute, Workspace memory, DenseObjectiv
         return $"The gain is worse than no control: it costs {Names.Number(cost)}, and K = 0 costs "
             + $"{Names.Number(objective.Cost)}. That is the price of the rule that {broken.Describe(_plant.Names)}, "
             + $"which the open loop breaks by {Names.Number(broken.Amount)}. {remedy}";
-    }
-
-    private KktResiduals FitMultipliers(double[,] multipliers, List<ActiveConstraint> active)
-    {
-        SlackMap map = set.Map;
-        MultiplierFit fit = new(compute, memory, set, objective);
-        KktResiduals residuals = fit.Run();
-        for (int column = 0; column < _plant.States; column++)
-        {
-            compute.Deadline.Check();
-            for (int row = 0; row < map.Count; row++)
-            {
-                (ConstraintKind kind, int index, double scale) = map.Rows[row];
-                double multiplier = fit.Multipliers[column, row] * scale / map.UnitOf(kind, index, column);
-                Note(kind, index, column, multiplier);
-                if (kind is ConstraintKind.Flow or ConstraintKind.Mass)
-                {
-                    multipliers[index, column] = multiplier;
-                }
-            }
-
-            for (int input = 0; input < _plant.Inputs; input++)
-            {
-                double force = Math.Abs(fit.Unbalanced[column, input]);
-                double worth = force * map.ColumnScales[column, 0] / map.InputScales[input];
-                bool matters = map.Rules.IsFixed(input, column) && worth > MultiplierFit.Negligible * objective.Cost;
-                Note(ConstraintKind.FixedEntry, input, column, matters ? force / _plant.Scales[column] : 0);
-            }
-        }
-
-        active.Sort((first, second) => second.Multiplier.CompareTo(first.Multiplier));
-        return residuals;
-
-        void Note(ConstraintKind kind, int row, int column, double multiplier)
-        {
-            if (multiplier > 0)
-            {
-                active.Add(new(kind, row, column, multiplier, _plant.Names.Constraint(kind, row, column)));
-            }
-        }
     }
 }

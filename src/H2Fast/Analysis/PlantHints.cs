@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using H2Fast.LinearAlgebra;
 using H2Fast.Modelling;
 
 namespace H2Fast.Analysis;
@@ -16,6 +17,7 @@ internal sealed class PlantHints
     private const double PrintedRounding = 5e-3;
 
     private readonly PlantData _plant;
+    private readonly SparseMatrix _a;
     private readonly int _n;
     private readonly double[] _rowSums, _rowSizes, _columnSums;
     private readonly double _leastDiagonal = double.PositiveInfinity, _greatestDiagonal = double.NegativeInfinity;
@@ -26,21 +28,24 @@ internal sealed class PlantHints
         _plant = plant;
         _n = plant.States;
         (_rowSums, _rowSizes, _columnSums) = (new double[_n], new double[_n], new double[_n]);
+        _a = plant.Sparse?.A ?? SparseAlgebra.FromColumnMajor(plant.A, _n, _n);
         for (int column = 0; column < _n; column++)
         {
-            Span<double> entries = plant.ColumnOfA(column);
-            _leastDiagonal = Math.Min(_leastDiagonal, entries[column]);
-            _greatestDiagonal = Math.Max(_greatestDiagonal, entries[column]);
-            for (int row = 0; row < _n; row++)
+            _leastDiagonal = Math.Min(_leastDiagonal, _a[column, column]);
+            _greatestDiagonal = Math.Max(_greatestDiagonal, _a[column, column]);
+            ReadOnlySpan<int> rows = _a.RowsOf(column);
+            ReadOnlySpan<double> flows = _a.ValuesOf(column);
+            for (int entry = 0; entry < rows.Length; entry++)
             {
-                _rowSums[row] += entries[row];
-                _rowSizes[row] += Math.Abs(entries[row]);
-                _columnSums[column] += entries[row];
-                _hasNegativeFlow |= entries[row] < 0 && row != column;
+                int row = rows[entry];
+                _rowSums[row] += flows[entry];
+                _rowSizes[row] += Math.Abs(flows[entry]);
+                _columnSums[column] += flows[entry];
+                _hasNegativeFlow |= flows[entry] < 0 && row != column;
 
                 // A Leslie matrix has births in the first row, and ageing below the diagonal.
                 bool isLastClass = row > 1 && row == _n - 1 && column == row;
-                _isPopulation &= entries[row] == 0 || row == 0 || row == column + 1 || isLastClass;
+                _isPopulation &= row == 0 || row == column + 1 || isLastClass;
             }
         }
     }
@@ -78,11 +83,12 @@ internal sealed class PlantHints
             return hints;
         }
 
+        RoundingHints rounding = new(_plant, _a);
         string? slip = OfTime();
         string? ofSums = !IsCompartmental ? null
             : slip is not null || !IsPositive ? OfRows()
-            : OfRows() ?? RoundingHints.OfExcess(_plant) ?? OfCreatedMass();
-        string? ofLeaks = slip is null && IsPositive ? RoundingHints.OfLeaks(_plant) : null;
+            : OfRows() ?? rounding.OfExcess() ?? OfCreatedMass();
+        string? ofLeaks = slip is null && IsPositive ? rounding.OfLeaks() : null;
         foreach (string? hint in (ReadOnlySpan<string?>)[slip, ofSums, ofSums is null ? ofLeaks : null])
         {
             hints.AddRange(hint is null ? [] : [hint]);
@@ -142,11 +148,23 @@ internal sealed class PlantHints
             (worst, most) = excess > most ? (column, excess) : (worst, most);
         }
 
-        return most > 0 && MassWeights.OfStableLoop(_plant.A, _n, _plant.IsContinuous) is not null
+        return most > 0 && IsStable()
             ? $"A is stable and positive, but creates mass: column {worst + 1} sums to {Names.Number(most)} more than "
                 + $"{(_plant.IsContinuous ? 0 : 1)}. The rule that mass is never created forces feedback to remove "
                 + "that, whatever it costs. Unless the states are amounts in one unit, set constraints: positive, or "
                 + "give mass."
             : null;
+    }
+
+    private bool IsStable()
+    {
+        if (_plant.Sparse is null)
+        {
+            return MassWeights.OfStableLoop(_plant.A, _n, _plant.IsContinuous) is not null;
+        }
+
+        using Compute compute = new(Backend.Managed);
+        SparseLu factors = new(compute.Scratch, new(_a, factorisations: 1));
+        return factors.Factor(compute, _a.Values, gamma: _plant.IsContinuous ? 0 : 1);
     }
 }

@@ -27,24 +27,69 @@ internal readonly struct Verdicts(Compute compute, FeasibleSet set)
     {
         if (set.IsDecided && !set.HasFaces)
         {
-            return OfUnfixable();
+            return OfUnfixable([]);
         }
 
-        if (set.Trapped.ToArray() is { Length: > 0 } trapped)
-        {
-            string subject = trapped.Length == 1 ? "its column" : "their columns";
-            return NeverDrains(trapped, $"{subject} of A − BK must keep all the mass there");
-        }
+        return obstacle is Obstacle found
+            ? OfObstacle(found, found.IsProof ? HoldersOf(found, gain) : [])
+            : OfTrapped(set.Trapped.ToArray());
+    }
 
+    /// <summary>The verdict on a set that has faces, given the compartments that no gain can drain.</summary>
+    public FeasibilityVerdict OfTrapped(int[] trapped)
+    {
+        string subject = trapped.Length == 1 ? "its column" : "their columns";
         string kind = _plant.Rules.Set switch
         {
             ConstraintSet.Compartmental => "compartmental and ",
             ConstraintSet.Positive => "positive and ",
             _ => "",
         };
-        return obstacle is Obstacle found
-            ? OfObstacle(found, gain)
+        return trapped.Length > 0
+            ? NeverDrains(trapped, $"{subject} of A − BK must keep all the mass there")
             : new([], [], $"Some {Gain} makes the closed loop {kind}stable.");
+    }
+
+    /// <summary>The verdict on a set with no faces, given any unfixable columns in the rest of its network.</summary>
+    public FeasibilityVerdict OfUnfixable(IEnumerable<int> others)
+    {
+        List<int> own = [];
+        List<string> details = [];
+        for (int column = 0; column < _plant.States; column++)
+        {
+            if (set.Faces.IsUnfixable[column])
+            {
+                own.Add(Names.InWhole(column));
+                details.AddRange(own.Count <= MostColumnsExplained ? ExplainColumn(column) : []);
+            }
+        }
+
+        int[] unfixable = [.. own.Union(others).Order()];
+        string fault =
+            _plant.Rules.Set == ConstraintSet.Positive ? "have a negative flow" : "have a negative flow or create mass";
+        string subject = Names.Whole.Compartments(unfixable);
+        string headline = $"No solution exists: {subject} must {fault}, whatever the {Gain}.";
+        return new([], unfixable, string.Join(' ', [headline, .. details]));
+    }
+
+    /// <summary>The verdict where no start is stable, given the compartments that hold the obstacle's pole.</summary>
+    public FeasibilityVerdict OfObstacle(Obstacle obstacle, int[] holders)
+    {
+        string pole = Pole(obstacle.Pole);
+        string edge = _plant.IsContinuous ? "a real part below 0" : "a modulus below 1";
+        if (!obstacle.IsProof)
+        {
+            string cause = obstacle.Kind == ObstacleKind.Interrupted
+                ? "before the time limit or cancellation."
+                : $"though one may exist: the search brought the slowest pole only to {pole}, and it needs {edge}. "
+                    + "Give a stabilising K0, try more starts, or loosen the pattern and bounds.";
+            return new([], [], $"No stable gain was found, {cause}") { IsDecided = false };
+        }
+
+        string reason = obstacle.Kind == ObstacleKind.LeastPole
+            ? $"while no flow is negative, the slowest pole is at least {pole}"
+            : $"no feedback reaches the pole at {pole}";
+        return NeverDrains(holders, $"{reason}, and it needs {edge}");
     }
 
     private static string Pole(Complex pole)
@@ -52,25 +97,6 @@ internal readonly struct Verdicts(Compute compute, FeasibleSet set)
         // Three digits would show a slowly growing loop as exactly 1.
         string real = pole.Real.ToString("G7", CultureInfo.InvariantCulture);
         return pole.Imaginary == 0 ? real : $"{real} ± {Names.Number(Math.Abs(pole.Imaginary))}i";
-    }
-
-    private FeasibilityVerdict OfUnfixable()
-    {
-        List<int> unfixable = [];
-        List<string> details = [];
-        for (int column = 0; column < _plant.States; column++)
-        {
-            if (set.Faces.IsUnfixable[column])
-            {
-                unfixable.Add(column);
-                details.AddRange(unfixable.Count <= MostColumnsExplained ? ExplainColumn(column) : []);
-            }
-        }
-
-        string fault =
-            _plant.Rules.Set == ConstraintSet.Positive ? "have a negative flow" : "have a negative flow or create mass";
-        string headline = $"No solution exists: {Names.Compartments(unfixable)} must {fault}, whatever the {Gain}.";
-        return new([], unfixable, string.Join(' ', [headline, .. details]));
     }
 
     private string[] ExplainColumn(int column)
@@ -108,37 +134,19 @@ internal readonly struct Verdicts(Compute compute, FeasibleSet set)
         {
             [] => [],
             [SlackRow only] => [$"{Breach(only.Kind, only.Index, column, least)}."],
-            _ => [$"In column {column + 1} of A − BK, one of these must be broken by {least}: {list}."],
+            _ => [$"In column {Number(column)} of A − BK, one of these must be broken by {least}: {list}."],
         };
     }
 
+    private int Number(int state) => Names.InWhole(state) + 1;
+
     private string Breach(ConstraintKind kind, int row, int column, string amount) => kind == ConstraintKind.Flow
-        ? $"Entry ({row + 1}, {column + 1}) of A − BK is below zero by {amount}"
-        : $"Column {column + 1} of A − BK sums to {amount} more than {_plant.Edge}";
-
-    private FeasibilityVerdict OfObstacle(Obstacle obstacle, in Matrix gain)
-    {
-        string pole = Pole(obstacle.Pole);
-        string edge = _plant.IsContinuous ? "a real part below 0" : "a modulus below 1";
-        if (!obstacle.IsProof)
-        {
-            string cause = obstacle.Kind == ObstacleKind.Interrupted
-                ? "before the time limit or cancellation."
-                : $"though one may exist: the search brought the slowest pole only to {pole}, and it needs {edge}. "
-                    + "Give a stabilising K0, try more starts, or loosen the pattern and bounds.";
-            return new([], [], $"No stable gain was found, {cause}") { IsDecided = false };
-        }
-
-        int[] trapped = HoldersOf(obstacle, gain);
-        string reason = obstacle.Kind == ObstacleKind.LeastPole
-            ? $"while no flow is negative, the slowest pole is at least {pole}"
-            : $"no feedback reaches the pole at {pole}";
-        return NeverDrains(trapped, $"{reason}, and it needs {edge}");
-    }
+        ? $"Entry ({Number(row)}, {Number(column)}) of A − BK is below zero by {amount}"
+        : $"Column {Number(column)} of A − BK sums to {amount} more than {_plant.Edge}";
 
     private FeasibilityVerdict NeverDrains(int[] trapped, string reason)
     {
-        string fault = $"{Names.Compartments(trapped)} can never drain, whatever the {Gain}";
+        string fault = $"{Names.Whole.Compartments(trapped)} can never drain, whatever the {Gain}";
         return new(trapped, [], $"No solution exists: {fault}: {reason}.");
     }
 

@@ -33,11 +33,12 @@ internal readonly ref struct PolicyIteration
     private readonly Compute _compute;
     private readonly SlackMap _map;
     private readonly LoadedPlant _plant;
-    private readonly Matrix _policy, _candidate, _loop, _candidateLoop, _resolvent;
+    private readonly Matrix _policy, _candidate, _loop, _candidateLoop;
+    private readonly IResolvent _resolvent;
     private readonly Span<double> _weights, _prices, _power, _nextPower;
 
     /// <summary>Takes its memory from the scratch, inside a scope that the caller has entered.</summary>
-    public PolicyIteration(Compute compute, SlackMap map)
+    public PolicyIteration(Compute compute, SlackMap map, IResolvent resolvent)
     {
         _compute = compute;
         _map = map;
@@ -47,10 +48,11 @@ internal readonly ref struct PolicyIteration
         _candidate = _plant.NewGain(memory);
         _loop = memory.Like(_plant.A);
         _candidateLoop = memory.Like(_plant.A);
-        _resolvent = memory.Like(_plant.A);
+        _resolvent = resolvent;
+        resolvent.Begin(memory);
         _weights = memory.Vector<double>(_plant.States);
-        _power = memory.Vector<double>(_plant.States);
-        _nextPower = memory.Vector<double>(_plant.States);
+        _power = memory.Vector<double>(resolvent.Size);
+        _nextPower = memory.Vector<double>(resolvent.Size);
         _prices = memory.Vector<double>(_plant.Inputs);
     }
 
@@ -61,7 +63,8 @@ internal readonly ref struct PolicyIteration
     {
         Copy(gain, _policy);
         CloseLoop(_policy, _loop);
-        double pole = LargestColumnSum(), gamma = Math.Max(pole, _plant.Edge) + _map.Scale;
+        double pole = _resolvent.LargestColumnSum(_policy, _loop);
+        double gamma = Math.Max(pole, _plant.Edge) + _map.Scale;
         for (int round = 0; round < MostRounds && Resolve(gamma); round++)
         {
             if (gamma == _plant.Edge)
@@ -98,29 +101,18 @@ internal readonly ref struct PolicyIteration
         _map.RemoveRounding(loop);
     }
 
-    private double LargestColumnSum()
-    {
-        _weights.Fill(1);
-        double largest = double.NegativeInfinity;
-        for (int column = 0; column < _loop.Columns; column++)
-        {
-            largest = Math.Max(largest, Dot(_weights, _loop.Column(column)));
-        }
-
-        return largest;
-    }
-
     /// <summary>Finds (γI − F)⁻¹ and v. False if rounding has overtaken them.</summary>
     private bool Resolve(double gamma)
     {
-        if (!Inversion.Resolvent(_compute, _loop, gamma, _resolvent))
+        if (!_resolvent.Factor(_policy, _loop, gamma))
         {
             return false;
         }
 
         _power.Fill(1);
-        _compute.Vectors.TransposedProduct(_weights, _resolvent, _power);
-        foreach (double weight in _weights)
+        _resolvent.Solve(_power, _nextPower);
+        _resolvent.Select(_nextPower, _weights);
+        foreach (double weight in _nextPower)
         {
             if (!(weight > 0 && double.IsFinite(weight)))
             {
@@ -183,7 +175,7 @@ internal readonly ref struct PolicyIteration
         _power.Fill(1);
         for (int step = 0; step < PowerSteps; step++)
         {
-            _compute.Vectors.TransposedProduct(_nextPower, _resolvent, _power);
+            _resolvent.Solve(_power, _nextPower);
             double least = double.PositiveInfinity;
             for (int state = 0; state < _power.Length; state++)
             {

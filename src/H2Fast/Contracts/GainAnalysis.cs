@@ -35,9 +35,11 @@ public readonly record struct KktResiduals(double Stationarity, double Complemen
 /// <summary>The cost, stability, constraints and optimality of one gain.</summary>
 public sealed class GainAnalysis
 {
-    internal GainAnalysis()
-    {
-    }
+    private const int LargestFull = 10_000;
+
+    private readonly int _states;
+
+    internal GainAnalysis(int states) => _states = states;
 
     /// <summary>J; infinite when the closed loop is not stable.</summary>
     public double Cost { get; internal init; }
@@ -45,13 +47,19 @@ public sealed class GainAnalysis
     /// <summary>How far <see cref="Cost"/> may be from the true J: an absolute error, estimated safely.</summary>
     public double CostError { get; internal init; }
 
+    /// <summary>Whether <see cref="Cost"/> is a network's estimate, with one standard error as its error.</summary>
+    public bool IsCostEstimated { get; internal init; }
+
     /// <summary>Whether the closed loop is stable.</summary>
     public bool IsStable => double.IsFinite(Cost);
 
-    /// <summary>The largest modulus among a discrete closed loop's poles; null in continuous time.</summary>
+    /// <summary>
+    /// The largest modulus among a discrete closed loop's poles. It is null in continuous time, and for a network
+    /// whose loop has negative flows.
+    /// </summary>
     public double? SpectralRadius { get; internal init; }
 
-    /// <summary>The largest real part among a continuous closed loop's poles; null in discrete time.</summary>
+    /// <summary>The largest real part among a continuous closed loop's poles, or null likewise.</summary>
     public double? SpectralAbscissa { get; internal init; }
 
     /// <summary>The most by which a constraint is broken; in continuous time, relative to the fastest rate.</summary>
@@ -66,11 +74,32 @@ public sealed class GainAnalysis
     /// </summary>
     public bool IsFeasible => WorstConstraint is null;
 
-    /// <summary>The KKT residuals; null when the closed loop is not stable.</summary>
+    /// <summary>
+    /// The KKT residuals; null when the closed loop is not stable, or a network's gain involves over 6,000 states.
+    /// </summary>
     public KktResiduals? Kkt { get; internal init; }
 
     /// <summary>(n+1)×n multipliers: one for each entry of A − BK, then a row for the column sums.</summary>
-    public double[,] Multipliers { get; internal init; } = new double[0, 0];
+    /// <exception cref="InsufficientMemoryException">There are over 10,000 states.</exception>
+    public double[,] Multipliers => field ??= _states <= LargestFull
+        ? SparseMultipliers.ToArray()
+        : throw new InsufficientMemoryException("A network's multipliers do not fit in full. Use SparseMultipliers.");
+
+    /// <summary>The same without the zeros. A network's are those of the compartments that its gain involves.</summary>
+    public SparseMatrix SparseMultipliers
+    {
+        get
+        {
+            ActiveConstraint[] ofLoop =
+                [.. ActiveConstraints.Where(active => active.Kind is ConstraintKind.Flow or ConstraintKind.Mass)];
+            return SparseMatrix.FromEntries(
+                _states + 1,
+                _states,
+                Array.ConvertAll(ofLoop, active => active.Row),
+                Array.ConvertAll(ofLoop, active => active.Column),
+                Array.ConvertAll(ofLoop, active => active.Multiplier));
+        }
+    }
 
     /// <summary>The constraints with a multiplier, bounds included, the costliest first.</summary>
     public IReadOnlyList<ActiveConstraint> ActiveConstraints { get; internal init; } = [];

@@ -48,6 +48,12 @@ public readonly record struct SolveSummary(
     /// </summary>
     public double CostError { get; init; }
 
+    /// <summary>Whether <see cref="Cost"/> is a network's estimate, with one standard error as its error.</summary>
+    public bool IsCostEstimated { get; init; }
+
+    /// <summary>How the plant was held: <see cref="Storage.Dense"/> or <see cref="Storage.Sparse"/>.</summary>
+    public Storage Storage { get; init; }
+
     /// <summary>The form in which <c>sipm</c> used the Hessian; null for the other methods.</summary>
     public HessianForm? Hessian { get; init; }
 

@@ -72,6 +72,14 @@ public sealed record SolverOptions
     /// </summary>
     public bool? ReserveMemory { get; init; }
 
+    /// <summary>Whether to hold the plant in full or as a sparse network. By default its size and flows decide.</summary>
+    public Storage Storage { get; init; }
+
+    /// <summary>
+    /// Whether a network's cost is always exact, and never estimated. That takes a sweep for each column of G.
+    /// </summary>
+    public bool ExactCost { get; init; }
+
     /// <summary>The relative accuracy of a converged cost. The paper's methods have their own.</summary>
     internal double CostTolerance => Method is Method.Sipm or Method.Fipm ? PaperOptions.RelativeAccuracy : Tolerance;
 
@@ -98,6 +106,7 @@ public sealed record SolverOptions
         Require(
             VectorWidth is VectorWidth.Auto or VectorWidth.Bits128 or VectorWidth.Bits256 or VectorWidth.Bits512,
             "The vector width must be 128, 256 or 512 bits.");
+        Require(Storage is >= Storage.Auto and <= Storage.Sparse, "The storage is not one of auto, dense and sparse.");
         Require(Tolerance is >= 1e-14 and < 1, "The tolerance must be at least 1e-14 and below 1.");
         Require(MaxIterations is null or >= 0, "The iteration limit cannot be negative.");
         Require(!(TimeLimit < TimeSpan.Zero), "The time limit cannot be negative.");

@@ -33,6 +33,11 @@ internal enum Kernel
     Subspace,
     Barrier,
     LineSearch,
+    Ordering,
+    SparseLu,
+    ShiftSchedule,
+    Sweeps,
+    Pricing,
 }
 
 /// <summary>Charges each moment of the solving thread's time to the innermost kernel that is running.</summary>

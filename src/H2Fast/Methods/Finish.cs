@@ -11,7 +11,7 @@ namespace H2Fast.Methods;
 /// </summary>
 /// <remarks>Where nothing else serves, it goes back to the solve's start, which is stable.</remarks>
 internal sealed class Finish(
-    Compute compute, Workspace memory, DenseObjective objective, FeasibleSet set, BestGain best, Matrix start)
+    Compute compute, Workspace memory, IObjective objective, FeasibleSet set, BestGain best, Matrix start)
 {
     /// <summary>The most by which newton's slacks may be below zero.</summary>
     public const double Rounding = 1e-13;
@@ -90,12 +90,13 @@ internal sealed class Finish(
     /// With no constraint, a few more steps give the Riccati gain to full precision, where the tolerance on the cost
     /// leaves it only half its digits. False, and undone, where that gain does not exist or is not stable.
     /// </summary>
-    public bool ReachRiccatiGain()
+    /// <param name="dense">The objective, which must have X in full.</param>
+    public bool ReachRiccatiGain(DenseObjective dense)
     {
         Entrywise.Copy(objective.Gain, _gain);
         objective.Reevaluate(Accuracy.Exact);
         double before = objective.Cost;
-        if (RiccatiIteration.Run(compute, objective, RiccatiIteration.Regularisations[0]) is null
+        if (RiccatiIteration.Run(compute, dense, RiccatiIteration.Regularisations[0]) is null
             || objective.Cost > before * (1 + Relaxation))
         {
             objective.EvaluateStable(_gain, Accuracy.Exact);

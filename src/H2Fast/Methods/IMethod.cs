@@ -9,7 +9,7 @@ internal enum StartKind
     Cold,
 
     /// <summary>
-    /// A random gain, whose neighbourhood the method should explore rather than leave for the centre.
+    /// A random gain or a near answer, whose neighbourhood the method should explore rather than leave for the centre.
     /// </summary>
     Scattered,
 

@@ -44,7 +44,12 @@ internal sealed class SolveDriver
         _warmStart = new(compute, memory, objective, set, barrier);
         _runaway = new(memory, objective, set);
         _starter = new(
-            compute, memory, objective, set, () => new(compute, memory, objective, set, barrier, _best, options.Seed));
+            compute,
+            memory,
+            objective,
+            set,
+            new DenseResolvent(compute, _plant.States),
+            () => new(compute, memory, objective, set, barrier, _best, options.Seed));
         _finish = new(compute, memory, objective, set, _best, _starter.Gain);
         _hessian = options.HessianFor(_plant.States, _plant.Inputs);
         _method = CreateMethod(memory, barrier);
@@ -219,7 +224,9 @@ internal sealed class SolveDriver
             using Deadline.Enforcement enforcement = _compute.Deadline.Enforce(_hasLongSteps);
             Ending ending = _method.Run(start);
             bool isUnconstrained = _plant.Rules is { Set: ConstraintSet.None, HasLimits: false };
-            if (isUnconstrained && ending is Ending.Optimal or Ending.ReducedAccuracy && _finish.ReachRiccatiGain())
+            if (isUnconstrained
+                && ending is Ending.Optimal or Ending.ReducedAccuracy
+                && _finish.ReachRiccatiGain(_objective))
             {
                 ending = Ending.Optimal;
             }
@@ -273,5 +280,6 @@ internal sealed class SolveDriver
             Ending = ending,
             CostError = costError,
             Hessian = _hessian,
+            Storage = Storage.Dense,
         };
 }

@@ -6,8 +6,14 @@ using H2Fast.Objective;
 namespace H2Fast.Methods;
 
 /// <summary>Chooses the gain that a method begins from, makes it stable, and takes the objective there.</summary>
+/// <remarks>Loops that are kept positive need the resolvent, and only the others need the search.</remarks>
 internal sealed class Starter(
-    Compute compute, Workspace memory, IObjective objective, FeasibleSet set, Func<StabilitySearch> makeSearch)
+    Compute compute,
+    Workspace memory,
+    IObjective objective,
+    FeasibleSet set,
+    IResolvent resolvent,
+    Func<StabilitySearch>? makeSearch)
 {
     // A gain printed to six decimals, or relaxed by the paper's methods, is meant to lie on the boundary.
     private const double StartTolerance = 1e-6;
@@ -31,7 +37,7 @@ internal sealed class Starter(
     /// <summary>Why the last start could not be made stable; null if it could.</summary>
     public Obstacle? Obstacle { get; private set; }
 
-    private StabilitySearch Search => _search ??= makeSearch();
+    private StabilitySearch Search => _search ??= makeSearch!();
 
     public void Reserve() => _search = Search;
 
@@ -60,23 +66,37 @@ internal sealed class Starter(
         return StartKind.Scattered;
     }
 
-    /// <exception cref="InvalidPlantException">It breaks a constraint.</exception>
-    public StartKind ChooseRequested()
+    /// <summary>Throws if a caller's start breaks a constraint by more than its digits explain.</summary>
+    /// <param name="held">Its violation in the units that the solver holds.</param>
+    /// <param name="worst">The same in the caller's.</param>
+    /// <param name="names">The plant's.</param>
+    public static void RequireFeasible(Violation held, Violation worst, Names names)
     {
-        objective.Forget();
-        if (set.Violation(Requested).Amount > StartTolerance)
+        if (held.Amount > StartTolerance)
         {
-            Violation worst = set.Violation(Requested, inCallersUnits: true);
             throw new InvalidPlantException(
                 "K0",
-                $"The starting gain K0 is infeasible: {worst.Describe(_plant.Names)}, and it breaks that by "
+                $"The starting gain K0 is infeasible: {worst.Describe(names)}, and it breaks that by "
                 + $"{Names.Number(worst.Amount)}. The feedback is u = −Kx, so check its sign, or leave it out and a "
                 + "start will be found.");
         }
+    }
 
-        set.MoveOntoFaces(Requested);
-        DrawRequestInside(WarmStart.ColdMargin);
+    /// <exception cref="InvalidPlantException">It breaks a constraint.</exception>
+    public StartKind ChooseRequested()
+    {
+        RequireFeasible(set.Violation(Requested), set.Violation(Requested, inCallersUnits: true), _plant.Names);
+        ChooseNear(WarmStart.ColdMargin);
         return StartKind.Cold;
+    }
+
+    /// <summary>Draws the requested gain inside by a margin, wherever it is.</summary>
+    public StartKind ChooseNear(double margin)
+    {
+        objective.Forget();
+        set.MoveOntoFaces(Requested);
+        DrawRequestInside(margin);
+        return StartKind.Scattered;
     }
 
     /// <summary>Evaluates the chosen gain, or else a stable one near it. False if it had to take another.</summary>
@@ -143,7 +163,7 @@ internal sealed class Starter(
             using Deadline.Enforcement enforcement =
                 _plant.IsLarge ? compute.Deadline.Enforce(true) : compute.Deadline.Suspend();
             return _plant.Rules.KeepsPositive
-                ? new PolicyIteration(compute, set.Map).Stabilise(Gain)
+                ? new PolicyIteration(compute, set.Map, resolvent).Stabilise(Gain)
                 : Search.Stabilise(Gain);
         }
         catch (WorkAbandonedException)

@@ -27,10 +27,7 @@ internal static class Descriptor
             double reciprocal = 1 / e[row + (pivot * n)];
             if (!double.IsFinite(reciprocal))
             {
-                throw new InvalidPlantException(
-                    "E",
-                    $"E is singular: row {row + 1} is zero or a combination of those before it. Eliminate the "
-                    + "algebraic equations first.");
+                throw Singular(row);
             }
 
             TakePivot(e, n, row, pivot, reciprocal);
@@ -46,6 +43,13 @@ internal static class Descriptor
         }
     }
 
+    /// <summary>Returns a diagonal E.</summary>
+    /// <exception cref="InvalidPlantException">It is singular.</exception>
+    public static double[] CheckDiagonal(double[] diagonal) =>
+        Array.FindIndex(diagonal, entry => !double.IsFinite(1 / entry)) is >= 0 and int row
+            ? throw Singular(row)
+            : diagonal;
+
     /// <summary>Replaces A, B and W by E⁻¹A, E⁻¹B and E⁻¹WE⁻ᵀ.</summary>
     public static void Apply(ReadOnlySpan<double> inverse, PlantData plant)
     {
@@ -58,6 +62,11 @@ internal static class Descriptor
         Multiply(inverse, plant.W, room);
         Transpose(plant.W, n, mirrors: true);
     }
+
+    private static InvalidPlantException Singular(int row) => new(
+        "E",
+        $"E is singular: row {row + 1} is zero or a combination of those before it. Eliminate the algebraic "
+        + "equations first.");
 
     private static void TakePivot(Span<double> matrix, int n, int place, int pivot, double reciprocal)
     {

@@ -276,7 +276,8 @@ internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
     private void DeriveFromWeights()
     {
         // tr(W)²/‖W‖² is at most W's rank.
-        DisturbsEverything = Diagonal.Sum(W) * Diagonal.Sum(W) > (states - 0.999) * Entrywise.Dot(W, W);
+        DisturbsEverything = _source!.Surroundings?.DisturbsEverything
+            ?? Diagonal.Sum(W) * Diagonal.Sum(W) > (states - 0.999) * Entrywise.Dot(W, W);
         HasCrossWeight = Entrywise.Dot(N, N) != 0;
     }
 }

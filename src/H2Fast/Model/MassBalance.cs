@@ -9,12 +9,41 @@ internal readonly record struct MassBalance(double Excess, double Size)
     public const double Closed = 5e-13;
 
     /// <summary>Σ wᵢ·columnᵢ − kept, as a compensated sum.</summary>
-    public static MassBalance Of(ReadOnlySpan<double> column, ReadOnlySpan<double> mass, double kept)
+    public static MassBalance Of(ReadOnlySpan<double> column, ReadOnlySpan<double> mass, double kept) =>
+        Of(column, rows: default, mass, kept);
+
+    /// <summary>The same for one column of a sparse matrix.</summary>
+    public static MassBalance Of(SparseMatrix matrix, int column, ReadOnlySpan<double> mass, double kept) =>
+        Of(matrix.ValuesOf(column), matrix.RowsOf(column), mass, kept);
+
+    /// <summary>The excess, or zero if it is within this share of the size.</summary>
+    public double Beyond(double rounding) => Math.Abs(Excess) <= rounding * Size ? 0 : Excess;
+
+    /// <summary>Whether closing the column would mend only this much rounding.</summary>
+    /// <remarks>A column with one sign only, such as a slow compartment's lone rate, is merely small.</remarks>
+    public bool IsClosedWithin(double allowed) =>
+        Math.Abs(Excess) <= allowed + (Closed * Size) && Math.Abs(Excess) < Size / 2;
+
+    /// <summary>Removes the excess. Each entry moves in proportion to its size, so zeros and signs stay.</summary>
+    /// <param name="values">The column.</param>
+    /// <param name="rows">Their rows; empty for a column in full.</param>
+    /// <param name="mass">The weights.</param>
+    public void Close(Span<double> values, ReadOnlySpan<int> rows, ReadOnlySpan<double> mass)
+    {
+        for (int entry = 0; entry < values.Length; entry++)
+        {
+            bool hasMass = mass[rows.IsEmpty ? entry : rows[entry]] > 0;
+            values[entry] -= hasMass ? Excess / Size * Math.Abs(values[entry]) : 0;
+        }
+    }
+
+    private static MassBalance Of(
+        ReadOnlySpan<double> values, ReadOnlySpan<int> rows, ReadOnlySpan<double> mass, double kept)
     {
         double sum = -kept, lost = 0, size = 0;
-        for (int row = 0; row < column.Length; row++)
+        for (int entry = 0; entry < values.Length; entry++)
         {
-            double term = mass[row] * column[row];
+            double term = mass[rows.IsEmpty ? entry : rows[entry]] * values[entry];
             double next = sum + term;
             double taken = next - sum;
             lost += sum - (next - taken) + (term - taken);
@@ -23,17 +52,5 @@ internal readonly record struct MassBalance(double Excess, double Size)
         }
 
         return new(sum + lost, size);
-    }
-
-    /// <summary>The excess, or zero if it is within this share of the size.</summary>
-    public double Beyond(double rounding) => Math.Abs(Excess) <= rounding * Size ? 0 : Excess;
-
-    /// <summary>Removes the excess. Each entry moves in proportion to its size, so zeros and signs stay.</summary>
-    public void Close(Span<double> column, ReadOnlySpan<double> mass)
-    {
-        for (int row = 0; row < column.Length; row++)
-        {
-            column[row] -= mass[row] > 0 ? Excess / Size * Math.Abs(column[row]) : 0;
-        }
     }
 }

@@ -1,15 +1,18 @@
 using CommunityToolkit.HighPerformance;
+using H2Fast.LinearAlgebra;
 
 namespace H2Fast;
 
 /// <summary>
 /// A matrix argument, borrowed without a copy. It converts from <c>double[,]</c>, <see cref="Span2D{T}"/> and
-/// <see cref="ReadOnlySpan2D{T}"/>, from <c>double[]</c> (one column) and from <c>double</c> (1×1).
+/// <see cref="ReadOnlySpan2D{T}"/>, from <c>double[]</c> (one column), from <c>double</c> (1×1) and from
+/// <see cref="SparseMatrix"/>.
 /// </summary>
 public readonly ref struct MatrixSource
 {
     private readonly ReadOnlySpan2D<double> _lines;
     private readonly double? _scalar;
+    private readonly SparseMatrix? _sparse;
     private readonly bool _linesAreColumns;
 
     /// <summary>Wraps a flat span of exactly <paramref name="rows"/> × <paramref name="columns"/> values.</summary>
@@ -27,14 +30,20 @@ public readonly ref struct MatrixSource
 
     private MatrixSource(double scalar) => _scalar = scalar;
 
-    internal int Rows => _scalar.HasValue ? 1 : _linesAreColumns ? _lines.Width : _lines.Height;
+    private MatrixSource(SparseMatrix sparse) => _sparse = sparse;
 
-    internal int Columns => _scalar.HasValue ? 1 : _linesAreColumns ? _lines.Height : _lines.Width;
+    internal bool IsSparse => _sparse is not null;
 
-    internal MatrixSource Transposed => _scalar.HasValue ? this : new(_lines, !_linesAreColumns);
+    internal int Rows => _scalar.HasValue ? 1 : _sparse?.Rows ?? (_linesAreColumns ? _lines.Width : _lines.Height);
+
+    internal int Columns =>
+        _scalar.HasValue ? 1 : _sparse?.Columns ?? (_linesAreColumns ? _lines.Height : _lines.Width);
+
+    internal MatrixSource Transposed =>
+        _scalar.HasValue ? this : _sparse is null ? new(_lines, !_linesAreColumns) : new(_sparse.Transposed());
 
     internal double this[int row, int column] =>
-        _scalar ?? (_linesAreColumns ? _lines[column, row] : _lines[row, column]);
+        _scalar ?? _sparse?[row, column] ?? (_linesAreColumns ? _lines[column, row] : _lines[row, column]);
 
     /// <summary>Borrows a rectangular array.</summary>
     public static implicit operator MatrixSource(double[,] values) =>
@@ -52,6 +61,32 @@ public readonly ref struct MatrixSource
 
     /// <summary>Makes a 1×1 matrix.</summary>
     public static implicit operator MatrixSource(double scalar) => new(scalar);
+
+    /// <summary>Borrows a sparse matrix.</summary>
+    public static implicit operator MatrixSource(SparseMatrix values) =>
+        new(values ?? throw new ArgumentNullException(nameof(values)));
+
+    /// <summary>The entries that are not zero.</summary>
+    public SparseMatrix ToSparse()
+    {
+        if (_sparse is not null)
+        {
+            return _sparse;
+        }
+
+        SparseEntries entries = new(Rows, Columns);
+        entries.Add(0, 0, _scalar ?? 0);
+        for (int line = 0; line < _lines.Height; line++)
+        {
+            ReadOnlySpan<double> values = _lines.GetRowSpan(line);
+            for (int place = 0; place < values.Length; place++)
+            {
+                entries.Add(_linesAreColumns ? place : line, _linesAreColumns ? line : place, values[place]);
+            }
+        }
+
+        return entries.ToMatrix();
+    }
 
     /// <summary>Checks a flat span's shape, and says whether it is column-major.</summary>
     internal static bool CheckFlat(int length, int rows, int columns, MatrixLayout layout)
@@ -80,7 +115,7 @@ public readonly ref struct MatrixSource
     internal void RequireFinite(string key)
     {
         // Zero times anything finite is zero, so one pass shows whether there is a culprit to look for.
-        double probe = 0 * (_scalar ?? 0);
+        double probe = _sparse is null ? 0 * (_scalar ?? 0) : double.NaN;
         for (int line = 0; line < _lines.Height; line++)
         {
             foreach (double value in _lines.GetRowSpan(line))
@@ -89,17 +124,44 @@ public readonly ref struct MatrixSource
             }
         }
 
-        for (int row = 0, rows = Rows, columns = Columns; probe != 0 && row < rows; row++)
+        if (probe != 0 && FindBeyond(double.MaxValue) is (int row, int column))
+        {
+            throw new InvalidPlantException(key, $"{key}, row {row + 1}, column {column + 1}, is not a finite number.");
+        }
+    }
+
+    internal bool HasEntriesOffDiagonal()
+    {
+        bool hasAny = _sparse is not null && _sparse.Entries().Any(entry => entry.Row != entry.Column);
+        for (int line = 0; line < _lines.Height; line++)
+        {
+            ReadOnlySpan<double> values = _lines.GetRowSpan(line);
+            hasAny |= values[..line].ContainsAnyExcept(0.0) || values[(line + 1)..].ContainsAnyExcept(0.0);
+        }
+
+        return hasAny;
+    }
+
+    /// <summary>The first entry whose magnitude is not within a limit, if there is one.</summary>
+    internal (int Row, int Column)? FindBeyond(double limit)
+    {
+        if (_sparse is not null)
+        {
+            return FindBeyond(_sparse, limit);
+        }
+
+        for (int row = 0, rows = Rows, columns = Columns; row < rows; row++)
         {
             for (int column = 0; column < columns; column++)
             {
-                if (!double.IsFinite(this[row, column]))
+                if (!(Math.Abs(this[row, column]) <= limit))
                 {
-                    throw new InvalidPlantException(
-                        key, $"{key}, row {row + 1}, column {column + 1}, is not a finite number.");
+                    return (row, column);
                 }
             }
         }
+
+        return null;
     }
 
     internal void CopyToColumnMajor(Span<double> target)
@@ -107,6 +169,15 @@ public readonly ref struct MatrixSource
         if (_scalar is double scalar)
         {
             target[0] = scalar;
+        }
+
+        if (_sparse is not null)
+        {
+            target[..(Rows * Columns)].Clear();
+            for (int column = 0; column < Columns; column++)
+            {
+                _sparse.AddColumnTo(column, 1, target[(column * Rows)..]);
+            }
         }
 
         (int lineStep, int entryStep) = _linesAreColumns ? (_lines.Width, 1) : (1, _lines.Height);
@@ -131,5 +202,21 @@ public readonly ref struct MatrixSource
                 values[row] = transpose ? this[column, row] : this[row, column];
             }
         }
+    }
+
+    private static (int Row, int Column)? FindBeyond(SparseMatrix matrix, double limit)
+    {
+        for (int column = 0, entry = 0; column < matrix.Columns; column++)
+        {
+            for (; entry < matrix.ColumnStarts[column + 1]; entry++)
+            {
+                if (!(Math.Abs(matrix.Values[entry]) <= limit))
+                {
+                    return (matrix.RowIndices[entry], column);
+                }
+            }
+        }
+
+        return null;
     }
 }

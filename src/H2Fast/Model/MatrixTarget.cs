@@ -1,4 +1,5 @@
 using CommunityToolkit.HighPerformance;
+using H2Fast.LinearAlgebra;
 
 namespace H2Fast;
 
@@ -38,6 +39,15 @@ public readonly ref struct MatrixTarget
         if (Rows != rows || Columns != columns)
         {
             throw new ArgumentException($"The buffer is {Rows}×{Columns}, but must be {rows}×{columns}.", name);
+        }
+    }
+
+    internal void CopyFrom(SparseMatrix source)
+    {
+        _lines.Clear();
+        foreach ((int row, int column, double value) in source.Entries())
+        {
+            this[row, column] = value;
         }
     }
 

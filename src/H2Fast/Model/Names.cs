@@ -7,14 +7,19 @@ internal readonly record struct Names(IReadOnlyList<string>? States, IReadOnlyLi
 {
     private const int MostListed = 12;
 
+    /// <summary>For part of a network: the network's number for each of its compartments.</summary>
+    public int[]? Members { get; init; }
+
+    /// <summary>The same names, for numbers in the whole network.</summary>
+    public Names Whole => this with { Members = null };
+
     public static string Number(double value) =>
         value.ToString("G3", CultureInfo.InvariantCulture).Replace("E", "e", StringComparison.Ordinal);
 
     /// <summary>"compartment 3", or "compartments 3 (liver) and 4 (bone)".</summary>
     public string Compartments(IReadOnlyList<int> indices)
     {
-        IReadOnlyList<string>? names = States;
-        List<string> items = [.. indices.Take(MostListed).Select(index => Label(names, index))];
+        List<string> items = [.. indices.Take(MostListed).Select(State)];
         if (indices.Count > MostListed)
         {
             items.Add($"{indices.Count - MostListed} more");
@@ -25,13 +30,16 @@ internal readonly record struct Names(IReadOnlyList<string>? States, IReadOnlyLi
             : $"compartments {string.Join(", ", items[..^1])} and {items[^1]}";
     }
 
+    /// <summary>A compartment's number in the whole network, from 0.</summary>
+    public int InWhole(int state) => Members is not null && state < Members.Length ? Members[state] : state;
+
     public string Constraint(ConstraintKind kind, int row, int column) => kind switch
     {
         ConstraintKind.Flow when row == column =>
-            $"the share that stays in compartment {Label(States, column)} cannot be negative",
+            $"the share that stays in compartment {State(column)} cannot be negative",
         ConstraintKind.Flow =>
-            $"the flow from compartment {Label(States, column)} to {Label(States, row)} cannot be negative",
-        ConstraintKind.Mass => $"compartment {Label(States, column)} cannot create mass",
+            $"the flow from compartment {State(column)} to {State(row)} cannot be negative",
+        ConstraintKind.Mass => $"compartment {State(column)} cannot create mass",
         ConstraintKind.LowerBound => $"{Entry(row, column)} cannot be below Kmin",
         ConstraintKind.UpperBound => $"{Entry(row, column)} cannot be above Kmax",
         _ => $"{Entry(row, column)} is fixed by the pattern or equal bounds",
@@ -40,6 +48,8 @@ internal readonly record struct Names(IReadOnlyList<string>? States, IReadOnlyLi
     private static string Label(IReadOnlyList<string>? names, int index) =>
         names is null ? $"{index + 1}" : $"{index + 1} ({names[index]})";
 
+    private string State(int state) => Label(States, InWhole(state));
+
     private string Entry(int input, int state) =>
-        $"the gain from compartment {Label(States, state)} to input {Label(Inputs, input)}";
+        $"the gain from compartment {State(state)} to input {Label(Inputs, input)}";
 }

@@ -23,20 +23,25 @@ internal readonly record struct PlantVersion(long A, long B, long Weights, long 
         | (Limits != earlier.Limits ? PlantParts.Limits : 0);
 }
 
-/// <summary>A checked plant's numbers, column-major. Limits are n×m, as Kᵀ is.</summary>
+/// <summary>
+/// A checked plant's numbers, column-major. Limits are n×m, as Kᵀ is. A sparse plant has <see cref="Sparse"/>, and its
+/// A, Q and W are empty.
+/// </summary>
 internal sealed class PlantData
 {
     private double[] _scratch = [];
 
-    public PlantData(int states, int inputs, bool isContinuous)
+    public PlantData(int states, int inputs, bool isContinuous, bool isSparse = false)
     {
         (States, Inputs, IsContinuous) = (states, inputs, isContinuous);
-        A = new double[states * states];
+        Sparse = isSparse ? SparseParts.Empty(states) : null;
+        int square = isSparse ? 0 : states * states;
+        A = new double[square];
         B = new double[states * inputs];
-        Q = new double[states * states];
+        Q = new double[square];
         R = new double[inputs * inputs];
         N = new double[states * inputs];
-        W = new double[states * states];
+        W = new double[square];
         Minimum = new double[states * inputs];
         Maximum = new double[states * inputs];
         IsExcluded = new bool[states * inputs];
@@ -51,6 +56,11 @@ internal sealed class PlantData
     public int Inputs { get; }
 
     public bool IsContinuous { get; private set; }
+
+    public SparseParts? Sparse { get; set; }
+
+    /// <summary>Null unless this plant stands for part of a network.</summary>
+    public Surroundings? Surroundings { get; init; }
 
     public double[] A { get; }
 
@@ -84,6 +94,9 @@ internal sealed class PlantData
 
     public bool HasDescriptor { get; set; }
 
+    /// <summary>Whether E has entries off its diagonal.</summary>
+    public bool HasFullDescriptor { get; set; }
+
     /// <summary>Meaningful only if <see cref="HasDescriptor"/>.</summary>
     public double[] InverseOfE => field ??= new double[States * States];
 
@@ -92,7 +105,7 @@ internal sealed class PlantData
     public bool IsSinglePrecision { get; set; }
 
     /// <summary>Whether it is its own <see cref="StandardForm"/>.</summary>
-    public bool IsStandard => !HasDescriptor && Rounding == 0 && !IsSinglePrecision;
+    public bool IsStandard => !HasDescriptor && Sparse?.E is null && Rounding == 0 && !IsSinglePrecision;
 
     public PlantVersion Version { get; private set; }
 
@@ -104,8 +117,15 @@ internal sealed class PlantData
 
     public Span<double> ColumnOfA(int column) => A.AsSpan(column * States, States);
 
-    public MassBalance BalanceOf(int column) =>
-        MassBalance.Of(ColumnOfA(column), Mass, IsContinuous ? 0 : Mass[column]);
+    public MassBalance BalanceOf(int column) => Sparse is null
+        ? MassBalance.Of(ColumnOfA(column), Mass, IsContinuous ? 0 : Mass[column])
+        : MassBalance.Of(Sparse.A, column, Mass, IsContinuous ? 0 : Mass[column]);
+
+    /// <summary>Whether there is a pattern or a bound.</summary>
+    public bool HasLimits() =>
+        IsExcluded.Contains(true)
+        || Minimum.ContainsAnyExcept(double.NegativeInfinity)
+        || Maximum.ContainsAnyExcept(double.PositiveInfinity);
 
     /// <summary>What a column's excess is a share of: its own weight, or the largest if it has none.</summary>
     public double MassUnit(int column) => Mass[column] > 0 ? Mass[column] : Mass.Max();
@@ -152,20 +172,69 @@ internal sealed class PlantData
     /// <summary>Copies the kind of time, A, B and the weights.</summary>
     public void CopyNumbersTo(PlantData target)
     {
-        target.IsContinuous = IsContinuous;
+        CopyInputsTo(target);
+        target.Sparse = Sparse;
         A.CopyTo(target.A, 0);
-        B.CopyTo(target.B, 0);
         Q.CopyTo(target.Q, 0);
-        R.CopyTo(target.R, 0);
-        N.CopyTo(target.N, 0);
         W.CopyTo(target.W, 0);
     }
 
     /// <summary>A copy in standard form.</summary>
     public PlantData Copy()
     {
-        PlantData copy = new(States, Inputs, IsContinuous);
+        PlantData copy = new(States, Inputs, IsContinuous, isSparse: Sparse is not null);
         StandardForm.Write(this, copy);
+        return copy;
+    }
+
+    /// <summary>A sparse copy in standard form.</summary>
+    public PlantData SparseCopy()
+    {
+        if (Sparse is not null)
+        {
+            return Copy();
+        }
+
+        PlantData standard = StandardForm.Of(this), copy = new(States, Inputs, IsContinuous, isSparse: true);
+        standard.CopyRulesTo(copy);
+        standard.CopyInputsTo(copy);
+        copy.Sparse = SparseParts.Of(standard);
+        return copy;
+    }
+
+    /// <summary>The plant itself if it is dense, or else a copy that is.</summary>
+    /// <param name="purpose">What needs it, as the start of a sentence.</param>
+    /// <exception cref="NotSupportedException">It has too many states.</exception>
+    public PlantData Dense(string purpose)
+    {
+        if (Sparse is null)
+        {
+            return this;
+        }
+
+        if (States > MemoryBudget.LargestDimension)
+        {
+            throw new NotSupportedException(
+                $"{purpose} needs n×n matrices, which are limited to {MemoryBudget.LargestDimension} states. This "
+                + $"network has {States}.");
+        }
+
+        PlantData copy = new(States, Inputs, IsContinuous)
+        {
+            Rounding = Rounding,
+            IsSinglePrecision = IsSinglePrecision,
+            HasDescriptor = Sparse.E is not null,
+        };
+        CopyRulesTo(copy);
+        CopyInputsTo(copy);
+        Sparse.A.AddTo(copy.A);
+        Sparse.Q.AddTo(copy.Q);
+        SquareForm.OfFactor(Sparse.G).AddTo(copy.W);
+        for (int state = 0; Sparse.E is not null && state < States; state++)
+        {
+            copy.InverseOfE[state * (States + 1)] = 1 / Sparse.E[state];
+        }
+
         return copy;
     }
 
@@ -186,6 +255,14 @@ internal sealed class PlantData
         }
 
         return _scratch.AsSpan(0, length);
+    }
+
+    private void CopyInputsTo(PlantData target)
+    {
+        target.IsContinuous = IsContinuous;
+        B.CopyTo(target.B, 0);
+        R.CopyTo(target.R, 0);
+        N.CopyTo(target.N, 0);
     }
 
     private double Bound(double[] bounds, int index) => IsExcluded[index] ? 0 : bounds[index];

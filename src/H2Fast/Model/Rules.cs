@@ -56,7 +56,8 @@ internal sealed class Rules(Workspace memory, int states, int inputs)
         bool differs = _mass.Update(plant.Mass) | LoadSigns(plant) | LoadBounds(plant) | Set != plant.Constraints;
         Set = plant.Constraints;
         _isContinuous = plant.IsContinuous;
-        DrainsByLeaks = Set == ConstraintSet.Compartmental && !HasAnySign && !Mass.Contains(0);
+        DrainsByLeaks = plant.Surroundings?.DrainsByLeaks
+            ?? (Set == ConstraintSet.Compartmental && !HasAnySign && !Mass.Contains(0));
         return differs;
     }
 

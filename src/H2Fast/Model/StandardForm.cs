@@ -1,3 +1,5 @@
+using H2Fast.LinearAlgebra;
+
 namespace H2Fast.Modelling;
 
 /// <summary>
@@ -22,37 +24,62 @@ internal static class StandardForm
             Descriptor.Apply(plant.InverseOfE, target);
         }
 
+        if (plant.Sparse?.E is double[] diagonal)
+        {
+            DivideRows(target, diagonal);
+        }
+
         if (plant.Rounding > 0 || plant.IsSinglePrecision)
         {
             CloseColumns(target, plant.Rounding, plant.IsSinglePrecision ? SingleRounding : 0);
         }
     }
 
+    private static void DivideRows(PlantData plant, double[] diagonal)
+    {
+        SparseParts parts = plant.Sparse!;
+        plant.Sparse = new(parts.A.Map(Divided), parts.Q, parts.G.Map(Divided));
+        for (int index = 0; index < plant.B.Length; index++)
+        {
+            plant.B[index] /= diagonal[index % plant.States];
+        }
+
+        double Divided(SparseEntry entry) => entry.Value / diagonal[entry.Row];
+    }
+
     private static void CloseColumns(PlantData plant, double rounding, double relativeRounding)
     {
+        double[]? closed = plant.Sparse?.A.Values.ToArray();
         for (int column = 0; column < plant.States; column++)
         {
             MassBalance balance = plant.BalanceOf(column);
-            double allowed = Math.Max(rounding * plant.Mass[column], relativeRounding * balance.Size);
-            CloseIfWithin(allowed, balance, plant.ColumnOfA(column), plant.Mass);
+            if (!balance.IsClosedWithin(Math.Max(rounding * plant.Mass[column], relativeRounding * balance.Size)))
+            {
+                continue;
+            }
+
+            if (plant.Sparse?.A is SparseMatrix a)
+            {
+                Span<double> flows = closed.AsSpan(a.ColumnStarts[column]..a.ColumnStarts[column + 1]);
+                balance.Close(flows, a.RowsOf(column), plant.Mass);
+            }
+            else
+            {
+                balance.Close(plant.ColumnOfA(column), rows: default, plant.Mass);
+            }
         }
+
+        plant.Sparse = plant.Sparse is SparseParts parts ? parts with { A = parts.A.With(closed!) } : null;
 
         // A valve's column of B is closed too. An input has its own unit, so there the rounding is relative.
         for (int input = 0; input < plant.Inputs; input++)
         {
             Span<double> effects = plant.B.AsSpan(input * plant.States, plant.States);
             MassBalance balance = MassBalance.Of(effects, plant.Mass, kept: 0);
-            CloseIfWithin(Math.Max(rounding, relativeRounding) * balance.Size, balance, effects, plant.Mass);
-        }
-    }
-
-    private static void CloseIfWithin(double allowed, MassBalance balance, Span<double> column, double[] mass)
-    {
-        // A column with one sign only, such as a slow compartment's lone rate, is not closed but merely small.
-        double excess = Math.Abs(balance.Excess);
-        if (excess <= allowed + (MassBalance.Closed * balance.Size) && excess < balance.Size / 2)
-        {
-            balance.Close(column, mass);
+            if (balance.IsClosedWithin(Math.Max(rounding, relativeRounding) * balance.Size))
+            {
+                balance.Close(effects, rows: default, plant.Mass);
+            }
         }
     }
 }

@@ -43,7 +43,11 @@ internal sealed class StateUnits(int states)
             Array.Fill(_scales, 1);
         }
 
-        if (MayDiffer(plant))
+        if (plant.Surroundings is not null)
+        {
+            plant.Surroundings.Scales.CopyTo(_scales, 0);
+        }
+        else if (MayDiffer(plant))
         {
             isNew |= FollowMass(plant, isFresh) | Balance(plant);
         }
@@ -92,9 +96,10 @@ internal sealed class StateUnits(int states)
             return false;
         }
 
-        double outside = OutsideShare * Rate(plant);
+        Flows flows = new(plant);
+        double outside = OutsideShare * flows.Rate();
         int sweeps = 0;
-        while (sweeps < MostSweeps && Sweep(plant, outside, sweeps == 0 ? AllowedImbalance : SettledImbalance))
+        while (sweeps < MostSweeps && Sweep(plant, flows, outside, sweeps == 0 ? AllowedImbalance : SettledImbalance))
         {
             sweeps++;
         }
@@ -102,35 +107,14 @@ internal sealed class StateUnits(int states)
         return sweeps > 0;
     }
 
-    /// <summary>The plant's speed, from what no change of units alters: its diagonal and its exchanges.</summary>
-    private double Rate(PlantData plant)
+    private bool Sweep(PlantData plant, in Flows flows, double outside, double allowed)
     {
-        double square = 0;
-        for (int column = 0; plant.IsContinuous && column < states; column++)
-        {
-            for (int row = 0; row <= column; row++)
-            {
-                square =
-                    Math.Max(square, Math.Abs(plant.A[row + (column * states)] * plant.A[column + (row * states)]));
-            }
-        }
-
-        return square > 0 ? Math.Sqrt(square) : 1;
-    }
-
-    private bool Sweep(PlantData plant, double outside, double allowed)
-    {
-        MeasureOutside(plant, outside);
+        MeasureOutside(plant, flows, outside);
         bool hasChanged = false;
         for (int state = 0; state < states; state++)
         {
             double inflow = _inflows[state], outflow = _outflows[state];
-            for (int other = 0; other < states; other++)
-            {
-                double ratio = other == state ? 0 : _scales[state] / _scales[other];
-                inflow += Math.Abs(plant.A[state + (other * states)]) * ratio;
-                outflow += other == state ? 0 : Math.Abs(plant.A[other + (state * states)]) / ratio;
-            }
+            flows.AddExchanges(state, _scales, ref inflow, ref outflow);
 
             // A state with flows on one side only is given the plant's rate there.
             double imbalance = (outflow > 0 ? outflow : outside) / (inflow > 0 ? inflow : outside);
@@ -145,7 +129,7 @@ internal sealed class StateUnits(int states)
         return hasChanged;
     }
 
-    private void MeasureOutside(PlantData plant, double outside)
+    private void MeasureOutside(PlantData plant, in Flows flows, double outside)
     {
         Array.Clear(_inflows);
         Array.Clear(_outflows);
@@ -153,8 +137,7 @@ internal sealed class StateUnits(int states)
         {
             for (int state = 0; state < states; state++)
             {
-                double effect =
-                    input < 0 ? Math.Sqrt(plant.W[state * (states + 1)]) : plant.B[state + (input * states)];
+                double effect = input < 0 ? flows.DisturbanceOn(state) : plant.B[state + (input * states)];
                 _sources[state] = Math.Abs(effect) * _scales[state];
             }
 
@@ -163,7 +146,7 @@ internal sealed class StateUnits(int states)
 
         for (int state = 0; state < states; state++)
         {
-            _sources[state] = Math.Sqrt(plant.Q[state * (states + 1)]) / _scales[state];
+            _sources[state] = flows.WeightOn(state) / _scales[state];
         }
 
         RaiseTo(_outflows, outside);

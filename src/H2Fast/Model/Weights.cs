@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Modelling;
 
@@ -6,10 +7,19 @@ namespace H2Fast.Modelling;
 internal static class Weights
 {
     // Wide enough for a weight that was computed in floating point and saved with ten digits.
-    private const double Tolerance = 1e-9;
+    public const double Tolerance = 1e-9;
     private const double LargestSquarable = 1e140;
 
     public static void Check(string key, MatrixSource weight, int size, PlantData scratchOwner)
+    {
+        if (CheckDiagonal(key, weight, size))
+        {
+            CheckSemidefinite(key, weight, scratchOwner.Scratch(size * size));
+        }
+    }
+
+    /// <summary>Checks all but the entries off the diagonal, and says whether the weight has any.</summary>
+    public static bool CheckDiagonal(string key, MatrixSource weight, int size)
     {
         bool isFull = size > 1 && weight.Rows == size && weight.Columns == size;
         if (!isFull && !IsDiagonal(weight, size))
@@ -32,11 +42,20 @@ internal static class Weights
             }
         }
 
-        if (isFull)
+        return isFull;
+    }
+
+    public static void CheckMirrored(string key, int row, int column, double difference, double scale)
+    {
+        if (Math.Abs(difference) > Tolerance * scale)
         {
-            CheckSemidefinite(key, weight, scratchOwner.Scratch(size * size));
+            throw new InvalidPlantException(
+                key, $"{key} is not symmetric: row {row + 1}, column {column + 1}, differs from its mirror image.");
         }
     }
+
+    public static InvalidPlantException CrossTooLarge() =>
+        new("N", "N is too large for Q and R: [Q N; N' R] is indefinite, so the cost can be negative.");
 
     /// <summary>Checks that [Q N; Nᵀ R] is positive semidefinite, for a Q and an R that have passed.</summary>
     public static void CheckCross(MatrixSource q, MatrixSource r, MatrixSource cross, PlantData scratchOwner)
@@ -61,9 +80,7 @@ internal static class Weights
         }
         catch (InvalidPlantException)
         {
-            throw new InvalidPlantException(
-                "N",
-                "N is too large for Q and R: [Q N; N' R] is indefinite, so the cost can be negative.");
+            throw CrossTooLarge();
         }
     }
 
@@ -75,18 +92,23 @@ internal static class Weights
     public static double DiagonalEntry(MatrixSource weight, int index) =>
         weight[Math.Min(index, weight.Rows - 1), Math.Min(index, weight.Columns - 1)];
 
+    public static double[] DiagonalOf(MatrixSource weight, int size)
+    {
+        double[] diagonal = new double[size];
+        for (int index = 0; index < size; index++)
+        {
+            diagonal[index] = DiagonalEntry(weight, index);
+        }
+
+        return diagonal;
+    }
+
     public static void CheckSquarable(string key, MatrixSource factor)
     {
-        for (int row = 0; row < factor.Rows; row++)
+        if (factor.FindBeyond(LargestSquarable) is (int row, int column))
         {
-            for (int column = 0; column < factor.Columns; column++)
-            {
-                if (Math.Abs(factor[row, column]) > LargestSquarable)
-                {
-                    throw new InvalidPlantException(
-                        key, $"{key}, row {row + 1}, column {column + 1}, is too large to square. Change its units.");
-                }
-            }
+            throw new InvalidPlantException(
+                key, $"{key}, row {row + 1}, column {column + 1}, is too large to square. Change its units.");
         }
     }
 
@@ -110,6 +132,17 @@ internal static class Weights
     {
         target.Clear();
         int rows = left.Columns;
+        if (left.IsSparse || right.IsSparse)
+        {
+            SparseMatrix leftRows = left.ToSparse().Transposed();
+            foreach ((int output, int column, double factor) in right.ToSparse().Entries())
+            {
+                leftRows.AddColumnTo(output, factor, target[(column * rows)..]);
+            }
+
+            return;
+        }
+
         for (int output = 0; output < left.Rows; output++)
         {
             for (int column = 0; column < right.Columns; column++)
@@ -144,14 +177,8 @@ internal static class Weights
             for (int column = 0; column < row; column++)
             {
                 double scale = Math.Sqrt(weight[row, row]) * Math.Sqrt(weight[column, column]);
-                double entry = weight[row, column], mirrored = weight[column, row];
-                if (Math.Abs(entry - mirrored) > Tolerance * scale)
-                {
-                    throw new InvalidPlantException(
-                        key,
-                        $"{key} is not symmetric: row {row + 1}, column {column + 1}, differs from its mirror image.");
-                }
-
+                double entry = weight[row, column];
+                CheckMirrored(key, row, column, entry - weight[column, row], scale);
                 ReadOnlySpan<double> earlier = factor.Slice(column * size, column + 1);
                 double scaled = entry == 0 ? 0 : entry / scale;
                 double known = TensorPrimitives.Dot(current[..column], earlier[..column]);

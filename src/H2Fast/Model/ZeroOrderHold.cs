@@ -186,7 +186,7 @@ internal sealed class ZeroOrderHold
             bool hasDrained = before > 0 && _growth[0, column] < -0.5 * before;
             if (!hasDrained && error.Size > 0 && Math.Abs(error.Excess) <= LargestCorrection * error.Size)
             {
-                error.Close(entries, _mass);
+                error.Close(entries, rows: default, _mass);
             }
         }
     }

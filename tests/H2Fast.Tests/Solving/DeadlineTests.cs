@@ -84,7 +84,7 @@ public sealed class DeadlineTests
         double[,] gain = new double[leaky.Inputs, leaky.States];
 
         Assert.Equal(Ending.Cancelled, solver.Solve(plant, gain, Cancelled).Ending);
-        Assert.False(solver.Context.Set.IsDecided);
+        Assert.False(((PlantContext)solver.Context).Set.IsDecided);
         Assert.InRange(leaky.Violation(Model.Of(gain)), double.MinValue, 1e-13);
         Assert.Equal(
             1, solver.Solve(plant, gain, TestContext.Current.CancellationToken).Cost / Solve(leaky).Cost, 1e-8);

@@ -43,6 +43,7 @@ internal sealed class Newton : IMethod
     private readonly SaddleKick _kick;
     private readonly Dither _dither;
     private Stage _stage;
+    private int _earlierIterations;
 
     public Newton(
         Compute compute,
@@ -89,6 +90,9 @@ internal sealed class Newton : IMethod
 
     private bool IsCareful => _stage == Stage.Careful;
 
+    /// <summary>Those of this run. A network's solve has several runs in one log.</summary>
+    private int Iterations => _log.Iterations - _earlierIterations;
+
     public Accuracy FirstAccuracy(StartKind start) => Accuracy.Rough(start == StartKind.Warm ? WarmChange : ColdChange);
 
     public Ending Run(StartKind start)
@@ -120,6 +124,7 @@ internal sealed class Newton : IMethod
     private void Begin(StartKind start)
     {
         _stage = Stage.GaussNewton;
+        _earlierIterations = _log.Iterations;
         _optimality.Begin();
         double firstGap = start switch
         {
@@ -139,7 +144,7 @@ internal sealed class Newton : IMethod
     {
         using Profiler.Scope timing = _compute.Time(Kernel.Barrier);
         double gap = IsCareful ? _valleyStep.Schedule.Gap : _barrier.Gap;
-        _dither.Follow(Math.Max(gap, _log.Iterations > 0 ? _optimality.Decrement : 0));
+        _dither.Follow(Math.Max(gap, Iterations > 0 ? _optimality.Decrement : 0));
         if (_stage == Stage.GaussNewton && _barrier.Gap > StaleGap * _objective.Scale && _objective.Scale > 0)
         {
             _barrier.Start(_objective.Gain, ColdGap * _objective.Scale / _barrier.Count);
@@ -197,8 +202,8 @@ internal sealed class Newton : IMethod
     }
 
     private bool IsStageOver() => _stage == Stage.GaussNewton
-        ? _modelStep.IsSlow || _log.Iterations >= GaussNewtonIterations
-        : _trustRegionStep.Setbacks >= MostSetbacks || _log.Iterations >= RoughIterations;
+        ? _modelStep.IsSlow || Iterations >= GaussNewtonIterations
+        : _trustRegionStep.Setbacks >= MostSetbacks || Iterations >= RoughIterations;
 
     private void EnterNextStage()
     {

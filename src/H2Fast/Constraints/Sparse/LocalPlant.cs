@@ -1,0 +1,114 @@
+using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
+
+namespace H2Fast.Constraints;
+
+/// <summary>
+/// A working set as a small dense plant with the same constraints: its compartments, and one more that stands for the
+/// rest of the network. So the faces, the barrier and the methods serve a network unchanged. It has no cost.
+/// </summary>
+internal sealed class LocalPlant
+{
+    private readonly Network _network;
+    private readonly int[] _localColumns;
+
+    public LocalPlant(Workspace memory, WorkingSet workingSet)
+    {
+        _network = workingSet.Network;
+        States = workingSet.States();
+        Entries = workingSet.Entries();
+        _localColumns = [.. Entries.Entries().Select(entry => IndexOf(entry.Column))];
+        Plant = new(memory, States.Length + 1, _network.Inputs);
+        Plant.Load(Describe());
+    }
+
+    /// <summary>The network's number for each compartment but the last.</summary>
+    public int[] States { get; }
+
+    /// <summary>The structure of the network's gain.</summary>
+    public SparseMatrix Entries { get; }
+
+    public LoadedPlant Plant { get; }
+
+    /// <summary>A compartment's number here; negative if it is among the rest.</summary>
+    public int IndexOf(int state) => Array.BinarySearch(States, state);
+
+    /// <summary>Writes a local gain's values, in the order of <see cref="Entries"/>.</summary>
+    public void Gather(in Matrix gain, Span<double> values)
+    {
+        for (int entry = 0; entry < values.Length; entry++)
+        {
+            values[entry] = gain[_localColumns[entry], Entries.RowIndices[entry]];
+        }
+    }
+
+    public SparseMatrix ToNetwork(in Matrix gain)
+    {
+        double[] values = new double[Entries.Count];
+        Gather(gain, values);
+        return Entries.With(values);
+    }
+
+    /// <summary>Writes a network's gain, whose columns must all be here.</summary>
+    public void FromNetwork(SparseMatrix gain, in Matrix local)
+    {
+        local.Flat.Clear();
+        foreach ((int input, int column, double value) in gain.Entries())
+        {
+            local[IndexOf(column), input] = value;
+        }
+    }
+
+    private PlantData Describe()
+    {
+        PlantData whole = _network.Plant;
+        int size = States.Length + 1;
+        PlantData part = new(size, whole.Inputs, whole.IsContinuous)
+        {
+            Constraints = whole.Constraints,
+            Names = whole.Names with { Members = States },
+            Surroundings = new(
+                [.. States.Select(state => _network.Scales[state]), 1],
+                _network.DisturbsEverything,
+                _network.DrainsByLeaks),
+        };
+        Array.Fill(part.IsExcluded, true);
+        for (int local = 0; local < States.Length; local++)
+        {
+            int state = States[local];
+            part.Mass[local] = whole.Mass[state];
+            CopyFlows(state, part.ColumnOfA(local));
+            for (int input = 0; input < whole.Inputs; input++)
+            {
+                part.B[local + (input * size)] = whole.B[state + (input * whole.States)];
+            }
+
+            foreach (int input in Entries.RowsOf(state))
+            {
+                part.IsExcluded[local + (input * size)] = false;
+                part.Minimum[local + (input * size)] = whole.Lower(input, state);
+                part.Maximum[local + (input * size)] = whole.Upper(input, state);
+            }
+        }
+
+        return part;
+    }
+
+    private void CopyFlows(int state, Span<double> column)
+    {
+        SparseMatrix a = _network.Plant.Sparse!.A;
+        ReadOnlySpan<int> rows = a.RowsOf(state);
+        for (int entry = 0; entry < rows.Length; entry++)
+        {
+            double flow = a.ValuesOf(state)[entry];
+            if (IndexOf(rows[entry]) is >= 0 and int local)
+            {
+                column[local] = flow;
+            }
+            else
+            {
+                column[^1] += flow * _network.Mass[rows[entry]] * _network.Scales[rows[entry]];
+            }
+        }
+    }
+}

@@ -1,0 +1,208 @@
+using H2Fast.LinearAlgebra;
+using static H2Fast.LinearAlgebra.Entrywise;
+
+namespace H2Fast.Equations;
+
+/// <summary>
+/// Products of a sparse loop's Gramians with a few vectors. A forward sweep carries the vectors through the shifts
+/// until they have died away, and a backward sweep weighs what each step left and carries it back.
+/// </summary>
+internal sealed class AlternatingDirections
+{
+    /// <summary>The least relative error that is worth asking for. Rounding in the solves is about as large.</summary>
+    public const double Finest = 1e-13;
+
+    // Entries this far below a vector's largest are dropped. Their squares are still not denormal.
+    private const double Floor = 1e-120;
+
+    // A step's work on each entry of the factors and lane, in GEMM-speed operations.
+    private const double FlopsPerEntry = 16;
+
+    // A sweep keeps its steps on the stack, so there is a limit to them whatever the memory.
+    private const int MostKeptSteps = 1024;
+
+    private readonly Compute _compute;
+    private readonly Packs _packs;
+    private readonly ShiftSchedule _schedule;
+
+    /// <inheritdoc cref="ShiftedLoop(Compute, Workspace, SparseMatrix, bool)"/>
+    public AlternatingDirections(Compute compute, Workspace memory, SparseMatrix loop, bool isContinuous)
+    {
+        _compute = compute;
+        _packs = Packs.For(compute.Width);
+        Loop = new(compute, memory, loop, isContinuous);
+        _schedule = new(compute, memory, Loop);
+    }
+
+    public ShiftedLoop Loop { get; }
+
+    /// <summary>The memory for all threads' forward sweeps. Beyond it, steps are repeated from checkpoints.</summary>
+    public double SweepBytes { get; init; } = 1e9;
+
+    /// <summary>Factors the loop as it now is. False if it is not stable.</summary>
+    public bool Factor()
+    {
+        _schedule.Begin();
+        return Loop.Factor() && (Loop.IsSurelyStable || _schedule.StepsFor(Finest) is not null);
+    }
+
+    /// <summary>Writes the Gramian of a weight times some vectors.</summary>
+    /// <param name="gramian">Which equation it solves.</param>
+    /// <param name="weight">Its right-hand side.</param>
+    /// <param name="vectors">The vectors.</param>
+    /// <param name="result">A column for each. It may be the vectors themselves.</param>
+    /// <param name="accuracy">The relative error allowed.</param>
+    /// <param name="rows">The only rows that are wanted, or null for all.</param>
+    public void Multiply(
+        Gramian gramian, IPackWeight weight, VectorSet vectors, in Matrix result, double accuracy, int[]? rows = null)
+    {
+        result.RequireShape(rows?.Length ?? Loop.Pattern.Size, vectors.Count);
+        Run(new(this, gramian, weight, vectors, result, StepsFor(accuracy)) { Rows = rows });
+    }
+
+    /// <summary>Writes vᵀXv for each vector, in one column. That needs only the forward sweep.</summary>
+    public void Measure(IPackWeight weight, VectorSet vectors, in Matrix result, double accuracy)
+    {
+        result.RequireShape(vectors.Count, 1);
+        Run(new(this, Gramian.Observability, weight, vectors, result, StepsFor(accuracy)) { IsMeasuring = true });
+    }
+
+    private int StepsFor(double accuracy) => _schedule.StepsFor(Math.Max(accuracy, Finest))
+        ?? throw new ArithmeticException(
+            "Mass circles this network for too long, with too little mixing, for the sparse path. Use dense storage.");
+
+    private void Run(Sweeps job)
+    {
+        using Profiler.Scope timing = _compute.Time(Kernel.Sweeps);
+        int packs = (job.Vectors.Count + _packs.Lanes - 1) / _packs.Lanes;
+        double flops = FlopsPerEntry * (Loop.Pattern.Count + Loop.Pattern.Size) * job.Steps * job.Vectors.Count;
+        _compute.Parallel(ref job, Math.Min(packs, _compute.PartsFor(flops)));
+    }
+
+    private readonly record struct Sweeps(
+        AlternatingDirections Owner, Gramian Gramian, IPackWeight Weight, VectorSet Vectors, Matrix Result, int Steps)
+        : IParallelJob
+    {
+        public int[]? Rows { get; init; }
+
+        public bool IsMeasuring { get; init; }
+
+        private int Lanes => Owner._packs.Lanes;
+
+        private int Nodes => Owner.Loop.Pattern.Size;
+
+        public void Run(Compute worker, int part, int parts)
+        {
+            for (int first = part * Lanes; first < Vectors.Count; first += parts * Lanes)
+            {
+                using Workspace.Scope scope = worker.Scratch.Enter();
+                Matrix state = NewPack(worker);
+                double floor = Floor * Vectors.Read(first, state);
+                if (IsMeasuring)
+                {
+                    Measure(worker, state, floor, first);
+                }
+                else
+                {
+                    Write(Multiply(worker, state, floor, SegmentFor(parts)), first);
+                }
+            }
+        }
+
+        private Matrix NewPack(Compute worker) => worker.Scratch.Uninitialised<double>(Lanes, Nodes);
+
+        /// <summary>How many steps to keep at once. The square root of their number takes the least memory.</summary>
+        private int SegmentFor(int parts)
+        {
+            double fitting = Math.Min(Owner.SweepBytes / ((double)parts * Lanes * Nodes * sizeof(double)), MostKeptSteps);
+            double root = Math.Ceiling(Math.Sqrt(Steps));
+            return Steps <= fitting ? Steps : (int)Math.Max(root, fitting - root);
+        }
+
+        private void Measure(Compute worker, in Matrix state, double floor, int first)
+        {
+            Matrix solution = NewPack(worker), weighted = NewPack(worker);
+            Span<double> sums = stackalloc double[Lanes];
+            sums.Clear();
+            for (int step = 0; step < Steps; step++)
+            {
+                Forward(worker, step, floor, state, solution);
+                weighted.Flat.Clear();
+                Weight.AddProduct(worker, weighted, solution);
+                Owner._packs.AddDots(sums, Owner.Loop.Shifts[Owner._schedule[step]].A, solution, weighted);
+            }
+
+            sums[..Math.Min(Lanes, Vectors.Count - first)].CopyTo(Result.Column(0)[first..]);
+        }
+
+        private Matrix Multiply(Compute worker, in Matrix state, double floor, int segment)
+        {
+            // The first segment is the short one, since every segment but the last is swept twice.
+            int segments = (Steps + segment - 1) / segment;
+            Span<Matrix> checkpoints = stackalloc Matrix[segments], solutions = stackalloc Matrix[segment];
+            foreach (ref Matrix solution in solutions)
+            {
+                solution = NewPack(worker);
+            }
+
+            checkpoints[0] = state;
+            for (int index = 1, step = 0; index < segments; index++)
+            {
+                checkpoints[index] = NewPack(worker);
+                Copy(checkpoints[index - 1], checkpoints[index]);
+                for (; step < Steps - ((segments - index) * segment); step++)
+                {
+                    Forward(worker, step, floor, checkpoints[index], solutions[0]);
+                }
+            }
+
+            Matrix total = worker.Scratch.Matrix(Lanes, Nodes);
+            for (int index = segments - 1, end = Steps; index >= 0; index--, end -= segment)
+            {
+                int begin = Math.Max(0, end - segment);
+                for (int step = begin; step < end; step++)
+                {
+                    Forward(worker, step, floor, checkpoints[index], solutions[step - begin]);
+                }
+
+                Matrix work = checkpoints[index];
+                for (int step = end - 1; step >= begin; step--)
+                {
+                    Copy(total, work);
+                    Weight.AddProduct(worker, work, solutions[step - begin]);
+                    Step(worker, step, floor, isForward: false, work, total);
+                }
+            }
+
+            return total;
+        }
+
+        private void Forward(Compute worker, int step, double floor, in Matrix state, in Matrix solution)
+        {
+            Copy(state, solution);
+            Step(worker, step, floor, isForward: true, solution, state);
+        }
+
+        private void Step(Compute worker, int step, double floor, bool isForward, in Matrix work, in Matrix state)
+        {
+            worker.Deadline.Check();
+            int index = Owner._schedule[step];
+            Shift shift = Owner.Loop.Shifts[index];
+            bool isTransposed = isForward == (Gramian == Gramian.Controllability);
+            Owner._packs.Step(Owner.Loop.FactorsAt(index), new(isTransposed, shift.A, shift.B, floor), work, state);
+        }
+
+        private void Write(in Matrix pack, int first)
+        {
+            int count = Math.Min(Lanes, Vectors.Count - first);
+            for (int row = 0; row < Result.Rows; row++)
+            {
+                Span<double> values = pack.Column(Rows is null ? row : Rows[row]);
+                for (int lane = 0; lane < count; lane++)
+                {
+                    Result[row, first + lane] = values[lane];
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,33 @@
+namespace H2Fast.Equations;
+
+/// <summary>The columns of a dense or a sparse matrix, to be moved into packs.</summary>
+internal readonly struct VectorSet
+{
+    private readonly Matrix _dense;
+    private readonly SparseMatrix? _sparse;
+
+    public VectorSet(Matrix dense) => _dense = dense;
+
+    public VectorSet(SparseMatrix sparse) => _sparse = sparse;
+
+    public int Count => _sparse?.Columns ?? _dense.Columns;
+
+    /// <summary>Fills a pack from this column on, with zeros past the last. Returns the largest magnitude.</summary>
+    public double Read(int first, in Matrix pack)
+    {
+        pack.Flat.Clear();
+        double largest = 0;
+        for (int lane = 0; lane < Math.Min(pack.Rows, Count - first); lane++)
+        {
+            ReadOnlySpan<int> rows = _sparse is null ? default : _sparse.RowsOf(first + lane);
+            ReadOnlySpan<double> values = _sparse is null ? _dense.Column(first + lane) : _sparse.ValuesOf(first + lane);
+            for (int entry = 0; entry < values.Length; entry++)
+            {
+                pack[lane, rows.IsEmpty ? entry : rows[entry]] = values[entry];
+                largest = double.MaxNative(largest, Math.Abs(values[entry]));
+            }
+        }
+
+        return largest;
+    }
+}

@@ -1,0 +1,199 @@
+using System.Runtime.CompilerServices;
+
+namespace H2Fast.LinearAlgebra;
+
+/// <summary>
+/// Kernels on a pack: several vectors held transposed, lanes × n, so that each SIMD lane carries one of them. Each
+/// kernel checks its shapes.
+/// </summary>
+internal abstract class Packs
+{
+    /// <summary>How many vectors a pack holds: two registers, so that an index is read once for both, or a line.</summary>
+    public abstract int Lanes { get; }
+
+    public static Packs For(VectorWidth width) => width switch
+    {
+        VectorWidth.Bits512 => Packs<Lanes512<double>>.Instance,
+        VectorWidth.Bits256 => Packs<Lanes256<double>>.Instance,
+        _ => Packs<Lanes128<double>>.Instance,
+    };
+
+    /// <summary>
+    /// One step of alternating directions. It solves for the work in place, then sets state = a·work − b·state.
+    /// </summary>
+    /// <param name="factors">The matrix.</param>
+    /// <param name="step">The rest of what the step does.</param>
+    /// <param name="work">The right-hand sides, and then the solutions.</param>
+    /// <param name="state">The vectors that the solutions update.</param>
+    public abstract void Step(SparseLu factors, in PackStep step, in Matrix work, in Matrix state);
+
+    /// <summary>target += α·source·S.</summary>
+    public abstract void AddProduct(in Matrix target, double alpha, in Matrix source, SparseMatrix s);
+
+    /// <summary>target += α·source·Sᵀ.</summary>
+    public abstract void AddTransposedProduct(in Matrix target, double alpha, in Matrix source, SparseMatrix s);
+
+    /// <summary>Adds to each lane's sum α times the dot product of its two vectors.</summary>
+    public abstract void AddDots(Span<double> sums, double alpha, in Matrix left, in Matrix right);
+}
+
+/// <summary>What <see cref="Packs.Step"/> does with its factors.</summary>
+/// <param name="IsTransposed">Whether it solves with their transpose.</param>
+/// <param name="A">The solution's multiple.</param>
+/// <param name="B">The state's.</param>
+/// <param name="Floor">Solutions far below this become zero, before they can become denormal.</param>
+internal readonly record struct PackStep(bool IsTransposed, double A, double B, double Floor);
+
+internal sealed unsafe class Packs<TLanes> : Packs
+    where TLanes : unmanaged, ILanes<TLanes, double>
+{
+    public static Packs<TLanes> Instance { get; } = new();
+
+    public override int Lanes => Registers * TLanes.Count;
+
+    // For each node. They are taken in pairs.
+    private static int Registers => Math.Max(2, Workspace.Alignment / sizeof(TLanes));
+
+    public override void Step(SparseLu factors, in PackStep step, in Matrix work, in Matrix state)
+    {
+        TLanes* solutions = Checked(work, factors.Pattern.Size), states = Checked(state, factors.Pattern.Size);
+        for (int pair = 0; pair < Registers; pair += 2)
+        {
+            Forward(factors, step, solutions + pair);
+            Backward(factors, step, solutions + pair, states + pair);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void AddProduct(in Matrix target, double alpha, in Matrix source, SparseMatrix s)
+    {
+        TLanes* to = Checked(target, s.Columns), from = Checked(source, s.Rows);
+        ReadOnlySpan<int> starts = s.ColumnStarts, rows = s.RowIndices;
+        ReadOnlySpan<double> values = s.Values;
+        for (int column = 0, entry = 0; entry < values.Length; column++)
+        {
+            for (; entry < starts[column + 1]; entry++)
+            {
+                AddNode(Node(to, column), alpha * values[entry], Node(from, rows[entry]));
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void AddTransposedProduct(in Matrix target, double alpha, in Matrix source, SparseMatrix s)
+    {
+        TLanes* to = Checked(target, s.Rows), from = Checked(source, s.Columns);
+        ReadOnlySpan<int> starts = s.ColumnStarts, rows = s.RowIndices;
+        ReadOnlySpan<double> values = s.Values;
+        for (int column = 0, entry = 0; entry < values.Length; column++)
+        {
+            for (; entry < starts[column + 1]; entry++)
+            {
+                AddNode(Node(to, rows[entry]), alpha * values[entry], Node(from, column));
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void AddDots(Span<double> sums, double alpha, in Matrix left, in Matrix right)
+    {
+        TLanes* first = Checked(left, left.Columns), second = Checked(right, left.Columns);
+        fixed (double* totals = sums[..Lanes])
+        {
+            for (int pair = 0; pair < Registers; pair += 2)
+            {
+                TLanes low = default, high = default;
+                for (int node = 0; node < left.Columns; node++)
+                {
+                    low = TLanes.MultiplyAdd(Node(first, node)[pair], Node(second, node)[pair], low);
+                    high = TLanes.MultiplyAdd(Node(first, node)[pair + 1], Node(second, node)[pair + 1], high);
+                }
+
+                double* total = totals + (pair * TLanes.Count), next = total + TLanes.Count;
+                TLanes.Store(total, TLanes.MultiplyAdd(TLanes.Broadcast(alpha), low, TLanes.Load(total)));
+                TLanes.Store(next, TLanes.MultiplyAdd(TLanes.Broadcast(alpha), high, TLanes.Load(next)));
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TLanes* Node(TLanes* pack, int node) => pack + ((nint)node * Registers);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddNode(TLanes* target, double factor, TLanes* source)
+    {
+        for (int register = 0; register < Registers; register++)
+        {
+            target[register] = TLanes.MultiplyAdd(TLanes.Broadcast(factor), source[register], target[register]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Forward(SparseLu factors, in PackStep step, TLanes* x)
+    {
+        LuPattern pattern = factors.Pattern;
+        TLanes floor = TLanes.Broadcast(step.Floor);
+        fixed (int* nodes = pattern.Nodes, starts = pattern.Starts, rows = pattern.RowNodes)
+        fixed (double* values = factors.Triangle(isFirst: true, step.IsTransposed))
+        {
+            for (nint pivot = 0, entry = 0, size = pattern.Size; pivot < size; pivot++)
+            {
+                TLanes* known = Node(x, nodes[pivot]);
+                TLanes low = floor - (known[0] + floor), high = floor - (known[1] + floor);
+                for (nint end = starts[pivot + 1]; entry < end; entry++)
+                {
+                    TLanes* target = Node(x, rows[entry]);
+                    TLanes value = TLanes.Broadcast(values[entry]);
+                    target[0] = TLanes.MultiplyAdd(value, low, target[0]);
+                    target[1] = TLanes.MultiplyAdd(value, high, target[1]);
+                }
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Backward(SparseLu factors, in PackStep step, TLanes* x, TLanes* states)
+    {
+        LuPattern pattern = factors.Pattern;
+        TLanes floor = TLanes.Broadcast(step.Floor), a = TLanes.Broadcast(step.A), minusB = TLanes.Broadcast(-step.B);
+        fixed (int* nodes = pattern.Nodes, starts = pattern.Starts, rows = pattern.RowNodes)
+        fixed (double* values = factors.Triangle(isFirst: false, step.IsTransposed), pivots = factors.Pivots)
+        {
+            for (nint pivot = pattern.Size - 1; pivot >= 0; pivot--)
+            {
+                // The nearest row was found last, so it is added last. Two sums hide the latency of the rest.
+                TLanes low = default, high = default, otherLow = default, otherHigh = default;
+                nint first = starts[pivot], entry = starts[pivot + 1] - 1;
+                for (; entry > first; entry -= 2)
+                {
+                    TLanes* known = Node(x, rows[entry]), other = Node(x, rows[entry - 1]);
+                    TLanes value = TLanes.Broadcast(values[entry]), otherValue = TLanes.Broadcast(values[entry - 1]);
+                    low = TLanes.MultiplyAdd(value, known[0], low);
+                    high = TLanes.MultiplyAdd(value, known[1], high);
+                    otherLow = TLanes.MultiplyAdd(otherValue, other[0], otherLow);
+                    otherHigh = TLanes.MultiplyAdd(otherValue, other[1], otherHigh);
+                }
+
+                if (entry == first)
+                {
+                    TLanes* known = Node(x, rows[entry]);
+                    low = TLanes.MultiplyAdd(TLanes.Broadcast(values[entry]), known[0], low);
+                    high = TLanes.MultiplyAdd(TLanes.Broadcast(values[entry]), known[1], high);
+                }
+
+                TLanes* target = Node(x, nodes[pivot]), state = Node(states, nodes[pivot]);
+                TLanes reciprocal = TLanes.Broadcast(1 / pivots[pivot]);
+                target[0] = low = (target[0] * reciprocal) - (low + otherLow) + floor - floor;
+                target[1] = high = (target[1] * reciprocal) - (high + otherHigh) + floor - floor;
+                state[0] = TLanes.MultiplyAdd(a, low, minusB * state[0]);
+                state[1] = TLanes.MultiplyAdd(a, high, minusB * state[1]);
+            }
+        }
+    }
+
+    private TLanes* Checked(in Matrix pack, int nodes)
+    {
+        pack.RequireShape(Lanes, nodes);
+        return pack.Stride == Lanes ? (TLanes*)pack.Pointer : throw new InvalidOperationException("It is not a pack.");
+    }
+}

@@ -1,0 +1,167 @@
+using H2Fast.Constraints;
+using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
+using H2Fast.Objective;
+
+namespace H2Fast.Methods;
+
+/// <summary>
+/// The course of a network's solve: find the optimum on a working set, price every other entry of K with the whole
+/// gradient, add those that are not optimal at zero, and go on from there.
+/// </summary>
+internal sealed class NetworkDriver : IDisposable
+{
+    // A first-order gain overstates the real one, so this multiple of the tolerance may be left outside the set.
+    private const double PricingAllowance = 10;
+
+    // Most of a network's cost is beyond its inputs' reach, so the gain needs a finer share of it to be as accurate.
+    private const double ToleranceShare = 0.1, FinestTolerance = 1e-13;
+
+    private readonly Compute _compute;
+    private readonly SolverOptions _options;
+    private readonly RunLog _log;
+    private readonly Limits _limits;
+    private NetworkRound? _round;
+    private NetworkAnswer? _answer;
+    private double _historyOffset;
+
+    public NetworkDriver(Compute compute, Workspace memory, SolverOptions options)
+    {
+        _compute = compute;
+        _options = options;
+        _log = new(memory, compute.Deadline, options.Progress);
+        _limits = new(compute.Deadline, _log, options.IterationCap);
+    }
+
+    /// <summary>The last answer, in the network's units.</summary>
+    public SparseMatrix Gain => _answer!.Gain;
+
+    /// <summary>Whether any gain will do, as the last solve found.</summary>
+    public FeasibilityVerdict Verdict { get; private set; } = new([], [], "");
+
+    /// <summary>Whether the last solve stalled because its working set was full.</summary>
+    public bool IsFull { get; private set; }
+
+    private NetworkRound Round => _round!;
+
+    /// <summary>The costs differ by exact changes, so they are all moved to end at the final figure.</summary>
+    public Iteration[] History() =>
+        [.. _log.History().Select(iteration => iteration with { Cost = iteration.Cost + _historyOffset })];
+
+    /// <param name="workingSet">The network and its first working set, which grows.</param>
+    /// <param name="start">A gain in the network's units, or null.</param>
+    /// <param name="isWarm">Whether that is an earlier answer, which need not be feasible now.</param>
+    public SolveSummary Solve(WorkingSet workingSet, SparseMatrix? start, bool isWarm)
+    {
+        using Profiler.Scope timing = _compute.Time(Kernel.Other);
+        _log.Begin();
+        _answer = null;
+        IsFull = false;
+        try
+        {
+            start = start is null ? null : workingSet.Cover(start);
+            Verdict = BeginRound(workingSet);
+            Verdict = Verdict.IsFeasible ? Round.Start(start, isRequested: !isWarm) ?? Verdict : Verdict;
+            double presolveSeconds = _compute.Deadline.Seconds;
+            Ending ending = Verdict.IsFeasible ? Iterate(workingSet)
+                : Verdict.IsDecided ? Ending.Infeasible
+                : Ending.NoStart;
+            return Summarise(ending, presolveSeconds, isWarm && Verdict.IsFeasible);
+        }
+        finally
+        {
+            Dispose();
+        }
+    }
+
+    /// <summary>The verdict, with no start unless only a start can decide.</summary>
+    public FeasibilityVerdict Decide(WorkingSet workingSet)
+    {
+        FeasibilityVerdict verdict = BeginRound(workingSet);
+        return verdict.IsFeasible && !workingSet.Network.DrainsByLeaks ? Round.Start(null, false) ?? verdict : verdict;
+    }
+
+    /// <summary>Frees the factors, which are most of the memory. The answer stays.</summary>
+    public void Dispose()
+    {
+        _round?.Dispose();
+        _round = null;
+    }
+
+    private FeasibilityVerdict BeginRound(WorkingSet workingSet)
+    {
+        Dispose();
+        double tolerance = Math.Max(ToleranceShare * _options.Tolerance, FinestTolerance);
+        _round = new(_compute, workingSet, _log, _limits, tolerance, _options.Seed);
+        return _round.Presolve();
+    }
+
+    /// <summary>A kernel may give up here, since there is always a gain to fall back on.</summary>
+    private Ending Iterate(WorkingSet workingSet)
+    {
+        Pricing pricing = new(_compute, workingSet);
+        bool isStarted = true;
+        Ending ending;
+        try
+        {
+            using Deadline.Enforcement enforcement = _compute.Deadline.Enforce(true);
+            while (SolveSummary.StatusOf(ending = Round.Iterate()) == SolveStatus.Converged)
+            {
+                _answer = Round.Conclude(hasConverged: true);
+                double allowance = PricingAllowance * _options.Tolerance * _answer.Cost.Value;
+                if (ending == Ending.VanishingCost || pricing.Grow(Round.Objective.NetworkGradient, allowance) == 0)
+                {
+                    IsFull = ending != Ending.VanishingCost && pricing.LeftOutside > allowance;
+                    return IsFull ? Ending.Stalled : ending;
+                }
+
+                isStarted = false;
+                BeginRound(workingSet);
+                if (_limits.Reached is not null || Round.Start(_answer.Gain, false, _answer.Cost) is not null)
+                {
+                    Dispose();
+                    return _limits.Reached ?? Ending.Stalled;
+                }
+
+                isStarted = true;
+            }
+        }
+        catch (WorkAbandonedException)
+        {
+            ending = _limits.Reached!.Value;
+        }
+
+        _answer = isStarted ? Round.Conclude(hasConverged: false) : _answer;
+        return ending;
+    }
+
+    private SolveSummary Summarise(Ending ending, double presolveSeconds, bool isWarm)
+    {
+        CostFigure cost = _answer is null ? new(double.PositiveInfinity, 0, false) : FinalCost(_answer.Cost).Rounded();
+        _historyOffset = cost.Value - (_answer?.Cost.Value ?? 0);
+        SolveStatus status = SolveSummary.StatusOf(ending);
+        return new(status, cost.Value, _log.Iterations, _compute.Deadline.Seconds, presolveSeconds, isWarm)
+        {
+            Ending = ending,
+            CostError = cost.Error,
+            IsCostEstimated = cost.IsEstimate,
+            Storage = Storage.Sparse,
+        };
+    }
+
+    /// <summary>Past the deadline, the rough figure that guided the solve has to do.</summary>
+    private CostFigure FinalCost(CostFigure rough)
+    {
+        try
+        {
+            using Deadline.Enforcement enforcement = _compute.Deadline.Enforce(true);
+            return _round is null || _limits.IsInterrupted
+                ? rough
+                : new NetworkCost(_compute, Round.Objective.AtGain(), _options.Seed).Find(_options.ExactCost);
+        }
+        catch (WorkAbandonedException)
+        {
+            return rough;
+        }
+    }
+}

@@ -1,0 +1,135 @@
+using H2Fast.Analysis;
+using H2Fast.Constraints;
+using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
+using H2Fast.Objective;
+
+namespace H2Fast.Methods;
+
+/// <summary>A feasible, stable gain of a network, with its cost.</summary>
+internal sealed record NetworkAnswer(SparseMatrix Gain, CostFigure Cost);
+
+/// <summary>One run of <see cref="Newton"/> on a working set, from presolve to a feasible answer.</summary>
+internal sealed class NetworkRound : IDisposable
+{
+    // How far inside an earlier answer is drawn. Its cost rises by about this share of what the gain saves.
+    private const double ResumedMargin = 1e-4;
+
+    private readonly Compute _compute;
+    private readonly WorkingSet _workingSet;
+    private readonly LocalProblem _problem;
+    private readonly NetworkResolvent _resolvent;
+    private readonly BestGain _best;
+    private readonly Starter _starter;
+    private readonly Newton _newton;
+    private readonly RunawayCheck _runaway;
+    private readonly Finish _finish;
+    private StartKind _start;
+
+    public NetworkRound(Compute compute, WorkingSet workingSet, RunLog log, Limits limits, double tolerance, int seed)
+    {
+        _compute = compute;
+        _workingSet = workingSet;
+        _problem = new(compute, workingSet, seed);
+        Workspace memory = _problem.Memory;
+        _resolvent = new(compute, _problem.Loop, _problem.Local);
+        _best = new(Objective, memory.Like(Objective.Gain));
+        _best.Forget();
+        _starter = new(compute, memory, Objective, Set, _resolvent, makeSearch: null);
+        _newton = new(compute, memory, Objective, Set, new(compute, memory, Set.Faces), _best, log, limits, tolerance, seed);
+        _runaway = new(memory, Objective, Set);
+        _finish = new(compute, memory, Objective, Set, _best, _starter.Gain);
+    }
+
+    public SparseObjective Objective => _problem.Objective;
+
+    private FeasibleSet Set => _problem.Set;
+
+    private Verdicts Verdicts => new(_compute, Set);
+
+    /// <summary>The verdict, as far as the faces and the leaks give it. Under other rules, a start must decide.</summary>
+    public FeasibilityVerdict Presolve()
+    {
+        Set.Update(PlantParts.All);
+        if (!Set.HasFaces)
+        {
+            return Verdicts.OfUnfixable(_workingSet.Unfixable);
+        }
+
+        Set.FindCentre();
+        return Verdicts.OfTrapped(
+            _workingSet.Network.DrainsByLeaks
+                ? NetworkLeaks.FindTrapped(_workingSet.Network, _problem.Local, Set.Faces)
+                : []);
+    }
+
+    /// <summary>Takes the objective to a stable start. Returns a verdict if there is none.</summary>
+    /// <param name="from">A gain on the working set; null for the usual start.</param>
+    /// <param name="isRequested">Whether it is the caller's, which must be feasible, or else an earlier answer.</param>
+    /// <param name="known">Its cost, if it is an answer for this same network.</param>
+    public FeasibilityVerdict? Start(SparseMatrix? from, bool isRequested, CostFigure? known = null)
+    {
+        _starter.Begin();
+        if (from is null)
+        {
+            _start = _starter.ChooseUsual();
+        }
+        else
+        {
+            _problem.Local.FromNetwork(from, _starter.Requested);
+            _start = isRequested ? _starter.ChooseRequested() : _starter.ChooseNear(ResumedMargin);
+            OfferRequested(known);
+        }
+
+        if (_starter.Evaluate(_newton.FirstAccuracy(_start), from is not null))
+        {
+            return null;
+        }
+
+        _start = StartKind.Cold;
+        return _starter.Obstacle is Obstacle obstacle
+            ? Verdicts.OfObstacle(obstacle, obstacle.IsProof ? _resolvent.FindHolders() : [])
+            : null;
+    }
+
+    public Ending Iterate()
+    {
+        Ending ending = _newton.Run(_start);
+        if (SolveSummary.StatusOf(ending) != SolveStatus.Converged)
+        {
+            return ending;
+        }
+
+        ending = _runaway.IsRunningAway() ? Ending.UnboundedGain : ending;
+        return _finish.MakeFeasible(Method.Newton, Objective.Accuracy) ? ending : Ending.Stalled;
+    }
+
+    /// <summary>The present gain; or if the run did not converge, the best that it has seen.</summary>
+    public NetworkAnswer Conclude(bool hasConverged)
+    {
+        if (!hasConverged)
+        {
+            Accuracy accuracy = Finish.AccuracyFor(isHurried: true);
+            _finish.MakeFeasible(Method.Newton, accuracy);
+            _finish.TakeBest(requested: null, Method.Newton, accuracy);
+        }
+
+        return new(_problem.Local.ToNetwork(Objective.Gain), Objective.RoughCost);
+    }
+
+    public void Dispose() => _problem.Dispose();
+
+    /// <summary>A solve that ends early must not return a worse gain than it was given.</summary>
+    private void OfferRequested(CostFigure? known)
+    {
+        using Workspace.Scope scope = _compute.Scratch.Enter();
+        Matrix gain = _compute.Scratch.Like(Objective.Gain);
+        Entrywise.Copy(_starter.Requested, gain);
+        Set.MoveInside(gain, 0);
+        if (Objective.Evaluate(gain, _newton.FirstAccuracy(_start)))
+        {
+            Objective.Continue(known ?? Objective.RoughCost);
+            _best.Offer();
+        }
+    }
+}

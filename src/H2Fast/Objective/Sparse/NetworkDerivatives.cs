@@ -1,0 +1,171 @@
+using H2Fast.Constraints;
+using H2Fast.Equations;
+using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
+using static H2Fast.LinearAlgebra.Entrywise;
+
+namespace H2Fast.Objective;
+
+/// <summary>
+/// The formulas of <see cref="IObjective"/> for a network. Each needs X and Y only times m vectors. The loop must be
+/// factored at the gain in question. Results with a row for each of the network's states are n×m.
+/// </summary>
+internal sealed class NetworkDerivatives
+{
+    private readonly Compute _compute;
+    private readonly NetworkLoop _loop;
+    private readonly Network _network;
+    private readonly LocalPlant _local;
+    private readonly SparseMatrix _direction, _unitVectors;
+    private readonly DitheredWeight _disturbance;
+    private readonly CrossWeight _changeInCost, _changeInLoop;
+    private readonly Matrix _e, _work, _spread, _localWork;
+
+    public NetworkDerivatives(Compute compute, Workspace memory, NetworkLoop loop, LocalPlant local)
+    {
+        _compute = compute;
+        _loop = loop;
+        _network = loop.Network;
+        _local = local;
+        _e = memory.Matrix(_network.States, _network.Inputs);
+        _work = memory.Like(_e);
+        _spread = memory.Like(_e);
+        Gradient = memory.Like(_e);
+        _localWork = local.Plant.NewGain(memory);
+        S = memory.Like(loop.R);
+        _direction = local.Entries.With(new double[local.Entries.Count]);
+        _unitVectors = SparseAlgebra.Identity(_network.States).ColumnsWhere(state => local.IndexOf(state) >= 0);
+        _disturbance = new(loop.Disturbance);
+        _changeInCost = new(_direction, _e);
+        _changeInLoop = new(_network.B.Transposed(), _spread);
+    }
+
+    public Matrix S { get; }
+
+    /// <summary>2YEᵀ, for the whole network.</summary>
+    public Matrix Gradient { get; }
+
+    /// <summary>ε in the W + εI that Y solves for.</summary>
+    public double Dither { get => _disturbance.Dither; set => _disturbance.Dither = value; }
+
+    private AlternatingDirections Gramians => _loop.Gramians;
+
+    /// <summary>Finds S and E, which everything else needs first.</summary>
+    public void FindSlopes(double accuracy)
+    {
+        Gramians.Multiply(Gramian.Observability, _loop.Cost, new(_network.B), _work, accuracy);
+        Copy(_loop.R, S);
+        _e.Flat.Clear();
+        for (int input = 0; input < _network.Inputs; input++)
+        {
+            Span<double> e = _e.Column(input), xTimesB = _work.Column(input);
+            _loop.Gain.AddTransposedProduct(1, _loop.R.Column(input), e);
+            _network.N.AddColumnTo(input, -1, e);
+            AddThroughLoop(-1, xTimesB, e, isTransposed: true);
+            _network.B.AddTransposedProduct(_network.IsContinuous ? 0 : 1, xTimesB, S.Column(input));
+        }
+    }
+
+    public void FindGradient(in Matrix local, double accuracy)
+    {
+        Gramians.Multiply(Gramian.Controllability, _disturbance, new(_e), Gradient, accuracy);
+        Scale(Gradient, 2);
+        for (int input = 0; input < local.Columns; input++)
+        {
+            for (int state = 0; state < _local.States.Length; state++)
+            {
+                local[state, input] = Gradient[_local.States[state], input];
+            }
+        }
+    }
+
+    /// <summary>Writes Y's block on the working set.</summary>
+    public void FindBlock(in Matrix block, double accuracy)
+    {
+        Matrix members = block.Block(0, 0, _local.States.Length, _local.States.Length);
+        Gramians.Multiply(Gramian.Controllability, _disturbance, new(_unitVectors), members, accuracy, _local.States);
+    }
+
+    /// <summary>
+    /// J(K + V) − J(K) = tr((2E + SV)ᵀV·Y(K + V)) under some disturbance. Here the slopes are those of K, and the loop
+    /// is that of K + V.
+    /// </summary>
+    public double ChangeBy(in Matrix step, IPackWeight disturbance, double accuracy)
+    {
+        Spread(step, disturbance, accuracy);
+        _compute.Multiply(_localWork, step, S);
+        double change = 2 * Dot(_e, _work);
+        for (int input = 0; input < step.Columns; input++)
+        {
+            for (int state = 0; state < _local.States.Length; state++)
+            {
+                change += _localWork[state, input] * _work[_local.States[state], input];
+            }
+        }
+
+        return change;
+    }
+
+    /// <summary>Adds 2(E·dY − BᵀdX·FY), where dX = FᵀdX·F + VᵀE + EᵀV and dY = F·dY·Fᵀ − BVYFᵀ − FYVᵀBᵀ.</summary>
+    public void AddCoupling(in Matrix direction, in Matrix result, double accuracy)
+    {
+        Spread(direction, _disturbance, accuracy);
+        MoveThroughLoop(isTransposed: false);
+        SubtractLocally(result, _changeInLoop, _e, accuracy);
+        Gramians.Multiply(Gramian.Observability, _changeInCost, new(_network.B), _work, accuracy);
+        MoveThroughLoop(isTransposed: true);
+        SubtractLocally(result, _disturbance, _spread, accuracy);
+    }
+
+    /// <summary>work = YVᵀ.</summary>
+    private void Spread(in Matrix direction, IPackWeight disturbance, double accuracy)
+    {
+        _local.Gather(direction, _direction.WritableValues);
+        _work.Flat.Clear();
+        foreach (int state in _local.States)
+        {
+            for (int entry = _direction.ColumnStarts[state]; entry < _direction.ColumnStarts[state + 1]; entry++)
+            {
+                _work[state, _direction.RowIndices[entry]] = _direction.Values[entry];
+            }
+        }
+
+        Gramians.Multiply(Gramian.Controllability, disturbance, new(_work), _work, accuracy);
+    }
+
+    /// <summary>result −= twice the working set's rows of Y times some vectors.</summary>
+    private void SubtractLocally(in Matrix result, IPackWeight weight, in Matrix vectors, double accuracy)
+    {
+        _localWork.Flat.Clear();
+        Matrix members = _localWork.Block(0, 0, _local.States.Length, vectors.Columns);
+        Gramians.Multiply(Gramian.Controllability, weight, new(vectors), members, accuracy, _local.States);
+        Add(result, -2, _localWork);
+    }
+
+    /// <summary>spread = F·work, or Fᵀ·work.</summary>
+    private void MoveThroughLoop(bool isTransposed)
+    {
+        _spread.Flat.Clear();
+        for (int input = 0; input < _work.Columns; input++)
+        {
+            AddThroughLoop(1, _work.Column(input), _spread.Column(input), isTransposed);
+        }
+    }
+
+    /// <summary>In continuous time, I stands in every formula where F stands in discrete time.</summary>
+    private void AddThroughLoop(double alpha, ReadOnlySpan<double> x, Span<double> y, bool isTransposed)
+    {
+        if (_network.IsContinuous)
+        {
+            Add(y, alpha, x);
+        }
+        else if (isTransposed)
+        {
+            _loop.F.AddTransposedProduct(alpha, x, y);
+        }
+        else
+        {
+            _loop.F.AddProduct(alpha, x, y);
+        }
+    }
+}

@@ -1,0 +1,278 @@
+using H2Fast.Constraints;
+using H2Fast.LinearAlgebra;
+using static H2Fast.LinearAlgebra.Entrywise;
+
+namespace H2Fast.Objective;
+
+/// <summary>
+/// A network's objective on its working set, with no n×n matrix. J is a rough figure from the first gain plus each
+/// step's exact change. A derivative costs sweeps, so each is found when it is first asked for.
+/// </summary>
+internal sealed class SparseObjective : IObjective
+{
+    // A sweep cannot start from the last gain's result, so its error is this share of what a dense solve may leave.
+    private const double SweepShare = 0.1, Roughest = 1e-3, Finest = 1e-11;
+
+    // A gradient with a larger relative error could pass the final test by mistake.
+    private const double TrustedGradient = 1e-5;
+
+    // Y's block only shapes the model. It is kept until the flows have changed by this share, unless exact work needs it.
+    private const double RoughBlock = 1e-2, FineBlock = 1e-7, StaleDrift = 0.05;
+
+    // The Hessian's two halves partly cancel, so each is found more finely than their sum is wanted.
+    private const double CouplingShare = 0.1;
+
+    // The figure's error does not fall with the cost, so it is taken again when the cost falls below this share of it.
+    private const double StaleCost = 0.5;
+
+    private readonly Compute _compute;
+    private readonly NetworkLoop _loop;
+    private readonly LocalPlant _local;
+    private readonly NetworkDerivatives _derivatives;
+    private readonly NetworkCost _costs;
+    private readonly Matrix _step, _trialGain, _weightedStep, _gradient, _occupancy, _offDiagonalY;
+    private readonly double[] _values;
+    private Accuracy _trialAccuracy;
+    private (double Cost, double Uniform) _change;
+    private CostFigure _guide;
+    private double _drift;
+    private long _version;
+    private bool _isEvaluated, _hasSlopes, _hasGradient, _hasBlock;
+
+    public SparseObjective(Compute compute, Workspace memory, NetworkLoop loop, LocalPlant local, int seed)
+    {
+        _compute = compute;
+        _loop = loop;
+        _local = local;
+        _derivatives = new(compute, memory, loop, local);
+        _costs = new(compute, loop, seed);
+        _values = new double[local.Entries.Count];
+        Gain = local.Plant.NewGain(memory);
+        _step = memory.Like(Gain);
+        _trialGain = memory.Like(Gain);
+        _weightedStep = memory.Like(Gain);
+        _gradient = memory.Like(Gain);
+        _occupancy = memory.Matrix(Gain.Rows, 1);
+        _offDiagonalY = memory.Matrix(Gain.Rows, Gain.Rows);
+    }
+
+    public Matrix Gain { get; }
+
+    public Accuracy Accuracy { get; private set; }
+
+    public double Cost { get; private set; }
+
+    public double Scale => Cost;
+
+    /// <summary>The cost with the error of the rough figure that it began from.</summary>
+    public CostFigure RoughCost => _guide with { Value = Cost };
+
+    public Matrix Gradient => WithGradient()._gradient;
+
+    /// <summary>The gradient in every column of the network, n×m.</summary>
+    public Matrix NetworkGradient => WithGradient()._derivatives.Gradient;
+
+    public Matrix InputCurvature => WithSlopes()._derivatives.S;
+
+    public Matrix Occupancy => WithBlock()._occupancy;
+
+    public double UniformCost { get; private set; }
+
+    public double StateCost
+    {
+        get
+        {
+            using Workspace.Scope scope = _compute.Scratch.Enter();
+            Matrix spread = _compute.Scratch.Like(Gain);
+            _compute.Multiply(_weightedStep, Gain, _loop.R);
+            MultiplyByBlock(_weightedStep, spread, 1);
+            return Cost - Dot(Gain, spread);
+        }
+    }
+
+    public void Forget() => _isEvaluated = false;
+
+    /// <summary>Takes the present cost to be one that is known from another objective.</summary>
+    public void Continue(CostFigure known)
+    {
+        _guide = known;
+        Cost = known.Value;
+    }
+
+    /// <summary>The loop, factored at this gain.</summary>
+    public NetworkLoop AtGain()
+    {
+        if (_version != _loop.Version)
+        {
+            Factor(Gain);
+            _version = _loop.Version;
+        }
+
+        return _loop;
+    }
+
+    public bool Evaluate(in Matrix gain, Accuracy accuracy)
+    {
+        using Profiler.Scope timing = _compute.Time(Kernel.Cost);
+        if (_isEvaluated && gain.Flat.SequenceEqual(Gain.Flat))
+        {
+            SetAccuracy(accuracy);
+            return true;
+        }
+
+        Copy(gain, _trialGain);
+        _trialAccuracy = accuracy;
+        if (_isEvaluated ? double.IsFinite(FindChange()) : Factor(_trialGain))
+        {
+            Accept();
+            _isEvaluated = double.IsFinite(Cost);
+        }
+        else
+        {
+            _isEvaluated = false;
+        }
+
+        Cost = _isEvaluated ? Cost : double.PositiveInfinity;
+        return _isEvaluated;
+    }
+
+    public double Try(in Matrix direction, double length, double expectedChange = 0)
+    {
+        using Profiler.Scope timing = _compute.Time(Kernel.Cost);
+        _trialAccuracy = Accuracy with { ExpectedChange = expectedChange };
+        Combine(_trialGain, 1, Gain, length, direction);
+        return FindChange();
+    }
+
+    public void Accept()
+    {
+        using Profiler.Scope timing = _compute.Time(Kernel.Cost);
+        (double cost, double uniform) = (Cost + _change.Cost, UniformCost + _change.Uniform);
+        if (!_isEvaluated || cost < StaleCost * _guide.Value)
+        {
+            CostFigure guide = _costs.Guide();
+            uniform = _loop.Network.DisturbsEverything ? 0 : _costs.GuessUniform();
+            (_guide, cost, _drift) = (guide, guide.Value, double.PositiveInfinity);
+        }
+
+        _drift += _local.Plant.LargestFeedback(_step) / _loop.Network.Rate;
+        Copy(_trialGain, Gain);
+        Cost = cost;
+        UniformCost = uniform;
+        _version = _loop.Version;
+        _hasSlopes = _hasGradient = false;
+        _hasBlock &= _drift < StaleDrift && !_trialAccuracy.IsExact;
+        SetAccuracy(_trialAccuracy);
+    }
+
+    public bool Refine()
+    {
+        bool isTrusted = ErrorOf(Accuracy) <= TrustedGradient;
+        SetAccuracy(isTrusted ? Accuracy : Accuracy with { ExpectedChange = 0 });
+        return isTrusted;
+    }
+
+    /// <summary>The changes' rounding only. <see cref="NetworkCost"/> gives the figure to report.</summary>
+    public double SettleCost(double tolerance) => NetworkCost.RoundingOf(_loop) * Cost;
+
+    public void MultiplyGaussNewton(in Matrix direction, in Matrix result)
+    {
+        _compute.Multiply(_weightedStep, direction, InputCurvature);
+        MultiplyByBlock(_weightedStep, result, 2);
+    }
+
+    public void MultiplyOffBlocks(in Matrix direction, in Matrix result)
+    {
+        _compute.Multiply(_weightedStep, direction, InputCurvature);
+        _compute.Multiply(result, WithBlock()._offDiagonalY, _weightedStep, alpha: 2);
+    }
+
+    public void AddCoupling(in Matrix direction, in Matrix result, double accuracy)
+    {
+        using Profiler.Scope timing = _compute.Time(Kernel.HessianProduct);
+        WithSlopes().AtGain();
+        _derivatives.AddCoupling(direction, result, Math.Max(CouplingShare * accuracy, Finest));
+    }
+
+    private static double ErrorOf(Accuracy accuracy) =>
+        Math.Clamp(SweepShare * accuracy.Tolerance * accuracy.ExpectedChange, Finest, Roughest);
+
+    private void SetAccuracy(Accuracy accuracy)
+    {
+        bool isFiner = ErrorOf(accuracy) < ErrorOf(Accuracy), hasNewDither = accuracy.Dither != Accuracy.Dither;
+        _hasSlopes &= !isFiner;
+        _hasGradient &= !isFiner && !hasNewDither;
+        _hasBlock &= !hasNewDither && (Accuracy.IsExact || !accuracy.IsExact);
+        _derivatives.Dither = accuracy.Dither;
+        Accuracy = accuracy;
+    }
+
+    private bool Factor(in Matrix gain)
+    {
+        _local.Gather(gain, _values);
+        _loop.SetGain(_values);
+        return _loop.Gramians.Factor();
+    }
+
+    /// <summary>The change on the way to the trial gain, with the dither's part.</summary>
+    private double FindChange()
+    {
+        WithSlopes();
+        Combine(_step, 1, _trialGain, -1, Gain);
+        if (!Factor(_trialGain))
+        {
+            return double.PositiveInfinity;
+        }
+
+        double error = ErrorOf(_trialAccuracy);
+        _change = (
+            _derivatives.ChangeBy(_step, _loop.Disturbance, error),
+            Accuracy.Dither == 0 ? 0 : _derivatives.ChangeBy(_step, UniformWeight.Instance, error));
+        double change = _change.Cost + (Accuracy.Dither * _change.Uniform);
+        return double.IsFinite(change) ? change : double.PositiveInfinity;
+    }
+
+    private void MultiplyByBlock(in Matrix vectors, in Matrix result, double alpha)
+    {
+        ScaleRows(vectors, Occupancy, result);
+        _compute.Multiply(result, _offDiagonalY, vectors, alpha: alpha, beta: alpha);
+    }
+
+    private SparseObjective WithSlopes()
+    {
+        if (!_hasSlopes)
+        {
+            AtGain();
+            _derivatives.FindSlopes(ErrorOf(Accuracy));
+            _hasSlopes = true;
+        }
+
+        return this;
+    }
+
+    private SparseObjective WithGradient()
+    {
+        if (!_hasGradient)
+        {
+            WithSlopes().AtGain();
+            _derivatives.FindGradient(_gradient, ErrorOf(Accuracy));
+            _hasGradient = true;
+        }
+
+        return this;
+    }
+
+    private SparseObjective WithBlock()
+    {
+        if (!_hasBlock)
+        {
+            AtGain();
+            _derivatives.FindBlock(_offDiagonalY, Accuracy.IsExact ? FineBlock : RoughBlock);
+            Diagonal.CopyTo(_offDiagonalY, _occupancy.Column(0));
+            Diagonal.Fill(_offDiagonalY, 0);
+            (_hasBlock, _drift) = (true, 0);
+        }
+
+        return this;
+    }
+}
