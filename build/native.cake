@@ -41,11 +41,11 @@ Task("Native")
     .WithCriteria(() => FileExists(Dispatcher))
     .Does(() =>
     {
-        Provide("libopenblas0-pthread", "python3-numpy", "qemu-user");
+        Provide("libopenblas0-pthread", "python3-numpy", "python3-scipy", "qemu-user");
         CleanDirectory(NativeChecks);
         string example = CompileCaller("native/examples/control_loop.c"), tests = CompileCaller("native/tests/abi_test.c");
         string releaseTests = CompileCaller("native/tests/release_1_test.c");
-        string python = PythonWith("The Python module", "numpy");
+        string python = PythonWith("The Python module", "scipy");
         string flags = System.IO.File.ReadAllText("/proc/cpuinfo");
         foreach (Variant variant in variants)
         {

@@ -27,6 +27,9 @@
 #define EXPORTS(X) \
     X(h2fast_code, create, (s ? *s = 0 : 0, H2FAST_LOAD_FAILED), \
       (h2fast_solver *s, int32_t n, int32_t m, const double *a, const double *b, const h2fast_options *o), (s, n, m, a, b, o)) \
+    X(h2fast_code, create_sparse, (s ? *s = 0 : 0, H2FAST_LOAD_FAILED), \
+      (h2fast_solver *s, const h2fast_matrix *a, const h2fast_matrix *b, const h2fast_options *o), (s, a, b, o)) \
+    CODE(X, set_part, (h2fast_solver s, h2fast_part part, const h2fast_matrix *list, int32_t n), (s, part, list, n)) \
     CODE(X, destroy, (h2fast_solver s), (s)) \
     SETTER(X, set_a) \
     SETTER(X, set_b) \

@@ -73,6 +73,7 @@ enum { H2FAST_NEWTON = 0, H2FAST_SIPM = 1, H2FAST_FIPM = 2, H2FAST_ADMM = 3 };
 enum { H2FAST_HESSIAN_AUTO = 0, H2FAST_HESSIAN_DENSE = 1, H2FAST_HESSIAN_MATRIX_FREE = 2 };
 enum { H2FAST_DISCRETE = 0, H2FAST_CONTINUOUS = 1 };
 enum { H2FAST_COMPARTMENTAL = 0, H2FAST_POSITIVE = 1, H2FAST_NONE = 2 };
+enum { H2FAST_STORAGE_AUTO = 0, H2FAST_STORAGE_DENSE = 1, H2FAST_STORAGE_SPARSE = 2 };
 enum { H2FAST_ROW_MAJOR = 0, H2FAST_COLUMN_MAJOR = 1 };
 
 typedef struct h2fast_iteration {
@@ -115,6 +116,9 @@ typedef struct h2fast_options {
     double mu;                /* the growth of the barrier parameter each round: 4 */
     double t0;                /* the first barrier parameter: 1 */
     int32_t rounds;           /* the rounds run before epsilon2 may end the solve: 10 */
+
+    int32_t storage;          /* H2FAST_STORAGE_DENSE or H2FAST_STORAGE_SPARSE; by default size and sparsity decide */
+    int32_t exact_cost;       /* 1 computes a large network's cost, which is otherwise estimated */
     int32_t unused;
 } h2fast_options;
 
@@ -129,6 +133,8 @@ typedef struct h2fast_summary {
     double cost_error;       /* how far `cost` may be from the gain's true cost */
     h2fast_ending ending;
     int32_t hessian;         /* the form that sipm used; 0 for the other methods */
+    int32_t storage;         /* H2FAST_STORAGE_DENSE or H2FAST_STORAGE_SPARSE */
+    int32_t cost_estimated;  /* 1 if `cost` is a network's estimate, and `cost_error` its standard error */
 } h2fast_summary;
 
 typedef struct h2fast_analysis {
@@ -154,10 +160,39 @@ typedef struct h2fast_constraint {
     double multiplier; /* the fall in cost for each unit by which the constraint is relaxed */
 } h2fast_constraint;
 
+/* A matrix in compressed columns; or, where `column_starts` is NULL, in full and in the solver's layout. */
+typedef struct h2fast_matrix {
+    int32_t rows;
+    int32_t columns;
+    const double *values;
+    const int32_t *column_starts; /* columns + 1 numbers: where each column's entries begin, and last their number */
+    const int32_t *row_indices;   /* each entry's row, in any order; repeated entries are added */
+} h2fast_matrix;
+
+/* The parts of a plant, each with the matrices that its own setter takes. */
+typedef int32_t h2fast_part;
+enum {
+    H2FAST_PART_A = 0,
+    H2FAST_PART_B = 1,
+    H2FAST_PART_WEIGHTS = 2, /* Q and R, and perhaps N */
+    H2FAST_PART_OUTPUT = 3,  /* C and D */
+    H2FAST_PART_DISTURBANCE = 4,
+    H2FAST_PART_DESCRIPTOR = 5,
+    H2FAST_PART_MASS = 6,
+    H2FAST_PART_ANY_SIGN = 7,
+    H2FAST_PART_PATTERN = 8,
+    H2FAST_PART_GAIN_BOUNDS = 9, /* Kmin and Kmax */
+    H2FAST_PART_START = 10
+};
+
 /* ---- Lifetime ---- */
 
 /* Makes a solver for A (n x n) and B (n x m), with Q = I, R = I and G = I. `options` may be NULL. On failure *solver is 0. */
 h2fast_code h2fast_create(h2fast_solver *solver, int32_t n, int32_t m, const double *a, const double *b, const h2fast_options *options);
+
+/* The same for matrices that may be sparse. With a sparse A, a network is never held in full. */
+h2fast_code h2fast_create_sparse(h2fast_solver *solver, const h2fast_matrix *a, const h2fast_matrix *b,
+                                 const h2fast_options *options);
 
 /* Frees the solver. As with free(NULL), destroying 0 succeeds. */
 h2fast_code h2fast_destroy(h2fast_solver solver);
@@ -208,6 +243,9 @@ h2fast_code h2fast_set_pattern(h2fast_solver solver, const double *pattern, int3
 h2fast_code h2fast_set_gain_bounds(h2fast_solver solver, const double *minimum, int32_t minimum_rows, int32_t minimum_columns,
                                    const double *maximum, int32_t maximum_rows, int32_t maximum_columns);
 
+/* Any of the setters that take matrices, for `count` of them that may be sparse. */
+h2fast_code h2fast_set_part(h2fast_solver solver, h2fast_part part, const h2fast_matrix *matrices, int32_t count);
+
 /* ---- Solving ---- */
 
 /* Starts the next solve from this m x n gain, which may lie on the boundary. That solve refuses an infeasible one. */
@@ -251,7 +289,7 @@ h2fast_code h2fast_get_costs_by_start(h2fast_solver solver, double *costs, int32
 
 h2fast_code h2fast_get_analysis(h2fast_solver solver, h2fast_analysis *analysis);
 
-/* (n + 1) x n multipliers: one for each entry of A - BK, then a row for the column sums. */
+/* (n + 1) x n multipliers: one for each entry of A - BK, then a row for the column sums. For a network, use the list below. */
 h2fast_code h2fast_get_multipliers(h2fast_solver solver, double *multipliers, int32_t rows, int32_t columns);
 
 /* The constraints that the gain presses on, bounds included, the costliest first. */

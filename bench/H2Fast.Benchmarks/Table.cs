@@ -18,7 +18,7 @@ internal sealed record Table(string Name, string Summary, Action<RunOptions> Pri
         new("backends", "Whole solves on the managed kernels against each other back end.", BackendsTable.Print,
             Cases, Libraries),
         new("threads", "Two threads against one.", ThreadsTable.Print, Cases),
-        new("scaling", "Time and memory on grids of up to 1,024 states, with a plot.", ScalingTable.Print, Cases, Threads, Plot),
+        new("scaling", "Time and memory on grids, dense to 1,024 states and sparse to 100,000, with a plot.", ScalingTable.Print, Cases, Threads, Plot),
         new("pattern", "A local controller against a full one.", PatternTable.Print, Cases),
         new("warm", "A warm solve after a 1% change against a cold one.", WarmTable.Print, Cases),
         new("latency", "Percentiles of 100,000 re-solves, and how far a time limit is overrun.", LatencyTable.Print, Cases),

@@ -40,18 +40,6 @@ internal readonly unsafe struct CallerMatrix(string name, double* values, int ro
         }
     }
 
-    public void CopyTo(double[,] target, MatrixLayout layout)
-    {
-        RequireShape(target.GetLength(0), target.GetLength(1));
-        for (int row = 0; row < rows; row++)
-        {
-            for (int column = 0; column < columns; column++)
-            {
-                target[row, column] = At(row, column, layout);
-            }
-        }
-    }
-
     private ref double At(int row, int column, MatrixLayout layout) =>
         ref values[layout == MatrixLayout.RowMajor ? (row * columns) + column : (column * rows) + row];
 }

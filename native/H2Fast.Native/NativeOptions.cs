@@ -29,6 +29,8 @@ internal readonly unsafe struct NativeOptions : IGrowingStruct
     public readonly double Mu;
     public readonly double T0;
     public readonly int Rounds;
+    public readonly Storage Storage;
+    public readonly int ExactCost;
     public readonly int Unused;
 
     // The released struct ends in three pointers.
@@ -49,6 +51,8 @@ internal readonly unsafe struct NativeOptions : IGrowingStruct
             Threads = Threads,
             MaxIterations = MaxIterations == 0 ? null : MaxIterations,
             Seed = Seed,
+            Storage = Storage,
+            ExactCost = ExactCost != 0,
             Paper = ToPaperOptions(new()),
             ReserveMemory = ReserveMemory == 0 ? null : ReserveMemory > 0,
             VectorWidth = VectorWidth,

@@ -29,6 +29,8 @@ internal readonly struct NativeSummary(SolveSummary summary) : IGrowingStruct
     public readonly double CostError = summary.CostError;
     public readonly Ending Ending = summary.Ending;
     public readonly HessianForm Hessian = summary.Hessian ?? HessianForm.Auto;
+    public readonly Storage Storage = summary.Storage;
+    public readonly int CostEstimated = summary.IsCostEstimated ? 1 : 0;
 
     public static int ReleasedSize => 40;
 }

@@ -89,6 +89,10 @@ internal static unsafe class PlantExports
             session.MarkChanged();
         });
 
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_set_part")]
+    public static Code SetPart(ulong handle, Part part, NativeMatrix* matrices, int count) =>
+        Sessions.Call(handle, new PartCall(part, matrices, count), static (session, call) => call.ApplyTo(session));
+
     private static Code Set(ulong handle, CallerMatrix matrix, Setter set) =>
         Sessions.Call(handle, (matrix, set), static (session, call) =>
         {

@@ -15,11 +15,11 @@ internal sealed unsafe class Session : IDisposable
     private bool _isAdopting;
     private bool _isBusy;
 
-    public Session(CallerMatrix a, CallerMatrix b, in NativeOptions options)
+    public Session(NativeMatrix a, NativeMatrix b, in NativeOptions options)
     {
         _native = options;
         _options = options.ToSolverOptions() with { Progress = options.Progress == null ? null : Report };
-        Plant = new Plant(Read(a), Read(b), options.Time);
+        Plant = new Plant(a.Read("A", Layout), b.Read("B", Layout), options.Time);
         _start = new double[Plant.InputCount, Plant.StateCount];
         _solver = new Solver(Plant.StateCount, Plant.InputCount, _options);
     }
@@ -53,10 +53,10 @@ internal sealed unsafe class Session : IDisposable
     /// <summary>Drops what was derived from the plant, after one of its setters has succeeded.</summary>
     public void MarkChanged() => (_designPlant, _isSolved) = (null, false);
 
-    public void SetStart(CallerMatrix gain)
+    public void SetStart(MatrixSource gain)
     {
-        _solver.SetStart(Read(gain));
-        gain.CopyTo(_start, Layout);
+        _solver.SetStart(gain);
+        gain.CopyTo(_start);
         (_hasStart, _isSolved) = (true, false);
     }
 

@@ -18,8 +18,25 @@ internal static unsafe class SolverExports
             }
 
             Plant.CheckSize(n, m);
-            NativeOptions settings = options == null ? default : new CallerStruct<NativeOptions>("h2fast_options", options).Read();
-            *handle = Sessions.Add(new Session(new("A", a, n, n), new("B", b, n, m), settings));
+            *handle = Open(new(n, n, a), new(n, m, b), options);
+            return Code.Ok;
+        }
+        catch (Exception error)
+        {
+            return Errors.Record(error);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_create_sparse")]
+    public static Code CreateSparse(ulong* handle, NativeMatrix* a, NativeMatrix* b, NativeOptions* options)
+    {
+        try
+        {
+            Errors.RequirePointer(handle, "the solver");
+            *handle = 0;
+            Errors.RequirePointer(a, "A");
+            Errors.RequirePointer(b, "B");
+            *handle = Open(*a, *b, options);
             return Code.Ok;
         }
         catch (Exception error)
@@ -37,7 +54,7 @@ internal static unsafe class SolverExports
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_set_start")]
     public static Code SetStart(ulong handle, double* gain, int rows, int columns) =>
-        Sessions.Call(handle, new CallerMatrix("the start", gain, rows, columns), static (session, gain) => session.SetStart(gain));
+        Sessions.Call(handle, new CallerMatrix("the start", gain, rows, columns), static (session, gain) => session.SetStart(session.Read(gain)));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_reset")]
     public static Code Reset(ulong handle) => Sessions.Call(handle, handle, static (session, _) => session.Reset());
@@ -62,6 +79,12 @@ internal static unsafe class SolverExports
         {
             return Errors.Record(error);
         }
+    }
+
+    private static ulong Open(NativeMatrix a, NativeMatrix b, NativeOptions* options)
+    {
+        CallerStruct<NativeOptions> settings = new("h2fast_options", options);
+        return Sessions.Add(new Session(a, b, options == null ? default : settings.Read()));
     }
 
     private static Code Solve(ulong handle, int? starts, CallerMatrix gain, CallerStruct<NativeSummary> summary) =>

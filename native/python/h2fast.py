@@ -23,6 +23,8 @@ Matrix = NDArray[np.float64]
 
 _METHODS = ("newton", "sipm", "fipm", "admm")
 _HESSIANS = ("auto", "dense", "matrix-free")
+_STORAGES = ("auto", "dense", "sparse")
+_PARTS = ("A", "B", "weights", "output", "G", "E", "mass", "anySign", "pattern", "bounds", "K0")
 _TIMES = ("discrete", "continuous")
 _CONSTRAINT_SETS = ("compartmental", "positive", "none")
 _STATUSES = ("converged", "infeasible", "time-limit", "iteration-limit", "stalled", "cancelled", "no-start")
@@ -55,6 +57,7 @@ class Result:
 
     `ending` is the test that ended it, of which "optimal" is the full one; `Solver.notes` explains any other.
     `cost_error` is how far `cost` may be from the gain's true cost. `hessian` is the form that sipm used.
+    `storage` is "dense" or "sparse". If `cost_estimated`, `cost_error` is the standard error of a network's estimate.
     """
 
     status: str
@@ -66,6 +69,8 @@ class Result:
     ending: str = "optimal"
     cost_error: float = 0.0
     hessian: str | None = None
+    storage: str = "dense"
+    cost_estimated: bool = False
 
 
 class Iteration(NamedTuple):
@@ -109,17 +114,22 @@ class _Options(ctypes.Structure):
                 ("backend", c_char_p), ("progress", _Progress), ("context", c_void_p),
                 *_fields(c_int32, "reserve_memory", "hessian"),
                 *_fields(c_double, "epsilon1", "epsilon2", "epsilon_r", "delta", "mu", "t0"),
-                *_fields(c_int32, "rounds", "unused")]
+                *_fields(c_int32, "rounds", "storage", "exact_cost", "unused")]
 
 
 class _Summary(ctypes.Structure):
     _fields_ = [("size", c_uint32), *_fields(c_int32, "status", "iterations", "warm_started"),
                 *_fields(c_double, "cost", "seconds", "presolve_seconds", "cost_error"),
-                *_fields(c_int32, "ending", "hessian")]
+                *_fields(c_int32, "ending", "hessian", "storage", "cost_estimated")]
 
 
 class _Analysis(ctypes.Structure):
     _fields_ = [("size", c_uint32), *_fields(c_double, *Analysis._fields)]
+
+
+class _Matrix(ctypes.Structure):
+    _fields_ = [*_fields(c_int32, "rows", "columns"), ("values", POINTER(c_double)),
+                *_fields(POINTER(c_int32), "column_starts", "row_indices")]
 
 
 class _Constraint(ctypes.Structure):
@@ -158,6 +168,19 @@ def _pass(matrix: Matrix) -> tuple[object, ...]:
         _int32("A dimension", matrix.shape[1])
 
 
+def _describe(name: str, values: Any) -> _Matrix:
+    """A full matrix, or any of scipy.sparse's. The pointers keep the arrays alive."""
+    if not hasattr(values, "tocsc"):
+        pointer, rows, columns = _pass(_matrix(name, values))
+        return _Matrix(rows, columns, pointer)
+    sparse = values.tocsc()
+    _int32("The number of entries", sparse.nnz)
+    starts, indices = (np.ascontiguousarray(part, np.int32).ctypes.data_as(POINTER(c_int32))
+                       for part in (sparse.indptr, sparse.indices))
+    return _Matrix(_int32("A dimension", sparse.shape[0]), _int32("A dimension", sparse.shape[1]),
+                   _pass(_matrix(name, sparse.data))[0], starts, indices)
+
+
 def _int32(name: str, value: int) -> int:
     """ctypes would wrap a larger number round without a word."""
     if not -2**31 <= operator.index(value) < 2**31:
@@ -186,7 +209,7 @@ def _time(time: str | None, step: float | None) -> int:
 
 
 def _is_single(values: ArrayLike) -> bool:
-    return np.asarray(values).dtype in (np.float32, np.float16)
+    return getattr(values, "dtype", None) in (np.float32, np.float16)
 
 
 def version() -> str:
@@ -212,11 +235,11 @@ class Solver:
                  Ts: float | None = None, hessian: str = "auto", epsilon1: float | None = None,
                  epsilon2: float | None = None, epsilon_r: float | None = None, delta: float | None = None,
                  mu: float | None = None, t0: float | None = None, rounds: int | None = None,
-                 **plant: Any) -> None:
-        a, b = _matrix("A", A), _matrix("B", B)
-        self.n, self.m = b.shape
-        if a.shape != (self.n, self.n):
-            raise Error(Code.INVALID_PLANT, f"A is {a.shape[0]}×{a.shape[1]}, but B has {self.n} rows.")
+                 storage: str = "auto", exact_cost: bool = False, **plant: Any) -> None:
+        a, b = _describe("A", A), _describe("B", B)
+        self.n, self.m = int(b.rows), int(b.columns)
+        if (a.rows, a.columns) != (self.n, self.n):
+            raise Error(Code.INVALID_PLANT, f"A is {a.rows}×{a.columns}, but B has {self.n} rows.")
         self._interruptions: list[BaseException] = []
         self._options = _Options(
             size=sizeof(_Options), method=_choice("method", method, _METHODS), time=_time(time, Ts),
@@ -228,11 +251,12 @@ class Solver:
             epsilon2=_optional("epsilon2", epsilon2), epsilon_r=_optional("epsilon_r", epsilon_r),
             delta=_optional("delta", delta), mu=_optional("mu", mu), t0=_optional("t0", t0),
             rounds=_int32("rounds", int(_optional("rounds", rounds))),
+            storage=_choice("storage", storage, _STORAGES), exact_cost=bool(exact_cost),
             reserve_memory=0 if reserve_memory is None else 1 if reserve_memory else -1)
         if progress is not None:
             self._options.progress = _Progress(functools.partial(_report, progress, self._interruptions))
         self._handle = c_uint64()
-        _call("create", ctypes.byref(self._handle), self.n, self.m, _pass(a)[0], _pass(b)[0],
+        _call("create_sparse", ctypes.byref(self._handle), ctypes.byref(a), ctypes.byref(b),
               ctypes.byref(self._options))
         self._finalizer = weakref.finalize(self, _library().h2fast_destroy, self._handle)
         self._single = {"A": _is_single(A), "B": _is_single(B)}
@@ -259,17 +283,17 @@ class Solver:
             Kmin, Kmax = -np.inf if Kmin is None else Kmin, np.inf if Kmax is None else Kmax
         self._set_dynamics("A", A)
         self._set_dynamics("B", B)
-        self._set("weights" if N is None else "cross_weights", Q=Q, R=R, N=N)
+        self._set("weights", Q=Q, R=R, N=N)
         self._set("output", C=C, D=D)
-        self._set("disturbance", G=G)
+        self._set("G", G=G)
         self._set("pattern", pattern=pattern)
-        self._set("gain_bounds", Kmin=Kmin, Kmax=Kmax)
-        self._set("start", K0=K0)
-        self._set("descriptor", E=E)
+        self._set("bounds", Kmin=Kmin, Kmax=Kmax)
+        self._set("K0", K0=K0)
+        self._set("E", E=E)
         if constraints is not None:
             _call("set_constraints", self._handle, _choice("constraints", constraints, _CONSTRAINT_SETS))
         self._set("mass", mass=mass)
-        self._set("any_sign", anySign=anySign)
+        self._set("anySign", anySign=anySign)
         if rounding is not None:
             self._set_rounding(rounding)
 
@@ -289,7 +313,8 @@ class Solver:
         has_gain = status not in ("infeasible", "no-start")
         return Result(status, gain if has_gain else None, summary.cost, summary.iterations,
                       summary.seconds, bool(summary.warm_started), _ENDINGS[summary.ending], summary.cost_error,
-                      _HESSIANS[summary.hessian] if summary.hessian else None)
+                      _HESSIANS[summary.hessian] if summary.hessian else None, _STORAGES[summary.storage],
+                      bool(summary.cost_estimated))
 
     def reset(self) -> None:
         """Makes the next solve cold."""
@@ -350,14 +375,13 @@ class Solver:
         self.close()
 
     def _set(self, part: str, **matrices: ArrayLike | None) -> None:
-        arguments = [item for name, values in matrices.items() if values is not None
-                     for item in _pass(_matrix(name, values))]
-        if arguments:
-            _call("set_" + part, self._handle, *arguments)
+        given = [_describe(name, values) for name, values in matrices.items() if values is not None]
+        if given:
+            _call("set_part", self._handle, _PARTS.index(part), (_Matrix * len(given))(*given), len(given))
 
     def _set_dynamics(self, name: str, values: ArrayLike | None) -> None:
         if values is not None:
-            self._set(name.lower(), **{name: values})
+            self._set(name, **{name: values})
             if self._single[name] != _is_single(values):
                 self._single[name] = _is_single(values)
                 self._set_rounding(self._rounding)

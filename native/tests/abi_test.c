@@ -309,6 +309,23 @@ static void a_resolve_allocates_nothing(void)
     OK(h2fast_destroy(solver));
 }
 
+static void compressed_columns_give_the_same_answer(void)
+{
+    const h2fast_matrix a = {N, N, A, NULL, NULL}, weights[] = {{N, N, Q, NULL, NULL}, {1, 1, &ONE, NULL, NULL}};
+    h2fast_matrix b = {N, M, (double[]){0.1, 0.1}, (int32_t[]){0, 1, 2}, (int32_t[]){0, 3}};
+    h2fast_options options = {.size = sizeof options, .storage = H2FAST_STORAGE_SPARSE};
+    h2fast_solver solver;
+    OK(h2fast_create_sparse(&solver, &a, &b, &options));
+    OK(h2fast_set_part(solver, H2FAST_PART_WEIGHTS, weights, 2));
+    REFUSED(h2fast_set_part(solver, H2FAST_PART_OUTPUT, weights, 1), H2FAST_INVALID_ARGUMENT, "no part");
+    b.row_indices = (int32_t[]){0, N};
+    REFUSED(h2fast_set_part(solver, H2FAST_PART_B, &b, 1), H2FAST_INVALID_PLANT, "outside");
+    b.row_indices = NULL;
+    REFUSED(h2fast_set_part(solver, H2FAST_PART_B, &b, 1), H2FAST_NULL_POINTER, "row indices of B");
+    EXPECT(solve(solver, (double[M * N]){0}).storage == H2FAST_STORAGE_SPARSE);
+    expect_optimum_and_destroy(solver);
+}
+
 #define TEST(name) {#name, name}
 static const struct { const char *name; void (*run)(void); } tests[] = {
     TEST(null_pointers_are_refused),
@@ -320,6 +337,7 @@ static const struct { const char *name; void (*run)(void); } tests[] = {
     TEST(results_serve_until_the_plant_changes),
     TEST(an_infeasible_plant_leaves_the_gain_and_names_its_trap),
     TEST(column_major_gives_the_same_gain),
+    TEST(compressed_columns_give_the_same_answer),
     TEST(only_cancel_may_overlap_a_solve),
     TEST(separate_solvers_run_at_once),
     TEST(a_resolve_allocates_nothing),

@@ -12,6 +12,7 @@ import unittest
 from pathlib import Path
 
 import numpy as np
+import scipy.sparse
 from numpy.testing import assert_allclose, assert_array_equal
 
 import h2fast
@@ -41,6 +42,20 @@ def cost_by_kronecker(plant, K):
     G = np.array(plant.get("G", np.eye(len(F)))).reshape(len(F), -1)
     X = np.linalg.solve(np.eye(F.size) - np.kron(F.T, F.T), (output.T @ output).ravel()).reshape(F.shape)
     return np.trace(G.T @ X @ G)
+
+
+class Networks(unittest.TestCase):
+    def test_a_sparse_chain_has_the_cost_of_its_closed_form(self):
+        # No reach passes anything on, so only the drained one differs from 1 / (1 - 0.25).
+        n = 20_000
+        drain = scipy.sparse.coo_matrix(([1.0], ([0], [0])), (n, 1))
+        with h2fast.Solver(0.5 * scipy.sparse.identity(n, format="csr"), drain,
+                           Q=scipy.sparse.identity(n), R=1) as solver:
+            result = solver.solve()
+        riccati = (0.25 + np.sqrt(0.25**2 + 4)) / 2
+        self.assertEqual((result.status, result.storage, result.cost_estimated), ("converged", "sparse", True))
+        assert_allclose(result.K[0, 0], 0.5 * riccati / (1 + riccati), rtol=1e-2)
+        assert_allclose(result.cost, (n - 1) / 0.75 + riccati, atol=5 * result.cost_error)
 
 
 class AgainstManaged(unittest.TestCase):

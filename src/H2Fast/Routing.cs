@@ -43,9 +43,10 @@ internal static class Routing
         }
 
         WorkingSet set = new(new Network(plant));
+        double mostFill = DensestFactors * square;
         return isForced
             || (set.StateCount <= LargestWorkingShare * plant.States
-                && LuPattern.FillOf(NetworkLoop.StructureOf(set.Network, set.Entries())) <= DensestFactors * square)
+                && LuPattern.FillOf(NetworkLoop.StructureOf(set.Network, set.Entries()), mostFill) <= mostFill)
             ? set
             : null;
     }

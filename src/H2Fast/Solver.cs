@@ -17,7 +17,7 @@ public sealed class Solver : IDisposable
     private readonly bool _isKept;
     private readonly UseGuard _guard = new(nameof(Solver));
     private ISolvePath? _path;
-    private double[,]? _start;
+    private SparseMatrix? _start;
     private SolveSummary? _last;
 
     /// <summary>Makes a solver for n states and m inputs.</summary>
@@ -97,7 +97,7 @@ public sealed class Solver : IDisposable
         gain.Require("K0", _inputs, _states);
         if (Routing.MayBeSparse(_states, _options))
         {
-            _start = gain.ToSparse().ToArray();
+            _start = gain.ToSparse();
         }
         else
         {

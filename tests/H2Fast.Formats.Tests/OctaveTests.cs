@@ -71,7 +71,7 @@ public sealed class OctaveTests(OctaveFiles files) : IClassFixture<OctaveFiles>
     public void What_cannot_be_used_is_named(string format)
     {
         Expect.Refusal(files[$"complex{format}.mat"], "A is complex");
-        Expect.Refusal(files[$"huge{format}.mat"], "above the limit of 10000");
+        Expect.Refusal(files[$"huge{format}.mat"], "must have 50000 rows");
         Expect.Refusal(files[$"twins{format}.mat"], "each hold a plant");
         Expect.Refusal(files[$"model{format}.mat"], "[A, B, C, D] = ssdata(sys);");
     }

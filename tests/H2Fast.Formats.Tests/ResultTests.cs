@@ -132,7 +132,7 @@ public sealed class ResultTests : IDisposable
     }
 
     [Theory]
-    [InlineData("result.xlsx", "must end in .json, .mat, .npz or .csv")]
+    [InlineData("result.xlsx", "must end in .json, .mat, .npz, .mtx or .csv")]
     [InlineData("absent/result.json", "does not exist")]
     [InlineData("folder.json", "It is a folder")]
     public void A_bad_path_is_refused_before_the_solve(string name, string cause)

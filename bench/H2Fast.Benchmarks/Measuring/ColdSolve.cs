@@ -31,5 +31,8 @@ internal sealed class ColdSolve(Plant plant, SolverOptions options, double[,]? s
         return Last = _solver.Solve(plant, Gain);
     }
 
+    /// <summary>The most native memory that the solver has held.</summary>
+    public long PeakBytes => _solver.Compute.Ledger.Peak;
+
     public void Dispose() => _solver.Dispose();
 }

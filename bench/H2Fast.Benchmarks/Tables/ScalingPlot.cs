@@ -5,32 +5,42 @@ using OxyPlot.Series;
 
 namespace H2Fast.Benchmarks.Tables;
 
-/// <summary>Solve time against size on logarithmic axes, beside a line of cubic growth.</summary>
+/// <summary>Solve time and memory against size on logarithmic axes, for the dense path and the sparse one.</summary>
 internal static class ScalingPlot
 {
-    public static void Write(string path, IEnumerable<ScalingPoint> measured, int threads)
+    public static void Write(string path, List<ScalingPoint> dense, List<ScalingPoint> sparse, int threads)
     {
-        ScalingPoint[] points = [.. measured.OrderBy(point => point.States)];
-        (ScalingPoint first, ScalingPoint last) = (points[0], points[^1]);
+        ScalingPoint[] all = [.. dense, .. sparse];
         PlotModel model = new() { Background = OxyColors.White, DefaultFont = "sans-serif", DefaultFontSize = 13, Padding = new(14) };
 
         // Not a legend, which would be clipped wherever the reader's font is wider than the exporter's guess.
-        (model.Subtitle, model.SubtitleFontSize) = ($"H2Fast on {(threads == 1 ? "one thread" : $"{threads} threads")}; the dashed line grows as n³", 13);
-        model.Axes.Add(Axis(AxisPosition.Bottom, "States, n", 2, first.States / 1.2, last.States * 1.2, states => $"{states:F0}"));
-        model.Axes.Add(Axis(AxisPosition.Left, "Time for a cold solve", 10, Math.Pow(10, Math.Floor(Math.Log10(points.Min(point => point.Seconds)))),
-            Math.Pow(10, Math.Ceiling(Math.Log10(points.Max(point => point.Seconds)))), Label));
+        model.Subtitle = $"Cold solves on {threads} thread{(threads == 1 ? "" : "s")}: dense in blue, sparse in orange";
+        model.SubtitleFontSize = 13;
+        (int least, int most) = (all.Min(point => point.States), all.Max(point => point.States));
+        model.Axes.Add(Axis(AxisPosition.Bottom, "States, n", 10, least / 1.2, most * 1.5, states => $"{states:N0}"));
+        AddPanel("Time", point => point.Seconds, Label, start: 0.54, end: 1);
+        AddPanel("Solver's memory", point => point.SolverMegabytes, size => $"{size:G4} MB", start: 0, end: 0.46);
 
-        LineSeries cubic = new() { Color = OxyColors.Gray, LineStyle = LineStyle.Dash, StrokeThickness = 1 };
-        cubic.Points.AddRange([new(first.States, last.Seconds * Math.Pow((double)first.States / last.States, 3)), new(last.States, last.Seconds)]);
-        OxyColor blue = OxyColor.FromRgb(0, 98, 170);
-        LineSeries times = new() { Color = blue, MarkerFill = blue, MarkerType = MarkerType.Circle, MarkerSize = 4 };
-        times.Points.AddRange(points.Select(point => new DataPoint(point.States, point.Seconds)));
-        model.Series.Add(times);
-        model.Series.Add(cubic);
+        void AddPanel(string title, Func<ScalingPoint, double> value, Func<double, string> label, double start, double end)
+        {
+            double low = Math.Floor(Math.Log10(all.Min(value))), high = Math.Ceiling(Math.Log10(all.Max(value)));
+            LogarithmicAxis axis = Axis(AxisPosition.Left, title, 10, Math.Pow(10, low), Math.Pow(10, high), label);
+            (axis.Key, axis.StartPosition, axis.EndPosition) = (title, start, end);
+            model.Axes.Add(axis);
+            AddLine(dense, OxyColor.FromRgb(0, 98, 170));
+            AddLine(sparse, OxyColor.FromRgb(213, 94, 0));
+
+            void AddLine(List<ScalingPoint> points, OxyColor colour)
+            {
+                LineSeries line = new() { Color = colour, MarkerFill = colour, MarkerType = MarkerType.Circle, YAxisKey = title };
+                line.Points.AddRange(points.Select(point => new DataPoint(point.States, value(point))).OrderBy(point => point.X));
+                model.Series.Add(line);
+            }
+        }
 
         Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
         using FileStream file = File.Create(path);
-        SvgExporter.Export(model, file, 640, 400, isDocument: true);
+        SvgExporter.Export(model, file, 640, 560, isDocument: true);
     }
 
     public static string Label(double seconds) => Markdown.Time(seconds).Replace(".00", "").Replace(".0", "");

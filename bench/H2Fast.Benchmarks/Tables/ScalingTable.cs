@@ -27,7 +27,10 @@ internal static class ScalingTable
             using ColdSolve solve = new(plant.Plant, new() { Threads = threads });
             double[] times = Race.Medians(options, solve.Contender, AfterItsThreadsSleep(options, gemm));
             using Process self = Process.GetCurrentProcess();
-            ScalingPoint point = new(plant.Plant.StateCount, times[0], times[0] / times[1], self.PeakWorkingSet64 / 1e6);
+            ScalingPoint point = new(plant.Plant.StateCount, times[0], times[0] / times[1], self.PeakWorkingSet64 / 1e6)
+            {
+                SolverMegabytes = solve.PeakBytes / 1e6,
+            };
             Row(plant.Name, point.States, plant.Plant.InputCount, solve.Last.Iterations, Cost(solve.Last.Cost), Time(point.Seconds), Figure(point.Gemms),
                 points.Count > 0 ? Figure(Exponent(points[^1], point)) : Absent, Figure(100 * solve.Last.PresolveSeconds / solve.Last.Seconds), Figure(point.Megabytes));
             points.Add(point);
@@ -39,9 +42,10 @@ internal static class ScalingTable
         Row("Peak memory, MB", Figure(largest.Megabytes), AtMost(largest.Megabytes, 1000));
         Row($"Exponent from n = {origin.States}", Figure(Exponent(origin, largest)), AtMost(Exponent(origin, largest), 3.3));
 
+        List<ScalingPoint> networks = options.Cases.Length > 0 ? [] : NetworkScaling.Measure(options, threads);
         string path = options.Plot ?? Path.Combine(options.IsSmoke || options.Cases.Length > 0 ? Folders.Artifacts : Folders.Docs, "scaling.svg");
-        ScalingPlot.Write(path, points, threads);
-        Note($"![Solve time against the number of states]({Path.GetRelativePath(Folders.Docs, path)})");
+        ScalingPlot.Write(path, points, networks, threads);
+        Note($"![Solve time and memory against the number of states]({Path.GetRelativePath(Folders.Docs, path)})");
     }
 
     /// <summary>OpenBLAS's threads spin for a while after a call, and would take a processor from the solve that follows.</summary>
@@ -59,4 +63,8 @@ internal static class ScalingTable
         from.States == to.States ? double.NaN : Math.Log(to.Seconds / from.Seconds) / Math.Log((double)to.States / from.States);
 }
 
-internal sealed record ScalingPoint(int States, double Seconds, double Gemms, double Megabytes);
+internal sealed record ScalingPoint(int States, double Seconds, double Gemms, double Megabytes)
+{
+    /// <summary>The solver's own peak, without the runtime's and the plant's.</summary>
+    public double SolverMegabytes { get; init; }
+}

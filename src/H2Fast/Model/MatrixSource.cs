@@ -66,6 +66,20 @@ public readonly ref struct MatrixSource
     public static implicit operator MatrixSource(SparseMatrix values) =>
         new(values ?? throw new ArgumentNullException(nameof(values)));
 
+    /// <summary>Copies every entry to a buffer of the same shape.</summary>
+    /// <exception cref="ArgumentException">The buffer has another shape.</exception>
+    public void CopyTo(MatrixTarget target)
+    {
+        target.Require(nameof(target), Rows, Columns);
+        for (int row = 0, rows = Rows, columns = Columns; row < rows; row++)
+        {
+            for (int column = 0; column < columns; column++)
+            {
+                target[row, column] = this[row, column];
+            }
+        }
+    }
+
     /// <summary>The entries that are not zero.</summary>
     public SparseMatrix ToSparse()
     {

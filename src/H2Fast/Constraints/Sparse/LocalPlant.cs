@@ -10,14 +10,13 @@ namespace H2Fast.Constraints;
 internal sealed class LocalPlant
 {
     private readonly Network _network;
-    private readonly int[] _localColumns;
 
     public LocalPlant(Workspace memory, WorkingSet workingSet)
     {
         _network = workingSet.Network;
         States = workingSet.States();
         Entries = workingSet.Entries();
-        _localColumns = [.. Entries.Entries().Select(entry => IndexOf(entry.Column))];
+        LocalColumns = [.. Entries.Entries().Select(entry => IndexOf(entry.Column))];
         Plant = new(memory, States.Length + 1, _network.Inputs);
         Plant.Load(Describe());
     }
@@ -27,6 +26,9 @@ internal sealed class LocalPlant
 
     /// <summary>The structure of the network's gain.</summary>
     public SparseMatrix Entries { get; }
+
+    /// <summary>For each of those entries, its column's number here.</summary>
+    public int[] LocalColumns { get; }
 
     public LoadedPlant Plant { get; }
 
@@ -38,7 +40,16 @@ internal sealed class LocalPlant
     {
         for (int entry = 0; entry < values.Length; entry++)
         {
-            values[entry] = gain[_localColumns[entry], Entries.RowIndices[entry]];
+            values[entry] = gain[LocalColumns[entry], Entries.RowIndices[entry]];
+        }
+    }
+
+    /// <summary>Adds values in that order to a local gain.</summary>
+    public void Scatter(ReadOnlySpan<double> values, in Matrix gain)
+    {
+        for (int entry = 0; entry < values.Length; entry++)
+        {
+            gain[LocalColumns[entry], Entries.RowIndices[entry]] += values[entry];
         }
     }
 

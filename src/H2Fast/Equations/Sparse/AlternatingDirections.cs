@@ -57,17 +57,14 @@ internal sealed class AlternatingDirections
         Gramian gramian, IPackWeight weight, VectorSet vectors, in Matrix result, double accuracy, int[]? rows = null)
     {
         result.RequireShape(rows?.Length ?? Loop.Pattern.Size, vectors.Count);
-        Run(new(this, gramian, weight, vectors, result, StepsFor(accuracy)) { Rows = rows });
+        Run(new(this, gramian, vectors, StepsFor(accuracy)) { Weight = weight, Result = result, Rows = rows });
     }
 
-    /// <summary>Writes vᵀXv for each vector, in one column. That needs only the forward sweep.</summary>
-    public void Measure(IPackWeight weight, VectorSet vectors, in Matrix result, double accuracy)
-    {
-        result.RequireShape(vectors.Count, 1);
-        Run(new(this, Gramian.Observability, weight, vectors, result, StepsFor(accuracy)) { IsMeasuring = true });
-    }
+    /// <summary>Shows a reader the forward sweep of a product with X, which is all that uᵀXv needs.</summary>
+    public void Visit(ISweepReader reader, VectorSet vectors, double accuracy) =>
+        Run(new(this, Gramian.Observability, vectors, StepsFor(accuracy)) { Reader = reader });
 
-    private int StepsFor(double accuracy) => _schedule.StepsFor(Math.Max(accuracy, Finest))
+    public int StepsFor(double accuracy) => _schedule.StepsFor(Math.Max(accuracy, Finest))
         ?? throw new ArithmeticException(
             "Mass circles this network for too long, with too little mixing, for the sparse path. Use dense storage.");
 
@@ -79,13 +76,17 @@ internal sealed class AlternatingDirections
         _compute.Parallel(ref job, Math.Min(packs, _compute.PartsFor(flops)));
     }
 
-    private readonly record struct Sweeps(
-        AlternatingDirections Owner, Gramian Gramian, IPackWeight Weight, VectorSet Vectors, Matrix Result, int Steps)
+    /// <summary>It has either a reader, or a weight and a result.</summary>
+    private readonly record struct Sweeps(AlternatingDirections Owner, Gramian Gramian, VectorSet Vectors, int Steps)
         : IParallelJob
     {
-        public int[]? Rows { get; init; }
+        public ISweepReader? Reader { get; init; }
 
-        public bool IsMeasuring { get; init; }
+        public IPackWeight? Weight { get; init; }
+
+        public Matrix Result { get; init; }
+
+        public int[]? Rows { get; init; }
 
         private int Lanes => Owner._packs.Lanes;
 
@@ -98,9 +99,9 @@ internal sealed class AlternatingDirections
                 using Workspace.Scope scope = worker.Scratch.Enter();
                 Matrix state = NewPack(worker);
                 double floor = Floor * Vectors.Read(first, state);
-                if (IsMeasuring)
+                if (Reader is not null)
                 {
-                    Measure(worker, state, floor, first);
+                    Visit(worker, state, floor, first);
                 }
                 else
                 {
@@ -119,20 +120,15 @@ internal sealed class AlternatingDirections
             return Steps <= fitting ? Steps : (int)Math.Max(root, fitting - root);
         }
 
-        private void Measure(Compute worker, in Matrix state, double floor, int first)
+        private void Visit(Compute worker, in Matrix state, double floor, int first)
         {
-            Matrix solution = NewPack(worker), weighted = NewPack(worker);
-            Span<double> sums = stackalloc double[Lanes];
-            sums.Clear();
+            Matrix solution = NewPack(worker);
             for (int step = 0; step < Steps; step++)
             {
                 Forward(worker, step, floor, state, solution);
-                weighted.Flat.Clear();
-                Weight.AddProduct(worker, weighted, solution);
-                Owner._packs.AddDots(sums, Owner.Loop.Shifts[Owner._schedule[step]].A, solution, weighted);
+                double weight = Owner.Loop.Shifts[Owner._schedule[step]].A;
+                Reader!.Read(worker, new(step, weight, first, Math.Min(Lanes, Vectors.Count - first)), solution);
             }
-
-            sums[..Math.Min(Lanes, Vectors.Count - first)].CopyTo(Result.Column(0)[first..]);
         }
 
         private Matrix Multiply(Compute worker, in Matrix state, double floor, int segment)
@@ -169,7 +165,7 @@ internal sealed class AlternatingDirections
                 for (int step = end - 1; step >= begin; step--)
                 {
                     Copy(total, work);
-                    Weight.AddProduct(worker, work, solutions[step - begin]);
+                    Weight!.AddProduct(worker, work, solutions[step - begin]);
                     Step(worker, step, floor, isForward: false, work, total);
                 }
             }

@@ -31,8 +31,9 @@ internal sealed class LuPattern
     public LuPattern(SparseMatrix structure, int factorisations)
     {
         SparseMatrix graph = GraphOf(structure);
-        MinimumDegree ordering = new(graph);
-        CheckFits(ordering.Fill, factorisations);
+        double entryBytes = IndexBytes + (factorisations * ValueBytes);
+        MinimumDegree ordering = new(graph, Math.Min(MostEntries, MemoryBudget.Available / entryBytes));
+        CheckFits(ordering.Fill, ordering.Fill * entryBytes);
         int[] order = [.. ordering.Order];
         Nodes = [.. Postorder(Tree(graph, order)).Select(step => order[step])];
 
@@ -77,17 +78,17 @@ internal sealed class LuPattern
     /// <summary>Where each entry of F lies among L's values, then U's, then the pivots.</summary>
     public int[] Slots { get; }
 
-    /// <summary>At least the <see cref="Count"/> that a structure would have.</summary>
-    public static double FillOf(SparseMatrix structure) => new MinimumDegree(GraphOf(structure)).Fill;
+    /// <summary>At least the <see cref="Count"/> that a structure would have. Beyond the most, it is rough.</summary>
+    public static double FillOf(SparseMatrix structure, double most = MostEntries) =>
+        new MinimumDegree(GraphOf(structure), most).Fill;
 
     public ReadOnlySpan<LuUpdate> UpdatesOf(int step) =>
         CollectionsMarshal.AsSpan(_updates)[_updateStarts[step].._updateStarts[step + 1]];
 
-    private static void CheckFits(double fill, int factorisations)
+    private static void CheckFits(double fill, double bytes)
     {
         const string Subject = "The sparse factors of this network";
         const string Advice = "Its flows join far-apart compartments, so the factors fill in.";
-        double bytes = fill * (IndexBytes + (factorisations * ValueBytes));
         MemoryBudget.Check(bytes, Subject, Advice);
         if (fill > MostEntries)
         {

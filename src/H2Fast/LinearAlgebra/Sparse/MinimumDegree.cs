@@ -31,7 +31,8 @@ internal sealed class MinimumDegree
     private int _leastDegree, _remaining;
 
     /// <param name="graph">A symmetric structure with nothing on its diagonal.</param>
-    public MinimumDegree(SparseMatrix graph)
+    /// <param name="mostFill">Once the fill will surely pass this, the order is left unfinished.</param>
+    public MinimumDegree(SparseMatrix graph, double mostFill)
     {
         int n = graph.Columns;
         _links = new int[n][];
@@ -52,13 +53,13 @@ internal sealed class MinimumDegree
         _firstOfDegree = [.. _nextMerged];
 
         List<int> hubs = Load(graph);
-        while (_remaining > 0)
+        while (_remaining > 0 && Fill + (0.5 * _front.Count * _front.Count) <= mostFill)
         {
             Eliminate(TakeLeast());
         }
 
         _order.AddRange(hubs);
-        Fill += (double)hubs.Count * n;
+        Fill += ((double)hubs.Count * n) + (0.5 * _remaining * _remaining);
     }
 
     public IReadOnlyList<int> Order => _order;

@@ -96,7 +96,7 @@ internal readonly struct NetworkCost(Compute compute, NetworkLoop loop, int seed
     {
         using Workspace.Scope scope = compute.Scratch.Enter();
         Matrix terms = compute.Scratch.Matrix(G.Columns, 1);
-        loop.Gramians.Measure(loop.Cost, new(G), terms, accuracy);
+        loop.Gramians.Visit(new QuadraticForms(loop.Cost, terms), new(G), accuracy);
         double cost = Math.Max(0, TensorPrimitives.Sum<double>(terms.Column(0)));
         return new(cost, error * cost, IsEstimate: false);
     }
@@ -119,7 +119,7 @@ internal readonly struct NetworkCost(Compute compute, NetworkLoop loop, int seed
         }
 
         Matrix terms = compute.Scratch.Matrix(mixes.Columns, 1);
-        loop.Gramians.Measure(loop.Cost, new(Mix(sources, mixes)), terms, accuracy);
+        loop.Gramians.Visit(new QuadraticForms(loop.Cost, terms), new(Mix(sources, mixes)), accuracy);
         ReadOnlySpan<double> exact = terms.Column(0)[..dominant], sampled = terms.Column(0)[dominant..];
         double cost = TensorPrimitives.Sum(exact) + TensorPrimitives.Average(sampled);
         double error = TensorPrimitives.StdDev(sampled) / Math.Sqrt(probes - 1);

@@ -20,6 +20,10 @@ internal sealed class NetworkDerivatives
     private readonly DitheredWeight _disturbance;
     private readonly CrossWeight _changeInCost, _changeInLoop;
     private readonly Matrix _e, _work, _spread, _localWork;
+    private readonly AssembledCoupling? _assembled;
+
+    // That to which the coupling is assembled for the present slopes and dither.
+    private double _assembledAccuracy;
 
     public NetworkDerivatives(Compute compute, Workspace memory, NetworkLoop loop, LocalPlant local)
     {
@@ -38,6 +42,7 @@ internal sealed class NetworkDerivatives
         _disturbance = new(loop.Disturbance);
         _changeInCost = new(_direction, _e);
         _changeInLoop = new(_network.B.Transposed(), _spread);
+        _assembled = local.Entries.Count <= AssembledCoupling.MostEntries ? new(compute, memory, loop, local, _e) : null;
     }
 
     public Matrix S { get; }
@@ -46,7 +51,15 @@ internal sealed class NetworkDerivatives
     public Matrix Gradient { get; }
 
     /// <summary>ε in the W + εI that Y solves for.</summary>
-    public double Dither { get => _disturbance.Dither; set => _disturbance.Dither = value; }
+    public double Dither
+    {
+        get => _disturbance.Dither;
+        set
+        {
+            _assembledAccuracy = value == Dither ? _assembledAccuracy : double.PositiveInfinity;
+            _disturbance.Dither = value;
+        }
+    }
 
     private AlternatingDirections Gramians => _loop.Gramians;
 
@@ -54,6 +67,7 @@ internal sealed class NetworkDerivatives
     public void FindSlopes(double accuracy)
     {
         Gramians.Multiply(Gramian.Observability, _loop.Cost, new(_network.B), _work, accuracy);
+        _assembledAccuracy = double.PositiveInfinity;
         Copy(_loop.R, S);
         _e.Flat.Clear();
         for (int input = 0; input < _network.Inputs; input++)
@@ -109,12 +123,40 @@ internal sealed class NetworkDerivatives
     /// <summary>Adds 2(E·dY − BᵀdX·FY), where dX = FᵀdX·F + VᵀE + EᵀV and dY = F·dY·Fᵀ − BVYFᵀ − FYVᵀBᵀ.</summary>
     public void AddCoupling(in Matrix direction, in Matrix result, double accuracy)
     {
+        if (_assembled is not null)
+        {
+            Assemble(_assembled, accuracy);
+            _assembled.AddProduct(direction, result);
+            return;
+        }
+
         Spread(direction, _disturbance, accuracy);
         MoveThroughLoop(isTransposed: false);
         SubtractLocally(result, _changeInLoop, _e, accuracy);
         Gramians.Multiply(Gramian.Observability, _changeInCost, new(_network.B), _work, accuracy);
         MoveThroughLoop(isTransposed: true);
         SubtractLocally(result, _disturbance, _spread, accuracy);
+    }
+
+    private void Assemble(AssembledCoupling coupling, double accuracy)
+    {
+        if (_assembledAccuracy <= accuracy)
+        {
+            return;
+        }
+
+        using Workspace.Scope scope = _compute.Scratch.Enter();
+        Matrix spread = _compute.Scratch.Uninitialised<double>(_network.States, _local.States.Length);
+        Gramians.Multiply(Gramian.Controllability, _disturbance, new(_unitVectors), spread, accuracy);
+        for (int column = 0; column < spread.Columns; column++)
+        {
+            spread.Column(column).CopyTo(_work.Column(0));
+            spread.Column(column).Clear();
+            AddThroughLoop(1, _work.Column(0), spread.Column(column), isTransposed: false);
+        }
+
+        coupling.Build(spread, accuracy);
+        _assembledAccuracy = accuracy;
     }
 
     /// <summary>work = YVᵀ.</summary>

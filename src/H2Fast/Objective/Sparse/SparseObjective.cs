@@ -11,18 +11,18 @@ namespace H2Fast.Objective;
 internal sealed class SparseObjective : IObjective
 {
     // A sweep cannot start from the last gain's result, so its error is this share of what a dense solve may leave.
-    private const double SweepShare = 0.1, Roughest = 1e-3, Finest = 1e-11;
+    private const double SweepShare = 0.1, Roughest = 1e-3, Finest = 1e-9;
 
     // A gradient with a larger relative error could pass the final test by mistake.
     private const double TrustedGradient = 1e-5;
 
-    // Y's block only shapes the model. It is kept until the flows have changed by this share, unless exact work needs it.
-    private const double RoughBlock = 1e-2, FineBlock = 1e-7, StaleDrift = 0.05;
+    // Y's block only shapes the model, so it is rough, and is kept until some column's flows have changed by a tenth.
+    private const double BlockAccuracy = 1e-3, StaleDrift = 0.1;
 
     // The Hessian's two halves partly cancel, so each is found more finely than their sum is wanted.
-    private const double CouplingShare = 0.1;
+    private const double CouplingShare = 0.1, FinestCoupling = 1e-5;
 
-    // The figure's error does not fall with the cost, so it is taken again when the cost falls below this share of it.
+    // The figure's error does not fall with the cost, so it is taken again when the two differ by this factor.
     private const double StaleCost = 0.5;
 
     private readonly Compute _compute;
@@ -148,20 +148,20 @@ internal sealed class SparseObjective : IObjective
     {
         using Profiler.Scope timing = _compute.Time(Kernel.Cost);
         (double cost, double uniform) = (Cost + _change.Cost, UniformCost + _change.Uniform);
-        if (!_isEvaluated || cost < StaleCost * _guide.Value)
+        if (!_isEvaluated || cost < StaleCost * _guide.Value || _guide.Value < StaleCost * cost)
         {
             CostFigure guide = _costs.Guide();
             uniform = _loop.Network.DisturbsEverything ? 0 : _costs.GuessUniform();
             (_guide, cost, _drift) = (guide, guide.Value, double.PositiveInfinity);
         }
 
-        _drift += _local.Plant.LargestFeedback(_step) / _loop.Network.Rate;
+        _drift += DriftOfStep();
         Copy(_trialGain, Gain);
         Cost = cost;
         UniformCost = uniform;
         _version = _loop.Version;
         _hasSlopes = _hasGradient = false;
-        _hasBlock &= _drift < StaleDrift && !_trialAccuracy.IsExact;
+        _hasBlock &= _drift < StaleDrift;
         SetAccuracy(_trialAccuracy);
     }
 
@@ -191,7 +191,7 @@ internal sealed class SparseObjective : IObjective
     {
         using Profiler.Scope timing = _compute.Time(Kernel.HessianProduct);
         WithSlopes().AtGain();
-        _derivatives.AddCoupling(direction, result, Math.Max(CouplingShare * accuracy, Finest));
+        _derivatives.AddCoupling(direction, result, Math.Max(CouplingShare * accuracy, FinestCoupling));
     }
 
     private static double ErrorOf(Accuracy accuracy) =>
@@ -202,7 +202,7 @@ internal sealed class SparseObjective : IObjective
         bool isFiner = ErrorOf(accuracy) < ErrorOf(Accuracy), hasNewDither = accuracy.Dither != Accuracy.Dither;
         _hasSlopes &= !isFiner;
         _hasGradient &= !isFiner && !hasNewDither;
-        _hasBlock &= !hasNewDither && (Accuracy.IsExact || !accuracy.IsExact);
+        _hasBlock &= !hasNewDither;
         _derivatives.Dither = accuracy.Dither;
         Accuracy = accuracy;
     }
@@ -230,6 +230,19 @@ internal sealed class SparseObjective : IObjective
             Accuracy.Dither == 0 ? 0 : _derivatives.ChangeBy(_step, UniformWeight.Instance, error));
         double change = _change.Cost + (Accuracy.Dither * _change.Uniform);
         return double.IsFinite(change) ? change : double.PositiveInfinity;
+    }
+
+    /// <summary>The most that the step changes a column's flows, as a share of them.</summary>
+    private double DriftOfStep()
+    {
+        double drift = 0;
+        for (int state = 0; state < _local.States.Length; state++)
+        {
+            double change = _local.Plant.LargestFeedback(_step.Block(state, 0, 1, _step.Columns));
+            drift = Math.Max(drift, change / _loop.Network.RateOf(_local.States[state]));
+        }
+
+        return drift;
     }
 
     private void MultiplyByBlock(in Matrix vectors, in Matrix result, double alpha)
@@ -267,7 +280,7 @@ internal sealed class SparseObjective : IObjective
         if (!_hasBlock)
         {
             AtGain();
-            _derivatives.FindBlock(_offDiagonalY, Accuracy.IsExact ? FineBlock : RoughBlock);
+            _derivatives.FindBlock(_offDiagonalY, BlockAccuracy);
             Diagonal.CopyTo(_offDiagonalY, _occupancy.Column(0));
             Diagonal.Fill(_offDiagonalY, 0);
             (_hasBlock, _drift) = (true, 0);
