@@ -59,6 +59,7 @@
     CODE(X, get_multipliers, (h2fast_solver s, double *out, int32_t r, int32_t c), (s, out, r, c)) \
     LIST(X, get_active_constraints, h2fast_constraint) \
     CODE(X, get_lower_bound, (h2fast_solver s, double *out), (s, out)) \
+    CODE(X, get_certificate, (h2fast_solver s, h2fast_certificate *out), (s, out)) \
     X(const char *, last_error, failure, (void), ()) \
     X(const char *, version, "", (void), ()) \
     X(int32_t, vector_bits, 0, (void), ()) \

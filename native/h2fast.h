@@ -74,6 +74,7 @@ enum { H2FAST_HESSIAN_AUTO = 0, H2FAST_HESSIAN_DENSE = 1, H2FAST_HESSIAN_MATRIX_
 enum { H2FAST_DISCRETE = 0, H2FAST_CONTINUOUS = 1 };
 enum { H2FAST_COMPARTMENTAL = 0, H2FAST_POSITIVE = 1, H2FAST_NONE = 2 };
 enum { H2FAST_STORAGE_AUTO = 0, H2FAST_STORAGE_DENSE = 1, H2FAST_STORAGE_SPARSE = 2 };
+enum { H2FAST_BOUND_QUICK = 0, H2FAST_BOUND_TIGHT = 1, H2FAST_BOUND_NONE = 2 };
 enum { H2FAST_ROW_MAJOR = 0, H2FAST_COLUMN_MAJOR = 1 };
 
 typedef struct h2fast_iteration {
@@ -119,7 +120,7 @@ typedef struct h2fast_options {
 
     int32_t storage;          /* H2FAST_STORAGE_DENSE or H2FAST_STORAGE_SPARSE; by default size and sparsity decide */
     int32_t exact_cost;       /* 1 computes a large network's cost, which is otherwise estimated */
-    int32_t unused;
+    int32_t bound;            /* the work for a certificate: H2FAST_BOUND_QUICK, H2FAST_BOUND_TIGHT or H2FAST_BOUND_NONE */
 } h2fast_options;
 
 typedef struct h2fast_summary {
@@ -144,6 +145,15 @@ typedef struct h2fast_analysis {
     double stationarity;    /* the two KKT residuals, both relative */
     double complementarity;
 } h2fast_analysis;
+
+/* A cost that no feasible, stable gain can beat. */
+typedef struct h2fast_certificate {
+    uint32_t size;
+    int32_t proves_global;  /* 1 if the gap is under 1e-6 */
+    double certified_bound; /* 0 if none was found */
+    double certified_gap;   /* the share of the gain's cost that another could at most save; 1 if no bound was found */
+    char limitation[256];   /* why the bound is no better than the Riccati cost, in UTF-8; "" if it can be */
+} h2fast_certificate;
 
 enum {
     H2FAST_FLOW = 0,        /* entry (row, column) of A - BK may not be negative */
@@ -297,6 +307,12 @@ h2fast_code h2fast_get_active_constraints(h2fast_solver solver, h2fast_constrain
 
 /* Computes the unconstrained (Riccati) cost, which no feasible gain beats. H2FAST_NO_RESULT where it does not exist. */
 h2fast_code h2fast_get_lower_bound(h2fast_solver solver, double *bound);
+
+/*
+ * Proves how near the gain is to the best possible, with the work that the options' `bound` asks for. The time limit
+ * and h2fast_cancel end that with the best bound so far. No solve but one from several starts does this by itself.
+ */
+h2fast_code h2fast_get_certificate(h2fast_solver solver, h2fast_certificate *certificate);
 
 /* ---- The library ---- */
 

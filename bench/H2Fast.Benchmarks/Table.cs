@@ -11,6 +11,7 @@ internal sealed record Table(string Name, string Summary, Action<RunOptions> Pri
     [
         new("peers", "Whole solves against IPOPT and SciPy's SLSQP.", PeersTable.Print, Cases, Skip, TimeLimit, Tune) { NeedsFastestKernel = true },
         new("cases", "Time, iterations, presolve's share and allocation on each case.", CasesTable.Print, Cases),
+        new("bounds", "The certified gap on each case, by default and tight.", BoundsTable.Print, Cases),
         new("stein", "The Stein solver against SLICOT and SciPy.", SteinTable.Print, Sizes, Skip) { NeedsFastestKernel = true },
         new("kernels", "The managed GEMM, Schur and symmetric eigen against OpenBLAS.", KernelsTable.Print, Sizes) { NeedsFastestKernel = true },
         new("hessian", "The batched dense Hessian against separate solves, and on two threads.", HessianTable.Print, Cases),

@@ -31,7 +31,7 @@ internal readonly unsafe struct NativeOptions : IGrowingStruct
     public readonly int Rounds;
     public readonly Storage Storage;
     public readonly int ExactCost;
-    public readonly int Unused;
+    public readonly BoundEffort Bound;
 
     // The released struct ends in three pointers.
     public static int ReleasedSize => 56 + (3 * sizeof(nint));
@@ -52,6 +52,7 @@ internal readonly unsafe struct NativeOptions : IGrowingStruct
             MaxIterations = MaxIterations == 0 ? null : MaxIterations,
             Seed = Seed,
             Storage = Storage,
+            Bound = Bound,
             ExactCost = ExactCost != 0,
             Paper = ToPaperOptions(new()),
             ReserveMemory = ReserveMemory == 0 ? null : ReserveMemory > 0,

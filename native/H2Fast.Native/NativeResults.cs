@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Text.Unicode;
 
 namespace H2Fast.Native;
 
@@ -46,6 +47,33 @@ internal readonly struct NativeAnalysis(GainAnalysis analysis) : IGrowingStruct
     public readonly double Complementarity = analysis.Kkt!.Value.Complementarity;
 
     public static int ReleasedSize => 40;
+}
+
+/// <summary><c>h2fast_certificate</c>.</summary>
+[StructLayout(LayoutKind.Sequential)]
+internal unsafe struct NativeCertificate : IGrowingStruct
+{
+    private const int TextBytes = 256;
+
+    public uint Size;
+    public int ProvesGlobal;
+    public double Bound;
+    public double Gap;
+    public fixed byte Limitation[TextBytes];
+
+    public static int ReleasedSize => 24 + TextBytes;
+
+    public static NativeCertificate Of(Certificate certificate)
+    {
+        NativeCertificate native = new()
+        {
+            ProvesGlobal = certificate.ProvesGlobal ? 1 : 0,
+            Bound = certificate.Bound ?? 0,
+            Gap = certificate.Gap ?? 1,
+        };
+        Utf8.FromUtf16(certificate.Limitation, new Span<byte>(native.Limitation, TextBytes - 1), out _, out _);
+        return native;
+    }
 }
 
 /// <summary><c>h2fast_constraint</c>.</summary>

@@ -45,6 +45,14 @@ internal static unsafe class ResultExports
         Sessions.Call(handle, new CallerList<NativeConstraint>(constraints, capacity, count), static (session, list) =>
             list.Write([.. session.FeasibleSolution.Analysis.ActiveConstraints.Select(constraint => new NativeConstraint(constraint))]));
 
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_get_certificate")]
+    public static Code GetCertificate(ulong handle, NativeCertificate* certificate) =>
+        Sessions.Call(handle, new CallerStruct<NativeCertificate>("h2fast_certificate", certificate), static (session, target) =>
+        {
+            target.Check();
+            target.Write(NativeCertificate.Of(session.Certify()));
+        });
+
     [UnmanagedCallersOnly(EntryPoint = "h2fast_get_lower_bound")]
     public static Code GetLowerBound(ulong handle, double* bound) =>
         Sessions.Call(handle, new CallerMatrix("the bound", bound, 1, 1), static (session, target) =>

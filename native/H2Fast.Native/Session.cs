@@ -96,6 +96,10 @@ internal sealed unsafe class Session : IDisposable
         return best.Summary;
     }
 
+    public Certificate Certify() => FeasibleSolution.IsCertified
+        ? FeasibleSolution.Certificate
+        : H2.Certify(DesignPlant, FeasibleSolution.Gain, _options, Volatile.Read(ref _cancellation).Token);
+
     /// <summary>Safe during another call. Swapping the source first keeps the cancellation from reaching a later solve.</summary>
     public void Cancel() => Interlocked.Exchange(ref _cancellation, new()).Cancel();
 

@@ -23,6 +23,7 @@ Matrix = NDArray[np.float64]
 
 _METHODS = ("newton", "sipm", "fipm", "admm")
 _HESSIANS = ("auto", "dense", "matrix-free")
+_BOUNDS = ("quick", "tight", "none")
 _STORAGES = ("auto", "dense", "sparse")
 _PARTS = ("A", "B", "weights", "output", "G", "E", "mass", "anySign", "pattern", "bounds", "K0")
 _TIMES = ("discrete", "continuous")
@@ -89,6 +90,15 @@ class Analysis(NamedTuple):
     complementarity: float
 
 
+class Certificate(NamedTuple):
+    """No feasible gain costs less than the bound. `limitation` says why that is only the Riccati cost, or 0."""
+
+    certified_bound: float
+    certified_gap: float
+    proves_global: bool
+    limitation: str | None
+
+
 class Constraint(NamedTuple):
     kind: str
     row: int
@@ -114,7 +124,7 @@ class _Options(ctypes.Structure):
                 ("backend", c_char_p), ("progress", _Progress), ("context", c_void_p),
                 *_fields(c_int32, "reserve_memory", "hessian"),
                 *_fields(c_double, "epsilon1", "epsilon2", "epsilon_r", "delta", "mu", "t0"),
-                *_fields(c_int32, "rounds", "storage", "exact_cost", "unused")]
+                *_fields(c_int32, "rounds", "storage", "exact_cost", "bound")]
 
 
 class _Summary(ctypes.Structure):
@@ -125,6 +135,11 @@ class _Summary(ctypes.Structure):
 
 class _Analysis(ctypes.Structure):
     _fields_ = [("size", c_uint32), *_fields(c_double, *Analysis._fields)]
+
+
+class _Certificate(ctypes.Structure):
+    _fields_ = [("size", c_uint32), ("proves_global", c_int32), *_fields(c_double, "bound", "gap"),
+                ("limitation", c_char * 256)]
 
 
 class _Matrix(ctypes.Structure):
@@ -235,7 +250,7 @@ class Solver:
                  Ts: float | None = None, hessian: str = "auto", epsilon1: float | None = None,
                  epsilon2: float | None = None, epsilon_r: float | None = None, delta: float | None = None,
                  mu: float | None = None, t0: float | None = None, rounds: int | None = None,
-                 storage: str = "auto", exact_cost: bool = False, **plant: Any) -> None:
+                 storage: str = "auto", exact_cost: bool = False, bound: str = "quick", **plant: Any) -> None:
         a, b = _describe("A", A), _describe("B", B)
         self.n, self.m = int(b.rows), int(b.columns)
         if (a.rows, a.columns) != (self.n, self.n):
@@ -252,6 +267,7 @@ class Solver:
             delta=_optional("delta", delta), mu=_optional("mu", mu), t0=_optional("t0", t0),
             rounds=_int32("rounds", int(_optional("rounds", rounds))),
             storage=_choice("storage", storage, _STORAGES), exact_cost=bool(exact_cost),
+            bound=_choice("bound", bound, _BOUNDS),
             reserve_memory=0 if reserve_memory is None else 1 if reserve_memory else -1)
         if progress is not None:
             self._options.progress = _Progress(functools.partial(_report, progress, self._interruptions))
@@ -361,6 +377,12 @@ class Solver:
         bound = c_double()
         _call("get_lower_bound", self._handle, ctypes.byref(bound))
         return bound.value
+
+    def certificate(self) -> Certificate:
+        """Proves how near the gain is to the best possible, with the work that `bound` asked for."""
+        found = _Certificate(sizeof(_Certificate))
+        _call("get_certificate", self._handle, ctypes.byref(found))
+        return Certificate(found.bound, found.gap, bool(found.proves_global), found.limitation.decode() or None)
 
     def close(self) -> None:
         """Frees the solver now, instead of when it is collected."""

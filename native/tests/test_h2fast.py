@@ -68,6 +68,7 @@ class AgainstManaged(unittest.TestCase):
             assert_allclose(result.K, expected["K"], atol=1e-4)
             assert_allclose(solver.multipliers(), expected["multipliers"], atol=1e-4 * result.cost)
             assert_allclose(solver.lower_bound(), expected["lowerBound"], rtol=1e-8)
+            assert_allclose(solver.certificate().certified_bound, expected["certifiedBound"], rtol=1e-3)
             pole = expected.get("spectralRadius") or expected["spectralAbscissa"]
             assert_allclose(solver.analysis().dominant_pole, pole, atol=1e-4)
             costliest = expected["costliestConstraints"][0]

@@ -7,9 +7,14 @@ internal sealed record Answer(Problem Problem, Method Method, Solution Solution)
 
     public const string NeedsDense = "skipped, since it needs n×n matrices (--storage dense)";
 
-    public double? LowerBound { get; init; }
+    public Certificate? Certificate => Solution.IsCertified ? Solution.Certificate : null;
 
-    /// <summary>Why there is no <see cref="LowerBound"/>.</summary>
+    public double? LowerBound => Certificate?.LowerBound;
+
+    /// <summary>Whether no feasible gain is better, as far as either bound shows.</summary>
+    public bool IsGlobal => Gap < Certificate.GlobalGap || Certificate?.ProvesGlobal == true;
+
+    /// <summary>Why there is no <see cref="Certificate"/>.</summary>
     public string WhyNoBound { get; init; } = "not computed";
 
     /// <summary>Whether the bound is wanted, but a deadline, Ctrl-C or sparse storage ruled it out.</summary>

@@ -23,7 +23,7 @@ internal static class WarmUp
 
             // The main thread needs the poles last, so starting with them keeps the two from waiting on the same methods.
             H2.Poles(plant, new double[1, 3]);
-            H2.Solve(plant, new SolverOptions { Threads = 1 });
+            _ = H2.Solve(plant, new SolverOptions { Threads = 1 }).Certificate;
         }
         catch (Exception)
         {

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using H2Fast.Analysis;
 using H2Fast.Modelling;
@@ -22,16 +23,40 @@ public static class H2
         options ??= new SolverOptions();
         using Study study = new(plant, options, cancellation);
         Solution solution = study.Solve(start, options.Progress);
-        if (solution.Summary.HasGain && !study.TryAnalyse(solution))
+        if (!solution.Summary.HasGain)
         {
-            // The caller may change the plant or the gain before asking.
-            Plant solved = new(plant.Data.Copy());
-            double[,] gain = (double[,])solution.Gain.Clone();
-            solution.DeferAnalysis(() => Check(solved, gain, options with { Storage = solution.Summary.Storage }));
+            return solution;
+        }
+
+        // The caller may change the plant or the gain before asking for what is put off.
+        Plant solved = new(plant.Data.Copy());
+        double[,] gain = (double[,])solution.Gain.Clone();
+        SolverOptions later = options with { Storage = solution.Summary.Storage };
+        if (!study.TryAnalyse(solution))
+        {
+            solution.DeferAnalysis(() => Check(solved, gain, later));
+        }
+
+        if (!(solution.IsCertified || (options.Bound == BoundEffort.Tight && study.TryCertify(solution))))
+        {
+            DeferCertificate(solution, solved, gain, later);
         }
 
         return solution;
     }
+
+    /// <summary>
+    /// Proves a cost that no feasible, stable gain can beat, and gives a gain's gap to it. A deadline or cancellation
+    /// ends the work with the best bound so far.
+    /// </summary>
+    /// <param name="plant">The plant.</param>
+    /// <param name="gain">Any gain that makes the closed loop stable, such as a solution's.</param>
+    /// <param name="options">Of these, the bound's, the time limit, the storage and those for the kernels matter.</param>
+    /// <param name="cancellation">It does not throw.</param>
+    /// <exception cref="ArgumentException">The gain does not make the closed loop stable.</exception>
+    public static Certificate Certify(
+        Plant plant, MatrixSource gain, SolverOptions? options = null, CancellationToken cancellation = default) =>
+        Certify(plant, gain, known: null, options ?? new(), cancellation);
 
     /// <summary>Decides whether any gain keeps the constraints and makes the loop stable, without optimising.</summary>
     public static FeasibilityVerdict Feasibility(Plant plant)
@@ -78,5 +103,17 @@ public static class H2
     {
         using PlantContext context = PlantContext.Load(plant);
         return context.Poles(gain);
+    }
+
+    internal static void DeferCertificate(Solution solution, Plant solved, double[,] gain, SolverOptions options) =>
+        solution.DeferCertificate(() =>
+            Certify(solved, gain, KnownAnswer.Of(solution), options, CancellationToken.None));
+
+    internal static Certificate Certify(
+        Plant plant, MatrixSource gain, KnownAnswer? known, SolverOptions options, CancellationToken cancellation)
+    {
+        using IPlantContext context = Routing.Load(plant, options);
+        context.Compute.Deadline.Begin(Stopwatch.GetTimestamp(), options.TimeLimit, cancellation);
+        return context.Certify(gain, known, plant.Data.KnownG(), options);
     }
 }

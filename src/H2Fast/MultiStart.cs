@@ -6,7 +6,7 @@ namespace H2Fast;
 
 /// <summary>
 /// Runs seeded starts on several threads and keeps the best. Each is solved on one thread, so the answer does not
-/// depend on how many there are.
+/// depend on how many there are. The first to come within the certified bound's gap is the last that counts.
 /// </summary>
 internal sealed class MultiStart(
     Plant plant, SolverOptions options, double[,]? start, long began, CancellationToken cancellation)
@@ -18,8 +18,10 @@ internal sealed class MultiStart(
     private readonly double _margin = 1 - Math.Min(0.5, 2 * options.Tolerance);
     private readonly SolveSummary?[] _summaries = new SolveSummary?[options.Starts];
     private readonly Lock _gate = new();
-    private Solution? _first;
-    private (int Index, Solution Solution)? _best;
+
+    // The first start, and each that beat all the earlier ones that had finished.
+    private readonly SortedDictionary<int, Solution> _leaders = [];
+    private Certificate? _certificate;
     private ExceptionDispatchInfo? _failure;
     private int _next = -1;
     private volatile bool _isOver;
@@ -47,14 +49,16 @@ internal sealed class MultiStart(
         Array.ForEach(helpers, helper => helper.Join());
         _failure?.Throw();
 
-        Solution first = _first!;
-        Solution best = _best is { } rival && rival.Solution.Cost < _margin * first.Cost ? rival.Solution : first;
+        int counted = FirstGlobal() + 1 ?? options.Starts;
+        Solution first = _leaders[0];
+        Solution rival = _leaders.Where(leader => leader.Key < counted).MinBy(leader => leader.Value.Cost).Value;
+        Solution best = rival.Cost < _margin * first.Cost ? rival : first;
         if (!best.Summary.HasGain)
         {
             return first;
         }
 
-        SolveSummary[] finished = [.. _summaries.OfType<SolveSummary>()];
+        SolveSummary[] finished = [.. _summaries.Take(counted).OfType<SolveSummary>()];
         Ending ending = finished.Select(summary => summary.Ending).FirstOrDefault(IsInterruption, best.Ending);
         best.Summary = best.Summary with
         {
@@ -64,10 +68,23 @@ internal sealed class MultiStart(
             PresolveSeconds = first.Summary.PresolveSeconds,
         };
         best.CostsByStart = [.. finished.Select(summary => summary.Cost)];
+        if (_certificate is not null)
+        {
+            best.SetCertificate(_certificate);
+        }
+
         return best;
     }
 
     private static bool IsInterruption(Ending ending) => ending is Ending.TimeLimit or Ending.Cancelled;
+
+    private bool IsWanted(int index)
+    {
+        lock (_gate)
+        {
+            return index < options.Starts && !_isOver && !(index > FirstGlobal());
+        }
+    }
 
     private int TakeIndex() => Interlocked.Increment(ref _next);
 
@@ -85,17 +102,18 @@ internal sealed class MultiStart(
                 }
 
                 Solve(reporting, 0);
+                Certify(reporting);
                 index = TakeIndex();
             }
 
-            if (index >= options.Starts || _isOver)
+            if (!IsWanted(index))
             {
                 return;
             }
 
             SolverOptions silent = single with { Progress = null };
             using Solver solver = new(plant.StateCount, plant.InputCount, silent, isKept: false);
-            for (; index < options.Starts && !_isOver; index = TakeIndex())
+            for (; IsWanted(index); index = TakeIndex())
             {
                 Solve(solver, index);
             }
@@ -118,14 +136,38 @@ internal sealed class MultiStart(
 
         lock (_gate)
         {
-            if (index == 0)
+            if (index == 0 || _leaders.All(leader => leader.Key > index || summary.Cost < leader.Value.Cost))
             {
-                _first = solver.Describe();
-            }
-            else if (_best is not { } best || (summary.Cost, index).CompareTo((best.Solution.Cost, best.Index)) < 0)
-            {
-                _best = (index, solver.Describe());
+                _leaders[index] = solver.Describe();
             }
         }
     }
+
+    private void Certify(Solver solver)
+    {
+        SolveSummary summary = _summaries[0]!.Value;
+        if (options.Bound == BoundEffort.None || !summary.HasGain || _isOver)
+        {
+            return;
+        }
+
+        try
+        {
+            using Deadline.Enforcement enforcement = solver.Compute.Deadline.Enforce(solver.Context.IsLarge);
+            Certificate found = solver.Context.Certify(solver.CopyGain(), new(summary), plant.Data.KnownG(), options);
+            lock (_gate)
+            {
+                _certificate = found;
+            }
+        }
+        catch (Exception error) when (error is WorkAbandonedException or OutOfMemoryException or ArithmeticException)
+        {
+            // The starts can go on without it.
+        }
+    }
+
+    private int? FirstGlobal() => _leaders
+        .Where(leader => leader.Value.Summary.HasGain && _certificate?.GapOf(leader.Value.Cost) < Certificate.GlobalGap)
+        .Select(leader => (int?)leader.Key)
+        .FirstOrDefault();
 }

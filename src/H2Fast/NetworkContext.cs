@@ -26,6 +26,9 @@ internal sealed class NetworkContext(Compute compute, Network network, SolverOpt
         solution.SetAnalysis(analysis);
     }
 
+    public Certificate Certify(MatrixSource gain, KnownAnswer? known, SparseMatrix? g, SolverOptions options) =>
+        new() { Limitation = "A bound needs n×n matrices, which only dense storage has." };
+
     public double Cost(MatrixSource gain) => _judge.CostOf(network.Hold("K", gain)).Value;
 
     public void Dispose() => compute.Dispose();

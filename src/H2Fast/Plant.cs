@@ -238,10 +238,12 @@ public sealed partial class Plant
         else if (isScalar)
         {
             Weights.Expand(g[0, 0] * g[0, 0], StateCount, Data.W);
+            Data.KeepG(g);
         }
         else
         {
             Weights.Covariance(g, Data.W);
+            Data.KeepG(g);
         }
 
         Data.Touch(PlantParts.Weights);

@@ -91,6 +91,23 @@ internal sealed class PlantContext : IPlantContext
         return RiccatiBound.From(Compute, NewObjective(memory), Plant, held);
     }
 
+    public Certificate Certify(MatrixSource gain, KnownAnswer? known, SparseMatrix? g, SolverOptions options)
+    {
+        double cost = known?.Summary.Cost ?? Cost(gain);
+        if (!double.IsFinite(cost))
+        {
+            throw new ArgumentException("The gain does not make the closed loop stable.", nameof(gain));
+        }
+
+        using Workspace memory = Compute.NewWorkspace();
+        Matrix held = Hold(memory, gain), loop = memory.Like(Plant.A);
+        Plant.CloseLoop(Compute, held, loop);
+        double pole = known?.Pole ?? LoopPoles.Slowest(Compute, loop, Plant.IsContinuous);
+        BoundTarget target = new(held, cost, Plant.IsContinuous ? -pole : -Math.Log(pole), known?.Summary.Iterations ?? 0);
+        Set.Update(PlantParts.None);
+        return new CertifiedBound(Compute, memory, NewObjective(memory), Equations, Set).Find(target, g, options);
+    }
+
     public Complex[] Poles(MatrixSource gain)
     {
         using Workspace memory = Compute.NewWorkspace();

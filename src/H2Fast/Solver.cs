@@ -119,10 +119,13 @@ public sealed class Solver : IDisposable
     {
         using UseGuard.Use use = _guard.Enter(this);
         Solution solution = Describe();
-        new Advice(Path.Export(), _options with { TimeLimit = null }).AddTo(solution);
+        PlantData solved = Path.Export();
+        SolverOptions later = _options with { TimeLimit = null, Storage = solution.Summary.Storage };
+        new Advice(solved, later).AddTo(solution);
         if (solution.Summary.HasGain)
         {
             Context.Analyse(solution, _options);
+            H2.DeferCertificate(solution, new(solved), CopyGain(), later);
         }
 
         return solution;

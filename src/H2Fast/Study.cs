@@ -54,14 +54,12 @@ internal sealed class Study : IDisposable
     /// <summary>False if the deadline came first.</summary>
     public bool TryAnalyse(Solution solution) => Finishes(() => Context.Analyse(solution, _options));
 
-    /// <summary>False if the deadline came first.</summary>
-    public bool TryLowerBound(double[,] gain, out double? bound)
+    /// <summary>False if the deadline came before even the Riccati bound.</summary>
+    public bool TryCertify(Solution solution, Action<double>? progress = null) => solution.IsCertified || Finishes(() =>
     {
-        double? found = null;
-        bool hasFinished = Finishes(() => found = Dense.LowerBound(gain));
-        bound = found;
-        return hasFinished;
-    }
+        SolverOptions options = _options with { BoundProgress = progress ?? _options.BoundProgress };
+        solution.SetCertificate(Context.Certify(solution.Gain, KnownAnswer.Of(solution), _plant.Data.KnownG(), options));
+    });
 
     /// <summary>Null if the deadline came first.</summary>
     public double? Cost(double[,] gain)

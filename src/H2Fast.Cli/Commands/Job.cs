@@ -32,7 +32,7 @@ internal sealed record Job(Problem Problem, SolverOptions Options, Destinations 
             return answer;
         }
 
-        if (WantsBound)
+        if (WantsBound && !answer.Solution.IsCertified)
         {
             answer = answer with { HasSkippedBound = true, WhyNoBound = study.IsSparse ? Answer.NeedsDense : Answer.OutOfTime };
         }
@@ -54,8 +54,8 @@ internal sealed record Job(Problem Problem, SolverOptions Options, Destinations 
             return answer;
         }
 
-        phases.Begin("Computing the lower bound", study.IsLarge);
-        return WithLowerBound(answer, study);
+        phases.Begin("Computing the lower bound", study.IsLarge || Options.Bound == BoundEffort.Tight);
+        return WithLowerBound(answer, study, bound => phases.ShowBound(1 - (bound / answer.Solution.Cost)));
     }
 
     /// <summary>False, after saying why, if the report was to be written and could not be.</summary>
@@ -84,13 +84,11 @@ internal sealed record Job(Problem Problem, SolverOptions Options, Destinations 
         }
     }
 
-    private static Answer WithLowerBound(Answer answer, Study study)
+    private static Answer WithLowerBound(Answer answer, Study study, Action<double> progress)
     {
         try
         {
-            return study.TryLowerBound(answer.Solution.Gain, out double? bound)
-                ? answer with { LowerBound = bound, HasSkippedBound = false, WhyNoBound = "none found for this plant" }
-                : answer;
+            return answer with { HasSkippedBound = !study.TryCertify(answer.Solution, progress) };
         }
         catch (Exception error)
         {

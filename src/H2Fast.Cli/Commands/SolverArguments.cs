@@ -25,12 +25,15 @@ internal sealed class SolverArguments
     private readonly ValueOption _hessian =
         new("--hessian", "auto|dense|matrix-free", "sipm: form the Hessian, or use only its products [default: auto].");
 
+    private readonly ValueOption _bound =
+        new("--bound", "quick|tight|none", "The work spent on proving how near the best the gain is [default: quick].");
+
     private readonly StorageArguments _storage;
 
     public SolverArguments(Command command)
     {
         _storage = new(command);
-        ValueOption[] options = [_method, _starts, _seed, _tolerance, _timeLimit, _maxIterations, _threads, _backend, _vectorWidth, .. PaperParameters];
+        ValueOption[] options = [_method, _bound, _starts, _seed, _tolerance, _timeLimit, _maxIterations, _threads, _backend, _vectorWidth, .. PaperParameters];
         foreach (ValueOption option in options)
         {
             command.Add(option);
@@ -57,6 +60,7 @@ internal sealed class SolverArguments
         return _storage.Read(parsed) with
         {
             Method = ReadMethod(parsed),
+            Bound = ReadBound(parsed),
             Starts = _starts.Integer(parsed) ?? defaults.Starts,
             Seed = _seed.Integer(parsed) ?? defaults.Seed,
             Tolerance = _tolerance.Number(parsed) ?? defaults.Tolerance,
@@ -99,6 +103,14 @@ internal sealed class SolverArguments
         "fipm" => Method.Fipm,
         "admm" => Method.Admm,
         _ => throw _method.Refusal(parsed, "newton, sipm, fipm or admm"),
+    };
+
+    private BoundEffort ReadBound(ParseResult parsed) => _bound.Text(parsed)?.ToLowerInvariant() switch
+    {
+        null or "quick" => BoundEffort.Quick,
+        "tight" => BoundEffort.Tight,
+        "none" => BoundEffort.None,
+        _ => throw _bound.Refusal(parsed, "quick, tight or none"),
     };
 
     private TimeSpan? ReadTimeLimit(ParseResult parsed) => _timeLimit.Number(parsed) switch

@@ -11,7 +11,7 @@ internal abstract class SolvingCommand : Command
     private readonly ValueOption _output = new("--output", "FILE", "Save the result as .json, .mat, .npz, .mtx or .csv.", "-o");
     private readonly ValueOption _report = new("--report", "FILE.html", "Write a self-contained page with the verdict and plots.");
     private readonly ValueOption _start = new("--start", "FILE", "Start from this gain or saved result instead of the plant's K0.");
-    private readonly Option<bool> _noBound = new("--no-bound") { Description = "Skip the Riccati lower bound." };
+    private readonly Option<bool> _noBound = new("--no-bound") { Description = "Skip the lower bounds, as --bound none does." };
     private readonly Option<bool> _verbose = new("--verbose", "-v") { Description = "List every iteration on standard error." };
     private readonly Option<bool> _quiet = new("--quiet", "-q") { Description = "No summary, progress or warnings; errors and --json still print." };
     private readonly PlantArguments _plant;
@@ -44,6 +44,13 @@ internal abstract class SolvingCommand : Command
 
         _terminal.IsQuiet = isQuiet;
         SolverOptions options = _solver.Read(parsed);
+        if (parsed.GetValue(_noBound))
+        {
+            options = options.Bound == BoundEffort.Tight
+                ? throw new UsageException("--no-bound and --bound tight cannot be given together.")
+                : options with { Bound = BoundEffort.None };
+        }
+
         Destinations destinations = new(_output.Text(parsed), _report.Text(parsed));
         destinations.Check(_plant.Path(parsed));
         _terminal.Advise("warning", _solver.Unused(parsed));
@@ -53,7 +60,7 @@ internal abstract class SolvingCommand : Command
         return Run(parsed, new Job(problem, options, destinations, _terminal, interrupt.Token)
         {
             WantsJson = parsed.GetValue(_json),
-            WantsBound = !parsed.GetValue(_noBound),
+            WantsBound = options.Bound != BoundEffort.None,
             IsVerbose = isVerbose,
         });
     }

@@ -26,6 +26,14 @@ internal static class Findings
         };
     }
 
+    /// <summary>The certified gap in plain words; null where there is none.</summary>
+    public static string? Nearness(Certificate? certificate) => certificate switch
+    {
+        { ProvesGlobal: true } => "No feasible gain is better, to a millionth of the cost.",
+        { Gap: double gap } => $"No feasible gain can save more than {Wording.Percent(RoundedUp(gap))} of this cost.",
+        _ => null,
+    };
+
     public static List<Fact> Facts(Answer answer)
     {
         List<Fact> facts = PlantFacts(answer.Problem);
@@ -35,12 +43,7 @@ internal static class Findings
         }
 
         facts.AddRange(CostFacts(answer.Solution.Cost, answer.Solution.CostError, answer.Solution.Summary.IsCostEstimated));
-        facts.Add(new("Lower bound", answer.LowerBound is double bound ? $"{Wording.Cost(bound)} (Riccati, without constraints)" : answer.WhyNoBound));
-        if (answer.Gap is double gap)
-        {
-            facts.Add(new("Gap", $"{(gap < SameCost ? "under a millionth" : Wording.Percent(gap))} of the cost; no gain can save more"));
-        }
-
+        facts.AddRange(BoundFacts(answer));
         if (answer.Solution.Summary.Storage == Storage.Sparse)
         {
             int gains = ((MatrixSource)answer.Solution.Gain).ToSparse().Values.Length;
@@ -119,6 +122,28 @@ internal static class Findings
         return facts;
     }
 
+    /// <summary>To the three digits that are shown, so that the sentence stays true.</summary>
+    private static double RoundedUp(double share)
+    {
+        double unit = Math.Pow(10, Math.Floor(Math.Log10(share)) - 2);
+        return Math.Ceiling(share / unit) * unit;
+    }
+
+    private static List<Fact> BoundFacts(Answer answer)
+    {
+        if (answer.Certificate is not { Bound: double bound, LowerBound: double riccati } certificate)
+        {
+            return [new("Lower bound", answer.Certificate?.Limitation ?? answer.WhyNoBound)];
+        }
+
+        string gap = answer.Gap < SameCost ? "under a millionth" : Wording.Percent(answer.Gap!.Value);
+        return
+        [
+            new("Certified bound", $"{Wording.Cost(bound)}{(certificate.Limitation is string why ? $". {why}" : "")}"),
+            new("Lower bound", $"{Wording.Cost(riccati)} (Riccati, without constraints; gap {gap})"),
+        ];
+    }
+
     private static string Rules(Plant plant)
     {
         string rules = ResultFile.ConstraintsName(plant.Constraints);
@@ -139,7 +164,7 @@ internal static class Findings
     {
         Ending.VanishingCost => "Found no minimum, only a cost that vanishes at the edge of stability,",
         Ending.UnboundedGain => "Found no minimum, only a cost that still falls as the gain grows,",
-        _ when answer is { Gap: < SameCost, Solution: { IsAnalysed: true, Analysis.IsFeasible: true } } =>
+        _ when answer is { IsGlobal: true, Solution: { IsAnalysed: true, Analysis.IsFeasible: true } } =>
             "Converged to the global minimum",
         Ending.Optimal => "Converged to a local minimum",
         Ending.Saddle => "Converged to a saddle (see the warning)",

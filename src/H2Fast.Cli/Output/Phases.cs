@@ -20,5 +20,8 @@ internal sealed class Phases(Terminal terminal, bool isVerbose, int starts, Canc
         }
     }
 
+    public void ShowBound(double gap) =>
+        Begin($"Raising the lower bound: the gap is {Wording.Percent(Math.Max(gap, 0))}", isLong: true);
+
     public void Dispose() => _live?.Dispose();
 }

@@ -10,6 +10,11 @@ internal static class SolveText
     public static void Write(Answer answer, string? savedTo, Terminal terminal)
     {
         terminal.Line(Findings.Verdict(answer));
+        if (Findings.Nearness(answer.Certificate) is string nearness)
+        {
+            terminal.Line(nearness);
+        }
+
         terminal.Facts(Findings.Facts(answer));
         if (answer.HasGain)
         {

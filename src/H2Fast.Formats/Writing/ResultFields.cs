@@ -80,12 +80,16 @@ internal static class ResultFields
         fields.Add("h2Norm", Finite(solution.H2Norm));
         fields.Add("lowerBound", Finite(result.LowerBound));
         fields.Add("gap", Finite(gap));
+        Certificate? certificate = solution.IsCertified ? solution.Certificate : null;
+        fields.Add("certifiedBound", Finite(certificate?.Bound));
+        fields.Add("certifiedGap", Finite(certificate?.Gap));
+        fields.Add("boundNote", certificate?.Limitation);
         if (solution.Status == SolveStatus.Converged)
         {
             fields.Add("optimality", solution.Ending switch
             {
                 Ending.VanishingCost or Ending.UnboundedGain => "no minimum",
-                _ when gap < GapThatProvesGlobal => "global minimum",
+                _ when gap < GapThatProvesGlobal || certificate?.ProvesGlobal == true => "global minimum",
                 Ending.Optimal => "local minimum",
                 Ending.Saddle => "saddle",
                 _ => "stationary point",

@@ -37,7 +37,7 @@ internal sealed class GainJudge(Compute compute, Workspace memory, DenseObjectiv
         bool isStable = objective.Evaluate(gain, Accuracy.Exact);
         double costError = isStable ? objective.SettleCost(CostErrors.UsualTolerance) : 0;
         Violation worst = set.Violation(gain, inCallersUnits: true), balanced = set.Violation(gain);
-        double slowest = SlowestPole();
+        double slowest = LoopPoles.Slowest(compute, _loop, _plant.IsContinuous);
         (KktResiduals Residuals, List<ActiveConstraint> Active)? fit =
             isStable && set.HasFaces ? ActiveConstraints.Fit(compute, memory, set, objective) : null;
         return new GainAnalysis(_plant.States)
@@ -107,15 +107,6 @@ internal sealed class GainJudge(Compute compute, Workspace memory, DenseObjectiv
         }
 
         return warnings;
-    }
-
-    /// <summary>Its modulus, or in continuous time its real part.</summary>
-    private double SlowestPole()
-    {
-        bool isContinuous = _plant.IsContinuous;
-        bool isLarge = _plant.States >= PerronRoot.SmallestWorthwhile;
-        return (isLarge ? PerronRoot.Find(compute, _loop, isContinuous) : null)
-            ?? LoopPoles.Of(compute, _loop).Max(pole => isContinuous ? pole.Real : pole.Magnitude);
     }
 
     /// <summary>Only a constraint that K = 0 breaks can make the optimum dearer than no control at all.</summary>

@@ -12,6 +12,11 @@ internal sealed record LoopClass(int[] Members, Complex[] Poles);
 /// </summary>
 internal static class LoopPoles
 {
+    /// <summary>The dominant pole's modulus, or in continuous time its real part.</summary>
+    public static double Slowest(Compute compute, Matrix loop, bool isContinuous) =>
+        (loop.Rows >= PerronRoot.SmallestWorthwhile ? PerronRoot.Find(compute, loop, isContinuous) : null)
+        ?? Of(compute, loop).Max(pole => isContinuous ? pole.Real : pole.Magnitude);
+
     public static Complex[] Of(Compute compute, Matrix loop)
     {
         List<Complex> poles = [];

@@ -5,13 +5,14 @@ namespace H2Fast.Constraints;
 /// <param name="Weight">Its positive weight in a sum of slacks that no gain changes.</param>
 internal readonly record struct ConflictTerm(int Row, double Weight);
 
-// Two more questions about one column's polytope.
+// More questions about one column's polytope.
 internal ref partial struct ColumnFace
 {
     // A polytope can be unbounded, so a column's gain moves by at most this many times its size, or the plant's rate.
     private const double LongestStep = 2;
 
     /// <summary>Writes a point at which pricesᵀk is least, within a box about a feasible gain.</summary>
+    /// <remarks>It needs an extra row for the prices, and two for each input.</remarks>
     /// <param name="column">The column.</param>
     /// <param name="prices">One for each input.</param>
     /// <param name="from">The gain at the middle of the box.</param>
@@ -43,6 +44,35 @@ internal ref partial struct ColumnFace
         MakeFeasible();
         _tableau.Lower(objective, label: _map.Count);
         WritePoint(column, point, epsilon: 0);
+    }
+
+    /// <summary>Writes the least dᵀk for each direction d; minus infinity where it has none.</summary>
+    /// <remarks>It needs an extra row for each.</remarks>
+    public void FindLeast(int column, List<double[]> directions, Span<double> least)
+    {
+        Load(column);
+        int first = _tableau.Rows;
+        foreach (double[] direction in directions)
+        {
+            Span<double> costs = _tableau.AddRow(Tableau.Retired, 0, 0);
+            for (int input = 0; input < direction.Length; input++)
+            {
+                if (_positions[input] >= 0)
+                {
+                    costs[_positions[input]] = direction[input] * _units[input];
+                }
+                else
+                {
+                    _tableau.Constants[_tableau.Rows - 1] += direction[input] * _map.Rules.Lower[column, input];
+                }
+            }
+        }
+
+        bool isFeasible = MakeFeasible();
+        for (int index = 0; index < least.Length; index++)
+        {
+            least[index] = isFeasible ? _tableau.Least(first + index) : double.NegativeInfinity;
+        }
     }
 
     /// <summary>Lists slacks whose weighted sum is the same for every gain, and returns that sum: negative.</summary>

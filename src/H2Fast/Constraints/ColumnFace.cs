@@ -15,11 +15,10 @@ internal ref partial struct ColumnFace
     private int _unknowns;
     private bool _hasForcedSlack;
 
-    public ColumnFace(Workspace scratch, SlackMap map, bool willMinimise = false)
+    public ColumnFace(Workspace scratch, SlackMap map, int extraRows = 0)
     {
         _map = map;
-
-        int rows = map.Count + (willMinimise ? 1 + (2 * map.Plant.Inputs) : 0);
+        int rows = map.Count + extraRows;
         _tableau = new Tableau(scratch, rows, map.Plant.Inputs);
         _first = new Tableau(scratch, rows, map.Plant.Inputs);
         _positions = scratch.Uninitialised<int>(map.Plant.Inputs, 1).Column(0);

@@ -132,7 +132,7 @@ internal readonly ref struct PolicyIteration
         }
 
         using Workspace.Scope scope = _compute.Scratch.Enter();
-        ColumnFace face = new(_compute.Scratch, _map, willMinimise: true);
+        ColumnFace face = new(_compute.Scratch, _map, extraRows: 1 + (2 * _plant.Inputs));
         for (int column = 0; column < _plant.States; column++)
         {
             _compute.Deadline.Check();

@@ -43,6 +43,8 @@ internal ref struct Tableau
 
     public Span<int> ColumnLabels { get; }
 
+    private readonly int MostLoweringPivots => 1000 + (400 * (Rows + Columns));
+
     /// <summary>Empties it. The caller then labels the columns.</summary>
     public void Reset(int columns)
     {
@@ -132,24 +134,38 @@ internal ref struct Tableau
     public readonly void Lower(int row, int label)
     {
         RowLabels[row] = Constants[row] > 0 ? label : Retired;
-        for (int pivots = 0; RowLabels[row] == label && pivots < 1000 + (400 * (Rows + Columns)); pivots++)
+        for (int pivots = 0; RowLabels[row] == label && pivots < MostLoweringPivots; pivots++)
         {
-            Span<double> costs = Row(row);
-            int entering = -1;
-            for (int column = 0; column < costs.Length; column++)
-            {
-                bool lowers = ColumnLabels[column] < 0 ? costs[column] != 0 : costs[column] < 0;
-                bool isFirst = entering < 0 || ColumnLabels[column] < ColumnLabels[entering];
-                entering = lowers && isFirst ? column : entering;
-            }
-
-            if (entering < 0)
+            if (LoweringColumn(row) is not (>= 0 and int entering))
             {
                 return;
             }
 
-            Pivot(BlockingRow(entering, direction: -Math.Sign(costs[entering])), entering);
+            Pivot(BlockingRow(entering, direction: -Math.Sign(Row(row)[entering])), entering);
         }
+    }
+
+    /// <summary>
+    /// From a feasible dictionary, the least value of a row that is out of use; minus infinity if none is found.
+    /// </summary>
+    public readonly double Least(int row)
+    {
+        for (int pivots = 0; pivots < MostLoweringPivots; pivots++)
+        {
+            if (LoweringColumn(row) is not (>= 0 and int entering))
+            {
+                return Constants[row];
+            }
+
+            if (BlockingRow(entering, direction: -Math.Sign(Row(row)[entering])) is not (>= 0 and int leaving))
+            {
+                break;
+            }
+
+            Pivot(leaving, entering);
+        }
+
+        return double.NegativeInfinity;
     }
 
     /// <summary>Fixes a column's variable at <paramref name="multipleOfEpsilon"/>·ε.</summary>
@@ -213,6 +229,21 @@ internal ref struct Tableau
         }
 
         return best;
+    }
+
+    /// <summary>The column with the lowest label that can lower a row; −1 if none can.</summary>
+    private readonly int LoweringColumn(int row)
+    {
+        Span<double> costs = Row(row);
+        int entering = -1;
+        for (int column = 0; column < costs.Length; column++)
+        {
+            bool lowers = ColumnLabels[column] < 0 ? costs[column] != 0 : costs[column] < 0;
+            bool isFirst = entering < 0 || ColumnLabels[column] < ColumnLabels[entering];
+            entering = lowers && isFirst ? column : entering;
+        }
+
+        return entering;
     }
 
     private readonly int RaisingColumn(int row, bool bland)

@@ -4,6 +4,7 @@ namespace H2Fast;
 public sealed class Solution
 {
     private Lazy<GainAnalysis>? _analysis;
+    private Lazy<Certificate>? _certificate;
 
     internal Solution(SolveSummary summary, FeasibilityVerdict feasibility)
     {
@@ -50,6 +51,21 @@ public sealed class Solution
     /// </summary>
     public bool IsAnalysed => _analysis is { IsValueCreated: true };
 
+    /// <summary>
+    /// How near the gain is to the best possible. Unless <see cref="IsCertified"/>, asking for it does that work now.
+    /// </summary>
+    /// <exception cref="InvalidOperationException">There is no gain; the message says why.</exception>
+    public Certificate Certificate => _certificate?.Value ?? throw NoGain();
+
+    /// <summary>Whether <see cref="Certificate"/> is at hand.</summary>
+    public bool IsCertified => _certificate is { IsValueCreated: true };
+
+    /// <inheritdoc cref="Certificate.Bound"/>
+    public double? CertifiedBound => Certificate.Bound;
+
+    /// <inheritdoc cref="Certificate.Gap"/>
+    public double? CertifiedGap => Certificate.Gap;
+
     /// <summary>The iterates, from the start to the last. A run of more than 4,096 is thinned evenly.</summary>
     public IReadOnlyList<Iteration> History { get; internal init; } = [];
 
@@ -65,6 +81,11 @@ public sealed class Solution
     internal void SetAnalysis(GainAnalysis analysis) => _analysis = new(analysis);
 
     internal void DeferAnalysis(Func<GainAnalysis> analyse) => _analysis = new(analyse);
+
+    /// <summary>Takes a bound that was found beside any gain of this plant.</summary>
+    internal void SetCertificate(Certificate certificate) => _certificate = new(certificate with { Cost = Cost });
+
+    internal void DeferCertificate(Func<Certificate> certify) => _certificate = new(certify);
 
     private InvalidOperationException NoGain() => new(Feasibility.Explanation);
 }

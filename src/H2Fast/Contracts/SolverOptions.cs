@@ -80,6 +80,15 @@ public sealed record SolverOptions
     /// </summary>
     public bool ExactCost { get; init; }
 
+    /// <summary>
+    /// The work for <see cref="Solution.Certificate"/>. <see cref="H2.Solve"/> does it at once, within the deadline,
+    /// for a tight bound or several starts. A <see cref="Solver"/>'s solve never does.
+    /// </summary>
+    public BoundEffort Bound { get; init; }
+
+    /// <summary>Called with each new certified bound, as its stages finish.</summary>
+    public Action<double>? BoundProgress { get; init; }
+
     /// <summary>The relative accuracy of a converged cost. The paper's methods have their own.</summary>
     internal double CostTolerance => Method is Method.Sipm or Method.Fipm ? PaperOptions.RelativeAccuracy : Tolerance;
 
@@ -107,6 +116,7 @@ public sealed record SolverOptions
             VectorWidth is VectorWidth.Auto or VectorWidth.Bits128 or VectorWidth.Bits256 or VectorWidth.Bits512,
             "The vector width must be 128, 256 or 512 bits.");
         Require(Storage is >= Storage.Auto and <= Storage.Sparse, "The storage is not one of auto, dense and sparse.");
+        Require(Bound is >= BoundEffort.Quick and <= BoundEffort.None, "The bound is not one of quick, tight and none.");
         Require(Tolerance is >= 1e-14 and < 1, "The tolerance must be at least 1e-14 and below 1.");
         Require(MaxIterations is null or >= 0, "The iteration limit cannot be negative.");
         Require(!(TimeLimit < TimeSpan.Zero), "The time limit cannot be negative.");

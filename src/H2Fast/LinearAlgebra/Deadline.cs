@@ -36,15 +36,17 @@ internal sealed class Deadline
     /// <summary>Until the result is disposed, <see cref="Check"/> throws if <paramref name="isEnforced"/>.</summary>
     public Enforcement Enforce(bool isEnforced)
     {
+        Enforcement scope = new(this);
         _isEnforced = isEnforced;
-        return new(this);
+        return scope;
     }
 
     /// <summary>Until the result is disposed, the deadline has not passed.</summary>
     public Enforcement Suspend()
     {
+        Enforcement scope = new(this);
         _isSuspended = true;
-        return new(this);
+        return scope;
     }
 
     /// <exception cref="WorkAbandonedException">The deadline is enforced, and has passed.</exception>
@@ -68,6 +70,8 @@ internal sealed class Deadline
 
     public readonly ref struct Enforcement(Deadline deadline) : IDisposable
     {
-        public void Dispose() => deadline._isEnforced = deadline._isSuspended = false;
+        private readonly bool _wasEnforced = deadline._isEnforced, _wasSuspended = deadline._isSuspended;
+
+        public void Dispose() => (deadline._isEnforced, deadline._isSuspended) = (_wasEnforced, _wasSuspended);
     }
 }

@@ -87,7 +87,8 @@ internal static class Descriptor
         }
     }
 
-    private static void Multiply(ReadOnlySpan<double> inverse, Span<double> matrix, Span<double> room)
+    /// <summary>matrix = E⁻¹·matrix, with room for 2n numbers.</summary>
+    public static void Multiply(ReadOnlySpan<double> inverse, Span<double> matrix, Span<double> room)
     {
         int n = room.Length / 2;
         Span<double> sums = room[..n], sizes = room[n..];

@@ -29,7 +29,8 @@ internal readonly record struct PlantVersion(long A, long B, long Weights, long 
 /// </summary>
 internal sealed class PlantData
 {
-    private double[] _scratch = [];
+    private double[] _scratch = [], _g = [];
+    private int _columnsOfG;
 
     public PlantData(int states, int inputs, bool isContinuous, bool isSparse = false)
     {
@@ -130,6 +131,34 @@ internal sealed class PlantData
     /// <summary>What a column's excess is a share of: its own weight, or the largest if it has none.</summary>
     public double MassUnit(int column) => Mass[column] > 0 ? Mass[column] : Mass.Max();
 
+    /// <summary>Remembers the G that W is made from. One number, which gives a diagonal W, need not be.</summary>
+    public void KeepG(MatrixSource g)
+    {
+        _columnsOfG = g.Rows == States ? g.Columns : 0;
+        _g = _g.Length < States * _columnsOfG ? new double[States * _columnsOfG] : _g;
+        if (_columnsOfG > 0)
+        {
+            g.CopyToColumnMajor(_g);
+        }
+    }
+
+    /// <summary>The G of the standard form; null where only W is known.</summary>
+    public SparseMatrix? KnownG()
+    {
+        if (Sparse is not null || _columnsOfG == 0)
+        {
+            return Sparse is null ? null : StandardForm.Of(this).Sparse!.G;
+        }
+
+        double[] g = _g[..(States * _columnsOfG)];
+        if (HasDescriptor)
+        {
+            Descriptor.Multiply(InverseOfE, g, new double[2 * States]);
+        }
+
+        return SparseAlgebra.FromColumnMajor(g, States, _columnsOfG);
+    }
+
     /// <summary>A − BK, column-major.</summary>
     public double[] ClosedLoop(MatrixSource gain)
     {
@@ -184,6 +213,11 @@ internal sealed class PlantData
     {
         PlantData copy = new(States, Inputs, IsContinuous, isSparse: Sparse is not null);
         StandardForm.Write(this, copy);
+        if (Sparse is null && KnownG() is SparseMatrix g)
+        {
+            copy.KeepG(g);
+        }
+
         return copy;
     }
 

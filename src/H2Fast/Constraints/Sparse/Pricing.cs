@@ -114,7 +114,6 @@ internal sealed class Pricing(Compute compute, WorkingSet workingSet)
             double upper = column is null ? unit : _network.Upper(input, column.Value);
             tableau.ColumnLabels[position] = ~input;
             costs[position] = prices[input] * unit;
-            tableau.Constants[0] += 2 * Math.Abs(costs[position]);
             tableau.AddRow(tableau.Rows, Math.Min(1, upper / unit), 0)[position] = -1;
             tableau.AddRow(tableau.Rows, Math.Min(1, -lower / unit), 0)[position] = 1;
         }
@@ -134,9 +133,6 @@ internal sealed class Pricing(Compute compute, WorkingSet workingSet)
             leak[position] = _groups.MassAdded[inputs[position]] * UnitOf(inputs[position]);
         }
 
-        // The objective's row is measured from a floor that no point in the box reaches.
-        double atZero = tableau.Constants[0];
-        tableau.Lower(0, label: tableau.Rows);
-        return atZero - tableau.Constants[0];
+        return -tableau.Least(0);
     }
 }

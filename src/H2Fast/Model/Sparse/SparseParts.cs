@@ -24,10 +24,10 @@ internal sealed record SparseParts(SparseMatrix A, SquareForm Q, SparseMatrix G)
     public static SparseParts Of(PlantData plant) => new(
         SparseAlgebra.FromColumnMajor(plant.A, plant.States, plant.States),
         SquareForm.Of(SparseAlgebra.FromColumnMajor(plant.Q, plant.States, plant.States)),
-        RootOf(plant.W, plant.States));
+        plant.KnownG() ?? RootOf(plant.W, plant.States));
 
     /// <summary>A G with GGᵀ = W and as few columns as its rank, by Cholesky's method with pivoting.</summary>
-    private static SparseMatrix RootOf(double[] w, int n)
+    public static SparseMatrix RootOf(double[] w, int n)
     {
         double[] variances = [.. Enumerable.Range(0, n).Select(state => w[state * (n + 1)])];
         double[] shares = Array.ConvertAll(variances, variance => variance > 0 ? 1.0 : 0);

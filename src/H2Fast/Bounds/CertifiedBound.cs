@@ -1,0 +1,132 @@
+using H2Fast.Constraints;
+using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
+using H2Fast.Objective;
+
+namespace H2Fast.Bounds;
+
+/// <summary>What a certificate needs to know of the answer that it is for.</summary>
+/// <param name="Gain">K, which is stable.</param>
+/// <param name="Cost">J there.</param>
+/// <param name="DecayRate">How fast the slowest mode of its loop dies away.</param>
+/// <param name="Iterations">How many the solve took, which sets the work to spend.</param>
+internal readonly record struct BoundTarget(Matrix Gain, double Cost, double DecayRate, int Iterations);
+
+/// <summary>
+/// A cost that no feasible gain beats. The Riccati cost is proved first. A loop that keeps the state non-negative must
+/// then also obey rules along its path, and multipliers on those raise the bound.
+/// </summary>
+internal sealed class CertifiedBound(
+    Compute compute, Workspace memory, DenseObjective objective, LoopEquations equations, FeasibleSet set)
+{
+    // The cost of what is left after this many time constants of the slowest mode is 1e-7 of it.
+    private const double TimeConstants = 8;
+
+    // Over more steps than this, rounding would swallow what the multipliers gain.
+    private const double LongestHorizon = 1e10;
+
+    // An iteration of a solve takes as long as this many n×n products, and a column's block this many times m³.
+    // A large loop's powers are held sparse or thin, which saves most of the products.
+    private const double ProductsPerIteration = 45, ProductsWhenLarge = 16, BlockWork = 6;
+
+    // A few milliseconds; and the iterations that count, since a solve that is cut short or crawls is no measure.
+    private const double LeastWork = 2e8;
+    private const int FewestIterations = 8, MostIterations = 30;
+
+    // The Riccati iteration's own error is far below this share, unless the loop is so slow that its rounding shows.
+    private const double UnprovedMargin = 1e-9;
+
+    private readonly LoadedPlant _plant = equations.Plant;
+
+    /// <param name="target">The answer.</param>
+    /// <param name="g">G in the caller's units, where it is known.</param>
+    /// <param name="options">The effort, and whom to tell of progress.</param>
+    public Certificate Find(BoundTarget target, SparseMatrix? g, SolverOptions options)
+    {
+        if (RiccatiBound.From(compute, objective, _plant, target.Gain) is not double unconstrained)
+        {
+            return new() { Cost = target.Cost, Limitation = "The problem without constraints has no stable optimum." };
+        }
+
+        Certificate riccati = new() { Cost = target.Cost, LowerBound = unconstrained };
+        if (Prove() is not Dissipation dissipation)
+        {
+            double doubt = objective.SettleCost(UnprovedMargin) + (UnprovedMargin * unconstrained);
+            return riccati with
+            {
+                Bound = Math.Clamp(unconstrained - doubt, 0, target.Cost),
+                Limitation = "Some input or mode costs nothing, or too little for double precision, so this is only "
+                    + "the computed Riccati cost, without a proof.",
+            };
+        }
+
+        (double bound, string? limitation) = Raise(dissipation, target, g, options);
+        return riccati with { Bound = Math.Clamp(bound, 0, target.Cost), Limitation = limitation };
+    }
+
+    private Dissipation? Prove()
+    {
+        // A large plant's Riccati gain comes from rough steps.
+        bool isExact = objective.Accuracy.IsExact || objective.Evaluate(objective.Gain, Accuracy.Exact);
+        return isExact ? Dissipation.Prove(compute, memory, objective, equations) : null;
+    }
+
+    private (double Bound, string? Limitation) Raise(
+        Dissipation riccati, BoundTarget target, SparseMatrix? g, SolverOptions options)
+    {
+        if (!_plant.Rules.KeepsPositive || !set.HasFaces)
+        {
+            string cause = set.HasFaces ? "States may go negative" : "No gain keeps the constraints";
+            bool isUnconstrained = _plant.Rules is { Set: ConstraintSet.None, HasLimits: false };
+            return (riccati.Cost, isUnconstrained ? null : $"{cause}, so this is only the Riccati cost.");
+        }
+
+        Matrix sources = Sources.Of(compute, memory, _plant, g);
+        DualAscent ascent = new(compute, _plant, riccati, sources, target.Cost)
+        {
+            Work = options.Bound == BoundEffort.Tight ? double.PositiveInfinity : WorkFor(target.Iterations),
+            Progress = options.BoundProgress,
+        };
+        if (ascent.IsClosed || sources.Columns == 0)
+        {
+            return (riccati.Cost, ascent.IsClosed ? null : "Each column of G has both signs, so this is only the Riccati cost.");
+        }
+
+        try
+        {
+            Ascend(ascent, riccati, target);
+        }
+        catch (WorkAbandonedException)
+        {
+            // Every stage that finished gave a true bound.
+        }
+
+        return (ascent.Bound, ascent.HasBegun ? null : WhyNotBegun(options));
+    }
+
+    private void Ascend(DualAscent ascent, Dissipation riccati, BoundTarget target)
+    {
+        // A delay line has no slow pole, but takes a step for each compartment.
+        double steps = TimeConstants / (target.DecayRate * RuleDynamics.StepOf(compute, _plant, riccati));
+        double horizon = (steps is >= 0 and < LongestHorizon ? steps : LongestHorizon) + _plant.States;
+        PathRules rules = new(set.Map);
+        if (ascent.Affords(rules.Count, new(1, horizon), besides: rules.Work))
+        {
+            ascent.Work -= rules.Work;
+            ascent.Run(rules.Find(compute), horizon);
+        }
+    }
+
+    private string WhyNotBegun(SolverOptions options) =>
+        compute.Deadline.HasPassed ? "The deadline came first, so this is only the Riccati cost."
+        : options.Bound == BoundEffort.Tight ? "The constraints give no rules that fit in 1 GB, so this is only the Riccati cost."
+        : "More than the Riccati cost would take longer than the solve. A tight bound goes on.";
+
+    private double WorkFor(int iterations)
+    {
+        double n = _plant.States, m = _plant.Inputs;
+        double products = _plant.IsLarge ? ProductsWhenLarge : ProductsPerIteration;
+        double iteration = (products * 2 * n * n * n) + (BlockWork * n * m * m * m);
+        return Math.Max(LeastWork, Math.Clamp(iterations, FewestIterations, MostIterations) * iteration);
+    }
+}
