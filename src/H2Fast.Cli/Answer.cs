@@ -23,6 +23,9 @@ internal sealed record Answer(Problem Problem, Method Method, Solution Solution)
     /// <summary>Why the solution is not analysed, if it is not.</summary>
     public string WhyNoAnalysis { get; init; } = OutOfTime;
 
+    /// <summary>The gain of <c>--compare</c>, if there was time to judge it.</summary>
+    public Design? Compared { get; init; }
+
     public bool HasGain => Solution.Summary.HasGain;
 
     /// <summary>The solution's warnings, less the hints that were shown as the plant was read.</summary>

@@ -58,8 +58,7 @@ public static class GainFile
             throw new ContentException($"{name} is {numbers.Rows}×{numbers.Columns}, but must be {m}×{n}: a row for each input and a column for each state.{advice}");
         }
 
-        numbers.CheckLabels(name, plant.InputNames, plant.StateNames);
-        return numbers.ToFiniteArray(name);
+        return numbers.Arranged(name, plant.InputNames, plant.StateNames).ToFiniteArray(name);
     }
 
     private static Variable OnlyMatrix(Contents contents, Scope scope)

@@ -2,7 +2,7 @@ using H2Fast.Formats.Reading;
 
 namespace H2Fast.Formats;
 
-/// <summary>A plant read from JSON, a MAT-file, Octave text, .npz, .xlsx or a folder of CSV or .npy files.</summary>
+/// <summary>A plant read from JSON, a MAT-file, Octave text, a MATLAB script, .npz, a table, or a folder of matrices.</summary>
 public sealed class PlantFile
 {
     internal PlantFile(Plant plant) => Plant = plant;
@@ -25,18 +25,26 @@ public sealed class PlantFile
     /// <summary>Sentences about a likely slip in the plant: see <see cref="H2.Hints"/>.</summary>
     public IReadOnlyList<string> Hints => H2.Hints(Plant);
 
+    /// <summary>The names that a plant's parts have in any format.</summary>
+    public static IReadOnlyList<string> Keys { get; } = PlantBuilder.Keys.AsReadOnly();
+
     /// <summary>Reads a file or folder, whose format is recognised by its content.</summary>
     /// <exception cref="FileFormatException">It cannot be read, or does not hold a usable plant.</exception>
     public static PlantFile Read(string path) => ReadAs(path, time: null);
 
     /// <summary>The same, with a kind of time that overrides the file's <c>time</c> and <c>Ts</c>.</summary>
     /// <exception cref="FileFormatException">It cannot be read, or does not hold a usable plant.</exception>
-    public static PlantFile ReadAs(string path, TimeDomain? time)
+    public static PlantFile ReadAs(string path, TimeDomain? time) => ReadWith(path, new() { Time = time });
+
+    /// <summary>The same, with any of the file's time and weights replaced.</summary>
+    /// <exception cref="FileFormatException">It cannot be read, or does not hold a usable plant.</exception>
+    public static PlantFile ReadWith(string path, PlantOverrides overrides)
     {
+        ArgumentNullException.ThrowIfNull(overrides);
         FileFormatException.CheckName(path);
         try
         {
-            return new PlantBuilder(ContentReader.Read(path)).Build(path, time);
+            return new PlantBuilder(ContentReader.Read(path)).Build(path, overrides);
         }
         catch (Exception error) when (FileFormatException.IsCausedByFile(error))
         {

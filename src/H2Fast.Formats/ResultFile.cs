@@ -23,6 +23,9 @@ public sealed record ResultFile(Plant Plant, Solution Solution)
     /// <summary>The time between samples, when a continuous plant was discretised.</summary>
     public double? SampleTime { get; init; }
 
+    /// <summary>Another gain, whose cost and violation are saved beside the solution's.</summary>
+    public GainAnalysis? Compared { get; init; }
+
     /// <summary>Warnings and hints to list before the solution's own.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 

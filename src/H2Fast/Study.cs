@@ -11,7 +11,6 @@ namespace H2Fast;
 /// </summary>
 internal sealed class Study : IDisposable
 {
-    private readonly long _began = Stopwatch.GetTimestamp();
     private readonly Plant _plant;
     private readonly SolverOptions _options;
     private readonly CancellationToken _cancellation;
@@ -38,6 +37,8 @@ internal sealed class Study : IDisposable
     /// <summary>
     /// The solver's own, except after several starts, whose solvers have one thread each and are gone.
     /// </summary>
+    private long Began { get; init; } = Stopwatch.GetTimestamp();
+
     private IPlantContext Context => _solver?.Context ?? (_context ??= LoadContext());
 
     private PlantContext Dense => (PlantContext)Context;
@@ -47,7 +48,7 @@ internal sealed class Study : IDisposable
     {
         SolverOptions options = _options with { Progress = progress };
         Solution solution = options.Starts > 1 ? SolveFromSeveral(options, start) : SolveOnce(options, start);
-        new Advice(StandardForm.Of(_plant.Data), options, _began, _cancellation).AddTo(solution);
+        new Advice(StandardForm.Of(_plant.Data), options, Began, _cancellation).AddTo(solution);
         return solution;
     }
 
@@ -75,16 +76,59 @@ internal sealed class Study : IDisposable
         return Finishes(() => poles = Dense.Poles(gain)) ? poles : null;
     }
 
+    /// <summary>Judges any gain; null if there was no time.</summary>
+    public GainAnalysis? Check(double[,] gain)
+    {
+        GainAnalysis? analysis = null;
+        return Finishes(() => analysis = Context.Check(gain)) ? analysis : null;
+    }
+
+    /// <summary>The bound against a stable gain that came from elsewhere.</summary>
+    public Certificate Certify(double[,] gain) => Context.Certify(gain, known: null, _plant.Data.KnownG(), _options);
+
+    /// <summary>For a fixed gain J is linear in the weights, so each part is the cost with the others at zero.</summary>
+    /// <param name="gain">A stable gain.</param>
+    /// <param name="cost">Its cost.</param>
+    public CostParts? Split(double[,] gain, double cost)
+    {
+        bool hasCross = _plant.Data.N.ContainsAnyExcept(0.0);
+        double? inputs = CostOfOneWeight(gain, ofStates: false);
+        double? states = hasCross ? CostOfOneWeight(gain, ofStates: true) : cost - inputs;
+        return states is double x && inputs is double u && double.IsFinite(x + u)
+            ? new(Math.Max(x, 0), u, hasCross ? cost - x - u : 0)
+            : null;
+    }
+
     public void Dispose()
     {
         _solver?.Dispose();
         _context?.Dispose();
     }
 
+    private double? CostOfOneWeight(double[,] gain, bool ofStates)
+    {
+        if (IsOutOfTime)
+        {
+            return null;
+        }
+
+        PlantData data = _plant.Data.Copy();
+        Array.Clear(data.N);
+        Array.Clear(ofStates ? data.R : data.Q);
+        if (!ofStates && data.Sparse is SparseParts parts)
+        {
+            data.Sparse = parts with { Q = SquareForm.Of(SparseAlgebra.Zero(data.States, data.States)) };
+        }
+
+        SolverOptions options = _options with { Storage = IsSparse ? Storage.Sparse : Storage.Dense };
+        using Study part = new(new(data), options, _cancellation) { Began = Began };
+        return part.Cost(gain);
+    }
+
     private Solution SolveFromSeveral(SolverOptions options, double[,]? start)
     {
         Plant dense = new(Routing.RequireDense(_plant.Data, options));
-        return new MultiStart(dense, options with { Storage = Storage.Dense }, start, _began, _cancellation).Run();
+        return new MultiStart(dense, options with { Storage = Storage.Dense }, start, Began, _cancellation).Run();
     }
 
     private Solution SolveOnce(SolverOptions options, double[,]? start)
@@ -95,7 +139,7 @@ internal sealed class Study : IDisposable
             _solver.SetStart(start);
         }
 
-        _solver.Run(_plant, _began, scatter: 0, _cancellation);
+        _solver.Run(_plant, Began, scatter: 0, _cancellation);
         return _solver.Describe();
     }
 
@@ -103,7 +147,7 @@ internal sealed class Study : IDisposable
     {
         IPlantContext context =
             Routing.Load(_plant, _options.Starts > 1 ? _options with { Storage = Storage.Dense } : _options);
-        context.Compute.Deadline.Begin(_began, _options.TimeLimit, _cancellation);
+        context.Compute.Deadline.Begin(Began, _options.TimeLimit, _cancellation);
         return context;
     }
 

@@ -89,7 +89,7 @@ public sealed class RefusalTests : CommandTest
         static string One(string name) => $"# name: {name}\n# type: scalar\n1\n\n";
         string plant = Write("plant.mat", "# Created by Octave 7.3.0\n" + Empty("A", states, states) + Empty("B", states, inputs) + One("Q") + One("R"));
 
-        Outcome outcome = Run("solve", plant, "--method", method, "--hessian", "dense");
+        Outcome outcome = Run("solve", plant, "--method", method, "--hessian", "dense", "--storage", "dense");
 
         AssertRefused(outcome, advice);
         Assert.Contains("GB of memory", outcome.Error, StringComparison.Ordinal);

@@ -10,12 +10,12 @@ public sealed class ReportTests : CommandTest
     private const string AwkwardName = "<b>\"[red]&\e[2J\u202E";
 
     [Theory]
-    [InlineData("thermal.json", 6)]
+    [InlineData("thermal.json", 7)]
     [InlineData("thermal-10.json", 6)]
-    [InlineData("continuous.json", 6)]
-    [InlineData("bounds.json", 6)]
-    [InlineData("infeasible.json", 2)]
-    [InlineData("unfixable.json", 2)]
+    [InlineData("continuous.json", 7)]
+    [InlineData("bounds.json", 7)]
+    [InlineData("infeasible.json", 3)]
+    [InlineData("unfixable.json", 3)]
     public void The_page_is_self_contained_and_holds_every_drawing(string example, int drawings)
     {
         IDocument page = Report(Example(example), out _);
@@ -28,12 +28,71 @@ public sealed class ReportTests : CommandTest
     }
 
     [Fact]
-    public void Costs_are_shown_for_the_open_loop_the_start_the_gain_and_the_bound()
+    public void Costs_are_shown_for_no_control_the_compared_gain_this_gain_and_the_bound()
     {
-        IDocument page = Report(Write("plant.json", ScalarPlant.Replace("}", """, "K0": 0.1 }""", StringComparison.Ordinal)), out _);
+        IDocument page = Report(Write("plant.json", ScalarPlant), out Outcome outcome, "--compare", Write("K.csv", "0.1"));
 
         // J(0), J(0.1), and the Riccati cost twice.
-        Assert.Equal(["1.3333333", "1.2023810", "1.1327822", "1.1327822"], page.QuerySelectorAll("th + .number").Select(cell => cell.TextContent));
+        Assert.Equal(["1.3333333", "1.2023810", "1.1327822", "1.1327822"], Texts(page, "th + .number"));
+        Assert.Equal(["15%", "5.79%", "0%", "1.1327822"], Texts(page, ".tiles strong"));
+        Assert.Contains("J = 1.2023810, of which this gain saves 5.79%; feasible", outcome.Out, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("dense")]
+    [InlineData("sparse")]
+    public void A_checked_gain_has_its_cost_split_as_the_closed_form_does(string storage)
+    {
+        // F = 1/4, so the state's variance is 16/15, and the parts are that times 2, 3K² and −2NK.
+        string plant = Write("plant.json", """{ "A": 0.5, "B": 1, "Q": 2, "R": 3, "N": 0.5 }""");
+        Outcome outcome =
+            Run("check", plant, "--gain", Write("K.csv", "0.25"), "--storage", storage, "--report", PathOf("report.html"));
+
+        Assert.Equal(0, outcome.Exit);
+        Assert.Matches(@"states 2\.133 .* inputs 0\.2 .* cross term -0\.2667 ", Assert.Single(Texts(Page(), ".split")));
+    }
+
+    [Theory]
+    [InlineData("0.75")]
+    [InlineData("-7")]
+    public void A_gain_that_fails_its_check_is_still_reported(string gain)
+    {
+        Outcome outcome =
+            Run("check", Write("plant.json", ScalarPlant), "--gain", Write("K.csv", gain), "--report", PathOf("report.html"));
+
+        Assert.Equal(3, outcome.Exit);
+        Assert.Contains("breaks a constraint", Assert.Single(Texts(Page(), ".verdict.bad")), StringComparison.Ordinal);
+        Assert.DoesNotMatch("NaN|Infinity|OxyPlot exception", Page().DocumentElement.OuterHtml);
+    }
+
+    [Fact]
+    public void The_answer_comes_first_and_convergence_last()
+    {
+        IDocument page = Report(Example("named.json"), out _, "--tolerance", "1e-8");
+        string[] titles = Texts(page, "h2");
+
+        Assert.Equal(("Gain K", "Convergence by time"), (titles[0], titles[^1]));
+        Assert.Equal(6, page.QuerySelectorAll(".network circle").Length);
+        Assert.Equal(6 + 3, page.QuerySelectorAll(".panels svg").Length);
+        Assert.Contains("--tolerance 1e-8", page.Body!.TextContent, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_network_has_its_inputs_listed_and_says_why_it_has_no_poles()
+    {
+        IDocument page = Report(Example("thermal.json"), out _, "--storage", "sparse");
+
+        Assert.Contains("x1: 0.1", Texts(page, "td"));
+        Assert.Contains($"This figure was {Answer.NeedsDense}.", Texts(page, "figcaption"));
+        Assert.Empty(page.QuerySelectorAll("svg.heat"));
+    }
+
+    [Fact]
+    public void A_constraint_that_costs_nothing_is_not_marked()
+    {
+        // The second compartment is out of reach, so the optimum holds its flow at zero for free.
+        string plant = Write("plant.json", """{ "A": [[0.5, 0], [0, 0.5]], "B": [1, 0], "Q": 1, "R": 1 }""");
+        Assert.All(Report(plant, out _).QuerySelectorAll(".marks"), marks => Assert.Equal("", marks.GetAttribute("d")));
     }
 
     [Fact]
@@ -100,32 +159,39 @@ public sealed class ReportTests : CommandTest
             // A fast compartment empties into a slow one, which leaks.
             double slow = Math.Pow(10, -decades);
             double[,] loop = { { -1, 0 }, { 1, -slow } };
-            Plant plant = new(loop, new double[2, 1], TimeDomain.Continuous);
-            MassResponse response = MassResponse.Of(plant, new double[2, 2], loop, () => false)!;
+            Plant plant = new(new double[2, 2], new double[,] { { -1, 0 }, { 0, -1 } }, TimeDomain.Continuous);
+            Response response = Response.Of(plant, [loop], isSparse: decades <= 2, () => false)!;
             double Exact(double time) => (Math.Exp(-time) + Math.Exp(-slow * time) + ((Math.Exp(-slow * time) - Math.Exp(-time)) / (1 - slow))) / 2;
 
-            Assert.All(response.Times.Zip(response.Closed!), point => Assert.Equal(Exact(point.First), point.Second, 1e-5));
-            Assert.All(response.Open, mass => Assert.Equal(1, mass));
-            Assert.InRange(response.Closed![^1], 0, 0.01);
+            Assert.All(response.Times.Zip(response.Loops[1].Mass), point => Assert.Equal(Exact(point.First), point.Second, 1e-5));
+            Assert.All(response.Loops[0].Mass, mass => Assert.Equal(1, mass));
+            Assert.InRange(response.Loops[1].Mass[^1], 0, 0.01);
         });
 
-    [Fact]
-    public void Discrete_mass_follows_the_powers_of_the_loop()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Discrete_states_and_inputs_follow_the_powers_of_the_loop(bool isSparse)
     {
-        MassResponse response =
-            MassResponse.Of(new Plant(0.5, 1), new[,] { { 0.9999 } }, new[,] { { 0.999 } }, () => false)!;
+        Response response = Response.Of(new Plant(0.9999, 1), [new[,] { { 0.0009 } }], isSparse, () => false)!;
 
-        Assert.All(response.Times.Zip(response.Open, response.Closed!), point =>
+        Assert.All(response.Times, (time, index) =>
         {
-            Assert.Equal(Math.Pow(0.9999, point.First), point.Second, 1e-10);
-            Assert.Equal(Math.Pow(0.999, point.First), point.Third, 1e-10);
+            Assert.Equal(Math.Pow(0.9999, time), response.Loops[0].Mass[index], 1e-10);
+            Assert.Equal(Math.Pow(0.999, time), response.Loops[1].States[index][0], 1e-10);
+            Assert.Equal(-0.0009 * Math.Pow(0.999, time), response.Loops[1].Inputs[index][0], 1e-10);
         });
     }
 
-    private IDocument Report(string plant, out Outcome outcome)
+    private static string[] Texts(IDocument page, string selector) =>
+        [.. page.QuerySelectorAll(selector).Select(element => element.TextContent)];
+
+    private IDocument Page() => new HtmlParser().ParseDocument(File.ReadAllText(PathOf("report.html")));
+
+    private IDocument Report(string plant, out Outcome outcome, params string[] options)
     {
-        outcome = Run("solve", plant, "--report", PathOf("report.html"));
+        outcome = Run(["solve", plant, "--report", PathOf("report.html"), .. options]);
         Assert.True(outcome.Exit is 0 or 3, outcome.Error);
-        return new HtmlParser().ParseDocument(File.ReadAllText(PathOf("report.html")));
+        return Page();
     }
 }

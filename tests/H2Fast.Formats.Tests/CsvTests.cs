@@ -39,6 +39,16 @@ public sealed class CsvTests : IDisposable
     [InlineData(",101,102\n101,0.5,0.125\n102,0.25,0", "101|102")]
     [InlineData("\"gut\" \"deep blood\"\n\"gut\" 0.5 0.125\n\"deep blood\" 0.25 0", "gut|deep blood")]
     [InlineData("gut,blood,note\n(1/d),(1/d)\n0.5,0.125,checked\n0.25,0", "gut|blood")]
+    [InlineData(",blood,gut\ngut,0.125,0.5\nblood,0,0.25", "gut|blood")]
+    [InlineData("blood,gut,state\n0.125,0.5,gut\n0,0.25,blood", "gut|blood")]
+    [InlineData("1/2,1/8\n1/4,0", null)]
+    [InlineData("from\\to,gut,blood\ngut,0.5,0.25\nblood,0.125,0", "gut|blood")]
+    [InlineData("Source / Target,gut,blood\ngut,0.5,0.25\nblood,0.125,0", "gut|blood")]
+    [InlineData("from,gut,blood\ngut,0.5,0.25\nblood,0.125,0", "gut|blood")]
+    [InlineData("to → / from ↓,gut,blood\ngut,0.5,0.25\nblood,0.125,0", "gut|blood")]
+    [InlineData(",to gut,to blood\nfrom gut,0.5,0.25\nfrom blood,0.125,0", "gut|blood")]
+    [InlineData(",from gut,from blood\nto gut,0.5,0.125\nto blood,0.25,0", "gut|blood")]
+    [InlineData("Flows from row to column\n0.5,0.25\n0.125,0", null)]
     public void An_ordinary_table_gives_the_clean_matrix(string text, string? names)
     {
         _scratch.Write("A.csv", text);
@@ -51,12 +61,9 @@ public sealed class CsvTests : IDisposable
     [InlineData("0.5,0.125\n\n# note\n0.25", "A.csv, row 2 (line 4), has 1 entry, but row 1 has 2")]
     [InlineData("0.5,0.1x\n0.25,0", "A.csv, row 1, column 2, is \"0.1x\", not a number")]
     [InlineData("#N/A,0.1\n0.25,0", "A.csv, row 1, column 1, is \"#N/A\"")]
-    [InlineData(",0.125\n0.25,0", "A.csv, row 1, column 1, has no value")]
     [InlineData("0,5;1.250\n0,25;0", "A.csv, line 1: \"1.250\" is ambiguous")]
     [InlineData("0.5\t1,250\n0.25\t0", "A.csv, line 1: \"1,250\" is ambiguous")]
-    [InlineData(",blood,gut\ngut,0.5,0.125\nblood,0.25,0", "A, column 1, is labelled \"blood\", where the plant has \"gut\"")]
     [InlineData("0.125,0.5,state\n0,0.25,blood", "A.csv, row 1, column 3")]
-    [InlineData("blood,gut,state\n0.125,0.5,gut\n0,0.25,blood", "A, column 1, is labelled \"blood\"")]
     [InlineData("1,0.5,0.125\n2,0.25,0", "its first column looks like row numbers")]
     [InlineData("gut,blood\n", "A.csv holds no numbers")]
     public void A_doubtful_table_gets_a_message(string text, string cause)

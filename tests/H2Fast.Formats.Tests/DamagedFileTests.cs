@@ -38,10 +38,10 @@ public sealed class DamagedFileTests : IDisposable
     }
 
     [Fact]
-    public void Version_7_3_gets_the_line_that_resaves_it()
+    public void A_version_7_3_header_alone_is_refused()
     {
         string path = _scratch.Write("new.mat", [.. Encoding.ASCII.GetBytes("MATLAB 7.3 MAT-file".PadRight(124)), 0, 2, .. "IM"u8]);
-        Expect.Refusal(path, $"s = load('{path}'); save('{_scratch["new-v7.mat"]}', '-struct', 's', '-v7')");
+        Expect.Refusal(path, "truncated or damaged");
     }
 
     [Theory]

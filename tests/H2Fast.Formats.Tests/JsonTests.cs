@@ -61,7 +61,6 @@ public sealed class JsonTests : IDisposable
 
     [Theory]
     [InlineData(Pair + """ "Q": 1}""", "Q is given without R")]
-    [InlineData(Pair + """ "G": 1}""", "The cost is missing")]
     [InlineData(Pair + """ "Q": 1, "R": 1, "C": [1, 1], "D": 1}""", "The cost is given twice")]
     [InlineData(Pair + """ "Q": 1, "R": 1, "C": [1, 1]}""", "C is given without D")]
     [InlineData(Pair + """ "Q": 1, "R": 1, "time": "hybrid"}""", "time is \"hybrid\"")]
@@ -108,7 +107,7 @@ public sealed class JsonTests : IDisposable
         reader.GetMethod(nameof(PlantFile.Read))!.Invoke(null, [_scratch.Write("plant.json", Thermal.Json())]);
         Assert.Contains("System.Text.Json", context.Requested);
         Assert.Empty(context.Requested.Intersect(
-            ["ExcelDataReader", "Fastenshtein", "Sylvan.Data.Csv", "System.IO.Compression", "System.IO.Hashing", "System.Text.Encoding.CodePages", "System.Text.RegularExpressions"]));
+            ["ExcelDataReader", "Fastenshtein", "PureHDF", "Sylvan.Data.Csv", "System.IO.Compression", "System.IO.Hashing", "System.Text.Encoding.CodePages", "System.Text.RegularExpressions"]));
     }
 
     [Fact]

@@ -9,7 +9,7 @@ internal static class Mutations
     private static readonly byte[] Telling = [0, 1, 2, 4, 5, 8, 14, 15, 0x7F, 0x80, 0xFF, .. "\n\t ,;.-\"'#[]{}09e"u8];
 
     /// <summary>Each mutant must be read, or refused as a bad file, without allocating what a damaged size asks for.</summary>
-    public static void Survive(byte[] original)
+    public static void Survive(byte[] original, string name = "mutant", Func<byte[], byte[]>? pack = null)
     {
         var random = new Random(original.Length);
         Plant plant = Thermal.Plant();
@@ -22,8 +22,9 @@ internal static class Mutations
                 mutant = Mutate(mutant, random);
             }
 
+            mutant = pack?.Invoke(mutant) ?? mutant;
             long before = GC.GetAllocatedBytesForCurrentThread();
-            bool isPlant = Attempt(() => ReadPlant(mutant));
+            bool isPlant = Attempt(() => ReadPlant(mutant, name));
             bool isGain = Attempt(() => GainFile.Extract(ContentReader.Read(mutant, "mutant", plant.StateCount), plant));
             refused += isPlant || isGain ? 0 : 1;
             Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 200_000_000);
@@ -32,21 +33,25 @@ internal static class Mutations
         Assert.NotEqual(0, refused);
     }
 
-    /// <summary>Each prefix of a thermal plant's file must be refused, unless only padding was lost.</summary>
+    /// <summary>
+    /// Each prefix of a thermal plant's file must be refused, unless only padding was lost. A cut just after A and B
+    /// leaves a whole file with no weights, which gets a warning.
+    /// </summary>
     public static void Truncate(byte[] original)
     {
         for (int length = 0; length < original.Length; length++)
         {
-            Plant? plant = null;
-            if (Attempt(() => plant = ReadPlant(original[..length])))
+            PlantFile? file = null;
+            if (Attempt(() => file = ReadPlant(original[..length])))
             {
-                Expect.SamePlant(Thermal.Plant(), plant!);
+                bool hasNoWeights = file!.Warnings.Any(text => text.Contains("Q = R = I", StringComparison.Ordinal));
+                Expect.SamePlant(hasNoWeights ? new Plant(Thermal.A, Thermal.B) : Thermal.Plant(), file.Plant);
             }
         }
     }
 
-    private static Plant ReadPlant(byte[] bytes) =>
-        new PlantBuilder(ContentReader.Read(bytes, "mutant")).Build("mutant", time: null).Plant;
+    private static PlantFile ReadPlant(byte[] bytes, string name = "mutant") =>
+        new PlantBuilder(ContentReader.Read(bytes, name)).Build("mutant", new());
 
     private static bool Attempt(Action read)
     {

@@ -30,6 +30,7 @@ public sealed class PythonFiles : IDisposable
         book.save('session.xlsx')
         book['B']['C4'] = '=1/0'
         book.save('formula.xlsx')
+        book['B']['C4'] = 0
         book['A']['XFD1048576'] = 1
         book.save('absurd.xlsx')
         book = openpyxl.Workbook()

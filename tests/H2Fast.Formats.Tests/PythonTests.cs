@@ -17,7 +17,7 @@ public sealed class PythonTests(PythonFiles files) : IClassFixture<PythonFiles>
 
     [Fact]
     public void A_last_column_of_uncalculated_formulas_does_not_vanish_in_silence() =>
-        Assert.Contains("never calculated", Assert.Single(PlantFile.Read(files["uncalculated.xlsx"]).Warnings), StringComparison.Ordinal);
+        Expect.Refusal(files["uncalculated.xlsx"], "never calculated");
 
     [Theory]
     [InlineData("session.npz")]
@@ -37,7 +37,7 @@ public sealed class PythonTests(PythonFiles files) : IClassFixture<PythonFiles>
     [InlineData("plant.pkl", "never loaded")]
     [InlineData("unnamed.npz", "The arrays have no names")]
     [InlineData("gain.npy", "holds one array")]
-    [InlineData("formula.xlsx", "Sheet B, row 2 (sheet row 4),")]
+    [InlineData("formula.xlsx", "Sheet B, sheet row 4, column 3, holds a formula that failed")]
     [InlineData("absurd.xlsx", "above the limit")]
     [InlineData("swollen.xlsx", "limit of 250 MB")]
     [InlineData("swollen.npz", "truncated or damaged")]

@@ -9,7 +9,7 @@ namespace H2Fast.Formats.Tests;
 public sealed class Scratch : IDisposable
 {
     private static readonly Lazy<string?> PythonPath = new(() =>
-        new[] { "python3", "/usr/bin/python3", "python" }.FirstOrDefault(name => Run(name, ".", "-c", "import numpy, scipy, openpyxl") is (0, _, _)));
+        new[] { "python3", "/usr/bin/python3", "python" }.FirstOrDefault(name => Run(name, ".", "-c", "import numpy, scipy, openpyxl, h5py") is (0, _, _)));
 
     public string Folder { get; } = Directory.CreateTempSubdirectory("h2fast-").FullName;
 
@@ -26,15 +26,19 @@ public sealed class Scratch : IDisposable
     public string Octave(string script) => Output("Octave", Run("octave-cli", Folder, "--quiet", "--norc", "--no-history", Write("script.m", script)));
 
     public string Python(string script) => Output(
-        "Python with NumPy, SciPy and openpyxl",
+        "Python with NumPy, SciPy, openpyxl and h5py",
         PythonPath.Value is string python ? Run(python, Folder, "-X", "utf8", Write("script.py", "import numpy as np\n" + script)) : null);
 
     /// <summary>Runs the command with --json under a German locale, and gives the cost that it prints.</summary>
-    public static double CostByCommand(params string[] arguments)
+    public static double CostByCommand(params string[] arguments) =>
+        JsonElement.Parse(Output("dotnet", Command(arguments))).GetProperty("cost").GetDouble();
+
+    /// <summary>The same, with all that it prints.</summary>
+    public static (int Code, string Output, string Errors)? Command(params string[] arguments)
     {
         string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
         var start = new ProcessStartInfo(host, [Path.Combine(AppContext.BaseDirectory, "H2Fast.Cli.dll"), .. arguments, "--json"]) { Environment = { ["LC_ALL"] = "de_DE.UTF-8" } };
-        return JsonElement.Parse(Output("dotnet", Run(start))).GetProperty("cost").GetDouble();
+        return Run(start);
     }
 
     public void Dispose() => Directory.Delete(Folder, recursive: true);

@@ -3,6 +3,9 @@ namespace H2Fast.Formats.Tests;
 /// <summary>Users keep their files, so those in Version1 must open in every later release. Never regenerate them.</summary>
 public sealed class VersionTests
 {
+    // By SciPy's SLSQP.
+    private const double LimitedCost = 28.4029071;
+
     [Theory]
     [InlineData("plant.json")]
     [InlineData("plant.mat")]
@@ -17,6 +20,18 @@ public sealed class VersionTests
         Assert.Equal(["heater", "fan"], file.Plant.InputNames!);
         Assert.Equal("Every key of version 1", file.Description);
         Assert.Empty(file.Warnings);
+    }
+
+    /// <summary>The K0 of those above breaks their Kmax. These have one that does not.</summary>
+    [Theory]
+    [InlineData("solvable.json")]
+    [InlineData("solvable.mat")]
+    [InlineData("solvable.npz")]
+    [InlineData("solvable.xlsx")]
+    public void A_version_1_plant_still_solves_from_its_start(string name)
+    {
+        Assert.NotNull(PlantFile.Read(Stored(name)).Start);
+        Assert.Equal(LimitedCost, Scratch.CostByCommand("solve", Stored(name)), tolerance: 1e-6);
     }
 
     [Theory]

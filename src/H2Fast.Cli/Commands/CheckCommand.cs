@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using H2Fast.Cli.Output;
+using H2Fast.Cli.Report;
 using H2Fast.Formats;
 
 namespace H2Fast.Cli.Commands;
@@ -11,6 +12,7 @@ internal sealed class CheckCommand : Command
 
     private readonly ValueOption _gain = new("--gain", "FILE", "The gain K of u = -Kx, or a saved result.") { Required = true };
     private readonly Option<bool> _json = new("--json") { Description = "Print one JSON object instead of the summary." };
+    private readonly ReportArguments _report;
     private readonly PlantArguments _plant;
     private readonly StorageArguments _storage;
 
@@ -19,6 +21,7 @@ internal sealed class CheckCommand : Command
     {
         Add(_gain);
         Add(_json);
+        _report = new(this);
         _plant = new PlantArguments(this);
         _storage = new(this);
         SetAction(parsed => (int)Run(parsed, terminal));
@@ -32,7 +35,7 @@ internal sealed class CheckCommand : Command
         (false, false) => "The gain breaks a constraint, and the closed loop is not stable.",
     };
 
-    private static void WriteMembers(Utf8JsonWriter json, GainAnalysis analysis)
+    private static void WriteMembers(Utf8JsonWriter json, GainAnalysis analysis, GainAnalysis? compared)
     {
         json.WriteBoolean("feasible", analysis.IsFeasible);
         json.WriteBoolean("stable", analysis.IsStable);
@@ -57,25 +60,58 @@ internal sealed class CheckCommand : Command
         }
 
         json.WriteEndArray();
+        if (compared is not null)
+        {
+            json.WriteStartObject("compared");
+            json.WriteFinite("cost", compared.Cost);
+            json.WriteFinite("violation", compared.Violation);
+            json.WriteEndObject();
+        }
     }
 
     private ExitCode Run(ParseResult parsed, Terminal terminal)
     {
+        Destinations destinations = new(null, _report.Path(parsed));
+        destinations.Check(_plant.Path(parsed));
         Problem problem = _plant.Read(parsed, terminal);
         double[,] gain = GainFile.Read(_gain.Text(parsed)!, problem.Plant);
-        GainAnalysis analysis = H2.Check(problem.Plant, gain, _storage.Read(parsed));
+        double[,]? other = _report.ComparedGain(parsed, problem.Plant);
+        SolverOptions options = _storage.Read(parsed);
+
+        // It has no deadline, so each question gets its answer.
+        using Study study = new(problem.Plant, options, CancellationToken.None);
+        GainAnalysis analysis = study.Check(gain)!;
+        Design? compared = other is null ? null : Design.Of(other, study.Check(other)!);
+        List<Fact> facts =
+        [
+            .. Findings.PlantFacts(problem),
+            .. Findings.CostFacts(analysis.Cost, analysis.CostError, analysis.IsCostEstimated),
+            .. Findings.ComparedFacts(compared, analysis.Cost),
+            .. Findings.GainFacts(analysis),
+        ];
         if (parsed.GetValue(_json))
         {
-            terminal.WriteJsonObject(json => WriteMembers(json, analysis));
+            terminal.WriteJsonObject(json => WriteMembers(json, analysis, compared?.Analysis));
         }
         else
         {
             terminal.Line(Verdict(analysis));
-            List<Fact> cost = Findings.CostFacts(analysis.Cost, analysis.CostError, analysis.IsCostEstimated);
-            terminal.Facts([.. Findings.PlantFacts(problem), .. cost, .. Findings.GainFacts(analysis)]);
+            terminal.Facts(facts);
             SolveText.WriteCostliest(analysis, terminal);
         }
 
-        return analysis.IsFeasible && analysis.IsStable ? ExitCode.Success : ExitCode.Infeasible;
+        bool isGood = analysis.IsFeasible && analysis.IsStable;
+        return !destinations.TryWriteReport(Describe, study, terminal) ? ExitCode.BadInput
+            : isGood ? ExitCode.Success
+            : ExitCode.Infeasible;
+
+        Subject Describe() => new(problem, options, Verdict(analysis), isGood ? Tone.Good : Tone.Bad)
+        {
+            Design = Design.Of(gain, analysis),
+            Compared = compared,
+            Certificate = isGood ? study.Certify(gain) : null,
+            WhyNoBound = "not computed, since it judges only a feasible, stable gain",
+            Facts = facts,
+        };
     }
 }

@@ -7,17 +7,12 @@ namespace H2Fast.Cli.Commands;
 /// <summary>The files named by <c>-o</c> and <c>--report</c>.</summary>
 internal sealed record Destinations(string? ResultPath, string? ReportPath)
 {
-    private static readonly string[] PlantTables =
-    [
-        "A", "B", "C", "D", "Q", "R", "G", "K0", "pattern", "Kmin", "Kmax", "time", "states", "inputs", "description",
-        "constraints", "mass", "anySign", "N", "E", "Ts", "rounding",
-    ];
-
     public static ResultFile ResultOf(Answer answer) => new(answer.Problem.Plant, answer.Solution)
     {
         Method = answer.Method,
         LowerBound = answer.LowerBound,
         Skipped = answer.HasSkippedBound ? ["lowerBound"] : [],
+        Compared = answer.Compared?.Analysis,
         SampleTime = answer.Problem.SampleTime,
         Notes = [.. answer.Problem.Warnings, .. answer.Problem.Hints],
     };
@@ -63,8 +58,8 @@ internal sealed record Destinations(string? ResultPath, string? ReportPath)
     }
 
     /// <summary>False, after saying why, if the report was to be written and could not be.</summary>
-    public bool TryWriteReport(Answer answer, Study study, Terminal terminal) =>
-        ReportPath is null || Try(ReportPath, terminal, () => HtmlReport.Save(answer, study, ReportPath));
+    public bool TryWriteReport(Func<Subject> subject, Study study, Terminal terminal) =>
+        ReportPath is null || Try(ReportPath, terminal, () => new HtmlReport(subject(), study).Save(ReportPath));
 
     // Whatever goes wrong with one file, the caller must still be able to deliver the answer in the other ways.
     private static bool Try(string path, Terminal terminal, Action write)
@@ -85,7 +80,7 @@ internal sealed record Destinations(string? ResultPath, string? ReportPath)
     {
         string target = Resolve(path);
         bool isTable = Path.GetExtension(target).ToLowerInvariant() is ".csv" or ".mtx" or ".npz"
-            && PlantTables.Contains(Path.GetFileNameWithoutExtension(target), StringComparer.OrdinalIgnoreCase);
+            && PlantFile.Keys.Contains(Path.GetFileNameWithoutExtension(target), StringComparer.OrdinalIgnoreCase);
         if (IsPlant(target) || (isTable && IsPlant(Resolve(Path.GetDirectoryName(target)!))))
         {
             throw new UsageException($"{option} {path} would overwrite the plant, {plantPath}.");

@@ -20,7 +20,7 @@ internal sealed class InfoCommand : Command
         SetAction(parsed => Run(parsed.GetValue(_json), SolverArguments.ReadBackend(_backend, parsed), terminal));
     }
 
-    private static string Version => typeof(H2).Assembly.GetName().Version!.ToString(3);
+    public static string Version => typeof(H2).Assembly.GetName().Version!.ToString(3);
 
     private static void Run(bool wantsJson, Backend backend, Terminal terminal)
     {

@@ -1,4 +1,5 @@
 using H2Fast.Cli.Output;
+using H2Fast.Cli.Report;
 
 namespace H2Fast.Cli.Commands;
 
@@ -10,6 +11,8 @@ internal sealed record Job(Problem Problem, SolverOptions Options, Destinations 
     public bool WantsBound { get; init; }
 
     public bool IsVerbose { get; init; }
+
+    public double[,]? ComparedGain { get; init; }
 
     public static ExitCode ExitCodeOf(SolveStatus status) => status switch
     {
@@ -49,6 +52,11 @@ internal sealed record Job(Problem Problem, SolverOptions Options, Destinations 
 
         phases.Begin("Analysing the gain", study.IsLarge);
         answer = WithAnalysis(answer, study);
+        if (ComparedGain is not null && study.Check(ComparedGain) is GainAnalysis compared)
+        {
+            answer = answer with { Compared = Design.Of(ComparedGain, compared) };
+        }
+
         if (!WantsBound || study.IsSparse || answer.Solution.Status is SolveStatus.Cancelled or SolveStatus.TimeLimit)
         {
             return answer;
@@ -68,7 +76,7 @@ internal sealed record Job(Problem Problem, SolverOptions Options, Destinations 
 
         using Phases phases = new(Terminal, IsVerbose, Options.Starts, Cancellation);
         phases.Begin("Drawing the report", study.IsLarge);
-        return Destinations.TryWriteReport(answer, study, Terminal);
+        return Destinations.TryWriteReport(() => Subject.Of(answer, Options), study, Terminal);
     }
 
     private static Answer WithAnalysis(Answer answer, Study study)

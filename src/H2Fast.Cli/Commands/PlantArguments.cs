@@ -7,7 +7,7 @@ namespace H2Fast.Cli.Commands;
 /// <summary>PLANT, and the options that change which plant it stands for.</summary>
 internal sealed class PlantArguments
 {
-    private readonly Argument<string> _path = new("PLANT") { Description = "A .json, .mat, .npz or .xlsx file, or a folder of CSV files." };
+    private readonly Argument<string> _path = new("PLANT") { Description = "A .json, .mat, .m, .npz, .xlsx or .csv file, or a folder of matrices." };
     private readonly ValueOption _sampleTime = new("--sample-time", "DT", "Discretise a continuous plant by zero-order hold, for a digital controller.");
 
     private readonly ValueOption _constraints = new(
@@ -21,9 +21,14 @@ internal sealed class PlantArguments
     private readonly ValueOption _rounding =
         new("--rounding", "X", "Close each column of A whose sum is within X of losing nothing.");
 
+    private readonly ValueOption _q = new("--Q", "X|FILE", "The weight on the states, in place of the plant's.");
+    private readonly ValueOption _r = new("--R", "X|FILE", "The weight on the inputs, in place of the plant's.");
+
     public PlantArguments(Command command)
     {
         command.Add(_path);
+        command.Add(_q);
+        command.Add(_r);
         command.Add(_constraints);
         command.Add(_time);
         command.Add(_rounding);
@@ -48,7 +53,8 @@ internal sealed class PlantArguments
         }
 
         ConstraintSet? constraints = ReadConstraints(parsed);
-        PlantFile file = PlantFile.ReadAs(path, ReadTime(parsed));
+        PlantFile file =
+            PlantFile.ReadWith(path, new() { Time = ReadTime(parsed), Q = _q.Text(parsed), R = _r.Text(parsed) });
         file.Plant.Constraints = constraints ?? file.Plant.Constraints;
         ApplyRounding(parsed, file.Plant);
         IReadOnlyList<string> hints = file.Hints;

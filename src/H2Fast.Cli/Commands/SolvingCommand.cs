@@ -9,11 +9,11 @@ internal abstract class SolvingCommand : Command
 {
     private readonly Option<bool> _json = new("--json") { Description = "Print one JSON object instead of the summary." };
     private readonly ValueOption _output = new("--output", "FILE", "Save the result as .json, .mat, .npz, .mtx or .csv.", "-o");
-    private readonly ValueOption _report = new("--report", "FILE.html", "Write a self-contained page with the verdict and plots.");
     private readonly ValueOption _start = new("--start", "FILE", "Start from this gain or saved result instead of the plant's K0.");
     private readonly Option<bool> _noBound = new("--no-bound") { Description = "Skip the lower bounds, as --bound none does." };
     private readonly Option<bool> _verbose = new("--verbose", "-v") { Description = "List every iteration on standard error." };
     private readonly Option<bool> _quiet = new("--quiet", "-q") { Description = "No summary, progress or warnings; errors and --json still print." };
+    private readonly ReportArguments _report;
     private readonly PlantArguments _plant;
     private readonly SolverArguments _solver;
     private readonly Terminal _terminal;
@@ -22,11 +22,12 @@ internal abstract class SolvingCommand : Command
         : base(name, description)
     {
         _terminal = terminal;
-        foreach (Option option in new Option[] { _json, _output, _report, _start, _noBound, _verbose, _quiet })
+        foreach (Option option in new Option[] { _json, _output, _start, _noBound, _verbose, _quiet })
         {
             Add(option);
         }
 
+        _report = new(this);
         _plant = new PlantArguments(this);
         _solver = new SolverArguments(this);
         SetAction(parsed => (int)Execute(parsed));
@@ -51,7 +52,7 @@ internal abstract class SolvingCommand : Command
                 : options with { Bound = BoundEffort.None };
         }
 
-        Destinations destinations = new(_output.Text(parsed), _report.Text(parsed));
+        Destinations destinations = new(_output.Text(parsed), _report.Path(parsed));
         destinations.Check(_plant.Path(parsed));
         _terminal.Advise("warning", _solver.Unused(parsed));
         Problem problem = ChooseStart(_plant.Read(parsed, _terminal), _start.Text(parsed));
@@ -62,6 +63,7 @@ internal abstract class SolvingCommand : Command
             WantsJson = parsed.GetValue(_json),
             WantsBound = options.Bound != BoundEffort.None,
             IsVerbose = isVerbose,
+            ComparedGain = _report.ComparedGain(parsed, problem.Plant),
         });
     }
 

@@ -30,9 +30,32 @@ internal static class Findings
     public static string? Nearness(Certificate? certificate) => certificate switch
     {
         { ProvesGlobal: true } => "No feasible gain is better, to a millionth of the cost.",
-        { Gap: double gap } => $"No feasible gain can save more than {Wording.Percent(RoundedUp(gap))} of this cost.",
+        { Gap: double gap } => $"No feasible gain can save more than {GapShown(gap)} of this cost.",
         _ => null,
     };
+
+    /// <summary>Rounded up to the three digits that are shown, so that a claim stays true.</summary>
+    public static string GapShown(double share)
+    {
+        double unit = Math.Pow(10, Math.Floor(Math.Log10(share)) - 2);
+        return Wording.Percent(Math.Ceiling(share / unit) * unit);
+    }
+
+    /// <summary>How the gain of <c>--compare</c> does beside one of this cost.</summary>
+    public static List<Fact> ComparedFacts(Design? compared, double cost)
+    {
+        if (compared is null)
+        {
+            return [];
+        }
+
+        string verdict = compared.Analysis?.WorstConstraint is string worst ? $"breaks a constraint: {worst}" : "feasible";
+        string saving = double.IsFinite(cost) && compared.Cost > 0
+            ? $", of which this gain saves {Wording.Percent(1 - (cost / compared.Cost))}"
+            : "";
+        string figure = compared.IsStable ? $"J = {Wording.Cost(compared.Cost, compared.CostError)}{saving}" : "not stable";
+        return [new("Compared gain", $"{figure}; {verdict}")];
+    }
 
     public static List<Fact> Facts(Answer answer)
     {
@@ -43,6 +66,7 @@ internal static class Findings
         }
 
         facts.AddRange(CostFacts(answer.Solution.Cost, answer.Solution.CostError, answer.Solution.Summary.IsCostEstimated));
+        facts.AddRange(ComparedFacts(answer.Compared, answer.Solution.Cost));
         facts.AddRange(BoundFacts(answer));
         if (answer.Solution.Summary.Storage == Storage.Sparse)
         {
@@ -120,13 +144,6 @@ internal static class Findings
         }
 
         return facts;
-    }
-
-    /// <summary>To the three digits that are shown, so that the sentence stays true.</summary>
-    private static double RoundedUp(double share)
-    {
-        double unit = Math.Pow(10, Math.Floor(Math.Log10(share)) - 2);
-        return Math.Ceiling(share / unit) * unit;
     }
 
     private static List<Fact> BoundFacts(Answer answer)

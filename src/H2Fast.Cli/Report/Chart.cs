@@ -15,12 +15,19 @@ internal sealed partial class Chart
     public const double Aspect = (double)(Width - Left - Right) / (Height - Top - Bottom);
 
     private const int Width = 456, Height = 260, Left = 64, Top = 8, Right = 14, Bottom = 42;
-    private const int MostPoints = 500;
+    private const int PanelWidth = 228, PanelHeight = 150, PanelLeft = 54, PanelBottom = 34;
+    private const int MostPoints = 500, MostPanelPoints = 200;
+
+    public static readonly OxyColor Blue = OxyColor.Parse("#1f66b0");
+    public static readonly OxyColor Grey = OxyColor.Parse("#7b8794");
+    public static readonly OxyColor Orange = OxyColor.Parse("#d9730d");
+    public static readonly OxyColor Green = OxyColor.Parse("#2e8555");
 
     private static readonly OxyColor Rule = OxyColor.Parse("#aab2bb");
 
     // OxyPlot's own legend is laid out for a font that the reader may not have, and clips any wider one.
     private readonly StringBuilder _legend = new();
+    private readonly bool _isPanel;
     private readonly PlotModel _model = new()
     {
         Culture = CultureInfo.InvariantCulture,
@@ -29,13 +36,16 @@ internal sealed partial class Chart
         TextColor = OxyColor.Parse("#1d2733"),
         PlotAreaBorderColor = Rule,
         Padding = new OxyThickness(0),
-        PlotMargins = new OxyThickness(Left, Top, Right, Bottom),
     };
 
-    public Chart(Axis across, Axis up)
+    /// <summary>A panel is one of many small plots, which share a legend.</summary>
+    public Chart(Axis across, Axis up, bool isPanel = false)
     {
+        _isPanel = isPanel;
+        _model.PlotMargins = new(isPanel ? PanelLeft : Left, Top, Right, isPanel ? PanelBottom : Bottom);
         (across.Position, up.Position) = (AxisPosition.Bottom, AxisPosition.Left);
-        (up.IntervalLength, up.AxisTitleDistance, across.AxisTitleDistance) = (40, 16, 10);
+        (up.IntervalLength, up.AxisTitleDistance, across.AxisTitleDistance) = isPanel ? (28, 0, 2) : (40, 16, 10);
+        across.IntervalLength = isPanel ? 48 : across.IntervalLength;
         foreach (Axis axis in new[] { across, up })
         {
             (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.TickStyle) = (LineStyle.Solid, OxyColor.Parse("#e8ebee"), TickStyle.None);
@@ -44,12 +54,14 @@ internal sealed partial class Chart
         }
     }
 
+    public string Legend => $"<p class=\"legend\">{_legend}</p>\n";
+
     public void AddLine(string title, OxyColor colour, LineStyle style, IEnumerable<DataPoint> points)
     {
         DataPoint[] all = [.. points];
-        int stride = (all.Length / MostPoints) + 1;
+        int stride = (all.Length / (_isPanel ? MostPanelPoints : MostPoints)) + 1;
         LineSeries line = new() { Color = colour, LineStyle = style, StrokeThickness = 1.8, MarkerFill = colour, MarkerSize = 2.2 };
-        line.MarkerType = all.Length <= 40 ? MarkerType.Circle : MarkerType.None;
+        line.MarkerType = all.Length <= 40 && !_isPanel ? MarkerType.Circle : MarkerType.None;
         line.Points.AddRange(all.Where((_, index) => index % stride == 0 || index == all.Length - 1));
         if (all.Length > 0)
         {
@@ -75,13 +87,17 @@ internal sealed partial class Chart
         AddKey(series.Title, isCross ? series.MarkerStroke : series.MarkerFill, isCross ? "×" : "●");
     }
 
-    /// <summary>The legend and the drawing. <paramref name="id"/> keeps its clip paths apart from those of the page's other plots.</summary>
-    public string ToSvg(string id, string title)
+    public string ToSvg(string id, string title) => Legend + Drawing(id, title);
+
+    /// <summary><paramref name="id"/> keeps its clip paths apart from those of the page's other plots.</summary>
+    public string Drawing(string id, string title)
     {
-        string svg = SvgExporter.ExportToString(_model, Width, Height, isDocument: false);
+        (int width, int height) = _isPanel ? (PanelWidth, PanelHeight) : (Width, Height);
+        string svg = SvgExporter.ExportToString(_model, width, height, isDocument: false);
         string content = svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..];
         content = ClipPathName().Replace(SurplusDigits().Replace(content, ""), id + "$1");
-        return $"<p class=\"legend\">{_legend}</p>\n<svg width=\"{Width}\" height=\"{Height}\" viewBox=\"0 0 {Width} {Height}\" role=\"img\" aria-label=\"{Html.Text(title)}\">{content}";
+        return $"<svg width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" role=\"img\" "
+            + $"aria-label=\"{Html.Text(title)}\">{content}";
     }
 
     private void AddKey(string title, OxyColor colour, string symbol) =>

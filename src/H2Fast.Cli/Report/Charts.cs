@@ -9,10 +9,11 @@ namespace H2Fast.Cli.Report;
 /// <summary>The report's line and scatter plots. No user's text enters them.</summary>
 internal static class Charts
 {
-    private static readonly OxyColor Blue = OxyColor.Parse("#1f66b0");
-    private static readonly OxyColor Grey = OxyColor.Parse("#7b8794");
-    private static readonly OxyColor Orange = OxyColor.Parse("#d9730d");
-    private static readonly OxyColor Green = OxyColor.Parse("#2e8555");
+    // More poles than this run together in the plane, so the slowest are ranked instead.
+    private const int MostPoles = 50;
+
+    // A rate under this share of the fastest is rounding.
+    private const double Rounding = 1e-13;
 
     public static string ByIteration(Answer answer) => Convergence(
         answer,
@@ -36,6 +37,11 @@ internal static class Charts
 
     public static string Poles(TimeDomain time, Complex[] open, Complex[] closed)
     {
+        if (closed.Length > MostPoles)
+        {
+            return SlowestModes(time, open, closed);
+        }
+
         bool isStiff = time == TimeDomain.Continuous && closed.Max(pole => pole.Real) < 0 && closed.Min(pole => pole.Real) < 1e3 * closed.Max(pole => pole.Real);
         Axis across = isStiff ? new LogarithmicAxis { Title = "decay rate (minus the real part)", StartPosition = 1, EndPosition = 0 } : new LinearAxis { Title = "real part" };
         LinearAxis up = new() { Title = "imaginary part" };
@@ -57,37 +63,37 @@ internal static class Charts
             caption = isStiff ? "The rates span many orders of magnitude, so the axis is logarithmic. Open-loop poles that do not decay are left out." : caption;
         }
 
-        double slowest = 1e-13 * all.Max(pole => pole.Magnitude), size = closed.Length > 50 ? 1.6 : 3.5;
+        double slowest = Rounding * all.Max(pole => pole.Magnitude);
         IEnumerable<ScatterPoint> Points(Complex[] poles) =>
             poles.Where(pole => !isStiff || -pole.Real > slowest).Select(pole => new ScatterPoint(isStiff ? -pole.Real : pole.Real, pole.Imaginary));
 
-        chart.AddMarkers(new ScatterSeries { Title = "open loop", MarkerType = MarkerType.Cross, MarkerStroke = Grey, MarkerSize = size + 1 }, Points(open));
-        chart.AddMarkers(new ScatterSeries { Title = "closed loop", MarkerType = MarkerType.Circle, MarkerFill = Blue, MarkerSize = size }, Points(closed));
+        chart.AddMarkers(new ScatterSeries { Title = "open loop", MarkerType = MarkerType.Cross, MarkerStroke = Chart.Grey, MarkerSize = 4.5 }, Points(open));
+        chart.AddMarkers(new ScatterSeries { Title = "closed loop", MarkerType = MarkerType.Circle, MarkerFill = Chart.Blue, MarkerSize = 3.5 }, Points(closed));
         return Html.Figure("Poles", chart.ToSvg("poles", "Poles"), caption);
     }
 
-    public static string Mass(Problem problem, MassResponse response)
+    private static string SlowestModes(TimeDomain time, Complex[] open, Complex[] closed)
     {
-        const string Title = "Total mass after a disturbance";
-        double unit = problem.Step ?? 1;
-        bool countsSteps = problem is { Plant.Time: TimeDomain.Discrete, Step: null };
-        bool isStiff = response.Times[^1] > 2e4 * response.Times[1];
-        Axis across = isStiff ? new LogarithmicAxis() : new LinearAxis { MinimumMajorStep = countsSteps ? 1 : 0 };
-        across.Title = countsSteps ? "step" : "time";
+        const string Title = "Slowest modes";
+        bool isDiscrete = time == TimeDomain.Discrete;
+        double[] Rates(Complex[] poles) => [.. poles.Select(pole => isDiscrete ? -Math.Log(pole.Magnitude) : -pole.Real).Order()];
 
-        // An open loop that grows without end leaves the frame, so that the closed loop stays readable.
-        double limit = response.Closed is null ? 1e3 : 2 * response.Closed.Max();
-        IEnumerable<double> all = response.Open.Concat(response.Closed ?? []);
-        double[] shown = [.. all.Where(mass => !double.IsNaN(mass)).Select(mass => Math.Clamp(mass, -limit, limit))];
-        Chart chart = new(across, new LinearAxis { Title = "total mass", Minimum = Math.Min(0, shown.Min()), Maximum = 1.05 * shown.Max() });
-        IEnumerable<DataPoint> Points(List<double> masses) =>
-            response.Times.Zip(masses, (time, mass) => new DataPoint(time * unit, mass)).Skip(isStiff ? 1 : 0).TakeWhile(point => Math.Abs(point.Y) < 1e12);
+        (double[] before, double[] after) = (Rates(open), Rates(closed));
+        double least = Rounding * (isDiscrete ? 1 : open.Max(pole => pole.Magnitude));
+        IEnumerable<DataPoint> Points(double[] rates) => rates.Take(MostPoles)
+            .Select((rate, index) => new DataPoint(index + 1, rate))
+            .Where(point => point.Y > least && double.IsFinite(point.Y));
 
-        chart.AddLine("open loop", Grey, LineStyle.Dash, Points(response.Open));
-        chart.AddLine("closed loop", Blue, LineStyle.Solid, Points(response.Closed ?? []));
-        string caption = $"One unit of mass is spread evenly over the {Wording.Count(problem.Plant.StateCount, "compartment")} at time 0.";
-        caption += MassResponse.SumsSizes(problem.Plant) ? " States may be negative, so their sizes are summed." : "";
-        return Html.Figure(Title, chart.ToSvg("mass", Title), caption);
+        Chart chart = new(
+            new LinearAxis { Title = "mode, slowest first", Minimum = 0, MinimumMajorStep = 1 },
+            new LinearAxis { Title = isDiscrete ? "decay rate in a step, −ln |λ|" : "decay rate, −Re λ", Minimum = 0 });
+        chart.AddLine("open loop", Chart.Grey, LineStyle.Dash, Points(before));
+        chart.AddLine("closed loop", Chart.Blue, LineStyle.Solid, Points(after));
+        (int lasting, int stillLasting) = (before.Count(rate => rate <= least), after.Count(rate => rate <= least));
+        string caption = $"The slowest {MostPoles} of {closed.Length} poles λ. Higher is faster." + (lasting + stillLasting > 0
+            ? $" Those that do not decay are left out: {lasting} of the open loop, {stillLasting} of the closed."
+            : "");
+        return Html.Figure(Title, chart.ToSvg("poles", Title), caption);
     }
 
     private static string Convergence(Answer answer, string against, Axis across, Func<Iteration, double> place, string caption)
@@ -105,9 +111,9 @@ internal static class Charts
             .Where(point => point is { X: >= 0, Y: > 1e-17 and < 1e100 });
 
         double last = answer.Solution.Cost;
-        chart.AddLine("excess cost", Blue, LineStyle.Solid, Points(history.SkipLast(1), iteration => Math.Abs(iteration.Cost - last) / last));
-        chart.AddLine(answer.Method == Method.Admm ? "primal residual" : "complementarity", Orange, LineStyle.Dash, Points(history, iteration => iteration.Gap));
-        chart.AddLine("stationarity", Green, LineStyle.Dot, Points(history, iteration => iteration.Residual));
+        chart.AddLine("excess cost", Chart.Blue, LineStyle.Solid, Points(history.SkipLast(1), iteration => Math.Abs(iteration.Cost - last) / last));
+        chart.AddLine(answer.Method == Method.Admm ? "primal residual" : "complementarity", Chart.Orange, LineStyle.Dash, Points(history, iteration => iteration.Gap));
+        chart.AddLine("stationarity", Chart.Green, LineStyle.Dot, Points(history, iteration => iteration.Residual));
         return Html.Figure(title, chart.ToSvg(against, title), caption);
     }
 }

@@ -12,6 +12,14 @@ internal static class Html
     public static string Figure(string title, string drawing, string caption) =>
         $"<figure>\n<h2>{Text(title)}</h2>\n{drawing}\n<figcaption>{Text(caption)}</figcaption>\n</figure>\n";
 
-    /// <summary>Two blocks side by side, where the page is wide enough.</summary>
-    public static string Pair(string left, string right) => $"<div class=\"pair\">\n{left}{right}</div>\n";
+    /// <summary>Blocks two abreast, where the page is wide enough.</summary>
+    public static string Pair(params string[] blocks) => $"<div class=\"pair\">\n{string.Concat(blocks)}</div>\n";
+
+    public static string Section(string title, string body) => $"<section>\n<h2>{Text(title)}</h2>\n{body}\n</section>\n";
+
+    public static string Table(IEnumerable<string> rows) =>
+        $"<table>\n{string.Concat(rows.Select(row => $"<tr>{row}</tr>\n"))}</table>";
+
+    public static string Facts(IEnumerable<Fact> facts) =>
+        Table(facts.Select(fact => $"<th>{Text(fact.Label)}</th><td>{Text(fact.Value)}</td>"));
 }

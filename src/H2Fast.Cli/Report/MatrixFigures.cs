@@ -1,44 +1,60 @@
+using H2Fast.Cli.Output;
+
 namespace H2Fast.Cli.Report;
 
 /// <summary>The heat maps of K, A − BK and A, with what their marks mean.</summary>
 internal static class MatrixFigures
 {
     // An interior-point method never quite reaches a constraint. This much of a gain's row, or a loop's column, is its zero.
-    private const double Residue = 1e-4;
+    public const double Residue = 1e-4;
 
-    public static string Gain(Plant plant, double[,] gain, IReadOnlyList<ActiveConstraint> active)
+    // A constraint is marked if relaxing it by its column's or row's largest entry would save this share of J.
+    private const double Costly = 1e-4;
+
+    // More marks than this hide the map.
+    private const int MostMarks = 60;
+
+    public static string Gain(string title, Plant plant, Design design)
     {
+        double[,] gain = design.Gain;
         HeatMap map = new(WithoutResidue(gain), new(plant.InputNames, "u"), new(plant.StateNames, "x"));
-        foreach (ActiveConstraint constraint in active)
-        {
-            if (constraint.Kind is not (ConstraintKind.Flow or ConstraintKind.Mass))
-            {
-                map.MarkEntry(constraint.Row, constraint.Column);
-            }
-        }
-
+        double[] largest = Largest(plant.InputCount, plant.StateCount, (input, state) => gain[input, state]);
+        ActiveConstraint[] held = [.. design.ActiveConstraints.Where(active => !IsOfLoop(active))];
+        ActiveConstraint[] costly = Costliest(held, active => largest[active.Row], design.Cost);
+        Array.ForEach(costly, active => map.MarkEntry(active.Row, active.Column));
         string marks = map.HasMarkedEntries ? $" {map.EntryMark} marks an entry held by a bound or by the pattern." : "";
-        return Figure("Gain K", map, "Rows are inputs and columns are compartments, for u = −Kx. Entries under 1e-4 of their row's largest are drawn as 0." + marks);
+        return Figure(
+            title,
+            map,
+            "Rows are inputs and columns are compartments, for u = −Kx. Entries under 1e-4 of their row's largest are "
+            + $"drawn as 0.{marks}{Unmarked(held, costly)}");
     }
 
-    public static string ClosedLoop(Plant plant, double[,] loop, IReadOnlyList<ActiveConstraint> active)
+    public static string ClosedLoop(Plant plant, Design design)
     {
-        HeatMap map = new(WithoutResidue(loop, active), new(plant.StateNames, "x"), new(plant.StateNames, "x"));
-        foreach (ActiveConstraint constraint in active)
+        double[,] loop = plant.ClosedLoop(design.Gain);
+        double[] largest = Largest(plant.StateCount, plant.StateCount, (column, row) => loop[row, column]);
+        ActiveConstraint[] held = [.. design.ActiveConstraints.Where(IsOfLoop)];
+        HeatMap map = new(WithoutResidue(loop, largest, held), new(plant.StateNames, "x"), new(plant.StateNames, "x"));
+        ActiveConstraint[] costly = Costliest(held, active => largest[active.Column], design.Cost);
+        foreach (ActiveConstraint constraint in costly)
         {
             if (constraint.Kind == ConstraintKind.Flow)
             {
                 map.MarkEntry(constraint.Row, constraint.Column);
             }
-            else if (constraint.Kind == ConstraintKind.Mass)
+            else
             {
                 map.MarkColumn(constraint.Column);
             }
         }
 
-        string entries = map.HasMarkedEntries ? $" {map.EntryMark} marks an active constraint: a flow held at zero." : "";
-        string columns = map.HasMarkedColumns ? " A triangle marks an active mass constraint: a column that loses nothing." : "";
-        return Figure("Closed loop A − BK", map, "Mass flows from a column's compartment to a row's." + entries + columns);
+        string entries = map.HasMarkedEntries ? $" {map.EntryMark} marks a flow that is held at zero, at a cost." : "";
+        string columns = map.HasMarkedColumns ? " A triangle marks a column that loses nothing, at a cost." : "";
+        return Figure(
+            "Closed loop A − BK",
+            map,
+            $"Mass flows from a column's compartment to a row's.{entries}{columns}{Unmarked(held, costly)}");
     }
 
     public static string OpenLoop(Plant plant, double[,] openLoop, int[] blocked)
@@ -63,12 +79,26 @@ internal static class MatrixFigures
         return shown;
     }
 
+    private static bool IsOfLoop(ActiveConstraint active) => active.Kind is ConstraintKind.Flow or ConstraintKind.Mass;
+
+    private static double[] Largest(int lines, int length, Func<int, int, double> entry) =>
+        [.. Enumerable.Range(0, lines).Select(line => Enumerable.Range(0, length).Max(at => Math.Abs(entry(line, at))))];
+
+    private static ActiveConstraint[] Costliest(ActiveConstraint[] held, Func<ActiveConstraint, double> size, double cost)
+    {
+        double Worth(ActiveConstraint active) => active.Multiplier * size(active);
+
+        return [.. held.Where(active => Worth(active) >= Costly * cost).OrderByDescending(Worth).Take(MostMarks)];
+    }
+
+    private static string Unmarked(ActiveConstraint[] held, ActiveConstraint[] marked) => held.Length > marked.Length
+        ? $" Of {Wording.Count(held.Length, "active constraint")}, the {held.Length - marked.Length} that cost least are not marked."
+        : "";
+
     /// <summary>Only flows held at zero are cleared, since a stiff plant has true flows that are smaller still.</summary>
-    private static double[,] WithoutResidue(double[,] loop, IReadOnlyList<ActiveConstraint> active)
+    private static double[,] WithoutResidue(double[,] loop, double[] largest, ActiveConstraint[] active)
     {
         double[,] shown = (double[,])loop.Clone();
-        IEnumerable<int> states = Enumerable.Range(0, loop.GetLength(0));
-        double[] largest = [.. states.Select(column => states.Max(row => Math.Abs(loop[row, column])))];
         foreach (ActiveConstraint held in active)
         {
             if (held.Kind == ConstraintKind.Flow && Math.Abs(loop[held.Row, held.Column]) < Residue * largest[held.Column])

@@ -15,14 +15,14 @@ internal static class JsonContent
         }
         catch (JsonException)
         {
-            byte[] repaired = JsonRepair.Apply(json.Span);
+            ReadOnlyMemory<byte> repaired = JsonRepair.Apply(json.Span);
             try
             {
                 return Split(repaired, warnings);
             }
             catch (JsonException error)
             {
-                throw Explain(error, repaired);
+                throw Explain(error, repaired.Span);
             }
         }
     }
@@ -117,7 +117,7 @@ internal static class JsonContent
         return [.. lines];
     }
 
-    private static ContentException Explain(JsonException error, byte[] json)
+    private static ContentException Explain(JsonException error, ReadOnlySpan<byte> json)
     {
         // A reader that expects more input fails only on what no continuation could mend.
         var partial = new Utf8JsonReader(json, isFinalBlock: false, new JsonReaderState(new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true }));

@@ -97,6 +97,9 @@ internal sealed class JsonMatrix
     private ContentException NotANumber(string what, int row, int column) =>
         new($"{_name}{(row > 0 ? $", row {row}, column {column}," : column > 0 ? $", entry {column}," : "")} is {what}, not a number.");
 
-    private Numbers Finish(int rows, int columns, bool isLoose) =>
-        new(_count == _values.Length ? _values : _values[.._count], rows, columns) { IsLooseVector = isLoose, Nulls = _nulls };
+    private Numbers Finish(int rows, int columns, bool isLoose)
+    {
+        Limits.CheckShape(_name, rows, columns);
+        return new(_count == _values.Length ? _values : _values[.._count], rows, columns) { IsLooseVector = isLoose, Nulls = _nulls };
+    }
 }

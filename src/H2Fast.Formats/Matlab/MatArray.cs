@@ -82,8 +82,7 @@ internal sealed class MatArray
             MatClass.Char => Variable.Textual(name, () => ReadCharacters(name)),
             MatClass.Cell => Variable.Unusable(name, "a cell array") with { ReadText = () => ReadCells(name) },
             MatClass.Struct => Variable.Unusable(name, "a struct") with { ReadMembers = Count == 1 ? () => ReadFields(name) : null },
-            _ when ClassName == "string" => Variable.Unusable(name, "a MATLAB string object", $"Save it as characters: {name} = cellstr({name});"),
-            _ => Variable.Unusable(name, ClassName.Length > 0 ? $"an object of class {ContentException.Quote(ClassName)}" : "a function or an object"),
+            _ => MatFile.OfObject(name, ClassName),
         };
         return variable with { IsEmpty = _size.Contains(0), IsModel = MatFile.IsModel(ClassName) };
     }

@@ -17,17 +17,22 @@ internal static class MatFile
             return Mat5Reader.Read(bytes, path);
         }
 
+        if (Version(bytes) == 2)
+        {
+            return Mat73Reader.Read(bytes, path);
+        }
+
         if (Mat4Reader.Recognises(bytes))
         {
             return Mat4Reader.Read(bytes);
         }
 
-        if (bytes.AsSpan().StartsWith("MATLAB 5.0"u8))
+        if (bytes.AsSpan().StartsWith("MATLAB"u8))
         {
             throw new ContentException("The MAT-file is truncated or damaged: its header is not whole.");
         }
 
-        string what = IsHdf5(bytes) ? "an HDF5 file" : bytes.AsSpan().StartsWith("Octave"u8) ? "in Octave's own binary format" : "a v7.3 MAT-file (HDF5)";
+        string what = IsHdf5(bytes) ? "an HDF5 file" : "in Octave's own binary format";
         throw new ContentException($"It is {what}, which is not read. Re-save it in MATLAB or Octave with: s = load({Literal(path)}); save({NewName(path)}, '-struct', 's', '-v7')");
     }
 
@@ -36,6 +41,14 @@ internal static class MatFile
         ? $"The variable {name} is a model object ({className}), which is not read. Re-save it in MATLAB or Octave with: load({Literal(path)}); [A, B, C, D] = ssdata({name}); "
             + $"time = 'discrete'; if isct({name}), time = 'continuous'; end; save({NewName(path)}, 'A', 'B', 'C', 'D', 'time', '-v7')"
         : null;
+
+    /// <summary>A variable that only MATLAB could decode.</summary>
+    public static Variable OfObject(string name, string className) => className switch
+    {
+        "string" => Variable.Unusable(name, "a MATLAB string object", $"Save it as characters: {name} = cellstr({name});"),
+        "" => Variable.Unusable(name, "a function or an object"),
+        _ => Variable.Unusable(name, $"an object of class {ContentException.Quote(className)}"),
+    };
 
     public static bool IsModel(string className) => IsLinearModel(className) || className is "frd" or "graph" or "digraph";
 

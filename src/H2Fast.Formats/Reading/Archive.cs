@@ -12,6 +12,14 @@ internal sealed class Archive(byte[] bytes)
 
     public IEnumerable<string> Names => _zip.Entries.Select(entry => entry.FullName);
 
+    /// <summary>The entry for a path, whatever its case and slashes; null if there is none.</summary>
+    public string? Find(string path)
+    {
+        static string Plain(string name) => name.Replace('\\', '/').TrimStart('/');
+
+        return Names.FirstOrDefault(name => Plain(name).Equals(Plain(path), StringComparison.OrdinalIgnoreCase));
+    }
+
     /// <summary>The start of an entry, so that its header can be judged before the rest is unpacked.</summary>
     public byte[] Peek(string name, int count)
     {

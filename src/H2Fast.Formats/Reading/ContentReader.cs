@@ -1,8 +1,10 @@
+using System.Text;
 using H2Fast.Formats.Json;
 using H2Fast.Formats.Matlab;
 using H2Fast.Formats.MatrixMarket;
 using H2Fast.Formats.NumPy;
 using H2Fast.Formats.Tables;
+using H2Fast.Formats.Workbooks;
 
 namespace H2Fast.Formats.Reading;
 
@@ -75,7 +77,7 @@ internal static class ContentReader
     private static Contents ReadArchive(byte[] bytes)
     {
         var archive = new Archive(bytes);
-        if (archive.Names.Any(name => name.StartsWith("xl/", StringComparison.OrdinalIgnoreCase)))
+        if ((archive.Find("xl/workbook.xml") ?? archive.Find("xl/workbook.bin")) is not null)
         {
             return WorkbookContent.Read(archive, bytes);
         }
@@ -107,6 +109,7 @@ internal static class ContentReader
         {
             [] => throw new ContentException("The file is empty."),
             [(byte)'{' or (byte)'[' or (byte)'/', ..] => JsonContent.Read(text, warnings),
+            _ when ScriptParser.Recognises(text.Span, path) => ScriptParser.Read(Encoding.UTF8.GetString(text.Span), warnings),
             _ => CsvContent.ReadSingle(text.Span, path, expectedColumns, warnings),
         };
     }

@@ -3,16 +3,23 @@ namespace H2Fast.Formats.Reading;
 /// <summary>Chooses between a file's C and D and its Q and R, and gives the plant that cost.</summary>
 internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
 {
-    public void Read(ModelReader model)
+    public void Read(ModelReader model, PlantOverrides overrides)
     {
         bool hasC = scope.Find("C") is not null, hasD = scope.Find("D") is not null;
         bool hasQ = scope.Find("Q") is not null, hasR = scope.Find("R") is not null;
+        if ((overrides.Q ?? overrides.R) is not null || !(hasC || hasD || hasQ || hasR))
+        {
+            ReadWeights(model, overrides);
+            contents.Warnings.AddRange(hasC || hasD ? ["C and D are ignored, since a weight is given apart."] : []);
+            return;
+        }
+
         bool hasOutput = hasC && hasD, hasWeights = hasQ && hasR;
         string? unpaired = hasC != hasD ? (hasC ? "C is given without D" : "D is given without C")
             : hasQ != hasR ? (hasQ ? "Q is given without R" : "R is given without Q") : null;
         if (!(hasOutput || hasWeights) || (unpaired is not null && contents.Kind != ContentKind.Workspace))
         {
-            throw new ContentException($"{unpaired ?? "The cost is missing"}. Give either C and D, or Q and R. {scope.Inventory()}");
+            throw new ContentException($"{unpaired}. Give either C and D, or Q and R. {scope.Inventory()}");
         }
 
         if (unpaired is not null)
@@ -27,9 +34,7 @@ internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
 
         if (hasWeights)
         {
-            Numbers q = Weight("Q", plant.StateNames), r = Weight("R", plant.InputNames);
-            plant.SetWeights(q.Source, r.Source);
-            model.ReadCrossWeight(plant, cross => plant.SetWeights(q.Source, r.Source, cross.Source));
+            ReadWeights(model, overrides);
         }
         else
         {
@@ -37,6 +42,44 @@ internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
             model.ReadCrossWeight(plant, _ => throw new ContentException(
                 "N goes with Q and R. With C and D, the cross weight is C'D already."));
         }
+    }
+
+    /// <summary>A number, or the weight in a file of its own.</summary>
+    private static Numbers ReadApart(string key, string source, int size)
+    {
+        if (NumberText.TryParse(source, out double number))
+        {
+            return new([number], 1, 1);
+        }
+
+        FileFormatException.CheckName(source);
+        try
+        {
+            Contents file = ContentReader.Read(source, expectedColumns: size);
+            Scope names = Scope.Locate(file, [key], candidate => candidate.Has(key), key);
+            return (names.Find(key) ?? (file.Variables is [Variable only] ? only : null))?.ReadNumbers()
+                ?? throw new ContentException($"It holds no {key}. {names.Inventory()}");
+        }
+        catch (Exception error) when (FileFormatException.IsCausedByFile(error))
+        {
+            string message = FileFormatException.Wrap(source, error).Message;
+            throw new ContentException($"{key} must be a number or a file. {message}", error);
+        }
+    }
+
+    private void ReadWeights(ModelReader model, PlantOverrides overrides)
+    {
+        Numbers? givenQ = Weight("Q", overrides.Q, plant.StateCount, plant.StateNames);
+        Numbers? givenR = Weight("R", overrides.R, plant.InputCount, plant.InputNames);
+        if (givenQ is null || givenR is null)
+        {
+            string assumed = givenQ is not null ? "R" : givenR is not null ? "Q" : "Q = R";
+            contents.Warnings.Add($"No weight is given for {(assumed == "R" ? "the inputs" : assumed == "Q" ? "the states" : "the cost")}, so {assumed} = I.");
+        }
+
+        Numbers q = givenQ ?? new([1], 1, 1), r = givenR ?? new([1], 1, 1);
+        plant.SetWeights(q.Source, r.Source);
+        model.ReadCrossWeight(plant, cross => plant.SetWeights(q.Source, r.Source, cross.Source));
     }
 
     /// <summary>A session that designed an LQR holds the sensors' C, and D = 0, beside Q and R.</summary>
@@ -52,21 +95,15 @@ internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
 
     private void ReadOutput()
     {
-        Numbers c = Matrix("C").Orient(asRow: plant.StateCount > 1);
-        Numbers d = Matrix("D").Orient(asRow: c.Rows == 1);
-        c.CheckLabels("C", null, plant.StateNames);
-        d.CheckLabels("D", c.RowLabels, plant.InputNames);
+        Numbers c = Matrix("C").Orient(asRow: plant.StateCount > 1).Arranged("C", null, plant.StateNames);
+        Numbers d = Matrix("D").Orient(asRow: c.Rows == 1).Arranged("D", c.RowLabels, plant.InputNames);
 
         // As in MATLAB's ss, D = 0 stands for zeros of the right size.
         plant.SetOutput(c.Source, d.Values is [0] ? SparseMatrix.FromEntries(c.Rows, plant.InputCount, [], [], []) : d.Source);
     }
 
-    private Numbers Weight(string key, IReadOnlyList<string>? names)
-    {
-        Numbers weight = Matrix(key);
-        weight.CheckLabels(key, names, names);
-        return weight;
-    }
+    private Numbers? Weight(string key, string? source, int size, IReadOnlyList<string>? names) =>
+        (source is null ? scope.Find(key)?.ReadNumbers() : ReadApart(key, source, size))?.Arranged(key, names, names);
 
     private Numbers Matrix(string key) => scope.Find(key)!.ReadNumbers();
 }

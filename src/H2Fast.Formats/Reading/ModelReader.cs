@@ -25,22 +25,18 @@ internal sealed class ModelReader(Contents contents, Scope scope)
     {
         int n = plant.StateCount;
         Use("constraints", variable => plant.Constraints = ReadConstraints(variable));
-        UseMatrix("E", "the descriptor matrix of Ex⁺ = Ax + Bu", e => (e.Rows, e.Columns) == (n, n), e =>
-        {
-            e.CheckLabels("E", plant.StateNames, plant.StateNames);
-            plant.SetDescriptor(e.Source);
-        });
-        UseMatrix("mass", "the mass in a unit of each state", mass => mass.Values.Length == n, mass =>
-        {
-            mass.CheckLabels("mass", plant.StateNames, plant.StateNames);
-            plant.SetMass(mass.Source);
-        });
-        Use("anySign", variable =>
-        {
-            Numbers mask = variable.ReadNumbers();
-            mask.CheckLabels("anySign", plant.StateNames, plant.StateNames);
-            plant.SetAnySign(mask.Source);
-        });
+        IReadOnlyList<string>? names = plant.StateNames;
+        UseMatrix(
+            "E",
+            "the descriptor matrix of Ex⁺ = Ax + Bu",
+            e => (e.Rows, e.Columns) == (n, n),
+            e => plant.SetDescriptor(e.Arranged("E", names, names).Source));
+        UseMatrix(
+            "mass",
+            "the mass in a unit of each state",
+            mass => mass.Values.Length == n,
+            mass => plant.SetMass(mass.Arranged("mass", names, names).Source));
+        Use("anySign", mask => plant.SetAnySign(mask.ReadNumbers().Arranged("anySign", names, names).Source));
         Use("rounding", variable =>
         {
             plant.Rounding = variable.ReadNumbers().Values is [double rounding]
@@ -70,11 +66,11 @@ internal sealed class ModelReader(Contents contents, Scope scope)
             return;
         }
 
-        UseMatrix("N", "the cross weight of the cost 2x'Nu", Fits, cross =>
-        {
-            Oriented(cross).CheckLabels("N", plant.StateNames, plant.InputNames);
-            use(Oriented(cross));
-        });
+        UseMatrix(
+            "N",
+            "the cross weight of the cost 2x'Nu",
+            Fits,
+            cross => use(Oriented(cross).Arranged("N", plant.StateNames, plant.InputNames)));
     }
 
     private static ConstraintSet ReadConstraints(Variable variable)

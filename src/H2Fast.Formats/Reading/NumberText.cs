@@ -38,9 +38,29 @@ internal static class NumberText
             return true;
         }
 
+        if (TryParseFraction(plain, out value))
+        {
+            return true;
+        }
+
         // Moving the exponent keeps 7% equal to 0.07, which dividing by 100 need not.
         return plain is [.. var percent, '%']
             ? double.TryParse($"{percent.TrimEnd()}e-2", NumberStyles.Float, CultureInfo.InvariantCulture, out value)
             : double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out value);
+    }
+
+    /// <summary>1/3, or a single character such as ⅓.</summary>
+    private static bool TryParseFraction(ReadOnlySpan<char> text, out double value)
+    {
+        value = text is [char only] ? CharUnicodeInfo.GetNumericValue(only) : 0;
+        if (text.IndexOfAny('/', '⁄') is > 0 and int bar
+            && double.TryParse(text[..bar], NumberStyles.Float, CultureInfo.InvariantCulture, out double above)
+            && double.TryParse(text[(bar + 1)..], NumberStyles.Float, CultureInfo.InvariantCulture, out double below))
+        {
+            value = above / below;
+            return double.IsFinite(value);
+        }
+
+        return value is > 0 and < 1;
     }
 }

@@ -24,6 +24,12 @@ internal sealed record Numbers(double[] Values, int Rows, int Columns, MatrixLay
     /// <summary>The rows of an edge list, which is no matrix until the rest of the plant is known.</summary>
     public EdgeList? Edges { get; init; }
 
+    /// <summary>Where it lay in a table.</summary>
+    public Placement? Placement { get; init; }
+
+    /// <summary>Whether its table says that flows go from its rows to its columns.</summary>
+    public bool RowsAreSources { get; init; }
+
     public MatrixSource Source => Sparse is null ? new MatrixSource(Values, Rows, Columns, Layout) : Sparse;
 
     public bool IsZero => Sparse?.Values.IsEmpty ?? !Values.ContainsAnyExcept(0);
@@ -32,9 +38,17 @@ internal sealed record Numbers(double[] Values, int Rows, int Columns, MatrixLay
         ?? Values[Layout == MatrixLayout.RowMajor ? (row * Columns) + column : row + (column * Rows)];
 
     /// <summary>Turns a loose vector the way the plant needs it. Anything else keeps its shape.</summary>
-    public Numbers Orient(bool asRow) => !IsLooseVector || (asRow ? Rows : Columns) == 1
-        ? this
-        : this with { Rows = Columns, Columns = Rows, RowLabels = ColumnLabels, ColumnLabels = RowLabels };
+    public Numbers Orient(bool asRow) => !IsLooseVector || (asRow ? Rows : Columns) == 1 ? this : Transposed();
+
+    /// <summary>For one that is held in full.</summary>
+    public Numbers Transposed() => this with
+    {
+        Rows = Columns,
+        Columns = Rows,
+        RowLabels = ColumnLabels,
+        ColumnLabels = RowLabels,
+        Layout = Layout == MatrixLayout.RowMajor ? MatrixLayout.ColumnMajor : MatrixLayout.RowMajor,
+    };
 
     public bool IsIdentity() => Rows == Columns
         && Source.ToSparse().Values.Length == Rows
@@ -64,37 +78,5 @@ internal sealed record Numbers(double[] Values, int Rows, int Columns, MatrixLay
         }
 
         return array;
-    }
-
-    /// <summary>Refuses labels that are the expected names in another order, since entries are taken by position.</summary>
-    public void CheckLabels(string name, IReadOnlyList<string>? rowNames, IReadOnlyList<string>? columnNames)
-    {
-        if (RowLabels is not null && rowNames is not null)
-        {
-            CheckOrder($"{name}, row", RowLabels, rowNames);
-        }
-
-        if (ColumnLabels is not null && columnNames is not null)
-        {
-            CheckOrder($"{name}, column", ColumnLabels, columnNames);
-        }
-    }
-
-    private static void CheckOrder(string place, string[] labels, IReadOnlyList<string> names)
-    {
-        StringComparer comparer = StringComparer.OrdinalIgnoreCase;
-        if (labels.Length != names.Count || !new HashSet<string>(names, comparer).SetEquals(labels))
-        {
-            return;
-        }
-
-        for (int index = 0; index < labels.Length; index++)
-        {
-            if (!comparer.Equals(labels[index], names[index]))
-            {
-                throw new ContentException(
-                    $"{place} {index + 1}, is labelled {ContentException.Quote(labels[index])}, where the plant has {ContentException.Quote(names[index])}. Use one order throughout.");
-            }
-        }
     }
 }

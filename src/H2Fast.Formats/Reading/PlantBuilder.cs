@@ -11,25 +11,16 @@ internal sealed class PlantBuilder(Contents contents)
 
     private readonly Scope _scope = Scope.Locate(contents, Keys, scope => scope.Has("A") && scope.Has("B"), "a plant");
 
-    public PlantFile Build(string path, TimeDomain? time)
+    public PlantFile Build(string path, PlantOverrides overrides)
     {
         _scope.CheckVersion();
         _scope.WarnOfUnknownNames();
         Numbers a = Required("A"), b = Required("B");
         var model = new ModelReader(contents, _scope);
         double? step = model.ReadStep();
-        time ??= ReadTime() ?? TimeOfStep(step);
-        a = a.Edges is null ? a : EdgeMatrices.ToA(a.Edges, time.Value, Names("states", b.Rows), b, contents.Warnings);
-        b = b.Edges is null
-            ? b.Orient(asRow: a.Rows == 1)
-            : EdgeMatrices.ToB(
-                b.Edges, a.Rows, Names("states", a.Rows) ?? a.RowLabels, Caption("inputs"), contents.Warnings);
-        var plant = new Plant(a.Source, b.Source, time.Value) { IsSinglePrecision = a.IsSingle || b.IsSingle };
-        plant.StateNames = Names("states", plant.StateCount) ?? a.RowLabels ?? b.RowLabels ?? a.ColumnLabels;
-        plant.InputNames = Names("inputs", plant.InputCount) ?? b.ColumnLabels;
-        a.CheckLabels("A", plant.StateNames, plant.StateNames);
-        b.CheckLabels("B", plant.StateNames, plant.InputNames);
-        new CostReader(contents, _scope, plant).Read(model);
+        TimeDomain time = overrides.Time ?? ReadTime() ?? TimeOfStep(step);
+        Plant plant = NewPlant(a, b, time);
+        new CostReader(contents, _scope, plant).Read(model, overrides);
         SetDisturbance(plant);
         SetLimits(plant);
         model.ReadInto(plant);
@@ -38,8 +29,48 @@ internal sealed class PlantBuilder(Contents contents)
             Start = Optional("K0") is Numbers start ? GainFile.ToGain(start, "K0", plant) : null,
             Description = Caption("description") is string[] lines ? string.Join('\n', lines) : null,
             Step = step > 0 && time == TimeDomain.Discrete ? step : null,
-            Warnings = contents.Warnings.ConvertAll(warning => $"{path}: {warning}"),
+            Warnings = [.. contents.Warnings.Distinct().Select(warning => $"{path}: {warning}")],
         };
+    }
+
+    private Plant NewPlant(Numbers a, Numbers b, TimeDomain time)
+    {
+        List<string> warnings = contents.Warnings;
+        a = a.Edges is null ? a : EdgeMatrices.ToA(a.Edges, time, Names("states", b.Rows), b, warnings);
+
+        // A row that is all blank has lost its label, so the columns may have more.
+        string[]? ofA = a.Columns > a.Rows && a.RowLabels is not null ? a.ColumnLabels : a.RowLabels;
+        string[]? listed = Names("states", Math.Max(a.Rows, a.Columns));
+        b = b.Edges is null
+            ? b.Orient(asRow: Math.Max(a.Rows, a.Columns) == 1)
+            : EdgeMatrices.ToB(b.Edges, a.Rows, listed ?? ofA, Caption("inputs"), warnings);
+        string[]? states = listed ?? ofA ?? a.ColumnLabels ?? b.RowLabels;
+        string[]? inputs = Names("inputs", b.Columns) ?? b.ColumnLabels;
+        a = ArrangeA(a, states, isListed: listed is not null, isBLabelled: b.RowLabels is not null);
+        b = b.Arranged("B", states, inputs, b.Placement is null ? null : warnings);
+        return new(a.Source, b.Source, time)
+        {
+            IsSinglePrecision = a.IsSingle || b.IsSingle,
+            StateNames = states,
+            InputNames = inputs,
+        };
+    }
+
+    private Numbers ArrangeA(Numbers a, string[]? states, bool isListed, bool isBLabelled)
+    {
+        // Labels on one side only stand for both.
+        a = a.Rows != a.Columns
+            ? a
+            : a with { RowLabels = a.RowLabels ?? a.ColumnLabels, ColumnLabels = a.ColumnLabels ?? a.RowLabels };
+        Numbers arranged = a.Arranged("A", states, states, a.Placement is null ? null : contents.Warnings);
+        if (!isBLabelled && a.Rows == a.Columns && arranged.Values != a.Values)
+        {
+            contents.Warnings.Add(
+                "The compartments come in more than one order. Tables without labels are taken in the order of "
+                + (isListed ? "states." : "A's rows."));
+        }
+
+        return arranged;
     }
 
     private void SetDisturbance(Plant plant)
@@ -51,8 +82,7 @@ internal sealed class PlantBuilder(Contents contents)
         }
         else if (Optional("G")?.Orient(asRow: plant.StateCount == 1) is Numbers g)
         {
-            g.CheckLabels("G", plant.StateNames, null);
-            plant.SetDisturbance(g.Source);
+            plant.SetDisturbance(g.Arranged("G", plant.StateNames, null, contents.Warnings).Source);
         }
     }
 
@@ -74,8 +104,12 @@ internal sealed class PlantBuilder(Contents contents)
     private Numbers? GainShaped(string key, Plant plant)
     {
         Numbers? numbers = Optional(key)?.Orient(asRow: plant.InputCount == 1);
-        numbers?.CheckLabels(key, plant.InputNames, plant.StateNames);
-        return numbers;
+        if (numbers is { Placement.Blanks: > 0 } && key != "pattern")
+        {
+            throw new ContentException($"{key} has blank cells, which could mean 0 or no bound. Write 0, Inf or -Inf.");
+        }
+
+        return numbers?.Arranged(key, plant.InputNames, plant.StateNames);
     }
 
     private TimeDomain TimeOfStep(double? step)

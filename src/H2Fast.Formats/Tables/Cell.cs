@@ -27,17 +27,20 @@ internal readonly record struct Cell(double Number, string? Text)
 /// <param name="Cells">Its cells.</param>
 internal sealed record Row(int Line, Cell[] Cells)
 {
+    /// <summary>How many cells its separators mark out, trailing empty ones too. A sheet's rows have no end.</summary>
+    public int Width { get; init; }
+
     public bool HasNumber => Array.Exists(Cells, cell => cell.IsNumber);
 
     /// <summary>Empty past the last cell.</summary>
-    public Cell this[int column] => column < Cells.Length ? Cells[column] : Cell.Empty;
+    public Cell this[int column] => (uint)column < Cells.Length ? Cells[column] : Cell.Empty;
 
-    public static void AddUnlessEmpty(List<Row> rows, int line, List<Cell> cells)
+    public static void AddUnlessEmpty(List<Row> rows, int line, List<Cell> cells, int width)
     {
-        int width = cells.FindLastIndex(cell => !cell.IsEmpty) + 1;
-        if (width > 0)
+        int filled = cells.FindLastIndex(cell => !cell.IsEmpty) + 1;
+        if (filled > 0)
         {
-            rows.Add(new Row(line, [.. cells.Take(width)]));
+            rows.Add(new Row(line, [.. cells.Take(filled)]) { Width = width });
         }
 
         cells.Clear();

@@ -17,14 +17,22 @@ internal static class CsvContent
             }
         }
 
-        return new Contents(ContentKind.BareMatrix, TableSet.ToVariables([Open("K", "K", () => text, expectedColumns)], "line"))
+        Table whole = Open("K", "K", () => text, expectedColumns);
+        if (MayHaveBlocks(text, path) && BlockLayout.Split(Open("", "The table", () => text, null)) is var blocks
+            && blocks.Exists(block => block.Is("A"))
+            && blocks.Exists(block => expectedColumns is null ? block.Is("B") : block.Is("K") || block.Is("K0"))
+            && (expectedColumns is null || blocks.Exists(block => block.Is("B"))))
+        {
+            return new(ContentKind.Document, TableSet.ToVariables(blocks, "line", warnings)) { Warnings = warnings };
+        }
+
+        return new Contents(ContentKind.BareMatrix, TableSet.ToVariables([whole], "line", warnings))
         {
             Warnings = warnings,
             Advice = Path.GetExtension(path).ToLowerInvariant() switch
             {
-                ".m" => "A script is never run. Run it in MATLAB or Octave, then: save('plant.mat', '-v7')",
                 ".py" => "A script is never run. Have it call numpy.savez('plant.npz', A=A, B=B, Q=Q, R=R).",
-                _ => "JSON starts with {. For CSV, give the folder that holds A.csv, B.csv and the rest.",
+                _ => "JSON starts with {. For CSV, label each block with its name, or give the folder that holds A.csv, B.csv and the rest.",
             },
         };
     }
@@ -39,16 +47,19 @@ internal static class CsvContent
                where IsTable(name, Path.GetExtension(path).ToLowerInvariant())
                select Open(name, Path.GetFileName(path), () => ReadText(path, warnings), expectedColumns),
         ];
-        return new Contents(ContentKind.Document, TableSet.ToVariables(tables, "line")) { Warnings = warnings };
+        return new Contents(ContentKind.Document, TableSet.ToVariables(TableNames.Resolve(tables), "line", warnings)) { Warnings = warnings };
     }
+
+    private static bool MayHaveBlocks(string text, string path) =>
+        text.AsSpan().ContainsAny('A', 'a') && text.AsSpan().ContainsAny('B', 'b') && Path.GetExtension(path) != ".py";
 
     // Names that start with a dot or a tilde are other programs' lock and metadata files.
     private static bool IsTable(string name, string extension) => name is [not ('.' or '~'), ..]
-        && (extension is ".csv" or ".tsv" || (extension is ".txt" && PlantBuilder.Keys.Append("K").Contains(name, StringComparer.OrdinalIgnoreCase)));
+        && (extension is ".csv" or ".tsv" || (extension is ".txt" && TableNames.IsKey(name)));
 
     private static Table Open(string name, string subject, Func<string> read, int? expectedColumns)
     {
-        bool Is(string key) => name.Equals(key, StringComparison.OrdinalIgnoreCase);
+        bool Is(string key) => TableNames.KeyOf(name) == key;
 
         return new Table(
             name,

@@ -58,7 +58,9 @@ internal sealed partial class CsvTable
         string[] lines = _text[..Math.Max(end, 0)].Split('\n');
         foreach (char separator in ";\t,| ")
         {
-            if (lines.Any(line => EdgeList.IsHeader(new(0, [.. line.Split(separator).Select(word => new Cell(0, word))]))))
+            Row Split(string line) => new(0, [.. line.Split(separator).Select(word => new Cell(0, word))]);
+
+            if (lines.Select(Split).Any(separator == ' ' ? EdgeList.IsBareHeader : EdgeList.IsHeader))
             {
                 return separator;
             }
@@ -131,15 +133,11 @@ internal sealed partial class CsvTable
 
     private List<Row> Split(string text, char separator, Func<ReadOnlySpan<char>, int, Cell> parse)
     {
-        if (separator == ' ')
-        {
-            (text, separator) = (Gap().Replace(text, match => match.Value[0] == '"' ? match.Value : match.Groups["indent"].Success ? "" : "\t"), '\t');
-        }
-
-        var options = new CsvDataReaderOptions { HasHeaders = false, Delimiter = separator, CsvStyle = CsvStyle.Lax, Comment = '\0', MaxBufferSize = Limits.Bytes };
+        char delimiter = separator == ' ' ? '\t' : separator;
+        var options = new CsvDataReaderOptions { HasHeaders = false, Delimiter = delimiter, CsvStyle = CsvStyle.Lax, Comment = '\0', MaxBufferSize = Limits.Bytes };
         var rows = new List<Row>();
         var cells = new List<Cell>();
-        using var reader = CsvDataReader.Create(new StringReader(BlankComments(text, separator)), options);
+        using var reader = CsvDataReader.Create(new StringReader(Prepare(text, separator, delimiter)), options);
         for (int line = 1; reader.Read(); line++)
         {
             int first = line;
@@ -151,20 +149,33 @@ internal sealed partial class CsvTable
                 line += field.Count('\n');
             }
 
-            Row.AddUnlessEmpty(rows, first, cells);
+            Row.AddUnlessEmpty(rows, first, cells, width: separator == ' ' ? 0 : cells.Count);
         }
 
         return rows;
     }
 
-    /// <summary>Empty and comment lines become rows of empty cells, so that they are counted.</summary>
-    private string BlankComments(string text, char separator)
+    /// <summary>
+    /// Empty and comment lines become rows of empty cells, so that they are counted. Gaps become one delimiter each.
+    /// </summary>
+    private string Prepare(string text, char separator, char delimiter)
     {
         var kept = new StringBuilder(text.Length + 2);
-        foreach (ReadOnlySpan<char> line in text.AsSpan().EnumerateLines())
+        string emptyRow = new(delimiter, 1);
+        foreach (ReadOnlySpan<char> whole in text.AsSpan().EnumerateLines())
         {
+            ReadOnlySpan<char> line = separator == ' ' ? whole.TrimStart(" \t") : whole;
             Limits.CheckShape(_subject, 1, line.Count(separator) + 1);
-            kept.Append(line.IsEmpty || Comment().IsMatch(line) ? new ReadOnlySpan<char>(in separator) : line).Append('\n');
+            line = line.IsEmpty || Comment().IsMatch(line) ? emptyRow : line;
+            while (separator == ' ' && line.IndexOfAny(" \t\"") is >= 0 and int at)
+            {
+                bool isQuote = line[at] == '"';
+                int end = isQuote ? at + 2 + line[(at + 1)..].IndexOf('"') : at;
+                kept.Append(line[..end]).Append(delimiter, isQuote ? 0 : 1);
+                line = isQuote ? line[end..] : line[end..].TrimStart(" \t");
+            }
+
+            kept.Append(line).Append('\n');
         }
 
         return kept.ToString();
@@ -178,11 +189,6 @@ internal sealed partial class CsvTable
 
     [GeneratedRegex("""^\s*"?[-+−.]*[0-9]|[;\t]\s*"?[-+−.]*[0-9]""")]
     private static partial Regex NumericStart();
-
-    [GeneratedRegex("""
-        "[^"\n]*"|(?<indent>^[ \t]+)|[ \t]+
-        """, RegexOptions.Multiline)]
-    private static partial Regex Gap();
 
     // A spreadsheet's #N/A or #DIV/0! is a failed value, not a comment.
     [GeneratedRegex(@"^(?:%|#(?![A-Z][A-Z/0]*(?:[!?,;\t]|$))(?![,;\t]))")]

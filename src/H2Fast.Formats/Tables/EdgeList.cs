@@ -25,9 +25,14 @@ internal sealed record EdgeList(string Subject, string Place, List<Edge> Edges)
 
     private static readonly string[] Nouns = ["", "node", "id", "compartment", "state", "reach", "name"];
 
-    /// <summary>Whether a row has one heading for sources and another for destinations.</summary>
-    public static bool IsHeader(Row row) => 
-        row.Cells.Length >= 3 && ColumnOf(row, FromWords) >= 0 && ColumnOf(row, ToWords) >= 0;
+    /// <summary>Compartments may be called source and target too, so those words need a heading for the rate.</summary>
+    public static bool IsHeader(Row row) => row.Cells.Length >= 3
+        && ((ColumnOf(row, ["from"]) >= 0 && ColumnOf(row, ["to"]) >= 0)
+            || (ColumnOf(row, FromWords) >= 0 && ColumnOf(row, ToWords) >= 0 && ColumnOf(row, RateWords) >= 0));
+
+    /// <summary>Three headings and at most a unit, which tells a header from a sentence such as "from row to column".</summary>
+    public static bool IsBareHeader(Row row) =>
+        IsHeader(row) && ColumnOf(row, RateWords) >= 0 && row.Cells.Count(cell => !cell.IsEmpty) <= 4;
 
     /// <summary>Null if the table is not an edge list.</summary>
     public static EdgeList? Read(string subject, string place, List<Row> rows)

@@ -1,4 +1,5 @@
 using H2Fast.Formats.Reading;
+using H2Fast.Formats.Workbooks;
 
 namespace H2Fast.Formats.Tables;
 
@@ -10,32 +11,41 @@ internal sealed class TableLayout
 {
     private static readonly string[] IndexHeadings = ["#", "index", "id", "no", "no.", "row", "state", "compartment", "name"];
 
+    private static readonly string[] TotalWords = ["total", "sum", "Σ"];
+
     private readonly string _subject, _place;
     private readonly List<Row> _rows;
     private Row? _header;
     private string[]? _labelsOnTheRight;
+    private string[] _titles = [];
+    private string? _corner;
+
+    // The last line above the matrix that holds anything, and the empty columns to its left.
+    private int _origin, _margin;
 
     private TableLayout(string subject, string place, List<Row> rows) => (_subject, _place, _rows) = (subject, place, [.. rows]);
 
-    /// <param name="subject">The table's name, such as A.csv.</param>
+    /// <param name="table">The table.</param>
     /// <param name="place">What its lines are called.</param>
     /// <param name="rows">Its rows.</param>
-    /// <param name="headerStart">0 or 1, where a first row that counts up from it is known to be a header.</param>
-    public static Numbers ToNumbers(string subject, string place, List<Row> rows, double? headerStart)
+    /// <param name="hasNumberedHeader">Whether its first row of numbers is known to be a header.</param>
+    public static Numbers ToNumbers(Table table, string place, List<Row> rows, bool hasNumberedHeader)
     {
-        var layout = new TableLayout(subject, place, rows);
+        var layout = new TableLayout(table.Subject, place, rows) { _origin = table.Origin };
+        layout.CheckFormulas();
         layout.DropSurroundings();
-
-        // pandas heads even one column with 0, while a lone 1 is more likely data.
-        if (layout._rows is [{ Cells: ([{ Number: 0 }] or [_, _, ..]) and var top }, _, ..] && top[0].Number == headerStart && Counts(top))
+        if (hasNumberedHeader)
         {
-            layout._rows.RemoveAt(0);
+            layout.DropTopRow();
         }
 
         layout.TakeHeaderWithNumbers();
         layout.TakeColumnsOfNotes();
         return layout.ReadBody();
     }
+
+    public static bool IsTotal(string label) =>
+        TotalWords.Any(word => label.Contains(word, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>Whether the cells are 0, 1, 2… or 1, 2, 3….</summary>
     public static bool Counts(IReadOnlyList<Cell> cells) =>
@@ -48,6 +58,33 @@ internal sealed class TableLayout
     private static bool IsIndexHeading(Cell cell) => IndexHeadings.Contains(cell.Label, StringComparer.OrdinalIgnoreCase);
 
     public static bool IsUnits(Row row) => row.Cells.All(cell => cell.Text is "" or "-" or ['(' or '[', ..]);
+
+    /// <summary>For labels that are 0, 1, 2… or 1, 2, 3… in another order: where each is. Otherwise null.</summary>
+    private static int[]? CountingOrder(Cell[]? labels)
+    {
+        int[]? order = labels is null ? null : [.. Enumerable.Range(0, labels.Length).OrderBy(index => labels[index].Number)];
+        return order is not null && !Counts(labels!) && Counts(Array.ConvertAll(order, index => labels![index])) ? order : null;
+    }
+
+    /// <summary>A whole row of them would pass for a note, so they are refused anywhere but among the totals.</summary>
+    private void CheckFormulas()
+    {
+        foreach (Row row in _rows.Where(row => !(row.Cells[Margin(row)] is { IsText: true } label && IsTotal(label.Label))))
+        {
+            if (Array.FindIndex(row.Cells, cell => cell.Text == Sheet.FailedFormula) is >= 0 and int column)
+            {
+                throw new ContentException(
+                    $"{_subject}, {_place} {row.Line}, column {column + 1}, holds a formula that failed or was never "
+                    + "calculated. Open the workbook in a spreadsheet, let it calculate, and save it.");
+            }
+        }
+    }
+
+    private void DropTopRow()
+    {
+        _origin = _rows[0].Line;
+        _rows.RemoveAt(0);
+    }
 
     private void DropSurroundings()
     {
@@ -64,9 +101,17 @@ internal sealed class TableLayout
         _rows.RemoveRange(last + 1, _rows.Count - last - 1);
 
         int first = _rows.FindIndex(row => isData(row) && !IsTitleWithNumber(row, width));
-        _header = _rows.Take(first).LastOrDefault(row => !row.HasNumber && !IsUnits(row));
+
+        // A lone word between the header and the numbers labels a row that is all blank.
+        Row[] above = [.. _rows.Take(first).Where(row => !row.HasNumber && !IsUnits(row))];
+        _header = above.LastOrDefault(row => row.Cells.Length > 1) is Row wide && above.Length > 1 && wide.Cells.Length >= width
+            ? wide
+            : above.LastOrDefault();
+        _titles = [.. above.Where(row => row != _header || row.Cells.Count(cell => cell.IsText) == 1).Select(row => string.Join(' ', row.Cells.Select(cell => cell.Label)).Trim())];
+        _origin = first > 0 ? _rows[first - 1].Line : _origin;
         _rows.RemoveRange(0, first);
-        int margin = _rows.Min(Margin);
+
+        int margin = _margin = _rows.Min(Margin);
         if (margin > 0)
         {
             _header = _header is null || _header.Cells.Length <= margin ? null : _header with { Cells = _header.Cells[margin..] };
@@ -85,7 +130,7 @@ internal sealed class TableLayout
 
         bool matrixHasLabels = _rows[^1].Cells[Margin(_rows[^1])].IsText;
         return row.Cells.Length - Margin(row) < width
-            ? !matrixHasLabels || _rows.Exists(later => later.Line > row.Line && !later.HasNumber)
+            ? !matrixHasLabels || _rows.Exists(later => later.Line > row.Line && later is { HasNumber: false, Cells.Length: > 1 })
             : width == 2 && !matrixHasLabels && !start.Label.Any(char.IsDigit) && _rows.Count(later => later.Line > row.Line && later.HasNumber) > 1;
     }
 
@@ -99,10 +144,13 @@ internal sealed class TableLayout
 
         Cell[] names = top.Cells[1..], labels = [.. _rows.Skip(1).Select(row => row.Cells[0])];
         bool labelsAreText = labels.All(label => label.IsText);
-        if ((names.Length > 1 && names.SequenceEqual(labels)) || (Counts(names) && Counts(labels) && (names.Length > 1 || corner.IsEmpty)) || (corner.IsEmpty && labelsAreText))
+        bool areShuffled = names.Length > 1 && names.Length == labels.Length && names.ToHashSet().SetEquals(labels)
+            && names.Distinct().Count() == names.Length && names.All(name => double.IsInteger(name.Number) && !name.IsEmpty);
+        if ((names.Length > 1 && names.SequenceEqual(labels)) || areShuffled || (Counts(names) && Counts(labels) && (names.Length > 1 || corner.IsEmpty)) || (corner.IsEmpty && labelsAreText))
         {
+            _corner = corner.Label;
             _header = top with { Cells = [Cell.Empty, .. names] };
-            _rows.RemoveAt(0);
+            DropTopRow();
         }
     }
 
@@ -127,7 +175,8 @@ internal sealed class TableLayout
     {
         for (int index = 0; index < _rows.Count; index++)
         {
-            _rows[index] = _rows[index] with { Cells = part(_rows[index].Cells) };
+            Row row = _rows[index];
+            _rows[index] = row with { Cells = part(row.Cells), Width = row.Width == int.MaxValue ? row.Width : row.Width - _margin };
         }
     }
 
@@ -139,8 +188,8 @@ internal sealed class TableLayout
             return false;
         }
 
-        if (_header?.Cells is [Cell corner, _, ..] && _header.Cells.Length == _rows[0].Cells.Length
-            && (corner.IsEmpty || (Counts(firsts) && firsts.Length > 1 && IsIndexHeading(corner))))
+        if (_header?.Cells is [Cell corner, _, ..] && _header.Cells.Length >= _rows[0].Cells.Length && _header.Cells.Length <= _rows.Max(row => Math.Max(row.Width, row.Cells.Length))
+            && (corner.IsEmpty || (Counts(firsts) && firsts.Length > 1 && (IsIndexHeading(corner) || Orientation.IsCorner(corner.Label)))))
         {
             return true;
         }
@@ -150,27 +199,45 @@ internal sealed class TableLayout
 
     private Numbers ReadBody()
     {
-        int skip = HasLabels() ? 1 : 0, columns = _rows[0].Cells.Length - skip;
+        int skip = HasLabels() ? 1 : 0, columns = CountColumns(skip), blanks = 0;
         Limits.CheckShape(_subject, _rows.Count, columns);
+        double[] values = new double[_rows.Count * columns];
         for (int index = 0; index < _rows.Count; index++)
         {
-            CheckRow(_rows[index], index, skip, columns);
-        }
-
-        double[] values = new double[_rows.Count * columns];
-        for (int index = 0; index < values.Length; index++)
-        {
-            values[index] = _rows[index / columns].Cells[skip + (index % columns)].Number;
+            Row row = _rows[index];
+            CheckRow(row, index, skip, columns);
+            for (int column = 0; column < columns; column++)
+            {
+                values[(index * columns) + column] = row[skip + column].Number;
+                blanks += row[skip + column].IsEmpty ? 1 : 0;
+            }
         }
 
         // Some programs write no corner cell above the row labels.
-        Cell[]? names = _header?.Cells.Length == columns + skip ? _header.Cells[skip..] : _header?.Cells.Length == columns ? _header.Cells : null;
-        return new Numbers(values, _rows.Count, columns)
+        bool hasCorner = skip == 1 && _header?.Cells.Length == columns + 1;
+        Cell[]? names = hasCorner ? _header!.Cells[1..] : _header?.Cells.Length == columns ? _header.Cells : null;
+        Cell[]? labels = skip == 1 ? [.. _rows.Select(row => row.Cells[0])] : null;
+        (int[]? rowOrder, int[]? columnOrder) = (CountingOrder(labels), CountingOrder(names));
+        Numbers numbers = new(values, _rows.Count, columns)
         {
             IsLooseVector = _rows.Count == 1 || columns == 1,
-            RowLabels = skip == 1 ? Labels([.. _rows.Select(row => row.Cells[0])]) : _labelsOnTheRight,
-            ColumnLabels = Labels(names),
+            RowLabels = rowOrder is null ? Labels(labels) ?? _labelsOnTheRight : null,
+            ColumnLabels = columnOrder is null ? Labels(names) : null,
+            Placement = new([.. _rows.Select(row => row.Line - _origin)], _margin, blanks, _rows[0].Width == int.MaxValue),
         };
+        string corner = _corner ?? (hasCorner ? _header!.Cells[0].Label : "");
+        return Orientation.Apply(numbers.Reordered(rowOrder, columnOrder), corner, _titles);
+    }
+
+    /// <summary>
+    /// Where cells are left blank, the longest row has them all, or else the header. Otherwise the first row does.
+    /// </summary>
+    private int CountColumns(int skip)
+    {
+        int longest = _rows.Max(row => row.Cells.Length), room = _rows.Min(row => Math.Max(row.Width, row.Cells.Length));
+        bool hasBlanks = _rows.Exists(row => row.Cells.Length < longest || row.Cells.Contains(Cell.Empty));
+        int headed = hasBlanks && _header?.Cells.Length <= room && skip == 1 ? _header.Cells.Length : 0;
+        return (longest <= room ? Math.Max(longest, headed) : _rows[0].Cells.Length) - skip;
     }
 
     private static string[]? Labels(Cell[]? cells) =>
@@ -178,18 +245,20 @@ internal sealed class TableLayout
 
     private void CheckRow(Row row, int index, int skip, int columns)
     {
-        string where = $"{_subject}, row {index + 1}{(row.Line == index + 1 ? "" : $" ({_place} {row.Line})")},";
-        int fault = Array.FindIndex(row.Cells, skip, cell => !cell.IsNumber);
-        if (fault >= 0)
+        string Where() => $"{_subject}, row {index + 1}{(row.Line == index + 1 ? "" : $" ({_place} {row.Line})")},";
+
+        if (Array.FindIndex(row.Cells, skip, cell => cell.IsText) is >= 0 and int fault)
         {
-            throw new ContentException(row.Cells[fault].IsEmpty
-                ? $"{where} column {fault - skip + 1}, has no value: it is empty, or its formula failed. Write 0 for zero."
-                : $"{where} column {fault - skip + 1}, is {ContentException.Quote(row.Cells[fault].Text!)}, not a number.");
+            throw new ContentException(row.Cells[fault].Text == Sheet.Date
+                ? $"{Where()} column {fault - skip + 1}, is a date, not a number. If it was typed as 1/3, type =1/3."
+                : $"{Where()} column {fault - skip + 1}, is {ContentException.Quote(row.Cells[fault].Text!)}, not a number.");
         }
 
-        if (row.Cells.Length - skip is int length && length != columns)
+        // A row that is short of separators is more likely cut off than blank.
+        int length = row.Cells.Length - skip;
+        if (length > columns || Math.Max(row.Width - skip, length) < columns)
         {
-            throw new ContentException($"{where} has {length} {(length == 1 ? "entry" : "entries")}, but row 1 has {columns}.");
+            throw new ContentException($"{Where()} has {length} {(length == 1 ? "entry" : "entries")}, but row 1 has {columns}.");
         }
     }
 }

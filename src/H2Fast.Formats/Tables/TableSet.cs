@@ -2,36 +2,53 @@ using H2Fast.Formats.Reading;
 
 namespace H2Fast.Formats.Tables;
 
-/// <summary>One CSV file or one sheet.</summary>
+/// <summary>One CSV file, sheet or block.</summary>
 /// <param name="Name">Its key, such as A.</param>
 /// <param name="Subject">What messages call it, such as A.csv.</param>
 /// <param name="ReadRows">Gives its rows and their decimal mark, given the mark that A uses and its width where known.</param>
 /// <param name="ReadWords">Gives its rows as text.</param>
 internal sealed record Table(string Name, string Subject, Func<DecimalMark, int?, (List<Row> Rows, DecimalMark Mark)> ReadRows, Func<List<Row>> ReadWords)
 {
+    /// <summary>The line of a block's label.</summary>
+    public int Origin { get; init; }
+
     public bool Is(string key) => Name.Trim().Equals(key, StringComparison.OrdinalIgnoreCase);
 }
 
-/// <summary>Tables that were saved together. A is square, so it shows the habits of whatever wrote them all.</summary>
+/// <summary>
+/// Tables that were saved together. A is square, so it shows the habits of whatever wrote them all, and with B the
+/// size that each other table must have.
+/// </summary>
 internal sealed class TableSet
 {
-    private static readonly string[] TotalWords = ["total", "sum", "Σ"];
+    // A row 0, 1, 2 is hardly ever data, but 0, 1 often is.
+    private const int SurelyCounting = 3;
 
+    private readonly List<Table> _tables;
     private readonly string _place;
-    private readonly Table? _a, _b;
-    private readonly Lazy<(Numbers? A, DecimalMark Mark, double? HeaderStart)> _habits;
+    private readonly List<string> _warnings;
+    private readonly Dictionary<Table, Numbers> _read = new(ReferenceEqualityComparer.Instance);
+    private DecimalMark _mark;
+    private bool _isNumbered;
 
-    private TableSet(List<Table> tables, string place)
-    {
-        (_a, _b, _place) = (tables.Find(table => table.Is("A")), tables.Find(table => table.Is("B")), place);
-        _habits = new(ReadHabits);
-    }
+    private TableSet(List<Table> tables, string place, List<string> warnings) =>
+        (_tables, _place, _warnings) = (tables, place, warnings);
+
+    private Numbers? A => Find("A");
+
+    /// <summary>Null where A is missing, or is an edge list.</summary>
+    private int? States => A is { Edges: null } a ? a.Columns : null;
+
+    private int? Inputs => Find("B") is { Edges: null } b && States > 0
+        ? (b.Rows == 1 && b.Columns == States ? 1 : b.Columns)
+        : null;
 
     /// <param name="tables">The tables.</param>
     /// <param name="place">What their lines are called.</param>
-    public static List<Variable> ToVariables(List<Table> tables, string place)
+    /// <param name="warnings">Receives what was assumed.</param>
+    public static List<Variable> ToVariables(List<Table> tables, string place, List<string> warnings)
     {
-        var set = new TableSet(tables, place);
+        var set = new TableSet(tables, place, warnings);
         return tables.ConvertAll(table => new Variable(table.Name, () => set.ReadNumbers(table), () => ReadText(table)));
     }
 
@@ -44,52 +61,165 @@ internal sealed class TableSet
     }
 
     /// <summary>Drops a row of column sums below a matrix that has one row for each state.</summary>
-    private static Numbers WithoutTotals(Numbers numbers, int states) =>
-        numbers.Rows == states + 1 && numbers.RowLabels is [.. string[] labels, string last] && TotalWords.Any(word => last.Contains(word, StringComparison.OrdinalIgnoreCase))
-            ? numbers with { Values = numbers.Values[..^numbers.Columns], Rows = states, RowLabels = labels }
+    private static Numbers WithoutTotals(Numbers numbers, int? states) =>
+        numbers.Rows == states + 1 && numbers.RowLabels is [.. string[] labels, string last] && TableLayout.IsTotal(last)
+            ? numbers with { Values = numbers.Values[..^numbers.Columns], Rows = labels.Length, RowLabels = labels }
             : numbers;
+
+    /// <summary>pandas heads even one column with 0, while a lone 1 is more likely data.</summary>
+    private static bool MayHaveHeader(Numbers numbers) => numbers is { Rows: > 1, RowLabels: null }
+        && (numbers.Columns == 1 ? numbers[0, 0] == 0 : numbers.HasCountingFirstRow());
+
+    private static bool HasCountingFirstColumn(Numbers numbers) => numbers is { Rows: > 1, Columns: > 1 }
+        && TableLayout.Counts([.. Enumerable.Range(0, numbers.Rows).Select(row => new Cell(numbers[row, 0], null))]);
+
+    private Numbers? Find(string key) => _tables.Find(table => table.Is(key)) is Table table ? ReadNumbers(table) : null;
 
     private Numbers ReadNumbers(Table table)
     {
-        (Numbers? a, DecimalMark mark, double? headerStart) = _habits.Value;
-        if (a is not null && ReferenceEquals(table, _a))
+        if (!_read.TryGetValue(table, out Numbers? numbers))
         {
-            return WithoutTotals(a, a.Columns);
+            numbers = table.Is("A") ? ReadA(table) : ReadOther(table);
+            if (numbers.Placement is { Blanks: > 0 and int blanks })
+            {
+                _warnings.Add(
+                    $"{table.Subject} has {blanks} blank {(blanks == 1 ? "cell" : "cells")}, read as 0, in a "
+                    + $"{numbers.Rows}×{numbers.Columns} matrix.");
+            }
+
+            // Only these hold flows.
+            bool isTurned = numbers.RowsAreSources && (table.Is("A") || table.Is("B") || table.Is("anySign"));
+            _read[table] = numbers = isTurned ? numbers.Transposed() with { RowsAreSources = false } : numbers;
         }
 
-        // D is often zeros and ones, whose commas say nothing about themselves.
-        int? width = table.Is("D") && a is { Edges: null } && _b is not null ? ReadNumbers(_b).Values.Length / a.Columns : null;
-        List<Row> rows = table.ReadRows(mark, width).Rows;
+        return numbers;
+    }
+
+    private Numbers ReadA(Table table)
+    {
+        (List<Row> rows, _mark) = table.ReadRows(DecimalMark.Unknown, null);
+        if (EdgeList.Read(table.Subject, _place, rows) is EdgeList edges)
+        {
+            return new([], 0, 0) { Edges = edges };
+        }
+
+        Numbers a = TableLayout.ToNumbers(table, _place, rows, hasNumberedHeader: false);
+        if (a.Columns == a.Rows + 1 && HasCountingFirstColumn(a))
+        {
+            // In the other tables, such a column could not be told from data.
+            throw new ContentException($"{table.Subject} is {a.Rows}×{a.Columns}, and its first column looks like row numbers. Remove them from every table, or add a header whose first cell is empty.");
+        }
+
+        _isNumbered = a.Rows == a.Columns + 1 && MayHaveHeader(a);
+        a = WithoutTotals(_isNumbered ? TableLayout.ToNumbers(table, _place, rows, hasNumberedHeader: true) : a, a.Columns);
+        int size = Math.Max(a.Rows, a.Columns);
+        return a.Placement!.Widen(a, a.Placement, size, size);
+    }
+
+    private Numbers ReadOther(Table table)
+    {
+        List<Row> rows = RowsOf(table);
         if (table.Is("B") && EdgeList.Read(table.Subject, _place, rows) is EdgeList edges)
         {
             return new([], 0, 0) { Edges = edges };
         }
 
-        Numbers numbers = TableLayout.ToNumbers(table.Subject, _place, rows, headerStart);
-        return a is { Edges: null } && (table.Is("B") || table.Is("G")) ? WithoutTotals(numbers, a.Columns) : numbers;
+        Numbers numbers = TableLayout.ToNumbers(table, _place, rows, hasNumberedHeader: false);
+        (int? height, int? width) = ShapeOf(table);
+        if (MayHaveHeader(numbers) && HasHeader(table, numbers, height))
+        {
+            numbers = TableLayout.ToNumbers(table, _place, rows, hasNumberedHeader: true);
+        }
+
+        if (width is null && numbers.Rows >= SurelyCounting && HasCountingFirstColumn(numbers))
+        {
+            _warnings.Add($"The first column of {table.Subject} counts the rows, but is read as data. If it is not, remove it.");
+        }
+
+        // A weight or a bound may be one number, a weight its diagonal, and G one number.
+        bool isShort = height is not null && (width is null
+            ? table.Is("G") && numbers.Values.Length == 1
+            : Math.Min(numbers.Rows, numbers.Columns) == 1);
+
+        // One input's column of B may be written as a row.
+        bool isLaidFlat = numbers is { Rows: 1, Placement.Blanks: 0 } && numbers.Columns == height;
+        numbers = table.Is("B") || table.Is("G") ? WithoutTotals(numbers, States) : numbers;
+        return A?.Placement is Placement a && !(isShort || isLaidFlat || numbers.RowsAreSources)
+            ? numbers.Placement!.Widen(numbers, a, height ?? OutputsBeside(table), width)
+            : numbers;
     }
 
-    private (Numbers? A, DecimalMark Mark, double? HeaderStart) ReadHabits()
+    /// <summary>D's first rows are usually zeros, and C's last. Left blank, they show only in the other's height.</summary>
+    private int? OutputsBeside(Table table)
     {
-        if (_a is null)
+        Numbers?[] pair = table.Is("C") || table.Is("D") ? [RawOutput("C"), RawOutput("D")] : [null];
+        return pair.Contains(null) || A?.Placement is not { Blanks: > 0 } a
+            ? null
+            : pair.Max(numbers => numbers!.Placement!.Lines[^1] - a.Lines[0] + 1);
+    }
+
+    private Numbers? RawOutput(string key) => _tables.Find(table => table.Is(key)) is Table table
+        ? TableLayout.ToNumbers(table, _place, RowsOf(table), hasNumberedHeader: false)
+        : null;
+
+    private List<Row> RowsOf(Table table)
+    {
+        // D is often zeros and ones, whose commas say nothing about themselves.
+        int? width = States is not null && table.Is("D") ? Inputs : null;
+        return table.ReadRows(_mark, width).Rows;
+    }
+
+    /// <summary>The rows and columns that a table has in full, where A and B settle them.</summary>
+    private (int? Rows, int? Columns) ShapeOf(Table table) => table.Name.Trim().ToUpperInvariant() switch
+    {
+        "B" or "G" => (States, null),
+        "C" => (null, States),
+        "D" => (null, Inputs),
+        "Q" or "E" or "ANYSIGN" => (States, States),
+        "MASS" => (States, 1),
+        "R" => (Inputs, Inputs),
+        "N" => (States, Inputs),
+        "K0" or "KMIN" or "KMAX" or "PATTERN" => (Inputs, States),
+        _ => (null, null),
+    };
+
+    /// <summary>Whether a first row that counts is pandas' header. Tables of one plant may differ in that.</summary>
+    private bool HasHeader(Table table, Numbers numbers, int? height)
+    {
+        if (table.Is("C") || table.Is("D"))
         {
-            return (null, DecimalMark.Unknown, null);
+            return OutputHasHeader(table, numbers);
         }
 
-        (List<Row> rows, DecimalMark mark) = _a.ReadRows(DecimalMark.Unknown, null);
-        if (EdgeList.Read(_a.Subject, _place, rows) is EdgeList edges)
+        if (height is null)
         {
-            return (new([], 0, 0) { Edges = edges }, mark, null);
+            return _isNumbered || (A is not null && numbers.Columns >= SurelyCounting && numbers[0, 0] == 0);
         }
 
-        Numbers a = TableLayout.ToNumbers(_a.Subject, _place, rows, headerStart: null);
-        if (a.Columns == a.Rows + 1 && a.Rows > 1 && TableLayout.Counts([.. Enumerable.Range(0, a.Rows).Select(row => new Cell(a[row, 0], null))]))
+        // Without its first row, a table of two rows may still be one number, or a diagonal.
+        bool fitsBothWays = numbers.Rows == 2 && height == 2 && !table.Is("B") && numbers[0, 0] == 0;
+        return fitsBothWays && (_isNumbered || numbers.Columns == 1)
+            ? Doubt(table, isHeader: _isNumbered)
+            : numbers.Rows == height + 1 || (numbers.Rows == 2 && height != 2 && numbers.Placement!.Span == 2 && A!.Placement!.Blanks == 0);
+    }
+
+    /// <summary>C and D may have any number of rows, but the same.</summary>
+    private bool OutputHasHeader(Table table, Numbers numbers)
+    {
+        Numbers? other = RawOutput(table.Is("C") ? "D" : "C");
+        bool isPaired = other is { Values: not [0] };
+        if (isPaired && (other!.Rows != numbers.Rows || !MayHaveHeader(other)))
         {
-            // In the other tables, such a column could not be told from data.
-            throw new ContentException($"{_a.Subject} is {a.Rows}×{a.Columns}, and its first column looks like row numbers. Remove them from every table, or add a header whose first cell is empty.");
+            return numbers.Rows == other.Rows + 1 || (_isNumbered && MayHaveHeader(other) && numbers.Rows + 1 != other.Rows);
         }
 
-        bool isNumbered = a.Rows == a.Columns + 1 && a.HasCountingFirstRow();
-        return isNumbered ? (TableLayout.ToNumbers(_a.Subject, _place, rows, a[0, 0]), mark, a[0, 0]) : (a, mark, null);
+        Numbers widest = isPaired && other!.Columns > numbers.Columns ? other : numbers;
+        return _isNumbered || Doubt(table, isHeader: widest.Columns >= SurelyCounting && widest[0, 0] == 0);
+    }
+
+    private bool Doubt(Table table, bool isHeader)
+    {
+        _warnings.Add($"The first row of {table.Subject} counts as pandas' header does, and is read as {(isHeader ? "a header" : "data")}.");
+        return isHeader;
     }
 }

@@ -36,6 +36,11 @@ internal static class ResultFields
             fields.Add("unfixable", FromOne(solution.Feasibility.Unfixable));
         }
 
+        if (result.Compared is GainAnalysis other)
+        {
+            fields.Add("compared", new Fields { { "cost", Finite(other.Cost) }, { "violation", other.Violation } });
+        }
+
         fields.Add("iterations", solution.Summary.Iterations);
         fields.Add("seconds", solution.Summary.Seconds);
         fields.Add("presolveSeconds", solution.Summary.PresolveSeconds);

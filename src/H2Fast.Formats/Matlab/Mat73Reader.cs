@@ -1,0 +1,135 @@
+using H2Fast.Formats.Reading;
+using PureHDF;
+using PureHDF.VOL.Native;
+
+namespace H2Fast.Formats.Matlab;
+
+/// <summary>
+/// Lists the variables of a v7.3 MAT-file. That is HDF5 with each array transposed, and its class in an attribute.
+/// </summary>
+internal sealed class Mat73Reader(NativeFile file)
+{
+    public static Contents Read(byte[] bytes, string path) => Guarded(() =>
+    {
+        NativeFile file = H5File.Open(new MemoryStream(bytes, writable: false));
+        IH5Object[] objects = [.. file.Children().Where(child => !child.Name.StartsWith('#'))];
+        return new Contents(ContentKind.Workspace, [.. objects.Select(new Mat73Reader(file).ToVariable)])
+        {
+            Advice = objects.Select(child => MatFile.ModelAdvice(path, child.Name, ClassOf(child))).FirstOrDefault(text => text is not null),
+        };
+    });
+
+    /// <summary>On a damaged file the library lets out whatever its decoders throw.</summary>
+    private static T Guarded<T>(Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception error) when (error is not (ContentException or InsufficientMemoryException))
+        {
+            throw new ContentException("The v7.3 MAT-file is truncated or damaged. Save it again, or with -v7.", error);
+        }
+    }
+
+    private static string ClassOf(IH5Object variable) =>
+        variable.AttributeExists("MATLAB_class") ? variable.Attribute("MATLAB_class").Read<string>().TrimEnd('\0') : "";
+
+    private static bool IsNumeric(string kind) => kind is "double" or "single" or "logical"
+        || kind.StartsWith("int", StringComparison.Ordinal) || kind.StartsWith("uint", StringComparison.Ordinal);
+
+    private static double[] ReadValues(string name, IH5Dataset dataset)
+    {
+        double count = dataset.Space.Dimensions.Aggregate(1.0, (product, extent) => product * extent);
+        (H5DataTypeClass kind, int size) = (dataset.Type.Class, dataset.Type.Size);
+        if (kind is not (H5DataTypeClass.FloatingPoint or H5DataTypeClass.FixedPoint) || size is not (1 or 2 or 4 or 8))
+        {
+            throw new ContentException($"{name} is complex, but must be a matrix of real numbers.");
+        }
+
+        Limits.CheckBytes($"{name}, once unpacked,", (long)Math.Min(count * sizeof(double), long.MaxValue / 2));
+        return (kind, size, kind == H5DataTypeClass.FixedPoint && dataset.Type.FixedPoint.IsSigned) switch
+        {
+            (H5DataTypeClass.FloatingPoint, 8, _) => dataset.Read<double[]>(),
+            (H5DataTypeClass.FloatingPoint, _, _) => Widen(dataset.Read<float[]>(), 'f'),
+            (_, 1, bool isSigned) => isSigned ? Widen(dataset.Read<sbyte[]>(), 'i') : Widen(dataset.Read<byte[]>(), 'u'),
+            (_, 2, bool isSigned) => isSigned ? Widen(dataset.Read<short[]>(), 'i') : Widen(dataset.Read<ushort[]>(), 'u'),
+            (_, 4, bool isSigned) => isSigned ? Widen(dataset.Read<int[]>(), 'i') : Widen(dataset.Read<uint[]>(), 'u'),
+            (_, _, bool isSigned) => isSigned ? Widen(dataset.Read<long[]>(), 'i') : Widen(dataset.Read<ulong[]>(), 'u'),
+        };
+
+        double[] Widen<T>(T[] stored, char letter)
+            where T : unmanaged => new BinaryNumbers(letter, size, !BitConverter.IsLittleEndian) { RoundsToDecimal = true }
+                .Decode(name, System.Runtime.InteropServices.MemoryMarshal.AsBytes(stored.AsSpan()), stored.Length);
+    }
+
+    private static Numbers ReadDense(string name, IH5Dataset dataset)
+    {
+        if (dataset.Space.Dimensions is not [<= int.MaxValue and ulong columns, <= int.MaxValue and ulong rows])
+        {
+            throw new ContentException($"{name} is not two-dimensional, but must be a matrix of real numbers.");
+        }
+
+        Limits.CheckShape(name, (long)rows, (long)columns);
+        return new(ReadValues(name, dataset), (int)rows, (int)columns, MatrixLayout.ColumnMajor)
+        {
+            IsSingle = dataset.Type is { Class: H5DataTypeClass.FloatingPoint, Size: 4 },
+        };
+    }
+
+    /// <summary>Compressed columns. A matrix of zeros has only their starts.</summary>
+    private static Numbers ReadSparse(string name, IH5Group group)
+    {
+        double[] Part(string key) => group.LinkExists(key) ? ReadValues(name, group.Dataset(key)) : [];
+
+        double[] starts = Part("jc");
+        IH5Attribute rows = group.Attribute("MATLAB_sparse");
+        SparseBuilder matrix = new(name, rows.Type.Size == 8 ? rows.Read<long>() : rows.Read<int>(), starts.Length - 1);
+        matrix.AddCompressed(starts, Part("ir"), Part("data"), linesAreColumns: true);
+        return matrix.ToNumbers();
+    }
+
+    private static string[] ReadCharacters(string name, IH5Dataset dataset)
+    {
+        if (dataset.AttributeExists("MATLAB_empty"))
+        {
+            return [""];
+        }
+
+        Limits.CheckText(name, 1, (long)Math.Min(dataset.Space.Dimensions.Aggregate(1.0, (all, side) => all * side), int.MaxValue));
+        return MatText.FromCodes(ReadDense(name, dataset));
+    }
+
+    private Variable ToVariable(IH5Object variable)
+    {
+        (string name, string kind) = (variable.Name, ClassOf(variable));
+        Variable found = variable switch
+        {
+            IH5Group group when group.AttributeExists("MATLAB_sparse") => Variable.Numeric(name, () => Guarded(() => ReadSparse(name, group))),
+            IH5Group group when kind == "struct" => Variable.Unusable(name, "a struct") with
+            {
+                ReadMembers = () => Guarded(() => group.Children().Select(ToVariable).ToList()),
+            },
+            IH5Dataset dataset when IsNumeric(kind) => Variable.Numeric(name, () => Guarded(() => ReadDense(name, dataset))),
+            IH5Dataset dataset when kind == "char" => Variable.Textual(name, () => Guarded(() => ReadCharacters(name, dataset))),
+            IH5Dataset dataset when kind == "cell" => Variable.Unusable(name, "a cell array") with
+            {
+                ReadText = () => Guarded(() => ReadCells(name, dataset)),
+            },
+            _ => MatFile.OfObject(name, kind),
+        };
+        return found with { IsEmpty = variable.AttributeExists("MATLAB_empty"), IsModel = MatFile.IsModel(kind) };
+    }
+
+    private string[] ReadCells(string name, IH5Dataset cells)
+    {
+        Limits.CheckText(name, (long)Math.Min(cells.Space.Dimensions.Aggregate(1.0, (all, side) => all * side), int.MaxValue), 1);
+        return
+        [
+            .. cells.Read<NativeObjectReference1[]>().Select(file.Get).SelectMany(cell =>
+                cell is IH5Dataset text && ClassOf(cell) == "char"
+                    ? ReadCharacters(name, text)
+                    : throw new ContentException($"Each cell of {name} must be a row of characters.")),
+        ];
+    }
+}
