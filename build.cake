@@ -4,9 +4,13 @@
 #load "build/tally.cake"
 #load "build/packages.cake"
 #load "build/native.cake"
+#load "build/install.cake"
+#load "build/manual.cake"
+#load "build/arm.cake"
 
 const string Solution = "H2Fast.sln";
 const string Benchmarks = "bench/H2Fast.Benchmarks";
+const string Conformance = "../shared";
 const string ManagedTool = "src/H2Fast.Cli/bin/Release/net10.0/H2Fast.Cli.dll";
 
 Task("Build")
@@ -21,7 +25,7 @@ Task("Lint")
     .Description("Checks all Python with flake8, and all but its tests with mypy --strict.")
     .Does(() =>
     {
-        Provide("flake8", "mypy", "python3-numpy");
+        Provide("flake8", "mypy", "python3-numpy", "python3-typeshed");
         Outcome tracked = Attempt("git", "ls-files", "*.py");
         if (Need("Lint", "a Git checkout", tracked.ExitCode == 0) && PythonWith("Lint", "flake8", "mypy", "numpy") is string python)
         {
@@ -41,23 +45,6 @@ Task("Test")
     .IsDependentOn("Build")
     .Does(() => Provide("libopenblas0-pthread", "liblapack3", "python3-numpy", "python3-scipy", "python3-openpyxl", "python3-h5py", "octave"))
     .Does(RunTests);
-
-Task("Conform")
-    .Description("Has ../shared/conform.py, where it is present, judge the command line on both back ends.")
-    .WithCriteria(FileExists("../shared/conform.py"), "There is no ../shared/conform.py.")
-    .IsDependentOn("Build")
-    .Does(() =>
-    {
-        Provide("libopenblas0-pthread", "python3-scipy");
-        if (PythonWith("Conform", "scipy") is string python)
-        {
-            Conform(python, "managed");
-            if (Need("Conform on openblas", "OpenBLAS", Succeeds("dotnet", ManagedTool, "solve", "examples/thermal.json", "--backend", "openblas")))
-            {
-                Conform(python, "openblas");
-            }
-        }
-    });
 
 Task("Bench")
     .Description("Measures every table of docs/performance.md. It wants an idle machine, and CI does not run it.")
@@ -95,16 +82,25 @@ Task("Bench-Smoke")
         }
     });
 
-Task("Default")
+CakeTaskBuilder everything = Task("Default")
     .Description("Everything that CI checks.")
     .IsDependentOn("Build")
     .IsDependentOn("Test")
-    .IsDependentOn("Conform")
     .IsDependentOn("Format")
     .IsDependentOn("Lint")
-    .IsDependentOn("Install-Check")
     .IsDependentOn("Native")
+    .IsDependentOn("Install-Check")
     .IsDependentOn("Bench-Smoke");
+
+// These cases are kept outside the project, so most checkouts do not have the task.
+if (FileExists($"{Conformance}/conform.py"))
+{
+    Task("Conform")
+        .Description("Has the conformance cases judge the command line on both back ends.")
+        .IsDependentOn("Build")
+        .Does(ConformOnBothBackEnds);
+    everything.IsDependentOn("Conform");
+}
 
 Teardown(context => PrintTally(context.Successful));
 
@@ -128,13 +124,27 @@ void RunTests()
     }
 }
 
+void ConformOnBothBackEnds()
+{
+    Provide("libopenblas0-pthread", "python3-scipy");
+    if (PythonWith("Conform", "scipy") is string python)
+    {
+        Conform(python, "managed");
+        string[] trial = [ManagedTool, "solve", "examples/thermal.json", "--backend", "openblas"];
+        if (Need("Conform on openblas", "OpenBLAS", Succeeds("dotnet", trial)))
+        {
+            Conform(python, "openblas");
+        }
+    }
+}
+
 void Conform(string python, string backend)
 {
     // The script appends the subcommand, and the back end must follow that.
     string[] command = ["sh", "-c", $"exec dotnet {ManagedTool} \"$@\" --backend {backend}", "h2fast"];
     foreach (string set in new[] { "cases", "models" })
     {
-        string[] arguments = ["../shared/conform.py", "--cases", $"../shared/{set}", "--", .. command];
+        string[] arguments = [$"{Conformance}/conform.py", "--cases", $"{Conformance}/{set}", "--", .. command];
         RunSuite($"Conform, {set} on {backend}", @"(?<passed>\d+) of (?<total>\d+) cases hold", python, arguments);
     }
 }

@@ -7,6 +7,7 @@ const string NativeFolder = "artifacts/native";
 const string Dispatcher = $"{NativeFolder}/libh2fast.so";
 const string PythonPath = $"PYTHONPATH={NativeFolder}";
 const string NativeChecks = "artifacts/native-checks";
+const string Counts = @"(?<passed>\d+) of (?<total>\d+) tests hold";
 bool isX64 = RuntimeInformation.OSArchitecture == System.Runtime.InteropServices.Architecture.X64;
 string compiler = EnvironmentVariable("CC") ?? "cc";
 string[] strictC = ["-std=c11", "-O2", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-pthread"];
@@ -23,19 +24,12 @@ Task("Native-Library")
         }
 
         CleanDirectory(NativeFolder);
-        foreach (Variant variant in variants)
-        {
-            string published = $"artifacts/native-variants/{variant.Name}";
-            Run("dotnet", "publish", "native/H2Fast.Native", "--use-current-runtime", $"-p:Variant={variant.Name}", "--output", published);
-            CopyFile($"{published}/H2Fast.Native.so", $"{NativeFolder}/libh2fast-{variant.Name}.so");
-        }
-
-        Run(compiler, [.. strictC, "-shared", "-fPIC", "-Wl,-soname,libh2fast.so", "-Wl,-z,nodelete", "native/dispatch.c", "-ldl", "-o", Dispatcher]);
+        Run("native/build-library.sh", NativeFolder);
         CopyFiles(new[] { "native/h2fast.h", "native/python/h2fast.py" }, NativeFolder);
     });
 
 Task("Native")
-    .Description("Tests each variant of the C library from C and Python, and the dispatcher on emulated older processors.")
+    .Description("Tests each variant of the C library from C and Python, the dispatcher on older processors, and Octave.")
     .IsDependentOn("Build")
     .IsDependentOn("Native-Library")
     .WithCriteria(() => FileExists(Dispatcher))
@@ -61,12 +55,13 @@ Task("Native")
         }
 
         TestDispatcher(example);
-        WriteDocsExample("docs/embedding.md", "c", $"{NativeChecks}/docs.c");
-        ExpectThermalCost("The C in docs/embedding.md", CompileCaller($"{NativeChecks}/docs.c"));
-        if (python is not null)
+        if (HasOctave("The function h2fast"))
         {
-            WriteDocsExample("docs/embedding.md", "python", $"{NativeChecks}/docs.py");
-            ExpectThermalCost("The Python in docs/embedding.md", "env", PythonPath, python, "-B", $"{NativeChecks}/docs.py");
+            InstallOctaveFunction($"{NativeChecks}/matlab");
+            const string Script = "[passed, total] = test('native/tests/test_h2fast.m', 'quiet', stdout);"
+                + "printf('%d of %d tests hold\\n', passed, total)";
+            string[] octave = ["--quiet", "--norc", "--no-history", "--path", $"{NativeChecks}/matlab", "--eval", Script];
+            RunSuite("Octave", Counts, "octave-cli", octave);
         }
     });
 
@@ -95,7 +90,6 @@ void TestVariant(Variant variant, string example, string tests, string releaseTe
 {
     string forced = $"H2FAST_VARIANT={variant.Name}";
     ExpectOutput($"{variant.Name} has {variant.VectorBits}-bit vectors", 0, $"{variant.VectorBits}-bit", "env", forced, example);
-    const string Counts = @"(?<passed>\d+) of (?<total>\d+) tests hold";
     RunSuite($"C on {variant.Name}", Counts, "env", forced, tests);
     RunSuite($"C with the first release's header on {variant.Name}", Counts, "env", forced, releaseTests);
     if (python is not null)

@@ -46,6 +46,9 @@
     SETTER(X, set_mass) \
     SETTER(X, set_any_sign) \
     CODE(X, set_rounding, (h2fast_solver s, double rounding, int32_t single), (s, rounding, single)) \
+    CODE(X, set_names, (h2fast_solver s, const char *const *x, int32_t n, const char *const *u, int32_t m), \
+         (s, x, n, u, m)) \
+    CODE(X, check, (h2fast_solver s, const h2fast_matrix *k, h2fast_verdict *out), (s, k, out)) \
     SETTER(X, set_start) \
     CODE(X, reset, (h2fast_solver s), (s)) \
     CODE(X, solve, (h2fast_solver s, double *k, int32_t r, int32_t c, h2fast_summary *out), (s, k, r, c, out)) \

@@ -146,6 +146,18 @@ typedef struct h2fast_analysis {
     double complementarity;
 } h2fast_analysis;
 
+/* What any gain does, wherever it came from. */
+typedef struct h2fast_verdict {
+    uint32_t size;
+    int32_t feasible;           /* 1 if every constraint holds, to 1e-8 */
+    int32_t stable;
+    int32_t cost_estimated;     /* 1 if `cost` is a network's estimate */
+    double cost;                /* infinite if the loop is not stable */
+    double cost_error;
+    double violation;
+    char worst_constraint[256]; /* in words, in UTF-8; "" if the gain is feasible */
+} h2fast_verdict;
+
 /* A cost that no feasible, stable gain can beat. */
 typedef struct h2fast_certificate {
     uint32_t size;
@@ -256,7 +268,14 @@ h2fast_code h2fast_set_gain_bounds(h2fast_solver solver, const double *minimum, 
 /* Any of the setters that take matrices, for `count` of them that may be sparse. */
 h2fast_code h2fast_set_part(h2fast_solver solver, h2fast_part part, const h2fast_matrix *matrices, int32_t count);
 
+/* Names the compartments and the inputs in messages: n and m strings in UTF-8. A NULL list is left as it was. */
+h2fast_code h2fast_set_names(h2fast_solver solver, const char *const *states, int32_t state_count,
+                             const char *const *inputs, int32_t input_count);
+
 /* ---- Solving ---- */
+
+/* Judges any m x n gain on the plant as it is now. It allocates, and changes nothing. */
+h2fast_code h2fast_check(h2fast_solver solver, const h2fast_matrix *gain, h2fast_verdict *verdict);
 
 /* Starts the next solve from this m x n gain, which may lie on the boundary. That solve refuses an infeasible one. */
 h2fast_code h2fast_set_start(h2fast_solver solver, const double *gain, int32_t rows, int32_t columns);

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace H2Fast.Native;
 
 /// <summary>A matrix in the caller's memory. It is checked when it is used, inside the call's guard.</summary>
@@ -42,6 +44,29 @@ internal readonly unsafe struct CallerMatrix(string name, double* values, int ro
 
     private ref double At(int row, int column, MatrixLayout layout) =>
         ref values[layout == MatrixLayout.RowMajor ? (row * columns) + column : (column * rows) + row];
+}
+
+/// <summary>A list of UTF-8 strings in the caller's memory, which may be absent.</summary>
+internal readonly unsafe struct CallerNames(string key, byte** names, int count)
+{
+    public string[]? Read(int expected)
+    {
+        if (names == null)
+        {
+            return null;
+        }
+
+        string[] read = count == expected
+            ? new string[count]
+            : throw new CallException(Code.InvalidPlant, $"There are {count} names in {key}, but the plant has {expected}.");
+        for (int index = 0; index < count; index++)
+        {
+            Errors.RequirePointer(names[index], $"a name in {key}");
+            read[index] = Marshal.PtrToStringUTF8((nint)names[index])!;
+        }
+
+        return read;
+    }
 }
 
 /// <summary>The caller's room for a list, which gets as much as fits, and for its whole length.</summary>

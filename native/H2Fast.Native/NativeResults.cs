@@ -41,12 +41,48 @@ internal readonly struct NativeSummary(SolveSummary summary) : IGrowingStruct
 internal readonly struct NativeAnalysis(GainAnalysis analysis) : IGrowingStruct
 {
     public readonly uint Size;
-    public readonly double DominantPole = analysis.SpectralRadius ?? analysis.SpectralAbscissa!.Value;
+    public readonly double DominantPole = analysis.SpectralRadius ?? analysis.SpectralAbscissa ?? throw Missing();
     public readonly double Violation = analysis.Violation;
-    public readonly double Stationarity = analysis.Kkt!.Value.Stationarity;
-    public readonly double Complementarity = analysis.Kkt!.Value.Complementarity;
+    public readonly double Stationarity = analysis.Kkt?.Stationarity ?? throw Missing();
+    public readonly double Complementarity = analysis.Kkt?.Complementarity ?? throw Missing();
 
     public static int ReleasedSize => 40;
+
+    private static CallException Missing() =>
+        new(Code.NoResult, "This network's gain involves too many compartments to be analysed.");
+}
+
+/// <summary><c>h2fast_verdict</c>.</summary>
+[StructLayout(LayoutKind.Sequential)]
+internal unsafe struct NativeVerdict : IGrowingStruct
+{
+    private const int TextBytes = 256;
+
+    public uint Size;
+    public int Feasible;
+    public int Stable;
+    public int CostEstimated;
+    public double Cost;
+    public double CostError;
+    public double Violation;
+    public fixed byte WorstConstraint[TextBytes];
+
+    public static int ReleasedSize => 40 + TextBytes;
+
+    public static NativeVerdict Of(GainAnalysis analysis)
+    {
+        NativeVerdict native = new()
+        {
+            Feasible = analysis.IsFeasible ? 1 : 0,
+            Stable = analysis.IsStable ? 1 : 0,
+            CostEstimated = analysis.IsCostEstimated ? 1 : 0,
+            Cost = analysis.Cost,
+            CostError = analysis.IsStable ? analysis.CostError : 0,
+            Violation = analysis.Violation,
+        };
+        Utf8.FromUtf16(analysis.WorstConstraint, new Span<byte>(native.WorstConstraint, TextBytes - 1), out _, out _);
+        return native;
+    }
 }
 
 /// <summary><c>h2fast_certificate</c>.</summary>

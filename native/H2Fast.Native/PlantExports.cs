@@ -93,6 +93,20 @@ internal static unsafe class PlantExports
     public static Code SetPart(ulong handle, Part part, NativeMatrix* matrices, int count) =>
         Sessions.Call(handle, new PartCall(part, matrices, count), static (session, call) => call.ApplyTo(session));
 
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_set_names")]
+    public static Code SetNames(ulong handle, byte** states, int stateCount, byte** inputs, int inputCount)
+    {
+        (CallerNames States, CallerNames Inputs) given = (new("states", states, stateCount), new("inputs", inputs, inputCount));
+        return Sessions.Call(handle, given, static (session, names) =>
+        {
+            Plant plant = session.Plant;
+            (plant.StateNames, plant.InputNames) = (
+                names.States.Read(plant.StateCount) ?? plant.StateNames,
+                names.Inputs.Read(plant.InputCount) ?? plant.InputNames);
+            session.MarkChanged();
+        });
+    }
+
     private static Code Set(ulong handle, CallerMatrix matrix, Setter set) =>
         Sessions.Call(handle, (matrix, set), static (session, call) =>
         {

@@ -96,6 +96,8 @@ internal sealed unsafe class Session : IDisposable
         return best.Summary;
     }
 
+    public GainAnalysis Check(NativeMatrix gain) => H2.Check(DesignPlant, gain.Read("K", Layout), _options);
+
     public Certificate Certify() => FeasibleSolution.IsCertified
         ? FeasibleSolution.Certificate
         : H2.Certify(DesignPlant, FeasibleSolution.Gain, _options, Volatile.Read(ref _cancellation).Token);

@@ -67,6 +67,18 @@ internal static unsafe class SolverExports
     public static Code SolveFromStarts(ulong handle, int starts, double* gain, int rows, int columns, NativeSummary* summary) =>
         Solve(handle, starts, new("the gain", gain, rows, columns), new("h2fast_summary", summary));
 
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_check")]
+    public static Code Check(ulong handle, NativeMatrix* gain, NativeVerdict* verdict)
+    {
+        (nint Gain, CallerStruct<NativeVerdict> Verdict) given = ((nint)gain, new("h2fast_verdict", verdict));
+        return Sessions.Call(handle, given, static (session, call) =>
+        {
+            Errors.RequirePointer((void*)call.Gain, "the gain");
+            call.Verdict.Check();
+            call.Verdict.Write(NativeVerdict.Of(session.Check(*(NativeMatrix*)call.Gain)));
+        });
+    }
+
     [UnmanagedCallersOnly(EntryPoint = "h2fast_cancel")]
     public static Code Cancel(ulong handle)
     {

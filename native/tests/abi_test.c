@@ -326,6 +326,26 @@ static void compressed_columns_give_the_same_answer(void)
     expect_optimum_and_destroy(solver);
 }
 
+static void any_gain_is_judged_by_name(void)
+{
+    const char *const states[N] = {"hall", "den", "loft", "shed"};
+    double gain[M * N];
+    const h2fast_matrix k = {M, N, gain, NULL, NULL};
+    h2fast_verdict verdict = {.size = sizeof verdict};
+    h2fast_solver solver = thermal((h2fast_options){0});
+    REFUSED(h2fast_set_names(solver, states, N, states, N), H2FAST_INVALID_PLANT, "inputs");
+    REFUSED(h2fast_set_names(solver, NULL, 0, (const char *[M]){"fan"}, M), H2FAST_NULL_POINTER, "inputs");
+    OK(h2fast_set_names(solver, states, N, NULL, 0));
+    solve(solver, gain);
+    OK(h2fast_check(solver, &k, &verdict));
+    EXPECT(verdict.feasible && verdict.stable && fabs(verdict.cost - OPTIMUM) < 1e-6 && !*verdict.worst_constraint);
+    gain[3] = 1;
+    OK(h2fast_check(solver, &k, &verdict));
+    EXPECT(!verdict.feasible && fabs(verdict.violation - 0.1) < 1e-12 && strstr(verdict.worst_constraint, "shed"));
+    REFUSED(h2fast_check(solver, NULL, &verdict), H2FAST_NULL_POINTER, "gain");
+    expect_optimum_and_destroy(solver);
+}
+
 #define TEST(name) {#name, name}
 static const struct { const char *name; void (*run)(void); } tests[] = {
     TEST(null_pointers_are_refused),
@@ -338,6 +358,7 @@ static const struct { const char *name; void (*run)(void); } tests[] = {
     TEST(an_infeasible_plant_leaves_the_gain_and_names_its_trap),
     TEST(column_major_gives_the_same_gain),
     TEST(compressed_columns_give_the_same_answer),
+    TEST(any_gain_is_judged_by_name),
     TEST(only_cancel_may_overlap_a_solve),
     TEST(separate_solvers_run_at_once),
     TEST(a_resolve_allocates_nothing),
