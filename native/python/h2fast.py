@@ -205,8 +205,7 @@ class _Verdict(ctypes.Structure):
 
 
 class _Matrix(ctypes.Structure):
-    _fields_ = [*_fields(c_int32, "rows", "columns"), ("values", POINTER(c_double)),
-                *_fields(POINTER(c_int32), "column_starts", "row_indices")]
+    _fields_ = [*_fields(c_int32, "rows", "columns"), *_fields(c_void_p, "values", "column_starts", "row_indices")]
 
 
 class _Constraint(ctypes.Structure):
@@ -246,16 +245,20 @@ def _pass(matrix: Matrix) -> tuple[object, ...]:
 
 
 def _describe(name: str, values: Any) -> _Matrix:
-    """A full matrix, or any of scipy.sparse's. The pointers keep the arrays alive."""
-    if not hasattr(values, "tocsc"):
-        pointer, rows, columns = _pass(_matrix(name, values))
-        return _Matrix(rows, columns, pointer)
-    sparse = values.tocsc()
-    _int32("The number of entries", sparse.nnz)
-    starts, indices = (np.ascontiguousarray(part, np.int32).ctypes.data_as(POINTER(c_int32))
-                       for part in (sparse.indptr, sparse.indices))
-    return _Matrix(_int32("A dimension", sparse.shape[0]), _int32("A dimension", sparse.shape[1]),
-                   _pass(_matrix(name, sparse.data))[0], starts, indices)
+    """A full matrix, or any of scipy.sparse's."""
+    if hasattr(values, "tocsc"):
+        sparse = values.tocsc()
+        _int32("The number of entries", sparse.nnz)
+        numbers, shape = _matrix(name, sparse.data), sparse.shape
+        indices = [np.ascontiguousarray(part, np.int32) for part in (sparse.indptr, sparse.indices)]
+    else:
+        numbers, indices = _matrix(name, values), []
+        shape = numbers.shape
+    described = _Matrix(_int32("A dimension", shape[0]), _int32("A dimension", shape[1]), numbers.ctypes.data,
+                        *(part.ctypes.data for part in indices))
+    # The struct holds only their addresses.
+    described.arrays = numbers, indices
+    return described
 
 
 def _int32(name: str, value: int) -> int:
@@ -334,7 +337,8 @@ def solve(A: Any, B: ArrayLike | None = None, *, starts: int = 1, **keywords: An
     The keywords are the keys of a plant file, such as Q and R, and the options of `Solver`. If there is no gain, K is
     None. That and any other advice come as warnings.
     """
-    with Solver(A, B, **{"reserve_memory": False, **keywords, "advise": False}) as solver:
+    keywords.setdefault("reserve_memory", False)
+    with Solver(A, B, advise=False, **keywords) as solver:
         result = solver.solve(starts=starts)
         notes = tuple(solver.notes())
         is_bounded = result.status not in ("infeasible", "no-start", "cancelled", "time-limit") \
@@ -352,7 +356,8 @@ def check(A: Any, B: ArrayLike | None = None, K: ArrayLike | None = None, **keyw
         B, K = None, B
     if K is None:
         raise TypeError("check needs a gain K.")
-    with Solver(A, B, **{"reserve_memory": False, **keywords}) as solver:
+    keywords.setdefault("reserve_memory", False)
+    with Solver(A, B, **keywords) as solver:
         return solver.check(K)
 
 
