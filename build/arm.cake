@@ -21,7 +21,8 @@ Task("Arm")
             ExpectOutput($"Arm solves {arguments}", 0, $"Cost J +{cost}", "env", [.. tool, "solve", .. arguments.Split(' ')]);
         }
 
-        string[] kernels = ["Product", "Schur", "SymmetricKernel", "FlooredSolve", "Doubling", "SteinSolver", "SparseKernel"];
+        string[] kernels =
+            ["Product", "Schur", "SymmetricKernel", "FlooredSolve", "Doubling", "SteinSolver", "SparseKernel"];
         RunSuite(
             "The kernels on Arm",
             @"Total: (?<total>\d+), Errors: (?<failed>\d+), Failed: (?<failed>\d+), Skipped: (?<skipped>\d+)",

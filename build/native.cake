@@ -60,7 +60,8 @@ Task("Native")
             InstallOctaveFunction($"{NativeChecks}/matlab");
             const string Script = "[passed, total] = test('native/tests/test_h2fast.m', 'quiet', stdout);"
                 + "printf('%d of %d tests hold\\n', passed, total)";
-            string[] octave = ["--quiet", "--norc", "--no-history", "--path", $"{NativeChecks}/matlab", "--eval", Script];
+            string[] octave =
+                ["--quiet", "--norc", "--no-history", "--path", $"{NativeChecks}/matlab", "--eval", Script];
             RunSuite("Octave", Counts, "octave-cli", octave);
         }
     });

@@ -2,7 +2,9 @@ using H2Fast.Formats.Reading;
 
 namespace H2Fast.Formats;
 
-/// <summary>A plant read from JSON, a MAT-file, Octave text, a MATLAB script, .npz, a table, or a folder of matrices.</summary>
+/// <summary>
+/// A plant read from JSON, a MAT-file, Octave text, a MATLAB script, .npz, a table, or a folder of matrices.
+/// </summary>
 public sealed class PlantFile
 {
     internal PlantFile(Plant plant) => Plant = plant;

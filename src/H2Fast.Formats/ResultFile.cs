@@ -108,7 +108,9 @@ public sealed record ResultFile(Plant Plant, Solution Solution)
         JsonResultWriter.Write(stream, ResultFields.Of(this));
     }
 
-    /// <summary>Writes .json, .mat, .npz, .mtx or .csv by the path's extension. A failure leaves the old file whole.</summary>
+    /// <summary>
+    /// Writes .json, .mat, .npz, .mtx or .csv by the path's extension. A failure leaves the old file whole.
+    /// </summary>
     /// <exception cref="FileFormatException">The extension is unknown, or the file cannot be written.</exception>
     public void Save(string path)
     {

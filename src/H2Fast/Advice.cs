@@ -92,7 +92,8 @@ internal sealed class Advice(
         mass?.CopyTo(variant.Mass, 0);
         try
         {
-            using Solver solver = Solver.ForVerdict(plant.States, plant.Inputs, options with { Storage = Storage.Dense });
+            using Solver solver =
+                Solver.ForVerdict(plant.States, plant.Inputs, options with { Storage = Storage.Dense });
             SolveSummary summary = solver.Run(new Plant(variant), began, scatter: 0, cancellation);
             return (summary.HasGain ? solver.CopyGain() : null, summary.Status == SolveStatus.Infeasible);
         }

@@ -51,7 +51,9 @@ public static class H2
     /// </summary>
     /// <param name="plant">The plant.</param>
     /// <param name="gain">Any gain that makes the closed loop stable, such as a solution's.</param>
-    /// <param name="options">Of these, the bound's, the time limit, the storage and those for the kernels matter.</param>
+    /// <param name="options">
+    /// Of these, the bound's, the time limit, the storage and those for the kernels matter.
+    /// </param>
     /// <param name="cancellation">It does not throw.</param>
     /// <exception cref="ArgumentException">The gain does not make the closed loop stable.</exception>
     public static Certificate Certify(

@@ -3,7 +3,9 @@ using H2Fast.Modelling;
 
 namespace H2Fast;
 
-/// <summary>One way of holding and solving plants, with the last answer. A <see cref="Solver"/> has one at a time.</summary>
+/// <summary>
+/// One way of holding and solving plants, with the last answer. A <see cref="Solver"/> has one at a time.
+/// </summary>
 internal interface ISolvePath : IDisposable
 {
     Compute Compute { get; }

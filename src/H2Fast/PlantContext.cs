@@ -103,7 +103,8 @@ internal sealed class PlantContext : IPlantContext
         Matrix held = Hold(memory, gain), loop = memory.Like(Plant.A);
         Plant.CloseLoop(Compute, held, loop);
         double pole = known?.Pole ?? LoopPoles.Slowest(Compute, loop, Plant.IsContinuous);
-        BoundTarget target = new(held, cost, Plant.IsContinuous ? -pole : -Math.Log(pole), known?.Summary.Iterations ?? 0);
+        BoundTarget target =
+            new(held, cost, Plant.IsContinuous ? -pole : -Math.Log(pole), known?.Summary.Iterations ?? 0);
         Set.Update(PlantParts.None);
         return new CertifiedBound(Compute, memory, NewObjective(memory), Equations, Set).Find(target, g, options);
     }

@@ -86,7 +86,9 @@ internal sealed class Study : IDisposable
     /// <summary>The bound against a stable gain that came from elsewhere.</summary>
     public Certificate Certify(double[,] gain) => Context.Certify(gain, known: null, _plant.Data.KnownG(), _options);
 
-    /// <summary>For a fixed gain J is linear in the weights, so each part is the cost with the others at zero.</summary>
+    /// <summary>
+    /// For a fixed gain J is linear in the weights, so each part is the cost with the others at zero.
+    /// </summary>
     /// <param name="gain">A stable gain.</param>
     /// <param name="cost">Its cost.</param>
     public CostParts? Split(double[,] gain, double cost)

@@ -30,12 +30,14 @@ public sealed class ReportTests : CommandTest
     [Fact]
     public void Costs_are_shown_for_no_control_the_compared_gain_this_gain_and_the_bound()
     {
-        IDocument page = Report(Write("plant.json", ScalarPlant), out Outcome outcome, "--compare", Write("K.csv", "0.1"));
+        IDocument page =
+            Report(Write("plant.json", ScalarPlant), out Outcome outcome, "--compare", Write("K.csv", "0.1"));
 
         // J(0), J(0.1), and the Riccati cost twice.
         Assert.Equal(["1.3333333", "1.2023810", "1.1327822", "1.1327822"], Texts(page, "th + .number"));
         Assert.Equal(["15%", "5.79%", "0%", "1.1327822"], Texts(page, ".tiles strong"));
-        Assert.Contains("J = 1.2023810, of which this gain saves 5.79%; feasible", outcome.Out, StringComparison.Ordinal);
+        Assert.Contains(
+            "J = 1.2023810, of which this gain saves 5.79%; feasible", outcome.Out, StringComparison.Ordinal);
     }
 
     [Theory]

@@ -24,7 +24,8 @@ public sealed class BroughtFileTests : IDisposable
         string? Text(string key) => entry.TryGetProperty(key, out JsonElement value) ? value.ToString() : null;
 
         string[] arguments = JsonSerializer.Deserialize<string[]>(Text("arguments") ?? "[]")!;
-        (int code, string output, string errors) = Scratch.Command(["solve", Stored(Text("file")!), .. arguments])!.Value;
+        (int code, string output, string errors) =
+            Scratch.Command(["solve", Stored(Text("file")!), .. arguments])!.Value;
         if (code == 2)
         {
             Assert.Matches(Text("orRefuses") ?? "^$", errors);
@@ -82,13 +83,15 @@ public sealed class BroughtFileTests : IDisposable
             new double[,] { { 0.25, 0 }, { 0, 0.25 } });
         Expect.SamePlant(expected, file.Plant);
         Assert.Empty(file.Warnings);
-        Assert.Contains("Q = R = I", Assert.Single(PlantFile.Read(Stored("onlyAB.json")).Warnings), StringComparison.Ordinal);
+        Assert.Contains(
+            "Q = R = I", Assert.Single(PlantFile.Read(Stored("onlyAB.json")).Warnings), StringComparison.Ordinal);
     }
 
     [Theory]
     [InlineData("blocks.csv")]
     [InlineData("plant.m")]
-    public void A_mutated_file_is_read_or_refused(string name) => Mutations.Survive(File.ReadAllBytes(Stored(name)), name);
+    public void A_mutated_file_is_read_or_refused(string name) =>
+        Mutations.Survive(File.ReadAllBytes(Stored(name)), name);
 
     /// <summary>A zip's checksum would catch damage to its bytes, so the sheet is damaged and packed again.</summary>
     [Fact]

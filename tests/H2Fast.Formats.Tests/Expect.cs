@@ -14,7 +14,8 @@ internal static class Expect
         Assert.All(matrices, matrix => Assert.Equal(matrix.GetValue(data.GetValue(expected)), matrix.GetValue(data.GetValue(actual))));
     }
 
-    public static double OptimalCost(Plant plant) => H2.Solve(plant, cancellation: TestContext.Current.CancellationToken).Cost;
+    public static double OptimalCost(Plant plant) =>
+        H2.Solve(plant, cancellation: TestContext.Current.CancellationToken).Cost;
 
     public static void SameMatrix(double[,] expected, double[,]? actual)
     {

@@ -58,7 +58,8 @@ public sealed class LayoutTests : IDisposable
         bool isLabelled = random.Next(2) == 0;
         foreach (string key in sample.Matrices.Keys)
         {
-            List<List<string>> table = isLabelled ? sample.Labelled(key, random, random.Next(2) == 0) : sample.Bare(key);
+            List<List<string>> table =
+                isLabelled ? sample.Labelled(key, random, random.Next(2) == 0) : sample.Bare(key);
             if (!isLabelled && random.Next(2) == 0)
             {
                 table.Insert(0, [.. Enumerable.Range(0, table[0].Count).Select(column => $"{column}")]);
@@ -75,7 +76,8 @@ public sealed class LayoutTests : IDisposable
     {
         PlantFile file = PlantFile.Read(_scratch.Write("plant.csv", "A,\n0.5,\n0.25,0.5\nB,\n1,\n,\nQ,1\nR,1\n"));
         Expect.SamePlant(new Plant(new[,] { { 0.5, 0 }, { 0.25, 0.5 } }, new double[] { 1, 0 }), file.Plant);
-        Assert.Contains(file.Warnings, warning => warning.Contains("block A has 1 blank cell", StringComparison.Ordinal));
+        Assert.Contains(
+            file.Warnings, warning => warning.Contains("block A has 1 blank cell", StringComparison.Ordinal));
     }
 
     private static void ForEachSeed(Func<Random, Sample, string> write) => Assert.All(Enumerable.Range(0, Seeds), seed =>
@@ -130,7 +132,9 @@ public sealed class LayoutTests : IDisposable
         public List<List<string>> Bare(string key) =>
             [.. Indices(key, 0).Select(i => Indices(key, 1).Select(j => Entry(key, i, j)).ToList())];
 
-        /// <summary>A's rows settle the order of the states, and B's columns that of the inputs. The rest are shuffled.</summary>
+        /// <summary>
+        /// A's rows settle the order of the states, and B's columns that of the inputs. The rest are shuffled.
+        /// </summary>
         public List<List<string>> Labelled(string key, Random random, bool hasBlanks)
         {
             (int[] rows, int[] columns) = (Indices(key, 0), Indices(key, 1));

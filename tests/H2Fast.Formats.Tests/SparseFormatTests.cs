@@ -54,7 +54,8 @@ public sealed class SparseFormatTests : IDisposable
     [InlineData("from,to,rate\n207,900,0.125\n101,207,0.25\n900,101,0.5\n900,,0.25\n", "input,to,rate\npump,101,1")]
     public void An_edge_list_keeps_what_is_not_sent_on(string a, string b)
     {
-        Plant expected = new(new[,] { { 0.75, 0, 0.5 }, { 0.25, 0.875, 0 }, { 0, 0.125, 0.25 } }, new double[] { 1, 0, 0 });
+        Plant expected =
+            new(new[,] { { 0.75, 0, 0.5 }, { 0.25, 0.875, 0 }, { 0, 0.125, 0.25 } }, new double[] { 1, 0, 0 });
 
         Expect.SamePlant(expected, PlantFile.Read(Folder(a, b)).Plant);
     }
@@ -73,7 +74,8 @@ public sealed class SparseFormatTests : IDisposable
     [InlineData("from,to,rate\n1,2,0,5\n", "1\n0", "more cells than headings")]
     [InlineData("from,to,rate\na,sea,0.5\n", ",u\na,1\nb,0", "\"sea\" is not one of the plant's")]
     [InlineData("from,to,length,depth\n1,2,0.5,1\n", "1\n0", "one column headed rate")]
-    public void A_faulty_edge_list_is_explained(string a, string b, string cause) => Expect.Refusal(Folder(a, b), cause);
+    public void A_faulty_edge_list_is_explained(string a, string b, string cause) =>
+        Expect.Refusal(Folder(a, b), cause);
 
     [Fact]
     public void A_network_stays_sparse_from_file_to_result()
@@ -90,7 +92,8 @@ public sealed class SparseFormatTests : IDisposable
         foreach (string name in (string[])["r.mat", "r.npz", "r.mtx", "r.json"])
         {
             result.Save(_scratch[name]);
-            Assert.True(result.Solution.Gain.Cast<double>().SequenceEqual(GainFile.Read(_scratch[name], plant).Cast<double>()));
+            Assert.True(
+                result.Solution.Gain.Cast<double>().SequenceEqual(GainFile.Read(_scratch[name], plant).Cast<double>()));
         }
 
         Assert.Equal("True (120001, 120000) 0 0 estimate", _scratch.Python("""

@@ -4,7 +4,9 @@ using static H2Fast.Benchmarks.Measuring.Markdown;
 
 namespace H2Fast.Benchmarks.Tables;
 
-/// <summary>How near the best possible each answer is proved to be, and what the proof takes beside the solve.</summary>
+/// <summary>
+/// How near the best possible each answer is proved to be, and what the proof takes beside the solve.
+/// </summary>
 internal static class BoundsTable
 {
     public static void Print(RunOptions options)

@@ -32,7 +32,8 @@ internal static class ScalingPlot
 
             void AddLine(List<ScalingPoint> points, OxyColor colour)
             {
-                LineSeries line = new() { Color = colour, MarkerFill = colour, MarkerType = MarkerType.Circle, YAxisKey = title };
+                LineSeries line =
+                    new() { Color = colour, MarkerFill = colour, MarkerType = MarkerType.Circle, YAxisKey = title };
                 line.Points.AddRange(points.Select(point => new DataPoint(point.States, value(point))).OrderBy(point => point.X));
                 model.Series.Add(line);
             }

@@ -7,7 +7,8 @@ namespace H2Fast.Cli.Commands;
 /// <summary>PLANT, and the options that change which plant it stands for.</summary>
 internal sealed class PlantArguments
 {
-    private readonly Argument<string> _path = new("PLANT") { Description = "A .json, .mat, .m, .npz, .xlsx or .csv file, or a folder of matrices." };
+    private readonly Argument<string> _path =
+        new("PLANT") { Description = "A .json, .mat, .m, .npz, .xlsx or .csv file, or a folder of matrices." };
     private readonly ValueOption _sampleTime = new("--sample-time", "DT", "Discretise a continuous plant by zero-order hold, for a digital controller.");
 
     private readonly ValueOption _constraints = new(

@@ -8,9 +8,11 @@ namespace H2Fast.Cli.Commands;
 internal abstract class SolvingCommand : Command
 {
     private readonly Option<bool> _json = new("--json") { Description = "Print one JSON object instead of the summary." };
-    private readonly ValueOption _output = new("--output", "FILE", "Save the result as .json, .mat, .npz, .mtx or .csv.", "-o");
+    private readonly ValueOption _output =
+        new("--output", "FILE", "Save the result as .json, .mat, .npz, .mtx or .csv.", "-o");
     private readonly ValueOption _start = new("--start", "FILE", "Start from this gain or saved result instead of the plant's K0.");
-    private readonly Option<bool> _noBound = new("--no-bound") { Description = "Skip the lower bounds, as --bound none does." };
+    private readonly Option<bool> _noBound =
+        new("--no-bound") { Description = "Skip the lower bounds, as --bound none does." };
     private readonly Option<bool> _verbose = new("--verbose", "-v") { Description = "List every iteration on standard error." };
     private readonly Option<bool> _quiet = new("--quiet", "-q") { Description = "No summary, progress or warnings; errors and --json still print." };
     private readonly ReportArguments _report;

@@ -49,11 +49,13 @@ internal static class Findings
             return [];
         }
 
-        string verdict = compared.Analysis?.WorstConstraint is string worst ? $"breaks a constraint: {worst}" : "feasible";
+        string verdict =
+            compared.Analysis?.WorstConstraint is string worst ? $"breaks a constraint: {worst}" : "feasible";
         string saving = double.IsFinite(cost) && compared.Cost > 0
             ? $", of which this gain saves {Wording.Percent(1 - (cost / compared.Cost))}"
             : "";
-        string figure = compared.IsStable ? $"J = {Wording.Cost(compared.Cost, compared.CostError)}{saving}" : "not stable";
+        string figure =
+            compared.IsStable ? $"J = {Wording.Cost(compared.Cost, compared.CostError)}{saving}" : "not stable";
         return [new("Compared gain", $"{figure}; {verdict}")];
     }
 

@@ -72,7 +72,8 @@ internal sealed class CostFigures(Subject subject, Design design, Study study)
             : "";
     }
 
-    private CostParts? Split(Design? chosen) => chosen is { IsStable: true } ? study.Split(chosen.Gain, chosen.Cost) : null;
+    private CostParts? Split(Design? chosen) =>
+        chosen is { IsStable: true } ? study.Split(chosen.Gain, chosen.Cost) : null;
 
     private string Saving(string title, double? other, string name) => other switch
     {

@@ -15,7 +15,8 @@ internal static class Html
     /// <summary>Blocks two abreast, where the page is wide enough.</summary>
     public static string Pair(params string[] blocks) => $"<div class=\"pair\">\n{string.Concat(blocks)}</div>\n";
 
-    public static string Section(string title, string body) => $"<section>\n<h2>{Text(title)}</h2>\n{body}\n</section>\n";
+    public static string Section(string title, string body) =>
+        $"<section>\n<h2>{Text(title)}</h2>\n{body}\n</section>\n";
 
     public static string Table(IEnumerable<string> rows) =>
         $"<table>\n{string.Concat(rows.Select(row => $"<tr>{row}</tr>\n"))}</table>";

@@ -62,8 +62,10 @@ internal sealed class HtmlReport(Subject subject, Study study)
     private string Designed(Design design)
     {
         CostFigures costs = new(subject, design, study);
-        ResponseCharts? response = Respond(subject.Compared is Design other ? [design.Gain, other.Gain] : [design.Gain]);
-        string evidence = Html.Section("Checks", Html.Facts(subject.Facts.Except(Findings.PlantFacts(subject.Problem))));
+        ResponseCharts? response =
+            Respond(subject.Compared is Design other ? [design.Gain, other.Gain] : [design.Gain]);
+        string evidence =
+            Html.Section("Checks", Html.Facts(subject.Facts.Except(Findings.PlantFacts(subject.Problem))));
         return costs.Headline()
             + GainAndCost(design, costs.Bars())
             + Record()

@@ -84,7 +84,8 @@ internal static class MatrixFigures
     private static double[] Largest(int lines, int length, Func<int, int, double> entry) =>
         [.. Enumerable.Range(0, lines).Select(line => Enumerable.Range(0, length).Max(at => Math.Abs(entry(line, at))))];
 
-    private static ActiveConstraint[] Costliest(ActiveConstraint[] held, Func<ActiveConstraint, double> size, double cost)
+    private static ActiveConstraint[] Costliest(
+        ActiveConstraint[] held, Func<ActiveConstraint, double> size, double cost)
     {
         double Worth(ActiveConstraint active) => active.Multiplier * size(active);
 

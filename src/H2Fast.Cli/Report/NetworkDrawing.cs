@@ -35,7 +35,8 @@ internal sealed class NetworkDrawing
     private static Complex Unit(Complex direction) => direction / direction.Magnitude;
 
     /// <summary>From the centre, towards a compartment. The first is at the top left.</summary>
-    private Complex Outward(int state) => Complex.FromPolarCoordinates(1, (2 * Math.PI * state / _plant.StateCount) - 2.4);
+    private Complex Outward(int state) =>
+        Complex.FromPolarCoordinates(1, (2 * Math.PI * state / _plant.StateCount) - 2.4);
 
     private Complex Place(int state) =>
         new((Width / 2.0) + (Across * Outward(state).Real), (Height / 2.0) + (Up * Outward(state).Imaginary));
@@ -72,7 +73,8 @@ internal sealed class NetworkDrawing
         {
             // Off the middle, where crossing flows would meet.
             const double Along = 0.38;
-            Complex label = ((1 - Along) * (1 - Along) * start) + (2 * Along * (1 - Along) * control) + (Along * Along * end);
+            Complex label =
+                ((1 - Along) * (1 - Along) * start) + (2 * Along * (1 - Along) * control) + (Along * Along * end);
             DrawText(label, "rate", "middle", Wording.Number(rate));
         }
     }

@@ -46,7 +46,8 @@ internal sealed class ResponseCharts(Problem problem, Response response)
     {
         double Peak(int input) => response.Loops[1].Inputs.Max(inputs => Math.Abs(inputs[input]));
 
-        int[] shown = [.. Enumerable.Range(0, Plant.InputCount).OrderByDescending(Peak).Take(Response.MostWatched).Order()];
+        int[] shown =
+            [.. Enumerable.Range(0, Plant.InputCount).OrderByDescending(Peak).Take(Response.MostWatched).Order()];
         return Panels(
             "Each input's effort",
             "u",
@@ -57,7 +58,8 @@ internal sealed class ResponseCharts(Problem problem, Response response)
             + "u = −Kx, so the open loop uses none.");
     }
 
-    private static string Panels(string title, string id, IEnumerable<(string Name, Chart Chart)> panels, string caption)
+    private static string Panels(
+        string title, string id, IEnumerable<(string Name, Chart Chart)> panels, string caption)
     {
         (string Name, Chart Chart)[] all = [.. panels];
         IEnumerable<string> drawings = all.Select((panel, index) =>

@@ -86,7 +86,9 @@ internal static class JsonRepair
         return Math.Max(opening + text + closing, 1);
     }
 
-    /// <summary>The lengths of the parts of a string in single or curly quotes, if one begins here and ends on its line.</summary>
+    /// <summary>
+    /// The lengths of the parts of a string in single or curly quotes, if one begins here and ends on its line.
+    /// </summary>
     private static (int Opening, int Text, int Closing)? Quoted(ReadOnlySpan<byte> json)
     {
         int opening = json[0] == '\'' ? 1 : json.StartsWith("“"u8) || json.StartsWith("„"u8) ? "“"u8.Length : 0;

@@ -80,7 +80,8 @@ internal static class MatWriter
         }
     }
 
-    private static void WriteHeader(BinaryWriter writer, MatClass kind, int rows, int columns, string name, int room = 0)
+    private static void WriteHeader(
+        BinaryWriter writer, MatClass kind, int rows, int columns, string name, int room = 0)
     {
         foreach (int word in (int[])[(int)MatType.UInt32, 8, (int)kind, room, (int)MatType.Int32, 8, rows, columns])
         {

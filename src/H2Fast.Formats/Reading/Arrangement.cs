@@ -32,7 +32,9 @@ internal static class Arrangement
         };
     }
 
-    /// <summary>Takes each row and column from the place given, or zeros for a negative one. Null keeps the order.</summary>
+    /// <summary>
+    /// Takes each row and column from the place given, or zeros for a negative one. Null keeps the order.
+    /// </summary>
     public static Numbers Reordered(this Numbers numbers, int[]? rows, int[]? columns)
     {
         if (rows is null && columns is null)
@@ -45,7 +47,8 @@ internal static class Arrangement
         double[] values = new double[height * width];
         for (int index = 0; index < values.Length; index++)
         {
-            (int row, int column) = (rows?[index / width] ?? (index / width), columns?[index % width] ?? (index % width));
+            (int row, int column) =
+                (rows?[index / width] ?? (index / width), columns?[index % width] ?? (index % width));
             values[index] = row < 0 || column < 0 ? 0 : numbers[row, column];
         }
 
@@ -64,7 +67,8 @@ internal static class Arrangement
         Dictionary<string, int> places = new(needsCase ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
         bool areDistinct = labels.Index().Count(label => places.TryAdd(label.Item, label.Index)) == labels.Length;
         int[] order = [.. names.Select(name => places.GetValueOrDefault(name, Absent))];
-        bool usesEach = areDistinct && order.Where(at => at != Absent).Order().SequenceEqual(Enumerable.Range(0, labels.Length));
+        bool usesEach =
+            areDistinct && order.Where(at => at != Absent).Order().SequenceEqual(Enumerable.Range(0, labels.Length));
         if (usesEach && (mayOmit || labels.Length == names.Count))
         {
             return order;

@@ -64,8 +64,10 @@ internal static class EdgeMatrices
             throw list.Fault(list.Edges[empty].Line, "the input acts on no compartment");
         }
 
-        EdgeNumbering rows = new(list, list.Edges.ConvertAll(edge => (edge.Line, edge.To)), states, stateCount, warnings);
-        EdgeNumbering columns = new(list, list.Edges.ConvertAll(edge => (edge.Line, edge.From)), inputs, null, warnings);
+        EdgeNumbering rows =
+            new(list, list.Edges.ConvertAll(edge => (edge.Line, edge.To)), states, stateCount, warnings);
+        EdgeNumbering columns =
+            new(list, list.Edges.ConvertAll(edge => (edge.Line, edge.From)), inputs, null, warnings);
         if (rows.Assumption is not null || list.Edges.Exists(edge => rows[edge.To] < 0))
         {
             throw new ContentException($"{list.Subject} must name or number the compartments as A does.");

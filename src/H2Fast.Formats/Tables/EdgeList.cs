@@ -30,7 +30,9 @@ internal sealed record EdgeList(string Subject, string Place, List<Edge> Edges)
         && ((ColumnOf(row, ["from"]) >= 0 && ColumnOf(row, ["to"]) >= 0)
             || (ColumnOf(row, FromWords) >= 0 && ColumnOf(row, ToWords) >= 0 && ColumnOf(row, RateWords) >= 0));
 
-    /// <summary>Three headings and at most a unit, which tells a header from a sentence such as "from row to column".</summary>
+    /// <summary>
+    /// Three headings and at most a unit, which tells a header from a sentence such as "from row to column".
+    /// </summary>
     public static bool IsBareHeader(Row row) =>
         IsHeader(row) && ColumnOf(row, RateWords) >= 0 && row.Cells.Count(cell => !cell.IsEmpty) <= 4;
 
@@ -87,7 +89,8 @@ internal sealed record EdgeList(string Subject, string Place, List<Edge> Edges)
         int[] others = [.. Enumerable.Range(0, header.Cells.Length).Where(column => column != from && column != to)];
         others = Array.FindAll(others, column => !header.Cells[column].IsEmpty);
         int[] named = Array.FindAll(others, column => Word(header.Cells[column]) == "rate");
-        named = named.Length > 0 ? named : Array.FindAll(others, column => RateWords.Contains(Word(header.Cells[column])));
+        named =
+            named.Length > 0 ? named : Array.FindAll(others, column => RateWords.Contains(Word(header.Cells[column])));
         return (named.Length > 0 ? named : others) is [int only]
             ? only
             : throw Fault(header.Line, "an edge list needs one column headed rate");

@@ -48,7 +48,8 @@ internal static partial class Orientation
 
         // Marks either all follow their words, or all come before them.
         int first = Math.Min(from.Index, to.Index), second = Math.Max(from.Index, to.Index);
-        bool comeBefore = mark.Index < first || ColumnMark().Match(corner) is { Success: true, Index: var at } && at < first;
+        bool comeBefore =
+            mark.Index < first || ColumnMark().Match(corner) is { Success: true, Index: var at } && at < first;
         bool marksFirst = mark.Index < (comeBefore ? first : second);
         return marksFirst == (from.Index == first);
     }

@@ -2,7 +2,9 @@ using H2Fast.Formats.Reading;
 
 namespace H2Fast.Formats.Tables;
 
-/// <summary>Where a matrix lay in its table. If zeros are left blank, that shows which rows and columns are missing.</summary>
+/// <summary>
+/// Where a matrix lay in its table. If zeros are left blank, that shows which rows and columns are missing.
+/// </summary>
 /// <param name="Lines">Each row's distance below the header, the label or the top.</param>
 /// <param name="Margin">The empty columns to its left.</param>
 /// <param name="Blanks">How many of its cells were blank.</param>
@@ -12,7 +14,9 @@ internal sealed record Placement(int[] Lines, int Margin, int Blanks, bool IsOpe
     /// <summary>The rows from its first to its last, blank ones too.</summary>
     public int Span => Lines[^1] - Lines[0] + 1;
 
-    /// <summary>The matrix with its blank rows and columns; or as it was, if they would not make it this size.</summary>
+    /// <summary>
+    /// The matrix with its blank rows and columns; or as it was, if they would not make it this size.
+    /// </summary>
     /// <param name="numbers">What was read.</param>
     /// <param name="a">Where A lay, which shows where the tables begin.</param>
     /// <param name="rows">The rows that it must have, if that is known.</param>
@@ -30,7 +34,8 @@ internal sealed record Placement(int[] Lines, int Margin, int Blanks, bool IsOpe
             return numbers;
         }
 
-        (int height, int width) = (addsRows ? rows!.Value : numbers.Rows, addsColumns ? columns!.Value : numbers.Columns);
+        (int height, int width) =
+            (addsRows ? rows!.Value : numbers.Rows, addsColumns ? columns!.Value : numbers.Columns);
         Limits.CheckShape("A table with blank cells", height, width);
         double[] values = new double[height * width];
         for (int row = 0; row < numbers.Rows; row++)

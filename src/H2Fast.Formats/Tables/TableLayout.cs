@@ -62,7 +62,8 @@ internal sealed class TableLayout
     /// <summary>For labels that are 0, 1, 2… or 1, 2, 3… in another order: where each is. Otherwise null.</summary>
     private static int[]? CountingOrder(Cell[]? labels)
     {
-        int[]? order = labels is null ? null : [.. Enumerable.Range(0, labels.Length).OrderBy(index => labels[index].Number)];
+        int[]? order =
+            labels is null ? null : [.. Enumerable.Range(0, labels.Length).OrderBy(index => labels[index].Number)];
         return order is not null && !Counts(labels!) && Counts(Array.ConvertAll(order, index => labels![index])) ? order : null;
     }
 

@@ -2,7 +2,9 @@ using H2Fast.Formats.Reading;
 
 namespace H2Fast.Formats.Tables;
 
-/// <summary>Finds the key in what people call a sheet, a file or a block: "Matrix A", "A_matrix", "A =", "A (flows)".</summary>
+/// <summary>
+/// Finds the key in what people call a sheet, a file or a block: "Matrix A", "A_matrix", "A =", "A (flows)".
+/// </summary>
 internal static class TableNames
 {
     private const int Longest = 80;
@@ -19,7 +21,9 @@ internal static class TableNames
 
     public static bool IsKey(string name) => Keys.Contains(name.Trim(), StringComparer.OrdinalIgnoreCase);
 
-    /// <summary>Null unless the text is one key, with at most filler words, punctuation and a note in brackets.</summary>
+    /// <summary>
+    /// Null unless the text is one key, with at most filler words, punctuation and a note in brackets.
+    /// </summary>
     public static string? KeyOf(string text)
     {
         if (text.Length > Longest)

@@ -73,7 +73,8 @@ internal sealed class TableSet
     private static bool HasCountingFirstColumn(Numbers numbers) => numbers is { Rows: > 1, Columns: > 1 }
         && TableLayout.Counts([.. Enumerable.Range(0, numbers.Rows).Select(row => new Cell(numbers[row, 0], null))]);
 
-    private Numbers? Find(string key) => _tables.Find(table => table.Is(key)) is Table table ? ReadNumbers(table) : null;
+    private Numbers? Find(string key) =>
+        _tables.Find(table => table.Is(key)) is Table table ? ReadNumbers(table) : null;
 
     private Numbers ReadNumbers(Table table)
     {
@@ -149,7 +150,9 @@ internal sealed class TableSet
             : numbers;
     }
 
-    /// <summary>D's first rows are usually zeros, and C's last. Left blank, they show only in the other's height.</summary>
+    /// <summary>
+    /// D's first rows are usually zeros, and C's last. Left blank, they show only in the other's height.
+    /// </summary>
     private int? OutputsBeside(Table table)
     {
         Numbers?[] pair = table.Is("C") || table.Is("D") ? [RawOutput("C"), RawOutput("D")] : [null];

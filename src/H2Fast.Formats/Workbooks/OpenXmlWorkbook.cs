@@ -69,7 +69,9 @@ internal sealed partial class OpenXmlWorkbook(Archive archive)
         return null;
     }
 
-    /// <summary>The text of the element's value or text runs, and whether it has a formula. It ends on its close.</summary>
+    /// <summary>
+    /// The text of the element's value or text runs, and whether it has a formula. It ends on its close.
+    /// </summary>
     private static (string? Text, bool HasFormula) ReadContent(XmlReader xml)
     {
         (string? text, bool hasFormula, bool isPhonetic, string inside) = (null, false, false, "");
@@ -191,7 +193,8 @@ internal sealed partial class OpenXmlWorkbook(Archive archive)
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         try
         {
-            using XmlReader xml = XmlReader.Create(new MemoryStream(archive.Read(name)), new() { CheckCharacters = false });
+            using XmlReader xml =
+                XmlReader.Create(new MemoryStream(archive.Read(name)), new() { CheckCharacters = false });
             while (xml.Read())
             {
                 if (xml.NodeType == XmlNodeType.Element)

@@ -31,7 +31,9 @@ internal static class WorkbookContent
         return new(ContentKind.Document, TableSet.ToVariables(tables, Place, warnings)) { Warnings = warnings };
     }
 
-    /// <summary>A sheet with another name is searched for blocks, unless the named sheets are a plant or a gain.</summary>
+    /// <summary>
+    /// A sheet with another name is searched for blocks, unless the named sheets are a plant or a gain.
+    /// </summary>
     private static List<Table> Blocks(Table sheet, List<Table> all)
     {
         bool Has(string key) => all.Exists(table => table.Is(key));

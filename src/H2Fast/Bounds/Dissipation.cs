@@ -29,7 +29,8 @@ internal sealed record Dissipation(double Cost, Matrix Gain, Matrix Whitening)
     /// <param name="memory">Where the result lives.</param>
     /// <param name="objective">Evaluated exactly at the Riccati gain.</param>
     /// <param name="equations">Its equations, factored at that gain.</param>
-    public static Dissipation? Prove(Compute compute, Workspace memory, DenseObjective objective, LoopEquations equations)
+    public static Dissipation? Prove(
+        Compute compute, Workspace memory, DenseObjective objective, LoopEquations equations)
     {
         LoadedPlant plant = equations.Plant;
         int n = plant.States, m = plant.Inputs;
@@ -150,7 +151,9 @@ internal sealed record Dissipation(double Cost, Matrix Gain, Matrix Whitening)
         Entrywise.AddBlock(form.Block(m, 0, n, m), -1, plant.N);
     }
 
-    /// <summary>The factor's first columns are L and EᵀL⁻ᵀ, and completing the square moves the gain by −S⁻¹E.</summary>
+    /// <summary>
+    /// The factor's first columns are L and EᵀL⁻ᵀ, and completing the square moves the gain by −S⁻¹E.
+    /// </summary>
     private static Dissipation FromFactor(
         Compute compute, Workspace memory, DenseObjective objective, in Matrix factor, double cost)
     {

@@ -98,7 +98,8 @@ internal sealed class DualProgram : IDisposable
             rows.CopyTo(_h.Block(first, 0, Rules, first + Rules));
             for (int source = 0; source < count; source++)
             {
-                masses[source] = Math.Max(masses[source], TensorPrimitives.SumOfMagnitudes<double>(carried.Column(source)[..n]));
+                masses[source] =
+                    Math.Max(masses[source], TensorPrimitives.SumOfMagnitudes<double>(carried.Column(source)[..n]));
                 double error = rounding * Blocks.LengthOf(block) * masses[source];
                 for (int rule = 0; rule < Rules; rule++)
                 {

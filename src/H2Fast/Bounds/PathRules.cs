@@ -88,7 +88,9 @@ internal sealed class PathRules
 
     private bool IsTouched(int state) => _map.RowOf(state) >= 0;
 
-    /// <summary>A rate may drain its own compartment as fast as it likes, so all that is left of its rule is x ≥ 0.</summary>
+    /// <summary>
+    /// A rate may drain its own compartment as fast as it likes, so all that is left of its rule is x ≥ 0.
+    /// </summary>
     private PathRule StaysPositive(int state)
     {
         PathRule rule = new(new double[_map.Plant.States], new double[_map.Plant.Inputs]);

@@ -3,7 +3,9 @@ using H2Fast.Modelling;
 
 namespace H2Fast.Bounds;
 
-/// <summary>Finds disturbances that keep the state from going negative: columns g ≥ 0 whose Σggᵀ is at most W.</summary>
+/// <summary>
+/// Finds disturbances that keep the state from going negative: columns g ≥ 0 whose Σggᵀ is at most W.
+/// </summary>
 internal static class Sources
 {
     // The share of W's diagonal is found to about 1e-3.

@@ -25,7 +25,9 @@ public sealed record Certificate
     {
     }
 
-    /// <summary>The cost that no gain beats; null if none was found, and then <see cref="Limitation"/> says why.</summary>
+    /// <summary>
+    /// The cost that no gain beats; null if none was found, and then <see cref="Limitation"/> says why.
+    /// </summary>
     public double? Bound { get; internal init; }
 
     /// <summary>The share of the gain's cost that any other gain could at most save.</summary>

@@ -72,7 +72,9 @@ public sealed record SolverOptions
     /// </summary>
     public bool? ReserveMemory { get; init; }
 
-    /// <summary>Whether to hold the plant in full or as a sparse network. By default its size and flows decide.</summary>
+    /// <summary>
+    /// Whether to hold the plant in full or as a sparse network. By default its size and flows decide.
+    /// </summary>
     public Storage Storage { get; init; }
 
     /// <summary>

@@ -99,7 +99,8 @@ public sealed class LargeNetworkTests
         Assert.Contains("limited to 10000", Refusal(() => H2.Poles(huge, new double[8, huge.StateCount])));
         Assert.Contains("anySign", Refusal(() => huge.SetAnySign(1)));
         Assert.Contains("anySign", Refused(Plants.Thermal.ToPlant().SetAnySign(1), sparse));
-        Assert.Contains("not diagonal", Refused(Plants.Thermal.ToPlant().SetDescriptor(Plants.Thermal.A.ToArray()), sparse));
+        Assert.Contains(
+            "not diagonal", Refused(Plants.Thermal.ToPlant().SetDescriptor(Plants.Thermal.A.ToArray()), sparse));
         Assert.Contains("at most 6000", Refused(huge.SetGainBounds(-2, -1), new()));
         huge.Constraints = ConstraintSet.None;
         Assert.Contains("constraints: none", Refused(huge, new()));
@@ -111,7 +112,8 @@ public sealed class LargeNetworkTests
         // Flows between compartments that are far apart leave no small separator.
         const int Size = 200_000;
         Random random = new(1);
-        SparseMatrix a = Sparse(Size, Size, [.. Enumerable.Range(0, 3 * Size).Select(flow => (random.Next(Size), flow / 3, 0.3))]);
+        SparseMatrix a =
+            Sparse(Size, Size, [.. Enumerable.Range(0, 3 * Size).Select(flow => (random.Next(Size), flow / 3, 0.3))]);
         Plant plant = new(a, Sparse(Size, 1, [(0, 0, 1)]));
 
         Exception error = Assert.Throws<InsufficientMemoryException>(() => H2.Solve(plant, null, null, Token));

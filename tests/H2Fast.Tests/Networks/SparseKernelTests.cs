@@ -75,7 +75,8 @@ public sealed class SparseKernelTests
             Dense system = isContinuous
                 ? -(side.KroneckerProduct(identity) + identity.KroneckerProduct(side))
                 : Identity(N * N) - side.KroneckerProduct(side);
-            Dense flat = system.Solve(Dense.Build.Dense(N * N, 1, root.TransposeAndMultiply(root).ToColumnMajorArray()));
+            Dense flat =
+                system.Solve(Dense.Build.Dense(N * N, 1, root.TransposeAndMultiply(root).ToColumnMajorArray()));
             Matrix product = rig.Memory.Matrix(N, Vectors);
 
             gramians.Multiply(gramian, weight, new(rig.Place(vectors)), product, accuracy: 1e-12);

@@ -35,7 +35,8 @@ public sealed class CertificateTests
                 double tighter = H2.Certify(model.ToPlant(), best.Gain, null, Token).Bound ?? 0;
 
                 Assert.InRange(bound, 0, (best.Cost + best.CostError) * (1 + 1e-12));
-                Assert.True(tighter < best.Cost || certificate.Limitation is not null || best.Cost < 1e-12, $"seed {seed}");
+                Assert.True(
+                    tighter < best.Cost || certificate.Limitation is not null || best.Cost < 1e-12, $"seed {seed}");
                 raised += bound > certificate.LowerBound * (1 + 1e-6) ? 1 : 0;
             }
         }
@@ -129,9 +130,11 @@ public sealed class CertificateTests
         Plant plant = Rooms(5).ToPlant();
         Solution solution = H2.Solve(plant, Tight, null, Token);
 
-        Certificate early = H2.Certify(plant, solution.Gain, Tight with { BoundProgress = _ => stop.Cancel() }, stop.Token);
+        Certificate early =
+            H2.Certify(plant, solution.Gain, Tight with { BoundProgress = _ => stop.Cancel() }, stop.Token);
 
-        Assert.InRange(early.Bound!.Value, early.LowerBound!.Value * 1.001, solution.CertifiedBound!.Value * (1 - 1e-9));
+        Assert.InRange(
+            early.Bound!.Value, early.LowerBound!.Value * 1.001, solution.CertifiedBound!.Value * (1 - 1e-9));
     }
 
     [Theory]

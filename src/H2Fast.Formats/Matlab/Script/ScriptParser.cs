@@ -3,7 +3,9 @@ using H2Fast.Formats.Reading;
 
 namespace H2Fast.Formats.Matlab;
 
-/// <summary>Parses a MATLAB script that only assigns values. Nothing is run, and anything else is named with its line.</summary>
+/// <summary>
+/// Parses a MATLAB script that only assigns values. Nothing is run, and anything else is named with its line.
+/// </summary>
 internal sealed partial class ScriptParser
 {
     private readonly ScriptScanner _scanner;
@@ -73,7 +75,8 @@ internal sealed partial class ScriptParser
     /// <summary>What scripts begin with. Clearing is harmless only while there is nothing to clear.</summary>
     private bool TryCommand(string name)
     {
-        bool isHarmless = name is "clc" or "close" or "format" || (name is "clear" or "clearvars" && _values.Count == 0);
+        bool isHarmless =
+            name is "clc" or "close" or "format" || (name is "clear" or "clearvars" && _values.Count == 0);
         while (isHarmless && char.IsAsciiLetter(_scanner.Skip()))
         {
             _scanner.ReadName();
@@ -205,7 +208,8 @@ internal sealed partial class ScriptParser
     private T Nested<T>(bool isBrackets, Func<T> read)
     {
         bool wasInBrackets = _isInBrackets;
-        _isInBrackets = ++_depth <= Limits.Depth ? isBrackets : throw _scanner.Fault("the brackets are nested too deeply");
+        _isInBrackets =
+            ++_depth <= Limits.Depth ? isBrackets : throw _scanner.Fault("the brackets are nested too deeply");
         _scanner.Take(_scanner.Next);
         T value = read();
         _depth--;

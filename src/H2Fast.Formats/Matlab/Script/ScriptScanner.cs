@@ -16,7 +16,9 @@ internal sealed partial class ScriptScanner(string source)
     /// <summary>The character here, with nothing skipped.</summary>
     public char Next => Ahead(0);
 
-    /// <summary>Whether what comes before <see cref="Next"/> is white space, which inside brackets ends an element.</summary>
+    /// <summary>
+    /// Whether what comes before <see cref="Next"/> is white space, which inside brackets ends an element.
+    /// </summary>
     public bool FollowsSpace => _position > 0 && char.IsWhiteSpace(_text[_position - 1]);
 
     public bool IsAtNumber => char.IsAsciiDigit(Next) || (Next == '.' && char.IsAsciiDigit(Ahead(1)));

@@ -112,7 +112,9 @@ internal sealed class NetworkJudge(Compute compute, Network network, SolverOptio
         return null;
     }
 
-    /// <summary>Numbers the constraints as the network does, and leaves out those that only the working set has.</summary>
+    /// <summary>
+    /// Numbers the constraints as the network does, and leaves out those that only the working set has.
+    /// </summary>
     private IEnumerable<ActiveConstraint> InNetwork(List<ActiveConstraint> active, int[] states) =>
         from constraint in active
         where constraint.Column < states.Length

@@ -94,7 +94,9 @@ internal sealed class Pricing(Compute compute, WorkingSet workingSet)
     /// <summary>The entry of K that moves mass as fast as the network does. No move is taken to be longer.</summary>
     private double UnitOf(int input) => _groups.Effects[input] > 0 ? _network.Rate / _groups.Effects[input] : 1;
 
-    /// <summary>The most that −pricesᵀk can be while the group takes no mass from a compartment that has none.</summary>
+    /// <summary>
+    /// The most that −pricesᵀk can be while the group takes no mass from a compartment that has none.
+    /// </summary>
     /// <param name="group">The group.</param>
     /// <param name="column">The column whose pattern and bounds apply, if any do.</param>
     /// <param name="prices">One for each of the network's inputs.</param>

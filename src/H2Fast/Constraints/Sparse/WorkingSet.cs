@@ -132,7 +132,8 @@ internal sealed class WorkingSet
         for (int entry = 0; entry < rows.Length; entry++)
         {
             bool isNegative = Network.A.ValuesOf(column)[entry] < -rounding && Network.Constrains(rows[entry], column);
-            witness = isNegative && (!Moves(column) || Groups.GroupOfState(rows[entry]) is null) ? rows[entry] : witness;
+            witness =
+                isNegative && (!Moves(column) || Groups.GroupOfState(rows[entry]) is null) ? rows[entry] : witness;
         }
 
         if (witness is int row)

@@ -115,7 +115,8 @@ internal sealed class AlternatingDirections
         /// <summary>How many steps to keep at once. The square root of their number takes the least memory.</summary>
         private int SegmentFor(int parts)
         {
-            double fitting = Math.Min(Owner.SweepBytes / ((double)parts * Lanes * Nodes * sizeof(double)), MostKeptSteps);
+            double fitting =
+                Math.Min(Owner.SweepBytes / ((double)parts * Lanes * Nodes * sizeof(double)), MostKeptSteps);
             double root = Math.Ceiling(Math.Sqrt(Steps));
             return Steps <= fitting ? Steps : (int)Math.Max(root, fitting - root);
         }

@@ -9,7 +9,9 @@ namespace H2Fast.Equations;
 /// <param name="Count">How many lanes are in use.</param>
 internal readonly record struct SweepStep(int Number, double Weight, int First, int Count);
 
-/// <summary>Sees each solution Zₖ of a forward sweep. Several threads call it at once, each for its own packs.</summary>
+/// <summary>
+/// Sees each solution Zₖ of a forward sweep. Several threads call it at once, each for its own packs.
+/// </summary>
 internal interface ISweepReader
 {
     void Read(Compute worker, in SweepStep step, in Matrix solutions);

@@ -63,7 +63,9 @@ internal sealed class ShiftSchedule(Compute compute, Workspace memory, ShiftedLo
         return double.IsNaN(_residuals[steps]) ? null : steps;
     }
 
-    /// <summary>Half is white. The slow modes are few and would hide in that, so half is smoothed to show them.</summary>
+    /// <summary>
+    /// Half is white. The slow modes are few and would hide in that, so half is smoothed to show them.
+    /// </summary>
     private void MakeNoise()
     {
         SeededRandom random = new(seed: 0);

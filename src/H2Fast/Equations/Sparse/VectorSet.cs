@@ -20,7 +20,8 @@ internal readonly struct VectorSet
         for (int lane = 0; lane < Math.Min(pack.Rows, Count - first); lane++)
         {
             ReadOnlySpan<int> rows = _sparse is null ? default : _sparse.RowsOf(first + lane);
-            ReadOnlySpan<double> values = _sparse is null ? _dense.Column(first + lane) : _sparse.ValuesOf(first + lane);
+            ReadOnlySpan<double> values =
+                _sparse is null ? _dense.Column(first + lane) : _sparse.ValuesOf(first + lane);
             for (int entry = 0; entry < values.Length; entry++)
             {
                 pack[lane, rows.IsEmpty ? entry : rows[entry]] = values[entry];

@@ -163,7 +163,8 @@ internal sealed class MinimumDegree
         {
             foreach (int clique in CliquesOf(node))
             {
-                _outside[clique] = (_seenAt[clique] == pivot ? _outside[clique] : _cliqueSizes[clique]) - _weights[node];
+                _outside[clique] =
+                    (_seenAt[clique] == pivot ? _outside[clique] : _cliqueSizes[clique]) - _weights[node];
                 _seenAt[clique] = pivot;
             }
         }

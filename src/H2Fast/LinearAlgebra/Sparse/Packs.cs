@@ -8,7 +8,9 @@ namespace H2Fast.LinearAlgebra;
 /// </summary>
 internal abstract class Packs
 {
-    /// <summary>How many vectors a pack holds: two registers, so that an index is read once for both, or a line.</summary>
+    /// <summary>
+    /// How many vectors a pack holds: two registers, so that an index is read once for both, or a line.
+    /// </summary>
     public abstract int Lanes { get; }
 
     public static Packs For(VectorWidth width) => width switch

@@ -125,7 +125,9 @@ internal static class SparseAlgebra
         }
     }
 
-    /// <summary>Marks every node with a path to one that is marked already. Entry (i, j) is an arc from j to i.</summary>
+    /// <summary>
+    /// Marks every node with a path to one that is marked already. Entry (i, j) is an arc from j to i.
+    /// </summary>
     public static void MarkUpstream(this SparseMatrix arcs, bool[] isMarked)
     {
         SparseMatrix inflows = arcs.Transposed();

@@ -36,7 +36,8 @@ internal sealed class NetworkRound : IDisposable
         _best = new(Objective, memory.Like(Objective.Gain));
         _best.Forget();
         _starter = new(compute, memory, Objective, Set, _resolvent, makeSearch: null);
-        _newton = new(compute, memory, Objective, Set, new(compute, memory, Set.Faces), _best, log, limits, tolerance, seed);
+        _newton =
+            new(compute, memory, Objective, Set, new(compute, memory, Set.Faces), _best, log, limits, tolerance, seed);
         _runaway = new(memory, Objective, Set);
         _finish = new(compute, memory, Objective, Set, _best, _starter.Gain);
     }
@@ -47,7 +48,9 @@ internal sealed class NetworkRound : IDisposable
 
     private Verdicts Verdicts => new(_compute, Set);
 
-    /// <summary>The verdict, as far as the faces and the leaks give it. Under other rules, a start must decide.</summary>
+    /// <summary>
+    /// The verdict, as far as the faces and the leaks give it. Under other rules, a start must decide.
+    /// </summary>
     public FeasibilityVerdict Presolve()
     {
         Set.Update(PlantParts.All);

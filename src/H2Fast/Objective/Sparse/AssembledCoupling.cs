@@ -47,7 +47,8 @@ internal sealed class AssembledCoupling : ISweepReader
     public void Build(in Matrix spread, double accuracy)
     {
         using Workspace.Scope scope = _compute.Scratch.Enter();
-        _responses = _compute.Scratch.Uninitialised<double>(States + Inputs, _loop.Gramians.StepsFor(accuracy) * Inputs);
+        _responses =
+            _compute.Scratch.Uninitialised<double>(States + Inputs, _loop.Gramians.StepsFor(accuracy) * Inputs);
         _m.Clear();
         _isReadingInputs = true;
         _loop.Gramians.Visit(this, new(_loop.Network.B), accuracy);
@@ -74,7 +75,8 @@ internal sealed class AssembledCoupling : ISweepReader
         {
             for (int place = 0; place < response.Length; place++)
             {
-                response[place] = place < States ? solutions[lane, _local.States[place]] : throughE[lane, place - States];
+                response[place] =
+                    place < States ? solutions[lane, _local.States[place]] : throughE[lane, place - States];
             }
 
             if (_isReadingInputs)

@@ -3,7 +3,9 @@ using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Objective;
 
-/// <summary>A network's problem on its working set as that now is: the feasible set, the objective and their memory.</summary>
+/// <summary>
+/// A network's problem on its working set as that now is: the feasible set, the objective and their memory.
+/// </summary>
 internal sealed class LocalProblem : IDisposable
 {
     /// <exception cref="NotSupportedException">The working set is too large.</exception>

@@ -42,7 +42,8 @@ internal sealed class NetworkDerivatives
         _disturbance = new(loop.Disturbance);
         _changeInCost = new(_direction, _e);
         _changeInLoop = new(_network.B.Transposed(), _spread);
-        _assembled = local.Entries.Count <= AssembledCoupling.MostEntries ? new(compute, memory, loop, local, _e) : null;
+        _assembled =
+            local.Entries.Count <= AssembledCoupling.MostEntries ? new(compute, memory, loop, local, _e) : null;
     }
 
     public Matrix S { get; }

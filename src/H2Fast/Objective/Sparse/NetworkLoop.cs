@@ -5,7 +5,9 @@ using H2Fast.Modelling;
 
 namespace H2Fast.Objective;
 
-/// <summary>A network's closed loop, its weights and its Gramians, for one gain at a time of a fixed structure.</summary>
+/// <summary>
+/// A network's closed loop, its weights and its Gramians, for one gain at a time of a fixed structure.
+/// </summary>
 internal sealed class NetworkLoop
 {
     private readonly Compute _compute;

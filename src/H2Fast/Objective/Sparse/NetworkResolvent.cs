@@ -47,7 +47,9 @@ internal sealed class NetworkResolvent(Compute compute, NetworkLoop loop, LocalP
         }
     }
 
-    /// <summary>After factoring just above the dominant pole: the classes that have it, and all that feeds them.</summary>
+    /// <summary>
+    /// After factoring just above the dominant pole: the classes that have it, and all that feeds them.
+    /// </summary>
     public int[] FindHolders()
     {
         double[] sent = [.. Enumerable.Repeat(1.0, Size)], received = [.. sent];
