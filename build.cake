@@ -43,7 +43,14 @@ Task("Quick")
 Task("Test")
     .Description("Runs the .NET tests, after installing the libraries and programs that they compare against.")
     .IsDependentOn("Build")
-    .Does(() => Provide("libopenblas0-pthread", "liblapack3", "python3-numpy", "python3-scipy", "python3-openpyxl", "python3-h5py", "octave"))
+    .Does(() => Provide(
+        "libopenblas0-pthread",
+        "liblapack3",
+        "python3-numpy",
+        "python3-scipy",
+        "python3-openpyxl",
+        "python3-h5py",
+        "octave"))
     .Does(RunTests);
 
 Task("Bench")

@@ -18,7 +18,8 @@ Task("Arm")
         ];
         foreach ((string arguments, string cost) in solves)
         {
-            ExpectOutput($"Arm solves {arguments}", 0, $"Cost J +{cost}", "env", [.. tool, "solve", .. arguments.Split(' ')]);
+            ExpectOutput(
+                $"Arm solves {arguments}", 0, $"Cost J +{cost}", "env", [.. tool, "solve", .. arguments.Split(' ')]);
         }
 
         string[] kernels =

@@ -23,7 +23,8 @@ Task("Install")
             string folder = name.EndsWith(".pc") ? $"{lib}/pkgconfig" : $"{lib}/cmake/h2fast";
             string text = System.IO.File.ReadAllText(template.FullPath);
             CreateDirectory(folder);
-            System.IO.File.WriteAllText($"{folder}/{name}", text.Replace("@VERSION@", version).Replace("@SONAME@", Soname));
+            System.IO.File.WriteAllText(
+                $"{folder}/{name}", text.Replace("@VERSION@", version).Replace("@SONAME@", Soname));
         }
     });
 

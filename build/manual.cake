@@ -85,7 +85,8 @@ void RunBlock(Block block, string root, string folder)
     if (block.Mark("from") is string source)
     {
         string whole = System.IO.File.ReadAllText(source);
-        Check(block.Code.Split('\n').All(line => whole.Contains(line.TrimEnd(','))), $"{block.Name} is not in {source}.");
+        Check(
+            block.Code.Split('\n').All(line => whole.Contains(line.TrimEnd(','))), $"{block.Name} is not in {source}.");
         return;
     }
 

@@ -29,7 +29,8 @@ Task("Native-Library")
     });
 
 Task("Native")
-    .Description("Tests each variant of the C library from C and Python, the dispatcher on older processors, and Octave.")
+    .Description(
+        "Tests each variant of the C library from C and Python, the dispatcher on older processors, and Octave.")
     .IsDependentOn("Build")
     .IsDependentOn("Native-Library")
     .WithCriteria(() => FileExists(Dispatcher))

@@ -120,7 +120,7 @@ typedef struct h2fast_options {
 
     int32_t storage;          /* H2FAST_STORAGE_DENSE or H2FAST_STORAGE_SPARSE; by default size and sparsity decide */
     int32_t exact_cost;       /* 1 computes a large network's cost, which is otherwise estimated */
-    int32_t bound;            /* the work for a certificate: H2FAST_BOUND_QUICK, H2FAST_BOUND_TIGHT or H2FAST_BOUND_NONE */
+    int32_t bound;            /* a certificate's work: H2FAST_BOUND_QUICK, H2FAST_BOUND_TIGHT or H2FAST_BOUND_NONE */
 } h2fast_options;
 
 typedef struct h2fast_summary {
@@ -318,7 +318,7 @@ h2fast_code h2fast_get_costs_by_start(h2fast_solver solver, double *costs, int32
 
 h2fast_code h2fast_get_analysis(h2fast_solver solver, h2fast_analysis *analysis);
 
-/* (n + 1) x n multipliers: one for each entry of A - BK, then a row for the column sums. For a network, use the list below. */
+/* (n + 1) x n multipliers: for each entry of A - BK, then for the column sums. For a network, use the list below. */
 h2fast_code h2fast_get_multipliers(h2fast_solver solver, double *multipliers, int32_t rows, int32_t columns);
 
 /* The constraints that the gain presses on, bounds included, the costliest first. */

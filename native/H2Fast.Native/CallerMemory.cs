@@ -58,7 +58,8 @@ internal readonly unsafe struct CallerNames(string key, byte** names, int count)
 
         string[] read = count == expected
             ? new string[count]
-            : throw new CallException(Code.InvalidPlant, $"There are {count} names in {key}, but the plant has {expected}.");
+            : throw new CallException(
+                Code.InvalidPlant, $"There are {count} names in {key}, but the plant has {expected}.");
         for (int index = 0; index < count; index++)
         {
             Errors.RequirePointer(names[index], $"a name in {key}");

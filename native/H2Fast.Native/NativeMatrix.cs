@@ -49,7 +49,8 @@ internal readonly unsafe struct NativeMatrix(int rows, int columns, double* valu
 
         try
         {
-            return new SparseMatrix(Rows, Columns, new(ColumnStarts, Columns + 1), new(RowIndices, count), new(Values, count));
+            return new SparseMatrix(
+                Rows, Columns, new(ColumnStarts, Columns + 1), new(RowIndices, count), new(Values, count));
         }
         catch (ArgumentException error)
         {

@@ -96,7 +96,8 @@ internal static unsafe class PlantExports
     [UnmanagedCallersOnly(EntryPoint = "h2fast_set_names")]
     public static Code SetNames(ulong handle, byte** states, int stateCount, byte** inputs, int inputCount)
     {
-        (CallerNames States, CallerNames Inputs) given = (new("states", states, stateCount), new("inputs", inputs, inputCount));
+        (CallerNames States, CallerNames Inputs) given =
+            (new("states", states, stateCount), new("inputs", inputs, inputCount));
         return Sessions.Call(handle, given, static (session, names) =>
         {
             Plant plant = session.Plant;

@@ -47,11 +47,14 @@ internal static unsafe class ResultExports
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_get_certificate")]
     public static Code GetCertificate(ulong handle, NativeCertificate* certificate) =>
-        Sessions.Call(handle, new CallerStruct<NativeCertificate>("h2fast_certificate", certificate), static (session, target) =>
-        {
-            target.Check();
-            target.Write(NativeCertificate.Of(session.Certify()));
-        });
+        Sessions.Call(
+            handle,
+            new CallerStruct<NativeCertificate>("h2fast_certificate", certificate),
+            static (session, target) =>
+            {
+                target.Check();
+                target.Write(NativeCertificate.Of(session.Certify()));
+            });
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_get_lower_bound")]
     public static Code GetLowerBound(ulong handle, double* bound) =>

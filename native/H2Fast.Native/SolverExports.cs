@@ -54,7 +54,10 @@ internal static unsafe class SolverExports
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_set_start")]
     public static Code SetStart(ulong handle, double* gain, int rows, int columns) =>
-        Sessions.Call(handle, new CallerMatrix("the start", gain, rows, columns), static (session, gain) => session.SetStart(session.Read(gain)));
+        Sessions.Call(
+            handle,
+            new CallerMatrix("the start", gain, rows, columns),
+            static (session, gain) => session.SetStart(session.Read(gain)));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_reset")]
     public static Code Reset(ulong handle) => Sessions.Call(handle, handle, static (session, _) => session.Reset());

@@ -128,7 +128,8 @@ public sealed record ResultFile(Plant Plant, Solution Solution)
             ".npz" => NpzWriter.Write,
             ".mtx" => MatrixMarketWriter.Write,
             ".csv" => CsvResultWriter.Write,
-            _ => throw new FileFormatException(path, "The name of a result file must end in .json, .mat, .npz, .mtx or .csv."),
+            _ => throw new FileFormatException(
+                path, "The name of a result file must end in .json, .mat, .npz, .mtx or .csv."),
         };
     }
 }

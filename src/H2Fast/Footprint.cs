@@ -183,7 +183,8 @@ internal readonly struct Footprint(int states, int inputs, Method method, Hessia
         string subject = $"A network with {states} states and {inputs} inputs";
         double least = NetworkGains * sizeof(double) * (double)states * inputs;
         MemoryBudget.Check(least, subject);
-        if (states > SparseParts.MostStates || inputs > WorkingSet.MostStates || (double)states * inputs > MostGainEntries)
+        if (states > SparseParts.MostStates || inputs > WorkingSet.MostStates
+            || (double)states * inputs > MostGainEntries)
         {
             throw new InsufficientMemoryException(
                 $"{subject} is above the limit of {SparseParts.MostStates} states, {WorkingSet.MostStates} inputs and "

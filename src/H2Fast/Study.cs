@@ -59,7 +59,8 @@ internal sealed class Study : IDisposable
     public bool TryCertify(Solution solution, Action<double>? progress = null) => solution.IsCertified || Finishes(() =>
     {
         SolverOptions options = _options with { BoundProgress = progress ?? _options.BoundProgress };
-        solution.SetCertificate(Context.Certify(solution.Gain, KnownAnswer.Of(solution), _plant.Data.KnownG(), options));
+        solution.SetCertificate(
+            Context.Certify(solution.Gain, KnownAnswer.Of(solution), _plant.Data.KnownG(), options));
     });
 
     /// <summary>Null if the deadline came first.</summary>

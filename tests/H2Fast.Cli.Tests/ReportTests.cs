@@ -48,7 +48,15 @@ public sealed class ReportTests : CommandTest
         // F = 1/4, so the state's variance is 16/15, and the parts are that times 2, 3K² and −2NK.
         string plant = Write("plant.json", """{ "A": 0.5, "B": 1, "Q": 2, "R": 3, "N": 0.5 }""");
         Outcome outcome =
-            Run("check", plant, "--gain", Write("K.csv", "0.25"), "--storage", storage, "--report", PathOf("report.html"));
+            Run(
+                "check",
+                plant,
+                "--gain",
+                Write("K.csv", "0.25"),
+                "--storage",
+                storage,
+                "--report",
+                PathOf("report.html"));
 
         Assert.Equal(0, outcome.Exit);
         Assert.Matches(@"states 2\.133 .* inputs 0\.2 .* cross term -0\.2667 ", Assert.Single(Texts(Page(), ".split")));
@@ -60,7 +68,13 @@ public sealed class ReportTests : CommandTest
     public void A_gain_that_fails_its_check_is_still_reported(string gain)
     {
         Outcome outcome =
-            Run("check", Write("plant.json", ScalarPlant), "--gain", Write("K.csv", gain), "--report", PathOf("report.html"));
+            Run(
+                "check",
+                Write("plant.json", ScalarPlant),
+                "--gain",
+                Write("K.csv", gain),
+                "--report",
+                PathOf("report.html"));
 
         Assert.Equal(3, outcome.Exit);
         Assert.Contains("breaks a constraint", Assert.Single(Texts(Page(), ".verdict.bad")), StringComparison.Ordinal);
@@ -165,7 +179,9 @@ public sealed class ReportTests : CommandTest
             Response response = Response.Of(plant, [loop], isSparse: decades <= 2, () => false)!;
             double Exact(double time) => (Math.Exp(-time) + Math.Exp(-slow * time) + ((Math.Exp(-slow * time) - Math.Exp(-time)) / (1 - slow))) / 2;
 
-            Assert.All(response.Times.Zip(response.Loops[1].Mass), point => Assert.Equal(Exact(point.First), point.Second, 1e-5));
+            Assert.All(
+                response.Times.Zip(response.Loops[1].Mass),
+                point => Assert.Equal(Exact(point.First), point.Second, 1e-5));
             Assert.All(response.Loops[0].Mass, mass => Assert.Equal(1, mass));
             Assert.InRange(response.Loops[1].Mass[^1], 0, 0.01);
         });

@@ -108,7 +108,8 @@ public sealed class CsvTests : IDisposable
     }
 
     [Fact]
-    public void An_absurdly_wide_table_is_refused() => Expect.Refusal(Path.GetDirectoryName(_scratch.Write("A.csv", new string(';', 10_000_001)))!, "above the limit of 10000000");
+    public void An_absurdly_wide_table_is_refused() => Expect.Refusal(
+        Path.GetDirectoryName(_scratch.Write("A.csv", new string(';', 10_000_001)))!, "above the limit of 10000000");
 
     [Fact]
     public void A_gain_may_have_a_numbered_header() =>

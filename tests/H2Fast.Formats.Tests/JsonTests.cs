@@ -107,7 +107,10 @@ public sealed class JsonTests : IDisposable
         reader.GetMethod(nameof(PlantFile.Read))!.Invoke(null, [_scratch.Write("plant.json", Thermal.Json())]);
         Assert.Contains("System.Text.Json", context.Requested);
         Assert.Empty(context.Requested.Intersect(
-            ["ExcelDataReader", "Fastenshtein", "PureHDF", "Sylvan.Data.Csv", "System.IO.Compression", "System.IO.Hashing", "System.Text.Encoding.CodePages", "System.Text.RegularExpressions"]));
+            [
+                "ExcelDataReader", "Fastenshtein", "PureHDF", "Sylvan.Data.Csv", "System.IO.Compression",
+                "System.IO.Hashing", "System.Text.Encoding.CodePages", "System.Text.RegularExpressions",
+            ]));
     }
 
     [Fact]

@@ -80,19 +80,22 @@ public sealed class LayoutTests : IDisposable
             file.Warnings, warning => warning.Contains("block A has 1 blank cell", StringComparison.Ordinal));
     }
 
-    private static void ForEachSeed(Func<Random, Sample, string> write) => Assert.All(Enumerable.Range(0, Seeds), seed =>
+    private static void ForEachSeed(Func<Random, Sample, string> write) =>
+        Assert.All(Enumerable.Range(0, Seeds), seed =>
     {
         Random random = new(seed);
         Sample sample = new(random);
         string path = write(random, sample);
-        string shown = File.Exists(path) ? File.ReadAllText(path) : string.Concat(Directory.GetFiles(path).Select(f => f + "\n" + File.ReadAllText(f)));
+        string shown = string.Concat(
+            (File.Exists(path) ? [path] : Directory.GetFiles(path)).Select(file => $"{file}\n{File.ReadAllText(file)}"));
         Exception? error = Record.Exception(() => Expect.SamePlant(sample.Plant, PlantFile.Read(path).Plant));
         Assert.True(error is null, $"{error?.Message}\n{shown}");
     });
 
     private static void Paste(List<List<string>> sheet, List<List<string>> block, int top, int left)
     {
-        sheet.AddRange(Enumerable.Range(0, Math.Max(0, top + block.Count - sheet.Count)).Select(_ => new List<string>()));
+        sheet.AddRange(
+            Enumerable.Range(0, Math.Max(0, top + block.Count - sheet.Count)).Select(_ => new List<string>()));
         foreach ((int index, List<string> cells) in block.Index())
         {
             List<string> row = sheet[top + index];
@@ -115,7 +118,8 @@ public sealed class LayoutTests : IDisposable
         public Sample(Random random)
         {
             (int n, int m) = (random.Next(3, 6), random.Next(1, 3));
-            (_states, _inputs) = (new[] { "gut", "blood", "liver", "fat", "bone" }[..n], new[] { "dose", "drain" }[..m]);
+            (_states, _inputs) =
+                (new[] { "gut", "blood", "liver", "fat", "bone" }[..n], new[] { "dose", "drain" }[..m]);
             Matrices = new()
             {
                 ["A"] = Fill(n, n, (i, j) => i == j ? 0.25 : random.Next(2) * random.Next(1, 16) / 100.0),

@@ -9,7 +9,8 @@ namespace H2Fast.Formats.Tests;
 public sealed class Scratch : IDisposable
 {
     private static readonly Lazy<string?> PythonPath = new(() =>
-        new[] { "python3", "/usr/bin/python3", "python" }.FirstOrDefault(name => Run(name, ".", "-c", "import numpy, scipy, openpyxl, h5py") is (0, _, _)));
+        new[] { "python3", "/usr/bin/python3", "python" }.FirstOrDefault(
+            name => Run(name, ".", "-c", "import numpy, scipy, openpyxl, h5py") is (0, _, _)));
 
     public string Folder { get; } = Directory.CreateTempSubdirectory("h2fast-").FullName;
 

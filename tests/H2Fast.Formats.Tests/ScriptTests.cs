@@ -31,7 +31,8 @@ public sealed class ScriptTests : IDisposable
     public void A_script_gives_what_Octave_makes_of_it()
     {
         _scratch.Octave(Script + "\nsave('-v7', 'plant.mat');");
-        PlantFile expected = PlantFile.Read(_scratch["plant.mat"]), read = PlantFile.Read(_scratch.Write("plant.m", Script));
+        PlantFile expected = PlantFile.Read(_scratch["plant.mat"]);
+        PlantFile read = PlantFile.Read(_scratch.Write("plant.m", Script));
         Expect.SamePlant(expected.Plant, read.Plant);
         Assert.Equal(["gut", "it's", "fat"], read.Plant.StateNames!);
     }

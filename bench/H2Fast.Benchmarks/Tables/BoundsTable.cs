@@ -26,8 +26,19 @@ internal static class BoundsTable
             double[] times = Race.Medians(
                 options, solve.Contender, Contender.Of(() => Certify(quick)), Contender.Of(() => Certify(tight)));
             Certificate usual = Certify(quick);
-            double[] row = [100 * (1 - (usual.LowerBound!.Value / summary.Cost)), 100 * usual.Gap!.Value, 100 * Certify(tight).Gap!.Value];
-            Row(plant.Name, Figure(row[0]), Figure(row[1]), Figure(times[1] / times[0]), Figure(row[2]), Figure(times[2] / times[0]));
+            double[] row =
+            [
+                100 * (1 - (usual.LowerBound!.Value / summary.Cost)),
+                100 * usual.Gap!.Value,
+                100 * Certify(tight).Gap!.Value,
+            ];
+            Row(
+                plant.Name,
+                Figure(row[0]),
+                Figure(row[1]),
+                Figure(times[1] / times[0]),
+                Figure(row[2]),
+                Figure(times[2] / times[0]));
             gaps.Add(row);
         }
 

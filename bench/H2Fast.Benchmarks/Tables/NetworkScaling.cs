@@ -35,7 +35,8 @@ internal static class NetworkScaling
         {
             a.Add(room, room, 1);
             int left = room % side > 0 ? room - 1 : -1, right = (room + 1) % side > 0 ? room + 1 : -1;
-            foreach (int neighbour in new[] { room - side, left, right, room + side }.Where(next => next >= 0 && next < n))
+            foreach (int neighbour
+                in new[] { room - side, left, right, room + side }.Where(next => next >= 0 && next < n))
             {
                 double flow = Between(0.05, 0.2);
                 a.Add(neighbour, room, flow);

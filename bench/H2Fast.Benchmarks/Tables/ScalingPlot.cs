@@ -21,7 +21,8 @@ internal static class ScalingPlot
         AddPanel("Time", point => point.Seconds, Label, start: 0.54, end: 1);
         AddPanel("Solver's memory", point => point.SolverMegabytes, size => $"{size:G4} MB", start: 0, end: 0.46);
 
-        void AddPanel(string title, Func<ScalingPoint, double> value, Func<double, string> label, double start, double end)
+        void AddPanel(
+            string title, Func<ScalingPoint, double> value, Func<double, string> label, double start, double end)
         {
             double low = Math.Floor(Math.Log10(all.Min(value))), high = Math.Ceiling(Math.Log10(all.Max(value)));
             LogarithmicAxis axis = Axis(AxisPosition.Left, title, 10, Math.Pow(10, low), Math.Pow(10, high), label);
@@ -34,7 +35,8 @@ internal static class ScalingPlot
             {
                 LineSeries line =
                     new() { Color = colour, MarkerFill = colour, MarkerType = MarkerType.Circle, YAxisKey = title };
-                line.Points.AddRange(points.Select(point => new DataPoint(point.States, value(point))).OrderBy(point => point.X));
+                line.Points.AddRange(
+                    points.Select(point => new DataPoint(point.States, value(point))).OrderBy(point => point.X));
                 model.Series.Add(line);
             }
         }

@@ -37,7 +37,11 @@ internal sealed record Job(Problem Problem, SolverOptions Options, Destinations 
 
         if (WantsBound && !answer.Solution.IsCertified)
         {
-            answer = answer with { HasSkippedBound = true, WhyNoBound = study.IsSparse ? Answer.NeedsDense : Answer.OutOfTime };
+            answer = answer with
+            {
+                HasSkippedBound = true,
+                WhyNoBound = study.IsSparse ? Answer.NeedsDense : Answer.OutOfTime,
+            };
         }
 
         if (study.IsOutOfTime)

@@ -115,7 +115,9 @@ internal sealed class ProfileCommand : SolvingCommand
             .. Findings.PlantFacts(job.Problem),
             new("Method", $"{Wording.Name(answer.Method)}, back end {job.Options.Backend.Name}"),
             new("Outcome", $"{ResultFile.StatusName(solution.Status)} after {Wording.Count(solution.Summary.Iterations, "iteration")}"),
-            .. answer.HasGain ? Findings.CostFacts(solution.Cost, solution.CostError, solution.Summary.IsCostEstimated) : [],
+            .. answer.HasGain
+                ? Findings.CostFacts(solution.Cost, solution.CostError, solution.Summary.IsCostEstimated)
+                : [],
             new("Fastest, slowest", $"{Wording.Duration(timing.Seconds[0])}, {Wording.Duration(timing.Seconds[^1])}"),
             new("Allocated", $"{timing.AllocatedBytes} bytes a solve"),
         ]);

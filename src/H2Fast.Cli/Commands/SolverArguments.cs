@@ -33,7 +33,11 @@ internal sealed class SolverArguments
     public SolverArguments(Command command)
     {
         _storage = new(command);
-        ValueOption[] options = [_method, _bound, _starts, _seed, _tolerance, _timeLimit, _maxIterations, _threads, _backend, _vectorWidth, .. PaperParameters];
+        ValueOption[] options =
+        [
+            _method, _bound, _starts, _seed, _tolerance, _timeLimit, _maxIterations, _threads, _backend, _vectorWidth,
+            .. PaperParameters,
+        ];
         foreach (ValueOption option in options)
         {
             command.Add(option);

@@ -67,7 +67,8 @@ internal static class Findings
             return facts;
         }
 
-        facts.AddRange(CostFacts(answer.Solution.Cost, answer.Solution.CostError, answer.Solution.Summary.IsCostEstimated));
+        facts.AddRange(
+            CostFacts(answer.Solution.Cost, answer.Solution.CostError, answer.Solution.Summary.IsCostEstimated));
         facts.AddRange(ComparedFacts(answer.Compared, answer.Solution.Cost));
         facts.AddRange(BoundFacts(answer));
         if (answer.Solution.Summary.Storage == Storage.Sparse)

@@ -67,8 +67,12 @@ internal static class Charts
         IEnumerable<ScatterPoint> Points(Complex[] poles) =>
             poles.Where(pole => !isStiff || -pole.Real > slowest).Select(pole => new ScatterPoint(isStiff ? -pole.Real : pole.Real, pole.Imaginary));
 
-        chart.AddMarkers(new ScatterSeries { Title = "open loop", MarkerType = MarkerType.Cross, MarkerStroke = Chart.Grey, MarkerSize = 4.5 }, Points(open));
-        chart.AddMarkers(new ScatterSeries { Title = "closed loop", MarkerType = MarkerType.Circle, MarkerFill = Chart.Blue, MarkerSize = 3.5 }, Points(closed));
+        chart.AddMarkers(
+            new() { Title = "open loop", MarkerType = MarkerType.Cross, MarkerStroke = Chart.Grey, MarkerSize = 4.5 },
+            Points(open));
+        chart.AddMarkers(
+            new() { Title = "closed loop", MarkerType = MarkerType.Circle, MarkerFill = Chart.Blue, MarkerSize = 3.5 },
+            Points(closed));
         return Html.Figure("Poles", chart.ToSvg("poles", "Poles"), caption);
     }
 
@@ -76,7 +80,8 @@ internal static class Charts
     {
         const string Title = "Slowest modes";
         bool isDiscrete = time == TimeDomain.Discrete;
-        double[] Rates(Complex[] poles) => [.. poles.Select(pole => isDiscrete ? -Math.Log(pole.Magnitude) : -pole.Real).Order()];
+        double[] Rates(Complex[] poles) =>
+            [.. poles.Select(pole => isDiscrete ? -Math.Log(pole.Magnitude) : -pole.Real).Order()];
 
         (double[] before, double[] after) = (Rates(open), Rates(closed));
         double least = Rounding * (isDiscrete ? 1 : open.Max(pole => pole.Magnitude));
@@ -90,9 +95,10 @@ internal static class Charts
         chart.AddLine("open loop", Chart.Grey, LineStyle.Dash, Points(before));
         chart.AddLine("closed loop", Chart.Blue, LineStyle.Solid, Points(after));
         (int lasting, int stillLasting) = (before.Count(rate => rate <= least), after.Count(rate => rate <= least));
-        string caption = $"The slowest {MostPoles} of {closed.Length} poles λ. Higher is faster." + (lasting + stillLasting > 0
+        string caption = $"The slowest {MostPoles} of {closed.Length} poles λ. Higher is faster.";
+        caption += lasting + stillLasting > 0
             ? $" Those that do not decay are left out: {lasting} of the open loop, {stillLasting} of the closed."
-            : "");
+            : "";
         return Html.Figure(Title, chart.ToSvg("poles", Title), caption);
     }
 
@@ -111,8 +117,16 @@ internal static class Charts
             .Where(point => point is { X: >= 0, Y: > 1e-17 and < 1e100 });
 
         double last = answer.Solution.Cost;
-        chart.AddLine("excess cost", Chart.Blue, LineStyle.Solid, Points(history.SkipLast(1), iteration => Math.Abs(iteration.Cost - last) / last));
-        chart.AddLine(answer.Method == Method.Admm ? "primal residual" : "complementarity", Chart.Orange, LineStyle.Dash, Points(history, iteration => iteration.Gap));
+        chart.AddLine(
+            "excess cost",
+            Chart.Blue,
+            LineStyle.Solid,
+            Points(history.SkipLast(1), iteration => Math.Abs(iteration.Cost - last) / last));
+        chart.AddLine(
+            answer.Method == Method.Admm ? "primal residual" : "complementarity",
+            Chart.Orange,
+            LineStyle.Dash,
+            Points(history, iteration => iteration.Gap));
         chart.AddLine("stationarity", Chart.Green, LineStyle.Dot, Points(history, iteration => iteration.Residual));
         return Html.Figure(title, chart.ToSvg(against, title), caption);
     }

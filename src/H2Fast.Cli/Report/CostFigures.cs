@@ -82,8 +82,12 @@ internal sealed class CostFigures(Subject subject, Design design, Study study)
         double.PositiveInfinity => Tile(title, "stability", $"The loop is not stable with {name}."),
         double cost when cost < design.Cost => Tile(title, "none", $"J is only {Wording.Number(cost, 5)} with {name}."),
         double cost when design.Analysis is { IsCostEstimated: true } => Tile(
-            title, $"about {Wording.Number(100 * (1 - (design.Cost / cost)), 2)}%", $"J is about {Wording.Number(cost)} with {name}."),
+            title,
+            $"about {Wording.Number(100 * (1 - (design.Cost / cost)), 2)}%",
+            $"J is about {Wording.Number(cost)} with {name}."),
         double cost => Tile(
-            title, Wording.Percent(cost > 0 ? 1 - (design.Cost / cost) : 0), $"J is {Wording.Number(cost, 5)} with {name}."),
+            title,
+            Wording.Percent(cost > 0 ? 1 - (design.Cost / cost) : 0),
+            $"J is {Wording.Number(cost, 5)} with {name}."),
     };
 }

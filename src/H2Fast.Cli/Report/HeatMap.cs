@@ -121,7 +121,8 @@ internal sealed class HeatMap
         else
         {
             string dots = string.Concat(_markedEntries.Select(mark => $"M{(mark.Column + 0.5) * _cell} {(mark.Row + 0.5) * _cell}h0"));
-            _svg.Append($"<path class=\"marks\" stroke=\"#111\" stroke-linecap=\"round\" stroke-width=\"{Math.Clamp(0.32 * _cell, 4, 7):F1}\" d=\"{dots}\"/>\n");
+            _svg.Append($"<path class=\"marks\" stroke=\"#111\" stroke-linecap=\"round\" "
+                + $"stroke-width=\"{Math.Clamp(0.32 * _cell, 4, 7):F1}\" d=\"{dots}\"/>\n");
         }
 
         int half = Math.Min(6, _cell / 2);

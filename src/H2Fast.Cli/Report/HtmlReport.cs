@@ -132,6 +132,7 @@ internal sealed class HtmlReport(Subject subject, Study study)
         string rest = compartments.Count > BlockedShown ? $"<li>and {compartments.Count - BlockedShown} more</li>" : "";
         return compartments.Count == 0
             ? ""
-            : Html.Section(title, $"<ul class=\"blocked\">{string.Concat(items)}{rest}</ul>\n<p>{Html.Text(meaning)}</p>");
+            : Html.Section(
+                title, $"<ul class=\"blocked\">{string.Concat(items)}{rest}</ul>\n<p>{Html.Text(meaning)}</p>");
     }
 }

@@ -27,7 +27,8 @@ internal static class InputTable
         double least = MatrixFigures.Residue * all.Max(state => Math.Abs(entry(state)));
         int[] states = [.. all.Where(state => Math.Abs(entry(state)) > least)];
         IEnumerable<string> shown = states.OrderByDescending(state => Math.Abs(entry(state))).Take(EntriesShown)
-            .Select(state => $"{Wording.Label(plant.StateNames, "x", state, LongestLabel)}: {Wording.Number(entry(state))}");
+            .Select(state =>
+                $"{Wording.Label(plant.StateNames, "x", state, LongestLabel)}: {Wording.Number(entry(state))}");
         string rest = states.Length > EntriesShown ? $", and {states.Length - EntriesShown} more" : "";
         return Html.Text(states.Length == 0 ? "nothing" : string.Join(", ", shown) + rest);
     }

@@ -82,7 +82,8 @@ internal static class MatrixFigures
     private static bool IsOfLoop(ActiveConstraint active) => active.Kind is ConstraintKind.Flow or ConstraintKind.Mass;
 
     private static double[] Largest(int lines, int length, Func<int, int, double> entry) =>
-        [.. Enumerable.Range(0, lines).Select(line => Enumerable.Range(0, length).Max(at => Math.Abs(entry(line, at))))];
+        [.. Enumerable.Range(0, lines)
+            .Select(line => Enumerable.Range(0, length).Max(at => Math.Abs(entry(line, at))))];
 
     private static ActiveConstraint[] Costliest(
         ActiveConstraint[] held, Func<ActiveConstraint, double> size, double cost)
@@ -93,7 +94,8 @@ internal static class MatrixFigures
     }
 
     private static string Unmarked(ActiveConstraint[] held, ActiveConstraint[] marked) => held.Length > marked.Length
-        ? $" Of {Wording.Count(held.Length, "active constraint")}, the {held.Length - marked.Length} that cost least are not marked."
+        ? $" Of {Wording.Count(held.Length, "active constraint")}, the {held.Length - marked.Length} that cost least "
+            + "are not marked."
         : "";
 
     /// <summary>Only flows held at zero are cleared, since a stiff plant has true flows that are smaller still.</summary>

@@ -46,7 +46,8 @@ internal sealed class NetworkDrawing
         _svg.Append($"<svg class=\"network\" width=\"{Width}\" height=\"{Height}\" viewBox=\"0 0 {Width} {Height}\" ")
             .Append("role=\"img\" aria-label=\"The plant as a network\">\n");
         (int From, int To)[] flows =
-            [.. States.SelectMany(from => States.Where(to => to != from && _open[to, from] != 0).Select(to => (from, to)))];
+            [.. States.SelectMany(
+                from => States.Where(to => to != from && _open[to, from] != 0).Select(to => (from, to)))];
         double largest = flows.Select(flow => Math.Abs(_open[flow.To, flow.From])).Append(0).Max();
         foreach ((int from, int to) in flows)
         {

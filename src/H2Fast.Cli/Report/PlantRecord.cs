@@ -13,7 +13,8 @@ internal static class PlantRecord
 
     public static string Of(Subject subject, bool isSparse) => Html.Section(
         "What was solved",
-        Html.Facts([.. Findings.PlantFacts(subject.Problem), .. Matrices(subject.Plant, isSparse), .. Options(subject)]));
+        Html.Facts(
+            [.. Findings.PlantFacts(subject.Problem), .. Matrices(subject.Plant, isSparse), .. Options(subject)]));
 
     private static IEnumerable<Fact> Matrices(Plant plant, bool isSparse)
     {
@@ -44,7 +45,8 @@ internal static class PlantRecord
         if (data.HasLimits())
         {
             int excluded = data.IsExcluded.Count(true);
-            yield return new("Pattern", excluded == 0 ? "none" : $"{excluded} of the {n * m} entries of K are held at 0");
+            yield return new(
+                "Pattern", excluded == 0 ? "none" : $"{excluded} of the {n * m} entries of K are held at 0");
             yield return new("Bounds on K", $"Kmin {Range(data.Minimum)}; Kmax {Range(data.Maximum)}");
         }
     }

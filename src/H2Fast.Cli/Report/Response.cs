@@ -96,6 +96,9 @@ internal sealed record Response(List<double> Times, int[] Watched, Trajectory[] 
             drive[state] += Math.Abs(value * start[state]);
         }
 
-        return [.. Enumerable.Range(0, start.Length).OrderByDescending(state => drive[state]).Take(MostWatched).Order()];
+        return
+        [
+            .. Enumerable.Range(0, start.Length).OrderByDescending(state => drive[state]).Take(MostWatched).Order(),
+        ];
     }
 }

@@ -64,7 +64,8 @@ internal sealed class ResponseCharts(Problem problem, Response response)
         (string Name, Chart Chart)[] all = [.. panels];
         IEnumerable<string> drawings = all.Select((panel, index) =>
             $"<div><h3>{Html.Text(panel.Name)}</h3>{panel.Chart.Drawing($"{id}{index}-", panel.Name)}</div>\n");
-        return Html.Figure(title, $"{all[0].Chart.Legend}<div class=\"panels\">\n{string.Concat(drawings)}</div>", caption);
+        return Html.Figure(
+            title, $"{all[0].Chart.Legend}<div class=\"panels\">\n{string.Concat(drawings)}</div>", caption);
     }
 
     /// <summary>Without a title, it is a small panel.</summary>

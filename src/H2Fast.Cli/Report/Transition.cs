@@ -43,7 +43,8 @@ internal sealed class DenseTransition(double[] entries, int size, bool isContinu
     public override void DoubleStride() => _matrix = Multiply(_matrix, _matrix);
 
     public override double[] Next(double[] state) =>
-        [.. Enumerable.Range(0, size).Select(row => TensorPrimitives.Dot<double>(_matrix.AsSpan(row * size, size), state))];
+        [.. Enumerable.Range(0, size).Select(
+            row => TensorPrimitives.Dot<double>(_matrix.AsSpan(row * size, size), state))];
 
     private double[] Exponential(double stride)
     {
@@ -89,13 +90,15 @@ internal sealed class SparseTransition(SparseMatrix a, SparseMatrix b, SparseMat
     private long _repeats = 1;
 
     public override double Norm => Enumerable.Range(0, a.Columns).Max(column =>
-        SizeOf(a, column) + gain.RowsOf(column).ToArray().Sum(input => Math.Abs(gain[input, column]) * SizeOf(b, input)));
+        SizeOf(a, column) + gain.RowsOf(column).ToArray().Sum(
+            input => Math.Abs(gain[input, column]) * SizeOf(b, input)));
 
     public static Transition[] Of(Plant plant, SparseMatrix[] gains)
     {
         PlantData data = plant.Data.SparseCopy();
         SparseMatrix b = SparseAlgebra.FromColumnMajor(data.B, data.States, data.Inputs);
-        return Array.ConvertAll(gains, Transition (gain) => new SparseTransition(data.Sparse!.A, b, gain, data.IsContinuous));
+        return Array.ConvertAll(
+            gains, Transition (gain) => new SparseTransition(data.Sparse!.A, b, gain, data.IsContinuous));
     }
 
     public override void Begin(double stride) => _shortStride = stride;

@@ -100,6 +100,10 @@ internal sealed class JsonMatrix
     private Numbers Finish(int rows, int columns, bool isLoose)
     {
         Limits.CheckShape(_name, rows, columns);
-        return new(_count == _values.Length ? _values : _values[.._count], rows, columns) { IsLooseVector = isLoose, Nulls = _nulls };
+        return new(_count == _values.Length ? _values : _values[.._count], rows, columns)
+        {
+            IsLooseVector = isLoose,
+            Nulls = _nulls,
+        };
     }
 }

@@ -55,7 +55,8 @@ internal static class JsonRepair
         }
 
         ReadOnlySpan<byte> word = WordAt(json);
-        return IsNumber(word) || word.SequenceEqual("true"u8) || word.SequenceEqual("false"u8) || word.SequenceEqual("null"u8)
+        return IsNumber(word) || word.SequenceEqual("true"u8) || word.SequenceEqual("false"u8)
+            || word.SequenceEqual("null"u8)
             ? word.Length
             : 0;
     }
@@ -79,7 +80,8 @@ internal static class JsonRepair
 
         (int opening, int text, int closing) = Quoted(json) ?? (0, WordAt(json).Length, 0);
         string content = Encoding.UTF8.GetString(json.Slice(opening, text));
-        bool isWord = opening > 0 || (text > 0 && content.All(letter => char.IsLetterOrDigit(letter) || "_.+-−$∞".Contains(letter)));
+        bool isWord = opening > 0
+            || (text > 0 && content.All(letter => char.IsLetterOrDigit(letter) || "_.+-−$∞".Contains(letter)));
         output.Write(!isWord ? json[..Math.Max(text, 1)]
             : opening == 0 && content == "None" ? "null"u8
             : Encoding.UTF8.GetBytes($"\"{content.Replace("\"", "\\\"", StringComparison.Ordinal)}\""));

@@ -15,7 +15,8 @@ internal sealed class Mat73Reader(NativeFile file)
         IH5Object[] objects = [.. file.Children().Where(child => !child.Name.StartsWith('#'))];
         return new Contents(ContentKind.Workspace, [.. objects.Select(new Mat73Reader(file).ToVariable)])
         {
-            Advice = objects.Select(child => MatFile.ModelAdvice(path, child.Name, ClassOf(child))).FirstOrDefault(text => text is not null),
+            Advice = objects.Select(child => MatFile.ModelAdvice(path, child.Name, ClassOf(child))).FirstOrDefault(
+                text => text is not null),
         };
     });
 
@@ -38,28 +39,35 @@ internal sealed class Mat73Reader(NativeFile file)
     private static bool IsNumeric(string kind) => kind is "double" or "single" or "logical"
         || kind.StartsWith("int", StringComparison.Ordinal) || kind.StartsWith("uint", StringComparison.Ordinal);
 
+    /// <summary>Capped, since a damaged file's sizes may overflow.</summary>
+    private static long CountOf(IH5Dataset dataset) =>
+        (long)Math.Min(dataset.Space.Dimensions.Aggregate(1.0, (all, side) => all * side), int.MaxValue);
+
     private static double[] ReadValues(string name, IH5Dataset dataset)
     {
-        double count = dataset.Space.Dimensions.Aggregate(1.0, (product, extent) => product * extent);
         (H5DataTypeClass kind, int size) = (dataset.Type.Class, dataset.Type.Size);
         if (kind is not (H5DataTypeClass.FloatingPoint or H5DataTypeClass.FixedPoint) || size is not (1 or 2 or 4 or 8))
         {
             throw new ContentException($"{name} is complex, but must be a matrix of real numbers.");
         }
 
-        Limits.CheckBytes($"{name}, once unpacked,", (long)Math.Min(count * sizeof(double), long.MaxValue / 2));
+        Limits.CheckBytes($"{name}, once unpacked,", CountOf(dataset) * sizeof(double));
         return (kind, size, kind == H5DataTypeClass.FixedPoint && dataset.Type.FixedPoint.IsSigned) switch
         {
             (H5DataTypeClass.FloatingPoint, 8, _) => dataset.Read<double[]>(),
             (H5DataTypeClass.FloatingPoint, _, _) => Widen(dataset.Read<float[]>(), 'f'),
-            (_, 1, bool isSigned) => isSigned ? Widen(dataset.Read<sbyte[]>(), 'i') : Widen(dataset.Read<byte[]>(), 'u'),
-            (_, 2, bool isSigned) => isSigned ? Widen(dataset.Read<short[]>(), 'i') : Widen(dataset.Read<ushort[]>(), 'u'),
+            (_, 1, bool isSigned) =>
+                isSigned ? Widen(dataset.Read<sbyte[]>(), 'i') : Widen(dataset.Read<byte[]>(), 'u'),
+            (_, 2, bool isSigned) =>
+                isSigned ? Widen(dataset.Read<short[]>(), 'i') : Widen(dataset.Read<ushort[]>(), 'u'),
             (_, 4, bool isSigned) => isSigned ? Widen(dataset.Read<int[]>(), 'i') : Widen(dataset.Read<uint[]>(), 'u'),
-            (_, _, bool isSigned) => isSigned ? Widen(dataset.Read<long[]>(), 'i') : Widen(dataset.Read<ulong[]>(), 'u'),
+            (_, _, bool isSigned) =>
+                isSigned ? Widen(dataset.Read<long[]>(), 'i') : Widen(dataset.Read<ulong[]>(), 'u'),
         };
 
         double[] Widen<T>(T[] stored, char letter)
-            where T : unmanaged => new BinaryNumbers(letter, size, !BitConverter.IsLittleEndian) { RoundsToDecimal = true }
+            where T : unmanaged =>
+                new BinaryNumbers(letter, size, !BitConverter.IsLittleEndian) { RoundsToDecimal = true }
                 .Decode(name, System.Runtime.InteropServices.MemoryMarshal.AsBytes(stored.AsSpan()), stored.Length);
     }
 
@@ -96,7 +104,7 @@ internal sealed class Mat73Reader(NativeFile file)
             return [""];
         }
 
-        Limits.CheckText(name, 1, (long)Math.Min(dataset.Space.Dimensions.Aggregate(1.0, (all, side) => all * side), int.MaxValue));
+        Limits.CheckText(name, 1, CountOf(dataset));
         return MatText.FromCodes(ReadDense(name, dataset));
     }
 
@@ -105,13 +113,16 @@ internal sealed class Mat73Reader(NativeFile file)
         (string name, string kind) = (variable.Name, ClassOf(variable));
         Variable found = variable switch
         {
-            IH5Group group when group.AttributeExists("MATLAB_sparse") => Variable.Numeric(name, () => Guarded(() => ReadSparse(name, group))),
+            IH5Group group when group.AttributeExists("MATLAB_sparse") =>
+                Variable.Numeric(name, () => Guarded(() => ReadSparse(name, group))),
             IH5Group group when kind == "struct" => Variable.Unusable(name, "a struct") with
             {
                 ReadMembers = () => Guarded(() => group.Children().Select(ToVariable).ToList()),
             },
-            IH5Dataset dataset when IsNumeric(kind) => Variable.Numeric(name, () => Guarded(() => ReadDense(name, dataset))),
-            IH5Dataset dataset when kind == "char" => Variable.Textual(name, () => Guarded(() => ReadCharacters(name, dataset))),
+            IH5Dataset dataset when IsNumeric(kind) =>
+                Variable.Numeric(name, () => Guarded(() => ReadDense(name, dataset))),
+            IH5Dataset dataset when kind == "char" =>
+                Variable.Textual(name, () => Guarded(() => ReadCharacters(name, dataset))),
             IH5Dataset dataset when kind == "cell" => Variable.Unusable(name, "a cell array") with
             {
                 ReadText = () => Guarded(() => ReadCells(name, dataset)),
@@ -123,7 +134,7 @@ internal sealed class Mat73Reader(NativeFile file)
 
     private string[] ReadCells(string name, IH5Dataset cells)
     {
-        Limits.CheckText(name, (long)Math.Min(cells.Space.Dimensions.Aggregate(1.0, (all, side) => all * side), int.MaxValue), 1);
+        Limits.CheckText(name, CountOf(cells), 1);
         return
         [
             .. cells.Read<NativeObjectReference1[]>().Select(file.Get).SelectMany(cell =>

@@ -45,7 +45,8 @@ internal static class MatFile
     /// <summary>A variable that only MATLAB could decode.</summary>
     public static Variable OfObject(string name, string className) => className switch
     {
-        "string" => Variable.Unusable(name, "a MATLAB string object", $"Save it as characters: {name} = cellstr({name});"),
+        "string" =>
+            Variable.Unusable(name, "a MATLAB string object", $"Save it as characters: {name} = cellstr({name});"),
         "" => Variable.Unusable(name, "a function or an object"),
         _ => Variable.Unusable(name, $"an object of class {ContentException.Quote(className)}"),
     };

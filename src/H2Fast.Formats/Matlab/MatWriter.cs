@@ -39,7 +39,8 @@ internal static class MatWriter
                 WriteNumbers(body, name, matrix.GetLength(0), matrix.GetLength(1), (row, column) => matrix[row, column]);
                 break;
             case SparseMatrix sparse:
-                WriteHeader(body, MatClass.Sparse, sparse.Rows, sparse.Columns, name, Math.Max(1, sparse.Values.Length));
+                WriteHeader(
+                    body, MatClass.Sparse, sparse.Rows, sparse.Columns, name, Math.Max(1, sparse.Values.Length));
                 WriteElement(body, MatType.Int32, MemoryMarshal.AsBytes(sparse.RowIndices));
                 WriteElement(body, MatType.Int32, MemoryMarshal.AsBytes(sparse.ColumnStarts));
                 WriteElement(body, MatType.Double, MemoryMarshal.AsBytes(sparse.Values));

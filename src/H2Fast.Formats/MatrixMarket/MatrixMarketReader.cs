@@ -46,7 +46,8 @@ internal ref struct MatrixMarketReader
             NextLine(FormattableString.Invariant($"all its {count} entries"));
             (double row, double column) = (ReadCount(), ReadCount());
             bool isInside = row >= 1 && row <= rows && column >= 1 && column <= columns;
-            Add(matrix, row - 1, column - 1, mirror, isInside ? isPattern : throw Fault("the entry is outside the matrix, whose rows and columns count from 1"));
+            Add(matrix, row - 1, column - 1, mirror, isInside ? isPattern : throw Fault(
+                "the entry is outside the matrix, whose rows and columns count from 1"));
         }
 
         for (int column = 0; !isCoordinate && column < columns; column++)
@@ -83,7 +84,7 @@ internal ref struct MatrixMarketReader
                 ("coordinate" or "array") and var form,
                 ("real" or "double" or "integer" or "unsigned-integer" or "pattern") and var field,
                 ("general" or "symmetric" or "hermitian" or "skew-symmetric") and var symmetry,
-            ] => (form == "coordinate", field == "pattern", symmetry[1] switch { 'k' => -1, _ => symmetry == "general" ? 0 : 1 }),
+            ] => (form == "coordinate", field == "pattern", symmetry[1] == 'k' ? -1 : symmetry == "general" ? 0 : 1),
             _ => throw Fault("the first line must be like %%MatrixMarket matrix coordinate real general"),
         };
     }
@@ -122,7 +123,8 @@ internal ref struct MatrixMarketReader
 
         // Fortran writes its exponents with a D.
         string text = Encoding.UTF8.GetString(word[..Math.Min(word.Length, NumberText.Longest + 1)]);
-        return NumberText.TryParse(text.Replace('D', 'e').Replace('d', 'e'), out value) && word.Length <= NumberText.Longest
+        return NumberText.TryParse(text.Replace('D', 'e').Replace('d', 'e'), out value)
+            && word.Length <= NumberText.Longest
             ? value
             : throw Fault(word.IsEmpty ? "a number is missing" : $"{ContentException.Quote(text)} is not a number");
     }

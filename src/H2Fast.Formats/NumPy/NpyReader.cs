@@ -27,7 +27,9 @@ internal static class NpyReader
 
         return new(ContentKind.Workspace, arrays)
         {
-            Advice = archive.Names.Contains("arr_0.npy") ? "The arrays have no names. Save them as numpy.savez('plant.npz', A=A, B=B, Q=Q, R=R)." : null,
+            Advice = archive.Names.Contains("arr_0.npy")
+                ? "The arrays have no names. Save them as numpy.savez('plant.npz', A=A, B=B, Q=Q, R=R)."
+                : null,
         };
     }
 
@@ -61,7 +63,9 @@ internal static class NpyReader
         bool isNumeric = header.Kind is 'f' or 'i' or 'u' or 'b' or 'c';
         Variable variable = header switch
         {
-            { Kind: 'O' } => Variable.Unusable(name, "a pickled Python object", "Pickles are never loaded. Save a plain array. For a sparse matrix, use scipy.sparse.save_npz, and give the folder."),
+            { Kind: 'O' } =>
+                Variable.Unusable(name, "a pickled Python object", "Pickles are never loaded. Save a plain array. For "
+                    + "a sparse matrix, use scipy.sparse.save_npz, and give the folder."),
             { Kind: 'c' } => Variable.Unusable(name, "complex"),
             { Shape.Length: > 2 } => Variable.Unusable(name, $"a {string.Join('×', header.Shape.Take(8))} array"),
             { Kind: 'U' or 'S' } => Variable.Textual(name, () =>

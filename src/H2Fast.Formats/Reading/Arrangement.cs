@@ -52,7 +52,14 @@ internal static class Arrangement
             values[index] = row < 0 || column < 0 ? 0 : numbers[row, column];
         }
 
-        return numbers with { Values = values, Rows = height, Columns = width, Layout = MatrixLayout.RowMajor, Sparse = null };
+        return numbers with
+        {
+            Values = values,
+            Rows = height,
+            Columns = width,
+            Layout = MatrixLayout.RowMajor,
+            Sparse = null,
+        };
     }
 
     /// <summary>Where each name is among the labels; null if that is where it is already, or cannot be told.</summary>
@@ -75,7 +82,8 @@ internal static class Arrangement
         }
 
         // Some labels are names and some are not, so one is misspelt. That matters only if they are out of order.
-        int stray = Enumerable.Range(0, order.Length).FirstOrDefault(index => order[index] != Absent && order[index] != index, Absent);
+        int stray = Enumerable.Range(0, order.Length).FirstOrDefault(
+            index => order[index] != Absent && order[index] != index, Absent);
         return stray == Absent || labels.Length != names.Count
             ? null
             : throw new ContentException(

@@ -109,7 +109,8 @@ internal static class ContentReader
         {
             [] => throw new ContentException("The file is empty."),
             [(byte)'{' or (byte)'[' or (byte)'/', ..] => JsonContent.Read(text, warnings),
-            _ when ScriptParser.Recognises(text.Span, path) => ScriptParser.Read(Encoding.UTF8.GetString(text.Span), warnings),
+            _ when ScriptParser.Recognises(text.Span, path) =>
+                ScriptParser.Read(Encoding.UTF8.GetString(text.Span), warnings),
             _ => CsvContent.ReadSingle(text.Span, path, expectedColumns, warnings),
         };
     }

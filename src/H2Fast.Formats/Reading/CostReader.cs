@@ -74,7 +74,8 @@ internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
         if (givenQ is null || givenR is null)
         {
             string assumed = givenQ is not null ? "R" : givenR is not null ? "Q" : "Q = R";
-            contents.Warnings.Add($"No weight is given for {(assumed == "R" ? "the inputs" : assumed == "Q" ? "the states" : "the cost")}, so {assumed} = I.");
+            string unweighted = assumed switch { "R" => "the inputs", "Q" => "the states", _ => "the cost" };
+            contents.Warnings.Add($"No weight is given for {unweighted}, so {assumed} = I.");
         }
 
         Numbers q = givenQ ?? new([1], 1, 1), r = givenR ?? new([1], 1, 1);
@@ -99,7 +100,8 @@ internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
         Numbers d = Matrix("D").Orient(asRow: c.Rows == 1).Arranged("D", c.RowLabels, plant.InputNames);
 
         // As in MATLAB's ss, D = 0 stands for zeros of the right size.
-        plant.SetOutput(c.Source, d.Values is [0] ? SparseMatrix.FromEntries(c.Rows, plant.InputCount, [], [], []) : d.Source);
+        plant.SetOutput(
+            c.Source, d.Values is [0] ? SparseMatrix.FromEntries(c.Rows, plant.InputCount, [], [], []) : d.Source);
     }
 
     private Numbers? Weight(string key, string? source, int size, IReadOnlyList<string>? names) =>

@@ -32,7 +32,9 @@ internal static class EdgeMatrices
         foreach (Edge edge in list.Edges)
         {
             (int from, int to) = (numbering[edge.From], numbering[edge.To]);
-            sent[from] += edge.Rate >= 0 || from == to ? edge.Rate : throw list.Fault(edge.Line, "the rate must be 0 or more");
+            sent[from] += edge.Rate >= 0 || from == to
+                ? edge.Rate
+                : throw list.Fault(edge.Line, "the rate must be 0 or more");
             isGiven[from] |= from == to;
             if (to >= 0)
             {

@@ -69,7 +69,8 @@ internal sealed class EdgeNumbering
     private bool TakeNumbers(EdgeList list, int[] numbers, int? count, List<string> warnings)
     {
         int largest = numbers.Max();
-        bool hasZero = numbers.Contains(0), zeroSends = list.Edges.Exists(edge => edge.From is { IsNumber: true, Number: 0 });
+        bool hasZero = numbers.Contains(0);
+        bool zeroSends = list.Edges.Exists(edge => edge.From is { IsNumber: true, Number: 0 });
         _first = hasZero && (zeroSends || largest != count) ? 0 : 1;
         int needed = largest + 1 - _first;
         if (needed > count || (count is null && needed > 2 * numbers.Length))
@@ -79,7 +80,8 @@ internal sealed class EdgeNumbering
 
         if (hasZero && !zeroSends)
         {
-            warnings.Add($"In {list.Subject}, 0 is taken to be {(_first == 0 ? "the first compartment" : "the outside")}.");
+            warnings.Add(
+                $"In {list.Subject}, 0 is taken to be {(_first == 0 ? "the first compartment" : "the outside")}.");
         }
 
         Count = count ?? needed;

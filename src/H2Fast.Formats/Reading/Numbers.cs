@@ -56,7 +56,8 @@ internal sealed record Numbers(double[] Values, int Rows, int Columns, MatrixLay
 
     /// <summary>Whether a table starts with the row 0, 1, 2… or 1, 2, 3….</summary>
     public bool HasCountingFirstRow() =>
-        Layout == MatrixLayout.RowMajor && Sparse is null && Columns > 1 && Values[0] is 0 or 1 && Enumerable.Range(0, Columns).All(column => Values[column] == Values[0] + column);
+        Layout == MatrixLayout.RowMajor && Sparse is null && Columns > 1 && Values[0] is 0 or 1
+            && Enumerable.Range(0, Columns).All(column => Values[column] == Values[0] + column);
 
     public Numbers WithNullsAs(double value)
     {

@@ -31,7 +31,8 @@ internal static class TextDecoder
 
         if (text.Span.Contains((byte)0))
         {
-            throw new ContentException("Its format is not recognised. The formats read are JSON, MAT, .m, Octave text, .npz, .npy, MatrixMarket, .xlsx and CSV.");
+            throw new ContentException("Its format is not recognised. The formats read are JSON, MAT, .m, Octave "
+                + "text, .npz, .npy, MatrixMarket, .xlsx and CSV.");
         }
 
         return Utf8.IsValid(text.Span) ? text : FromCodePage(text.Span, warnings);

@@ -51,7 +51,8 @@ internal sealed class BlockLayout
             Cell[] cells = _rows[row].Cells;
             for (int column = 0; column < cells.Length; column++)
             {
-                if (!cells[column].IsText || (column > 0 && cells[column - 1].IsText && !FollowsNarrowBlock(row, column, labels)))
+                if (!cells[column].IsText
+                    || (column > 0 && cells[column - 1].IsText && !FollowsNarrowBlock(row, column, labels)))
                 {
                     continue;
                 }
@@ -149,7 +150,8 @@ internal sealed class BlockLayout
         {
             List<Cell> cells = [.. region.CellsOf(_rows[index])];
             int place = label.Column - region.Left;
-            if (place < cells.Count && (index == label.Row || (KeyOf(cells[place]) == label.Name && IsRepeat(index, label))))
+            if (place < cells.Count
+                && (index == label.Row || (KeyOf(cells[place]) == label.Name && IsRepeat(index, label))))
             {
                 cells[place] = Cell.Empty;
             }

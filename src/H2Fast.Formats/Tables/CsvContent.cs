@@ -32,7 +32,9 @@ internal static class CsvContent
             Advice = Path.GetExtension(path).ToLowerInvariant() switch
             {
                 ".py" => "A script is never run. Have it call numpy.savez('plant.npz', A=A, B=B, Q=Q, R=R).",
-                _ => "JSON starts with {. For CSV, label each block with its name, or give the folder that holds A.csv, B.csv and the rest.",
+                _ =>
+                    "JSON starts with {. For CSV, label each block with its name, or give the folder that holds "
+                    + "A.csv, B.csv and the rest.",
             },
         };
     }
@@ -47,7 +49,10 @@ internal static class CsvContent
                where IsTable(name, Path.GetExtension(path).ToLowerInvariant())
                select Open(name, Path.GetFileName(path), () => ReadText(path, warnings), expectedColumns),
         ];
-        return new Contents(ContentKind.Document, TableSet.ToVariables(TableNames.Resolve(tables), "line", warnings)) { Warnings = warnings };
+        return new Contents(ContentKind.Document, TableSet.ToVariables(TableNames.Resolve(tables), "line", warnings))
+        {
+            Warnings = warnings,
+        };
     }
 
     private static bool MayHaveBlocks(string text, string path) =>

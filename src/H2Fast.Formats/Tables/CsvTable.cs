@@ -32,7 +32,8 @@ internal sealed partial class CsvTable
     /// <param name="isSquare">Whether the matrix must be square.</param>
     public (List<Row> Rows, DecimalMark Mark) ReadNumbers(DecimalMark convention, int? expectedColumns, bool isSquare)
     {
-        char separator = _declaredSeparator ?? SeparatorOfEdges() ?? SettleCommas(convention, expectedColumns, isSquare) ?? BestSeparator(convention);
+        char separator = _declaredSeparator ?? SeparatorOfEdges() ?? SettleCommas(convention, expectedColumns, isSquare)
+            ?? BestSeparator(convention);
         var parser = new CellParser();
         List<Row> rows = Split(_text, separator, parser.Parse);
         bool isWide = rows.Exists(row => row.Cells.Length > 1);
@@ -134,7 +135,14 @@ internal sealed partial class CsvTable
     private List<Row> Split(string text, char separator, Func<ReadOnlySpan<char>, int, Cell> parse)
     {
         char delimiter = separator == ' ' ? '\t' : separator;
-        var options = new CsvDataReaderOptions { HasHeaders = false, Delimiter = delimiter, CsvStyle = CsvStyle.Lax, Comment = '\0', MaxBufferSize = Limits.Bytes };
+        var options = new CsvDataReaderOptions
+        {
+            HasHeaders = false,
+            Delimiter = delimiter,
+            CsvStyle = CsvStyle.Lax,
+            Comment = '\0',
+            MaxBufferSize = Limits.Bytes,
+        };
         var rows = new List<Row>();
         var cells = new List<Cell>();
         using var reader = CsvDataReader.Create(new StringReader(Prepare(text, separator, delimiter)), options);

@@ -44,7 +44,10 @@ internal sealed record EdgeList(string Subject, string Place, List<Edge> Edges)
         {
             // Without a header, only names in both of the first columns tell it from a matrix.
             return rows.Count > 0 && rows.TrueForAll(IsNamedEdge) && rows.Exists(row => row.Cells[1].IsText)
-                ? new(subject, place, rows.ConvertAll(row => new Edge(row.Line, row.Cells[0], row.Cells[1], row.Cells[2].Number)))
+                ? new(
+                    subject,
+                    place,
+                    rows.ConvertAll(row => new Edge(row.Line, row.Cells[0], row.Cells[1], row.Cells[2].Number)))
                 : null;
         }
 
@@ -59,7 +62,8 @@ internal sealed record EdgeList(string Subject, string Place, List<Edge> Edges)
             }
 
             list.Edges.Add(row[from].IsEmpty ? throw list.Fault(row.Line, "the flow has no source")
-                : !row[rate].IsNumber ? throw list.Fault(row.Line, $"the rate {ContentException.Quote(row[rate].Label)} is not a number")
+                : !row[rate].IsNumber ? throw list.Fault(
+                    row.Line, $"the rate {ContentException.Quote(row[rate].Label)} is not a number")
                 : new(row.Line, row[from], row[to], row[rate].Number));
         }
 
@@ -82,7 +86,8 @@ internal sealed record EdgeList(string Subject, string Place, List<Edge> Edges)
 
     private static int ColumnOf(Row row, string[] words) => Array.FindIndex(
         row.Cells,
-        cell => cell.IsText && Word(cell) is var heading && words.Any(word => Nouns.Any(noun => heading == word + noun)));
+        cell =>
+            cell.IsText && Word(cell) is var heading && words.Any(word => Nouns.Any(noun => heading == word + noun)));
 
     private int RateColumn(Row header, int from, int to)
     {

@@ -15,7 +15,8 @@ internal static partial class Orientation
     /// <param name="titles">Any other text around it.</param>
     public static Numbers Apply(Numbers numbers, string corner, IEnumerable<string> titles)
     {
-        string[]? rowsFrom = Without(FromPrefix(), numbers.RowLabels), columnsTo = Without(ToPrefix(), numbers.ColumnLabels);
+        string[]? rowsFrom = Without(FromPrefix(), numbers.RowLabels);
+        string[]? columnsTo = Without(ToPrefix(), numbers.ColumnLabels);
         bool areSources = rowsFrom is not null || columnsTo is not null
             || (CornerSays(corner) ?? titles.Any(RowsAreSources().IsMatch));
         numbers = numbers with
@@ -55,7 +56,9 @@ internal static partial class Orientation
     }
 
     private static string[]? Without(Regex prefix, string[]? labels) =>
-        labels is not null && labels.All(prefix.IsMatch) ? Array.ConvertAll(labels, label => prefix.Replace(label, "")) : null;
+        labels is not null && labels.All(prefix.IsMatch)
+            ? Array.ConvertAll(labels, label => prefix.Replace(label, ""))
+            : null;
 
     [GeneratedRegex($@"(?<!\p{{L}})(?:{From})(?!\p{{L}})", RegexOptions.IgnoreCase)]
     private static partial Regex FromWord();
@@ -77,7 +80,9 @@ internal static partial class Orientation
 
     // A sentence; or "to" alone above the header, where it spans the columns.
     [GeneratedRegex(
-        $@"\bfrom\W{{1,3}}(?:the |each |a )?rows?\b|\brows?\W{{1,4}}(?:are |is )?(?:the )?(?:{From})\b|^\W*to\W*$|^from ?[\\/] ?to$",
+        @"\bfrom\W{1,3}(?:the |each |a )?rows?\b"
+        + $@"|\brows?\W{{1,4}}(?:are |is )?(?:the )?(?:{From})\b"
+        + @"|^\W*to\W*$|^from ?[\\/] ?to$",
         RegexOptions.IgnoreCase)]
     private static partial Regex RowsAreSources();
 }

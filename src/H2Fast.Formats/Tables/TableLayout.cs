@@ -64,13 +64,16 @@ internal sealed class TableLayout
     {
         int[]? order =
             labels is null ? null : [.. Enumerable.Range(0, labels.Length).OrderBy(index => labels[index].Number)];
-        return order is not null && !Counts(labels!) && Counts(Array.ConvertAll(order, index => labels![index])) ? order : null;
+        return order is not null && !Counts(labels!) && Counts(Array.ConvertAll(order, index => labels![index]))
+            ? order
+            : null;
     }
 
     /// <summary>A whole row of them would pass for a note, so they are refused anywhere but among the totals.</summary>
     private void CheckFormulas()
     {
-        foreach (Row row in _rows.Where(row => !(row.Cells[Margin(row)] is { IsText: true } label && IsTotal(label.Label))))
+        foreach (Row row
+            in _rows.Where(row => !(row.Cells[Margin(row)] is { IsText: true } label && IsTotal(label.Label))))
         {
             if (Array.FindIndex(row.Cells, cell => cell.Text == Sheet.FailedFormula) is >= 0 and int column)
             {
@@ -105,10 +108,12 @@ internal sealed class TableLayout
 
         // A lone word between the header and the numbers labels a row that is all blank.
         Row[] above = [.. _rows.Take(first).Where(row => !row.HasNumber && !IsUnits(row))];
-        _header = above.LastOrDefault(row => row.Cells.Length > 1) is Row wide && above.Length > 1 && wide.Cells.Length >= width
+        _header = above.LastOrDefault(row => row.Cells.Length > 1) is Row wide && above.Length > 1
+            && wide.Cells.Length >= width
             ? wide
             : above.LastOrDefault();
-        _titles = [.. above.Where(row => row != _header || row.Cells.Count(cell => cell.IsText) == 1).Select(row => string.Join(' ', row.Cells.Select(cell => cell.Label)).Trim())];
+        _titles = [.. above.Where(row => row != _header || row.Cells.Count(cell => cell.IsText) == 1)
+            .Select(row => string.Join(' ', row.Cells.Select(cell => cell.Label)).Trim())];
         _origin = first > 0 ? _rows[first - 1].Line : _origin;
         _rows.RemoveRange(0, first);
 
@@ -131,7 +136,8 @@ internal sealed class TableLayout
 
         bool matrixHasLabels = _rows[^1].Cells[Margin(_rows[^1])].IsText;
         return row.Cells.Length - Margin(row) < width
-            ? !matrixHasLabels || _rows.Exists(later => later.Line > row.Line && later is { HasNumber: false, Cells.Length: > 1 })
+            ? !matrixHasLabels
+                || _rows.Exists(later => later.Line > row.Line && later is { HasNumber: false, Cells.Length: > 1 })
             : width == 2 && !matrixHasLabels && !start.Label.Any(char.IsDigit) && _rows.Count(later => later.Line > row.Line && later.HasNumber) > 1;
     }
 
@@ -146,8 +152,11 @@ internal sealed class TableLayout
         Cell[] names = top.Cells[1..], labels = [.. _rows.Skip(1).Select(row => row.Cells[0])];
         bool labelsAreText = labels.All(label => label.IsText);
         bool areShuffled = names.Length > 1 && names.Length == labels.Length && names.ToHashSet().SetEquals(labels)
-            && names.Distinct().Count() == names.Length && names.All(name => double.IsInteger(name.Number) && !name.IsEmpty);
-        if ((names.Length > 1 && names.SequenceEqual(labels)) || areShuffled || (Counts(names) && Counts(labels) && (names.Length > 1 || corner.IsEmpty)) || (corner.IsEmpty && labelsAreText))
+            && names.Distinct().Count() == names.Length
+            && names.All(name => double.IsInteger(name.Number) && !name.IsEmpty);
+        if ((names.Length > 1 && names.SequenceEqual(labels)) || areShuffled
+            || (Counts(names) && Counts(labels) && (names.Length > 1 || corner.IsEmpty))
+            || (corner.IsEmpty && labelsAreText))
         {
             _corner = corner.Label;
             _header = top with { Cells = [Cell.Empty, .. names] };
@@ -177,7 +186,11 @@ internal sealed class TableLayout
         for (int index = 0; index < _rows.Count; index++)
         {
             Row row = _rows[index];
-            _rows[index] = row with { Cells = part(row.Cells), Width = row.Width == int.MaxValue ? row.Width : row.Width - _margin };
+            _rows[index] = row with
+            {
+                Cells = part(row.Cells),
+                Width = row.Width == int.MaxValue ? row.Width : row.Width - _margin,
+            };
         }
     }
 
@@ -189,8 +202,10 @@ internal sealed class TableLayout
             return false;
         }
 
-        if (_header?.Cells is [Cell corner, _, ..] && _header.Cells.Length >= _rows[0].Cells.Length && _header.Cells.Length <= _rows.Max(row => Math.Max(row.Width, row.Cells.Length))
-            && (corner.IsEmpty || (Counts(firsts) && firsts.Length > 1 && (IsIndexHeading(corner) || Orientation.IsCorner(corner.Label)))))
+        if (_header?.Cells is [Cell corner, _, ..] && _header.Cells.Length >= _rows[0].Cells.Length
+            && _header.Cells.Length <= _rows.Max(row => Math.Max(row.Width, row.Cells.Length))
+            && (corner.IsEmpty || (Counts(firsts) && firsts.Length > 1
+                && (IsIndexHeading(corner) || Orientation.IsCorner(corner.Label)))))
         {
             return true;
         }
@@ -224,7 +239,8 @@ internal sealed class TableLayout
             IsLooseVector = _rows.Count == 1 || columns == 1,
             RowLabels = rowOrder is null ? Labels(labels) ?? _labelsOnTheRight : null,
             ColumnLabels = columnOrder is null ? Labels(names) : null,
-            Placement = new([.. _rows.Select(row => row.Line - _origin)], _margin, blanks, _rows[0].Width == int.MaxValue),
+            Placement =
+                new([.. _rows.Select(row => row.Line - _origin)], _margin, blanks, _rows[0].Width == int.MaxValue),
         };
         string corner = _corner ?? (hasCorner ? _header!.Cells[0].Label : "");
         return Orientation.Apply(numbers.Reordered(rowOrder, columnOrder), corner, _titles);
@@ -235,7 +251,8 @@ internal sealed class TableLayout
     /// </summary>
     private int CountColumns(int skip)
     {
-        int longest = _rows.Max(row => row.Cells.Length), room = _rows.Min(row => Math.Max(row.Width, row.Cells.Length));
+        int longest = _rows.Max(row => row.Cells.Length);
+        int room = _rows.Min(row => Math.Max(row.Width, row.Cells.Length));
         bool hasBlanks = _rows.Exists(row => row.Cells.Length < longest || row.Cells.Contains(Cell.Empty));
         int headed = hasBlanks && _header?.Cells.Length <= room && skip == 1 ? _header.Cells.Length : 0;
         return (longest <= room ? Math.Max(longest, headed) : _rows[0].Cells.Length) - skip;
@@ -252,14 +269,16 @@ internal sealed class TableLayout
         {
             throw new ContentException(row.Cells[fault].Text == Sheet.Date
                 ? $"{Where()} column {fault - skip + 1}, is a date, not a number. If it was typed as 1/3, type =1/3."
-                : $"{Where()} column {fault - skip + 1}, is {ContentException.Quote(row.Cells[fault].Text!)}, not a number.");
+                : $"{Where()} column {fault - skip + 1}, is {ContentException.Quote(row.Cells[fault].Text!)}, not a "
+                    + "number.");
         }
 
         // A row that is short of separators is more likely cut off than blank.
         int length = row.Cells.Length - skip;
         if (length > columns || Math.Max(row.Width - skip, length) < columns)
         {
-            throw new ContentException($"{Where()} has {length} {(length == 1 ? "entry" : "entries")}, but row 1 has {columns}.");
+            throw new ContentException(
+                $"{Where()} has {length} {(length == 1 ? "entry" : "entries")}, but row 1 has {columns}.");
         }
     }
 }

@@ -56,6 +56,7 @@ internal static class TableNames
     {
         string spaced = string.Concat(text.Select(letter => char.IsLetterOrDigit(letter) ? letter : ' '))
             .Replace("matrix", " ", StringComparison.OrdinalIgnoreCase);
-        return [.. spaced.Split(' ', StringSplitOptions.RemoveEmptyEntries).Where(word => !Fillers.Contains(word.ToLowerInvariant()))];
+        return [.. spaced.Split(' ', StringSplitOptions.RemoveEmptyEntries).Where(
+            word => !Fillers.Contains(word.ToLowerInvariant()))];
     }
 }

@@ -62,7 +62,8 @@ internal sealed class TableSet
 
     /// <summary>Drops a row of column sums below a matrix that has one row for each state.</summary>
     private static Numbers WithoutTotals(Numbers numbers, int? states) =>
-        numbers.Rows == states + 1 && numbers.RowLabels is [.. string[] labels, string last] && TableLayout.IsTotal(last)
+        numbers.Rows == states + 1 && numbers.RowLabels is [.. string[] labels, string last]
+            && TableLayout.IsTotal(last)
             ? numbers with { Values = numbers.Values[..^numbers.Columns], Rows = labels.Length, RowLabels = labels }
             : numbers;
 
@@ -108,11 +109,13 @@ internal sealed class TableSet
         if (a.Columns == a.Rows + 1 && HasCountingFirstColumn(a))
         {
             // In the other tables, such a column could not be told from data.
-            throw new ContentException($"{table.Subject} is {a.Rows}×{a.Columns}, and its first column looks like row numbers. Remove them from every table, or add a header whose first cell is empty.");
+            throw new ContentException($"{table.Subject} is {a.Rows}×{a.Columns}, and its first column looks like row "
+                + "numbers. Remove them from every table, or add a header whose first cell is empty.");
         }
 
         _isNumbered = a.Rows == a.Columns + 1 && MayHaveHeader(a);
-        a = WithoutTotals(_isNumbered ? TableLayout.ToNumbers(table, _place, rows, hasNumberedHeader: true) : a, a.Columns);
+        a = WithoutTotals(
+            _isNumbered ? TableLayout.ToNumbers(table, _place, rows, hasNumberedHeader: true) : a, a.Columns);
         int size = Math.Max(a.Rows, a.Columns);
         return a.Placement!.Widen(a, a.Placement, size, size);
     }
@@ -134,7 +137,8 @@ internal sealed class TableSet
 
         if (width is null && numbers.Rows >= SurelyCounting && HasCountingFirstColumn(numbers))
         {
-            _warnings.Add($"The first column of {table.Subject} counts the rows, but is read as data. If it is not, remove it.");
+            _warnings.Add(
+                $"The first column of {table.Subject} counts the rows, but is read as data. If it is not, remove it.");
         }
 
         // A weight or a bound may be one number, a weight its diagonal, and G one number.
@@ -203,7 +207,8 @@ internal sealed class TableSet
         bool fitsBothWays = numbers.Rows == 2 && height == 2 && !table.Is("B") && numbers[0, 0] == 0;
         return fitsBothWays && (_isNumbered || numbers.Columns == 1)
             ? Doubt(table, isHeader: _isNumbered)
-            : numbers.Rows == height + 1 || (numbers.Rows == 2 && height != 2 && numbers.Placement!.Span == 2 && A!.Placement!.Blanks == 0);
+            : numbers.Rows == height + 1
+                || (numbers.Rows == 2 && height != 2 && numbers.Placement!.Span == 2 && A!.Placement!.Blanks == 0);
     }
 
     /// <summary>C and D may have any number of rows, but the same.</summary>
@@ -213,7 +218,8 @@ internal sealed class TableSet
         bool isPaired = other is { Values: not [0] };
         if (isPaired && (other!.Rows != numbers.Rows || !MayHaveHeader(other)))
         {
-            return numbers.Rows == other.Rows + 1 || (_isNumbered && MayHaveHeader(other) && numbers.Rows + 1 != other.Rows);
+            return numbers.Rows == other.Rows + 1
+                || (_isNumbered && MayHaveHeader(other) && numbers.Rows + 1 != other.Rows);
         }
 
         Numbers widest = isPaired && other!.Columns > numbers.Columns ? other : numbers;
@@ -222,7 +228,8 @@ internal sealed class TableSet
 
     private bool Doubt(Table table, bool isHeader)
     {
-        _warnings.Add($"The first row of {table.Subject} counts as pandas' header does, and is read as {(isHeader ? "a header" : "data")}.");
+        _warnings.Add($"The first row of {table.Subject} counts as pandas' header does, and is read as "
+            + $"{(isHeader ? "a header" : "data")}.");
         return isHeader;
     }
 }

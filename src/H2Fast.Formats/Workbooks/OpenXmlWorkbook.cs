@@ -75,7 +75,8 @@ internal sealed partial class OpenXmlWorkbook(Archive archive)
     private static (string? Text, bool HasFormula) ReadContent(XmlReader xml)
     {
         (string? text, bool hasFormula, bool isPhonetic, string inside) = (null, false, false, "");
-        for (int depth = xml.IsEmptyElement ? int.MaxValue : xml.Depth; depth < int.MaxValue && xml.Read() && xml.Depth > depth;)
+        (int depth, bool hasContent) = (xml.Depth, !xml.IsEmptyElement);
+        while (hasContent && xml.Read() && xml.Depth > depth)
         {
             if (xml.NodeType is XmlNodeType.Element or XmlNodeType.EndElement)
             {
@@ -93,7 +94,9 @@ internal sealed partial class OpenXmlWorkbook(Archive archive)
     }
 
     private static int Index(string? text) =>
-        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int index) ? index : throw Sheet.Damaged();
+        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int index)
+            ? index
+            : throw Sheet.Damaged();
 
     private static int ColumnOf(string reference)
     {
@@ -107,7 +110,8 @@ internal sealed partial class OpenXmlWorkbook(Archive archive)
     }
 
     // Outside quotes, brackets and escapes, these letters stand for days, years, hours and seconds.
-    [GeneratedRegex("""^(?:"[^"]*"|\[[^\]]*\]|\\.|[^"\[\\])*?[dyhs]""", RegexOptions.IgnoreCase | RegexOptions.NonBacktracking)]
+    [GeneratedRegex(
+        """^(?:"[^"]*"|\[[^\]]*\]|\\.|[^"\[\\])*?[dyhs]""", RegexOptions.IgnoreCase | RegexOptions.NonBacktracking)]
     private static partial Regex DateFormat();
 
     private List<SheetCell> ReadCells(string part)
@@ -156,7 +160,9 @@ internal sealed partial class OpenXmlWorkbook(Archive archive)
     private List<string> ReadStrings()
     {
         List<string> strings = [];
-        Visit("xl/sharedStrings.xml", xml => strings.AddRange(xml.LocalName == "si" ? [ReadContent(xml).Text ?? ""] : []));
+        Visit(
+            "xl/sharedStrings.xml",
+            xml => strings.AddRange(xml.LocalName == "si" ? [ReadContent(xml).Text ?? ""] : []));
         return strings;
     }
 

@@ -13,7 +13,8 @@ internal static class WorkbookContent
         if (archive.Names.Sum(name => (double)archive.Length(name)) > Limits.WorkbookBytes)
         {
             throw new ContentException(
-                "The workbook, once unpacked, is larger than the limit of 250 MB. Save the plant as .mat, .npz or CSV.");
+                "The workbook, once unpacked, is larger than the limit of 250 MB. Save the plant as .mat, .npz or "
+                + "CSV.");
         }
 
         List<string> warnings = [];

@@ -89,7 +89,8 @@ internal sealed class CertifiedBound(
         };
         if (ascent.IsClosed || sources.Columns == 0)
         {
-            return (riccati.Cost, ascent.IsClosed ? null : "Each column of G has both signs, so this is only the Riccati cost.");
+            const string MixedSigns = "Each column of G has both signs, so this is only the Riccati cost.";
+            return (riccati.Cost, ascent.IsClosed ? null : MixedSigns);
         }
 
         try
@@ -119,7 +120,8 @@ internal sealed class CertifiedBound(
 
     private string WhyNotBegun(SolverOptions options) =>
         compute.Deadline.HasPassed ? "The deadline came first, so this is only the Riccati cost."
-        : options.Bound == BoundEffort.Tight ? "The constraints give no rules that fit in 1 GB, so this is only the Riccati cost."
+        : options.Bound == BoundEffort.Tight
+            ? "The constraints give no rules that fit in 1 GB, so this is only the Riccati cost."
         : "More than the Riccati cost would take longer than the solve. A tight bound goes on.";
 
     private double WorkFor(int iterations)

@@ -17,7 +17,7 @@ internal sealed record Dissipation(double Cost, Matrix Gain, Matrix Whitening)
 {
     private const double Epsilon = 2.3e-16;
 
-    // X is lowered by the response to this multiple of the rounding, which grows until it covers the solver's error too.
+    // X is lowered by the response to this multiple of the rounding. It grows until it covers the solver's error too.
     private const double FirstMargin = 4, MarginGrowth = 32;
     private const int MostAttempts = 5;
 

@@ -46,8 +46,10 @@ internal sealed class DualAscent(Compute compute, LoadedPlant plant, Dissipation
 
     /// <summary>Whether there is the work and the memory for a stage.</summary>
     public bool Affords(int rules, TimeBlocks blocks, double besides = 0) =>
-        besides + BuildWork(rules, blocks) + (FewestSweeps * DualProgram.SweepWork(rules, blocks, sources.Columns)) <= Work
-        && DualProgram.BytesOf(plant.States, rules, blocks, sources.Columns) <= Math.Min(MostBytes, MemoryBudget.Available / 4);
+        besides + BuildWork(rules, blocks) + (FewestSweeps * DualProgram.SweepWork(rules, blocks, sources.Columns))
+            <= Work
+        && DualProgram.BytesOf(plant.States, rules, blocks, sources.Columns)
+            <= Math.Min(MostBytes, MemoryBudget.Available / 4);
 
     /// <param name="rules">The rules.</param>
     /// <param name="horizon">The steps to cover.</param>
@@ -71,7 +73,8 @@ internal sealed class DualAscent(Compute compute, LoadedPlant plant, Dissipation
                 double before = Bound;
                 Ascend(program, rules);
                 bool isFinest = blocks.LevelOf(blocks.Count - 1) == 0;
-                if (isFinest || IsClosed || compute.Deadline.HasPassed || Bound - before < SettledStage * (cost - Bound))
+                if (isFinest || IsClosed || compute.Deadline.HasPassed
+                    || Bound - before < SettledStage * (cost - Bound))
                 {
                     return;
                 }

@@ -133,7 +133,8 @@ internal sealed class DualProgram : IDisposable
     }
 
     public bool IsUsed(int rule) =>
-        Enumerable.Range(0, Blocks.Count).Any(block => _multipliers.Column((block * Rules) + rule).ContainsAnyExcept(0));
+        Enumerable.Range(0, Blocks.Count).Any(
+            block => _multipliers.Column((block * Rules) + rule).ContainsAnyExcept(0));
 
     /// <summary>Improves each multiplier in turn, and returns the rise in the bound.</summary>
     public double Sweep()
@@ -176,7 +177,8 @@ internal sealed class DualProgram : IDisposable
     {
         Span<Vector<double>> slacks = Vectors(chunk);
         Span<Vector<double>> multipliers = Vectors(_multipliers.Block(0, first, chunk.Rows, chunk.Columns));
-        int stride = slacks.Length / chunk.Columns, vectors = (chunk.Rows + Vector<double>.Count - 1) / Vector<double>.Count;
+        int stride = slacks.Length / chunk.Columns;
+        int vectors = (chunk.Rows + Vector<double>.Count - 1) / Vector<double>.Count;
         Vector<double> rise = default;
         for (int place = 0; place < chunk.Columns; place++)
         {

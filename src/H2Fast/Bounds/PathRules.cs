@@ -40,7 +40,8 @@ internal sealed class PathRules
 
             double size = direction.Select((entry, input) => Math.Abs(entry) / map.InputScales[input]).Max();
             _directions.AddRange(
-                ((double[])[size, -size]).Select(by => Array.ConvertAll(direction, entry => entry / by)).Where(seen.Add));
+                ((double[])[size, -size]).Select(by => Array.ConvertAll(direction, entry => entry / by))
+                    .Where(seen.Add));
         }
 
         // In a sparse plant, most columns have the same polytope.
@@ -82,7 +83,8 @@ internal sealed class PathRules
         }
 
         rules.RemoveAll(rule => !Array.TrueForAll(rule.Offsets, double.IsFinite));
-        rules.AddRange(plant.IsContinuous ? Enumerable.Range(0, plant.States).Where(IsTouched).Select(StaysPositive) : []);
+        rules.AddRange(
+            plant.IsContinuous ? Enumerable.Range(0, plant.States).Where(IsTouched).Select(StaysPositive) : []);
         return rules;
     }
 

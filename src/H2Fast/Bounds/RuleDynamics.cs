@@ -80,7 +80,8 @@ internal sealed class RuleDynamics
         plant.CloseLoop(compute, riccati.Gain, loop);
         for (int column = 0; column < loop.Columns; column++)
         {
-            fastest = Math.Max(fastest, System.Numerics.Tensors.TensorPrimitives.SumOfMagnitudes<double>(loop.Column(column)));
+            fastest = Math.Max(
+                fastest, System.Numerics.Tensors.TensorPrimitives.SumOfMagnitudes<double>(loop.Column(column)));
         }
 
         return plant.IsContinuous ? StepShare / fastest : 1;

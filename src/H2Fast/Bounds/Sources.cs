@@ -24,7 +24,8 @@ internal static class Sources
         SparseMatrix factor = g?.Map(entry => entry.Value * scales[entry.Row]) ?? SparseParts.RootOf(w, n);
         SparseMatrix chosen = factor.ColumnsWhere(column => HasOneSign(factor.ValuesOf(column)));
         double covered = Entrywise.Dot(chosen.Values, chosen.Values) / Diagonal.Sum(plant.W);
-        if (covered < 1 - Math.ScaleB(1, -Bisections) && DiagonalShare(compute, plant.W) is double share && share > covered)
+        if (covered < 1 - Math.ScaleB(1, -Bisections) && DiagonalShare(compute, plant.W) is double share
+            && share > covered)
         {
             SparseMatrix diagonal = SparseAlgebra.Diagonal([.. Enumerable.Range(0, n).Select(Root)]);
             chosen = diagonal.ColumnsWhere(state => Root(state) > 0);

@@ -118,7 +118,8 @@ public sealed record SolverOptions
             VectorWidth is VectorWidth.Auto or VectorWidth.Bits128 or VectorWidth.Bits256 or VectorWidth.Bits512,
             "The vector width must be 128, 256 or 512 bits.");
         Require(Storage is >= Storage.Auto and <= Storage.Sparse, "The storage is not one of auto, dense and sparse.");
-        Require(Bound is >= BoundEffort.Quick and <= BoundEffort.None, "The bound is not one of quick, tight and none.");
+        Require(
+            Bound is >= BoundEffort.Quick and <= BoundEffort.None, "The bound is not one of quick, tight and none.");
         Require(Tolerance is >= 1e-14 and < 1, "The tolerance must be at least 1e-14 and below 1.");
         Require(MaxIterations is null or >= 0, "The iteration limit cannot be negative.");
         Require(!(TimeLimit < TimeSpan.Zero), "The time limit cannot be negative.");

@@ -76,7 +76,10 @@ public sealed class AgreementTests
             {
                 double pole = dense.SpectralRadius ?? dense.SpectralAbscissa!.Value;
                 Assert.Equal(pole, sparse.SpectralRadius ?? sparse.SpectralAbscissa!.Value, 1e-6);
-                Assert.Equal(dense.Kkt!.Value.Stationarity, sparse.Kkt!.Value.Stationarity, 1e-3 + (0.2 * dense.Kkt.Value.Stationarity));
+                Assert.Equal(
+                    dense.Kkt!.Value.Stationarity,
+                    sparse.Kkt!.Value.Stationarity,
+                    1e-3 + (0.2 * dense.Kkt.Value.Stationarity));
             }
         }
     }
@@ -88,7 +91,8 @@ public sealed class AgreementTests
 
         double[,] sparse = Solve(model, Sparse).Analysis.Multipliers, dense = Solve(model, Dense).Analysis.Multipliers;
 
-        (int Row, int Column, double)[] flows = [.. model.A.EnumerateIndexed(Zeros.Include).Where(flow => flow.Item3 > 0)];
+        (int Row, int Column, double)[] flows =
+            [.. model.A.EnumerateIndexed(Zeros.Include).Where(flow => flow.Item3 > 0)];
         Assert.Contains(flows, flow => dense[flow.Row, flow.Column] > 0.1);
         Assert.All(flows, flow => Assert.Equal(dense[flow.Row, flow.Column], sparse[flow.Row, flow.Column], 1e-2));
     }

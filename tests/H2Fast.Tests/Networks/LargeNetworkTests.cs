@@ -14,7 +14,8 @@ public sealed class LargeNetworkTests
     public void Size_and_sparsity_choose_the_path()
     {
         SolverOptions start = new() { MaxIterations = 0 };
-        Storage Chosen(Plant plant) => H2.Solve(plant, start with { TimeLimit = TimeSpan.Zero }, null, Token).Summary.Storage;
+        Storage Chosen(Plant plant) =>
+            H2.Solve(plant, start with { TimeLimit = TimeSpan.Zero }, null, Token).Summary.Storage;
 
         Assert.Equal(Storage.Sparse, Chosen(NewFloor()));
         Assert.Equal(Storage.Sparse, Chosen(new(Floor(Side).A.ToArray(), Floor(Side).B)));

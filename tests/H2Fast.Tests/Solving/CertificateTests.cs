@@ -52,7 +52,12 @@ public sealed class CertificateTests
             Random random = new(seed);
             Matrix<double> a = RandomPlants.Fill(2, 2, () => 0.49 * random.NextDouble());
             Model model = Varied(Weighted(a, RandomPlants.Fill(2, 1, () => random.NextDouble() - 0.3)), seed);
-            model = model with { D = 0.1 * (seed % 3) * model.D, Lower = model.Lower.Map(_ => -2.0), Upper = model.Upper.Map(_ => 2.0) };
+            model = model with
+            {
+                D = 0.1 * (seed % 3) * model.D,
+                Lower = model.Lower.Map(_ => -2.0),
+                Upper = model.Upper.Map(_ => 2.0),
+            };
             IEnumerable<double> steps = Enumerable.Range(-50, 101).Select(step => step / 25.0);
             double least = steps
                 .SelectMany(first => steps.Select(second => Of(new[,] { { first, second } })))
@@ -72,7 +77,8 @@ public sealed class CertificateTests
     {
         // J(k) falls all the way to Kmax, and with one state no gain that varies with time does better.
         const double Most = 0.05;
-        Plant plant = new Plant(isContinuous ? -0.01 : 0.99, 1, isContinuous ? TimeDomain.Continuous : TimeDomain.Discrete)
+        Plant plant =
+            new Plant(isContinuous ? -0.01 : 0.99, 1, isContinuous ? TimeDomain.Continuous : TimeDomain.Discrete)
             .SetGainBounds(double.NegativeInfinity, Most);
         double exact = (1 + (Most * Most)) / (isContinuous ? 2 * (0.01 + Most) : 1 - Math.Pow(0.99 - Most, 2));
 

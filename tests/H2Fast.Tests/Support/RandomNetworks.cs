@@ -38,7 +38,8 @@ internal static class RandomNetworks
             flows.Add((room, room, kept - (0.125 * neighbours.Length)));
         }
 
-        return (Sparse(n, n, flows), Sparse(n, m, [.. Enumerable.Range(0, m).Select(input => ((input * n / m) + 7, input, 0.5))]));
+        return (Sparse(n, n, flows), Sparse(
+            n, m, [.. Enumerable.Range(0, m).Select(input => ((input * n / m) + 7, input, 0.5))]));
     }
 
     public static SparseMatrix Sparse(int rows, int columns, List<(int Row, int Column, double Value)> entries) =>
@@ -102,7 +103,8 @@ internal static class RandomNetworks
         c = random.Next(4) switch
         {
             // Differences between neighbours make Q sparse, and totals make it full.
-            0 => c.Stack(Matrix<double>.Build.Dense(n - 1, n, (row, column) => column == row ? 1 : column == row + 1 ? -1 : 0)),
+            0 => c.Stack(
+                Matrix<double>.Build.Dense(n - 1, n, (row, column) => column == row ? 1 : column == row + 1 ? -1 : 0)),
             1 => (0.1 * c).Stack(Matrix<double>.Build.Dense(2, n, (_, _) => random.NextDouble())),
             _ => c,
         };
@@ -114,7 +116,8 @@ internal static class RandomNetworks
             G = random.Next(5) switch
             {
                 0 => Diagonal(random, n),
-                1 => Plants.Identity(n) + Matrix<double>.Build.Dense(n, n, (row, column) => row == column + 1 ? 0.5 : 0),
+                1 =>
+                    Plants.Identity(n) + Matrix<double>.Build.Dense(n, n, (row, column) => row == column + 1 ? 0.5 : 0),
                 2 => Matrix<double>.Build.Dense(n, 3, (_, _) => random.NextDouble()),
                 _ => Plants.Identity(n),
             },

@@ -28,10 +28,12 @@ internal sealed class ScriptArithmetic(ScriptScanner scanner, long length)
             return Make(
                 left.Rows,
                 right.Columns,
-                (row, column) => Enumerable.Range(0, left.Columns).Sum(inner => left[row, inner] * right[inner, column]));
+                (row, column) =>
+                    Enumerable.Range(0, left.Columns).Sum(inner => left[row, inner] * right[inner, column]));
         }
 
-        if (!isEntrywise && ((symbol == '/' && !hasScalar) || (symbol == '^' && !(hasScalar && left.Values.Length == 1))))
+        if (!isEntrywise
+            && ((symbol == '/' && !hasScalar) || (symbol == '^' && !(hasScalar && left.Values.Length == 1))))
         {
             throw scanner.Fault($"{symbol} is read only for numbers, and .{symbol} for matrices");
         }
@@ -72,7 +74,8 @@ internal sealed class ScriptArithmetic(ScriptScanner scanner, long length)
             return blocks.FirstOrDefault() ?? new([], 0, 0);
         }
 
-        blocks.ForEach(block => Require(isDown ? block.Columns == blocks[0].Columns : block.Rows == blocks[0].Rows, blocks[0], block));
+        blocks.ForEach(block =>
+            Require(isDown ? block.Columns == blocks[0].Columns : block.Rows == blocks[0].Rows, blocks[0], block));
         double length = blocks.Sum(block => (double)(isDown ? block.Rows : block.Columns));
         Numbers joined = Make(isDown ? length : blocks[0].Rows, isDown ? blocks[0].Columns : length, (_, _) => 0);
         int first = 0;
@@ -80,7 +83,8 @@ internal sealed class ScriptArithmetic(ScriptScanner scanner, long length)
         {
             for (int row = 0; row < block.Rows; row++)
             {
-                block.Values.AsSpan(row * block.Columns, block.Columns).CopyTo(joined.Values.AsSpan(first + (row * joined.Columns)));
+                block.Values.AsSpan(row * block.Columns, block.Columns).CopyTo(
+                    joined.Values.AsSpan(first + (row * joined.Columns)));
             }
 
             first += isDown ? block.Values.Length : block.Columns;

@@ -23,12 +23,13 @@ internal sealed partial class ScriptParser
     }
 
     /// <summary>By its name, or else by a line that assigns A a matrix.</summary>
-    public static bool Recognises(ReadOnlySpan<byte> text, string path) => Path.GetExtension(path).ToLowerInvariant() switch
-    {
-        ".m" => true,
-        ".py" or ".csv" or ".tsv" or ".json" => false,
-        _ => text.Contains((byte)'=') && AssignsA().IsMatch(System.Text.Encoding.UTF8.GetString(text)),
-    };
+    public static bool Recognises(ReadOnlySpan<byte> text, string path) =>
+        Path.GetExtension(path).ToLowerInvariant() switch
+        {
+            ".m" => true,
+            ".py" or ".csv" or ".tsv" or ".json" => false,
+            _ => text.Contains((byte)'=') && AssignsA().IsMatch(System.Text.Encoding.UTF8.GetString(text)),
+        };
 
     public static Contents Read(string text, List<string> warnings)
     {
@@ -168,7 +169,9 @@ internal sealed partial class ScriptParser
     private (char Symbol, bool IsEntrywise)? TakeOperator(string symbols)
     {
         bool isEntrywise = _scanner.Skip() == '.' && symbols.Contains(_scanner.Ahead(1)) && _scanner.Take('.');
-        return _scanner.Next is var symbol && symbols.Contains(symbol) && _scanner.Take(symbol) ? (symbol, isEntrywise) : null;
+        return _scanner.Next is var symbol && symbols.Contains(symbol) && _scanner.Take(symbol)
+            ? (symbol, isEntrywise)
+            : null;
     }
 
     private Numbers ReadOperand()

@@ -87,7 +87,8 @@ internal sealed partial class ScriptScanner(string source)
     public ContentException NotRead(string taken = "") => Next == End && taken.Length == 0
         ? Fault("the script ends too soon")
         : new($"Line {Line}: {ContentException.Quote(taken + Rest())} is not read. A script is never run, and may only "
-            + "assign numbers, text, arithmetic, eye, zeros, ones and diag. For more, run it in MATLAB or Octave, then: "
+            + "assign numbers, text, arithmetic, eye, zeros, ones and diag. For more, run it in MATLAB or Octave, "
+            + "then: "
             + "save('plant.mat', '-v7')");
 
     [GeneratedRegex(@"\G[A-Za-z][A-Za-z0-9_]*")]

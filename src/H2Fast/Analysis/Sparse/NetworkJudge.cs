@@ -38,7 +38,9 @@ internal sealed class NetworkJudge(Compute compute, Network network, SolverOptio
             pole = SlowestPole(loop);
         }
 
-        (KktResiduals Residuals, List<ActiveConstraint> Active)? fit = double.IsFinite(cost.Value) ? Fit(gain, cost) : null;
+        (KktResiduals Residuals, List<ActiveConstraint> Active)? fit = double.IsFinite(cost.Value)
+            ? Fit(gain, cost)
+            : null;
         return new GainAnalysis(network.States)
         {
             Cost = cost.Value,

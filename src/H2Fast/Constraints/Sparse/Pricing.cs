@@ -67,7 +67,8 @@ internal sealed class Pricing(Compute compute, WorkingSet workingSet)
                 }
 
                 GainBlock block = new(column, group);
-                if (mayGain && !workingSet.Contains(block) && GainOf(group, column, prices, spare) is > 0 and double gain)
+                if (mayGain && !workingSet.Contains(block)
+                    && GainOf(group, column, prices, spare) is > 0 and double gain)
                 {
                     candidates.Add((gain, block));
                 }

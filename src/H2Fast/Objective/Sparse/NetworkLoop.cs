@@ -60,7 +60,8 @@ internal sealed class NetworkLoop
     public static SparseMatrix StructureOf(Network network, SparseMatrix gain)
     {
         SparseEntries structure = new(network.States, network.States);
-        foreach ((int row, int column, _) in network.A.Entries().Concat(SparseAlgebra.Identity(network.States).Entries()))
+        foreach ((int row, int column, _)
+            in network.A.Entries().Concat(SparseAlgebra.Identity(network.States).Entries()))
         {
             structure.Add(row, column, 1);
         }
