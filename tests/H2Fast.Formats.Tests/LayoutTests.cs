@@ -86,8 +86,8 @@ public sealed class LayoutTests : IDisposable
         Random random = new(seed);
         Sample sample = new(random);
         string path = write(random, sample);
-        string shown = string.Concat(
-            (File.Exists(path) ? [path] : Directory.GetFiles(path)).Select(file => $"{file}\n{File.ReadAllText(file)}"));
+        string[] files = File.Exists(path) ? [path] : Directory.GetFiles(path);
+        string shown = string.Concat(files.Select(file => $"{file}\n{File.ReadAllText(file)}"));
         Exception? error = Record.Exception(() => Expect.SamePlant(sample.Plant, PlantFile.Read(path).Plant));
         Assert.True(error is null, $"{error?.Message}\n{shown}");
     });

@@ -146,7 +146,9 @@ public sealed class PaperTests
         string refusal = Assert.Throws<InsufficientMemoryException>(() => new Solver(2000, 1000, dense)).Message;
 
         Assert.Contains("matrix-free", refusal, StringComparison.Ordinal);
-        Assert.Contains("GB", Assert.Throws<InsufficientMemoryException>(() => new Solver(10_001, 1)).Message, StringComparison.Ordinal);
+        refusal = Assert.Throws<InsufficientMemoryException>(
+            () => new Solver(10_001, 1, new() { Storage = Storage.Dense })).Message;
+        Assert.Contains("GB", refusal, StringComparison.Ordinal);
     }
 
     private static void AssertSameCourse(Model model, double[,]? start)
