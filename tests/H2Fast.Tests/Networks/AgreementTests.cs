@@ -12,7 +12,7 @@ public sealed class AgreementTests
     private static readonly SolverOptions Dense = new() { Storage = Storage.Dense };
 
     public static TheoryData<int, int> Cases =>
-        [.. Enumerable.Range(60, 60).Select(seed => (seed, seed - 48)), (200, 200), (201, 400), (202, 1024)];
+        [.. Enumerable.Range(60, 60).Select(seed => (seed, seed - 48)), (200, 200), (201, 400), (204, 1024)];
 
     [Theory]
     [MemberData(nameof(Cases))]
