@@ -65,7 +65,7 @@ void PrepareSandbox(string root, string python)
         export PIP_NO_INDEX=1 PIP_NO_CACHE_DIR=1 PIP_FIND_LINKS=/usr/share/python-wheels
         export DOTNET_ROOT="$(dirname "$(realpath "$(command -v dotnet)")")"
 
-        """);
+        """.ReplaceLineEndings("\n"));
 }
 
 List<Block> BlocksOf(string page)
