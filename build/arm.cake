@@ -24,11 +24,12 @@ Task("Arm")
 
         string[] kernels =
             ["Product", "Schur", "SymmetricKernel", "FlooredSolve", "Doubling", "SteinSolver", "SparseKernel"];
+        string[] classes = [.. kernels.SelectMany(name => new[] { "-class", $"*.{name}Tests" })];
         RunSuite(
             "The kernels on Arm",
             @"Total: (?<total>\d+), Errors: (?<failed>\d+), Failed: (?<failed>\d+), Skipped: (?<skipped>\d+)",
             "env",
-            [.. tests, "-noColor", .. kernels.SelectMany(name => new[] { "-class", $"*.{name}Tests" })]);
+            [$"LD_LIBRARY_PATH={FetchArmSsl()}", "H2FAST_TEST_MANAGED=1", .. tests, "-noColor", .. classes]);
     });
 
 /// <summary>Publishes a project with its runtime, and gives the arguments of `env` that run it.</summary>
@@ -45,4 +46,21 @@ string[] OnArm(string project)
         "DOTNET_EnableWriteXorExecute=0", "DOTNET_GCHeapHardLimit=80000000", "DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=1",
         "qemu-aarch64", "-cpu", "neoverse-n1", "-L", "/usr/aarch64-linux-gnu", $"{folder}/{name}",
     ];
+}
+
+/// <summary>xunit hashes its tests' names with OpenSSL. Arm's is unpacked here, and the system is not changed.</summary>
+string FetchArmSsl()
+{
+    string folder = MakeAbsolute(Directory("artifacts/arm/ssl")).FullPath;
+    CleanDirectory(folder);
+    CreateDirectory($"{folder}/lists/partial");
+    string[] apt =
+    [
+        $"--chdir={folder}", "apt-get", "-qq", "-o", "APT::Architecture=arm64", "-o", "APT::Architectures=arm64",
+        "-o", $"Dir::State::Lists={folder}/lists", "-o", "Dir::State::Status=/dev/null", "-o", $"Dir::Cache={folder}",
+    ];
+    Run("env", [.. apt, "update"]);
+    Run("env", [.. apt, "download", "libssl3"]);
+    Run("dpkg-deb", "--extract", GetFiles($"{folder}/*.deb").Single().FullPath, folder);
+    return $"{folder}/usr/lib/aarch64-linux-gnu";
 }

@@ -5,7 +5,11 @@ public static class TestBackends
 {
     // The build's Mkl target sets this to a library that holds MKL.
     private static readonly string? MklPath = Environment.GetEnvironmentVariable("H2FAST_TEST_MKL");
-    private static readonly string[] Usual = ["managed", "openblas", "lapack"];
+
+    // Its Arm target sets this, since the emulated machine has no libraries.
+    private static readonly string[] Usual = Environment.GetEnvironmentVariable("H2FAST_TEST_MANAGED") is null
+        ? ["managed", "openblas", "lapack"]
+        : ["managed"];
 
     public static IReadOnlyList<string> All { get; } = MklPath is null ? Usual : ["mkl"];
 
