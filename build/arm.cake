@@ -48,7 +48,7 @@ string[] OnArm(string project)
     ];
 }
 
-/// <summary>xunit hashes its tests' names with OpenSSL. Arm's is unpacked here, and the system is not changed.</summary>
+/// <summary>xunit hashes names with OpenSSL. Arm's is unpacked here, and the system is not changed.</summary>
 string FetchArmSsl()
 {
     string folder = MakeAbsolute(Directory("artifacts/arm/ssl")).FullPath;

@@ -80,6 +80,15 @@ public sealed class LayoutTests : IDisposable
             file.Warnings, warning => warning.Contains("block A has 1 blank cell", StringComparison.Ordinal));
     }
 
+    [Fact]
+    public void An_edge_list_may_be_a_block_and_survives_mutation()
+    {
+        const string Blocks = "A\nfrom,to,rate\ntank,pond,0.25\npond,,0.5\n\nB,pump\ntank,1\npond,0\n\nQ,1\nR,1\n";
+        string path = _scratch.Write("plant.csv", Blocks);
+        Expect.SameMatrix(new[,] { { 0.75, 0 }, { 0.25, 0.5 } }, PlantFile.Read(path).Plant.ClosedLoop(new double[1, 2]));
+        Mutations.Survive(File.ReadAllBytes(path));
+    }
+
     private static void ForEachSeed(Func<Random, Sample, string> write) =>
         Assert.All(Enumerable.Range(0, Seeds), seed =>
     {

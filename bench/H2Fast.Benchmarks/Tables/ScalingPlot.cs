@@ -19,7 +19,7 @@ internal static class ScalingPlot
         (int least, int most) = (all.Min(point => point.States), all.Max(point => point.States));
         model.Axes.Add(Axis(AxisPosition.Bottom, "States, n", 10, least / 1.2, most * 1.5, states => $"{states:N0}"));
         AddPanel("Time", point => point.Seconds, Label, start: 0.54, end: 1);
-        AddPanel("Solver's memory", point => point.SolverMegabytes, size => $"{size:G4} MB", start: 0, end: 0.46);
+        AddPanel("Solver's memory", point => point.SolverMegabytes, size => $"{size:#,0.##} MB", start: 0, end: 0.46);
 
         void AddPanel(
             string title, Func<ScalingPoint, double> value, Func<double, string> label, double start, double end)
