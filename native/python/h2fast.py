@@ -341,6 +341,8 @@ def solve(A: Any, B: ArrayLike | None = None, *, starts: int = 1, **keywords: An
     with Solver(A, B, advise=False, **keywords) as solver:
         result = solver.solve(starts=starts)
         notes = tuple(solver.notes())
+        if result.K is not None and result.status != "converged":
+            notes += (f"The solve ended as {result.status}. K is the best feasible, stable gain so far.",)
         is_bounded = result.status not in ("infeasible", "no-start", "cancelled", "time-limit") \
             and result.storage == "dense" and keywords.get("bound") != "none"
         bounds = solver._bounds() if is_bounded else {}

@@ -51,6 +51,8 @@ class Solve(unittest.TestCase):
             solution = h2fast.solve([[0.5, 0], [0, 1]], [1, 0], states=["river", "lake"])
         self.assertIsNone(solution.K)
         self.assertRegex(repr(solution), "^infeasible: .*lake")
+        with self.assertWarnsRegex(h2fast.Advice, "iteration-limit"):
+            h2fast.solve(A, B, max_iterations=1)
         with h2fast.Solver(A.T, B) as solver, self.assertWarnsRegex(h2fast.Advice, "transposed"):
             solver.solve()
 

@@ -85,7 +85,8 @@ public sealed class LayoutTests : IDisposable
     {
         const string Blocks = "A\nfrom,to,rate\ntank,pond,0.25\npond,,0.5\n\nB,pump\ntank,1\npond,0\n\nQ,1\nR,1\n";
         string path = _scratch.Write("plant.csv", Blocks);
-        Expect.SameMatrix(new[,] { { 0.75, 0 }, { 0.25, 0.5 } }, PlantFile.Read(path).Plant.ClosedLoop(new double[1, 2]));
+        Plant plant = PlantFile.Read(path).Plant;
+        Expect.SameMatrix(new[,] { { 0.75, 0 }, { 0.25, 0.5 } }, plant.ClosedLoop(new double[1, 2]));
         Mutations.Survive(File.ReadAllBytes(path));
     }
 
