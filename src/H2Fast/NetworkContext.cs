@@ -11,8 +11,6 @@ internal sealed class NetworkContext(Compute compute, Network network, SolverOpt
 
     public Compute Compute => compute;
 
-    public Network Network => network;
-
     public bool IsLarge => true;
 
     public GainAnalysis Check(MatrixSource gain) => _judge.Analyse(network.Hold("K", gain));

@@ -100,9 +100,8 @@ internal sealed class PlantContext : IPlantContext
         }
 
         using Workspace memory = Compute.NewWorkspace();
-        Matrix held = Hold(memory, gain), loop = memory.Like(Plant.A);
-        Plant.CloseLoop(Compute, held, loop);
-        double pole = known?.Pole ?? LoopPoles.Slowest(Compute, loop, Plant.IsContinuous);
+        Matrix held = Hold(memory, gain);
+        double pole = known?.Pole ?? LoopPoles.Slowest(Compute, LoopOf(memory, held), Plant.IsContinuous);
         BoundTarget target =
             new(held, cost, Plant.IsContinuous ? -pole : -Math.Log(pole), known?.Summary.Iterations ?? 0);
         Set.Update(PlantParts.None);
@@ -112,9 +111,7 @@ internal sealed class PlantContext : IPlantContext
     public Complex[] Poles(MatrixSource gain)
     {
         using Workspace memory = Compute.NewWorkspace();
-        Matrix loop = memory.Like(Plant.A);
-        Plant.CloseLoop(Compute, Hold(memory, gain), loop);
-        return LoopPoles.Of(Compute, loop);
+        return LoopPoles.Of(Compute, LoopOf(memory, Hold(memory, gain)));
     }
 
     public void Dispose()
@@ -122,6 +119,13 @@ internal sealed class PlantContext : IPlantContext
         _set?.Dispose();
         Compute.Dispose();
         Memory.Dispose();
+    }
+
+    private Matrix LoopOf(Workspace memory, in Matrix held)
+    {
+        Matrix loop = memory.Like(Plant.A);
+        Plant.CloseLoop(Compute, held, loop);
+        return loop;
     }
 
     private GainJudge NewJudge(Workspace memory)

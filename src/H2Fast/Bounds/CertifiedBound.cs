@@ -77,8 +77,7 @@ internal sealed class CertifiedBound(
         if (!_plant.Rules.KeepsPositive || !set.HasFaces)
         {
             string cause = set.HasFaces ? "States may go negative" : "No gain keeps the constraints";
-            bool isUnconstrained = _plant.Rules is { Set: ConstraintSet.None, HasLimits: false };
-            return (riccati.Cost, isUnconstrained ? null : $"{cause}, so this is only the Riccati cost.");
+            return (riccati.Cost, _plant.Rules.IsUnconstrained ? null : $"{cause}, so this is only the Riccati cost.");
         }
 
         Matrix sources = Sources.Of(compute, memory, _plant, g);

@@ -74,6 +74,11 @@ internal sealed class RuleDynamics
     /// <summary>The time that one step stands for.</summary>
     public static double StepOf(Compute compute, LoadedPlant plant, Dissipation riccati)
     {
+        if (!plant.IsContinuous)
+        {
+            return 1;
+        }
+
         using Workspace.Scope scope = compute.Scratch.Enter();
         Matrix loop = compute.Scratch.Like(plant.A);
         double fastest = 0;
@@ -84,7 +89,7 @@ internal sealed class RuleDynamics
                 fastest, System.Numerics.Tensors.TensorPrimitives.SumOfMagnitudes<double>(loop.Column(column)));
         }
 
-        return plant.IsContinuous ? StepShare / fastest : 1;
+        return StepShare / fastest;
     }
 
     /// <summary>The products of the full size that one step takes to set up.</summary>

@@ -19,9 +19,8 @@ internal static class Sources
     public static Matrix Of(Compute compute, Workspace memory, LoadedPlant plant, SparseMatrix? g)
     {
         int n = plant.States;
-        double[] w = new double[n * n], scales = plant.Scales.ToArray();
-        plant.W.CopyTo(w);
-        SparseMatrix factor = g?.Map(entry => entry.Value * scales[entry.Row]) ?? SparseParts.RootOf(w, n);
+        double[] scales = plant.Scales.ToArray();
+        SparseMatrix factor = g?.Map(entry => entry.Value * scales[entry.Row]) ?? RootOf(plant.W);
         SparseMatrix chosen = factor.ColumnsWhere(column => HasOneSign(factor.ValuesOf(column)));
         double covered = Entrywise.Dot(chosen.Values, chosen.Values) / Diagonal.Sum(plant.W);
         if (covered < 1 - Math.ScaleB(1, -Bisections) && DiagonalShare(compute, plant.W) is double share
@@ -40,6 +39,13 @@ internal static class Sources
         }
 
         return sources;
+    }
+
+    private static SparseMatrix RootOf(in Matrix w)
+    {
+        double[] entries = new double[w.Rows * w.Rows];
+        w.CopyTo(entries);
+        return SparseParts.RootOf(entries, w.Rows);
     }
 
     private static bool HasOneSign(ReadOnlySpan<double> values) =>

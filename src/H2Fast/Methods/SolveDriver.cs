@@ -223,8 +223,7 @@ internal sealed class SolveDriver
         {
             using Deadline.Enforcement enforcement = _compute.Deadline.Enforce(_hasLongSteps);
             Ending ending = _method.Run(start);
-            bool isUnconstrained = _plant.Rules is { Set: ConstraintSet.None, HasLimits: false };
-            if (isUnconstrained
+            if (_plant.Rules.IsUnconstrained
                 && ending is Ending.Optimal or Ending.ReducedAccuracy
                 && _finish.ReachRiccatiGain(_objective))
             {

@@ -37,6 +37,9 @@ internal sealed class Rules(Workspace memory, int states, int inputs)
 
     public bool HasLimits => HasPattern || HasMinimum || HasMaximum;
 
+    /// <summary>Whether any stable gain will do, so that the optimum is the Riccati gain.</summary>
+    public bool IsUnconstrained => Set == ConstraintSet.None && !HasLimits;
+
     /// <summary>Whether every column of K has the same constraints, but for their constants.</summary>
     public bool AreAlikeInEveryColumn => !HasLimits && !HasAnySign && !_isContinuous;
 

@@ -25,7 +25,7 @@ internal sealed class InputGroups
         _groupOfInput = [.. Enumerable.Repeat(Untouched, network.Inputs)];
         _groupOfState = [.. Enumerable.Repeat(Untouched, network.States)];
         IEnumerable<int> inputs = Enumerable.Range(0, network.Inputs);
-        MassAdded = [.. inputs.Select(input => network.MassAddedBy(input, SlackMap.Rounding))];
+        MassAdded = network.MassAddedByInputs(SlackMap.Rounding);
         Effects = [.. inputs.Select(input => TensorPrimitives.SumOfMagnitudes(network.B.ValuesOf(input)))];
         SparseMatrix inputsOfState = network.B.Transposed();
         foreach (int input in inputs.Where(input => _groupOfInput[input] == Untouched))

@@ -34,7 +34,7 @@ internal readonly struct NetworkViolation(Network network, bool inCallersUnits)
 
     private Violation OfMass(SparseMatrix gain)
     {
-        double[] added = new InputGroups(network).MassAdded;
+        double[] added = network.MassAddedByInputs(SlackMap.Rounding);
         double heaviest = network.Plant.Mass.Max();
         Violation worst = default;
         for (int column = 0; column < network.States; column++)

@@ -104,9 +104,9 @@ internal sealed class Network
     /// <summary>Whether an entry of the closed loop may not be negative.</summary>
     public bool Constrains(int row, int column) => !(IsContinuous && row == column);
 
-    /// <summary>The mass that one unit of an input adds, with rounding removed.</summary>
-    public double MassAddedBy(int input, double rounding) =>
-        MassBalance.Of(B, input, Mass, kept: 0).Beyond(rounding);
+    /// <summary>The mass that one unit of each input adds, with rounding removed.</summary>
+    public double[] MassAddedByInputs(double rounding) =>
+        [.. Enumerable.Range(0, Inputs).Select(input => MassBalance.Of(B, input, Mass, kept: 0).Beyond(rounding))];
 
     /// <summary>The natural size of one column's flows.</summary>
     public double RateOf(int column) => !IsContinuous ? 1 : SizeOf(column) is > 0 and double size ? size : Rate;
