@@ -2,6 +2,7 @@
  * libh2fast.so. Native AOT fixes the instruction set when it compiles, so the solver is built once for each level
  * of processor. On the first call this loads the widest of those variants that the processor runs, from this
  * library's own folder, and from then on it forwards every call. H2FAST_VARIANT names a variant to use instead.
+ * Reading files and writing reports is a library apart, which is loaded only when it is first called.
  */
 #define _GNU_SOURCE
 #include "h2fast.h"
@@ -63,6 +64,14 @@
     LIST(X, get_active_constraints, h2fast_constraint) \
     CODE(X, get_lower_bound, (h2fast_solver s, double *out), (s, out)) \
     CODE(X, get_certificate, (h2fast_solver s, h2fast_certificate *out), (s, out)) \
+    X(h2fast_code, open, (s ? *s = 0 : 0, H2FAST_LOAD_FAILED), \
+      (h2fast_solver *s, const h2fast_field *f, int32_t n, const h2fast_options *o), (s, f, n, o)) \
+    CODE(X, set, (h2fast_solver s, const h2fast_field *f, int32_t n), (s, f, n)) \
+    CODE(X, get, (h2fast_solver s, const char *key, h2fast_field **out), (s, key, out)) \
+    CODE(X, judge, (h2fast_solver s, const h2fast_field *k, const char *key, h2fast_field **out), (s, k, key, out)) \
+    CODE(X, keys, (h2fast_field **out), (out)) \
+    CODE(X, free, (h2fast_field *f), (f)) \
+    X(const char *, spell, NULL, (const char *key, int32_t value), (key, value)) \
     X(const char *, last_error, failure, (void), ()) \
     X(const char *, version, "", (void), ()) \
     X(int32_t, vector_bits, 0, (void), ()) \
@@ -73,6 +82,7 @@ static const char *const variants[LEVELS] = {"baseline", "x86-64-v3", "x86-64-v4
 
 #define DECLARE(type, name, fallback, parameters, arguments) type (*name) parameters;
 static struct { EXPORTS(DECLARE) } loaded;
+static void (*set_error)(const char *message);
 static int is_loaded;
 static char folder[PATH_MAX];
 static char failure[4096];
@@ -137,7 +147,8 @@ static int load(int level)
         return fail("%s is of another version: it has no h2fast_" #name ".\n", path); \
     }
     EXPORTS(BIND)
-    return 1;
+    *(void **)&set_error = dlsym(library, "h2fast_set_error");
+    return set_error != NULL;
 }
 
 static int load_named(const char *name, int widest)
@@ -174,3 +185,46 @@ static int is_ready(void)
 #define FORWARD(type, name, fallback, parameters, arguments) \
     type h2fast_##name parameters { return is_ready() ? loaded.name arguments : fallback; }
 EXPORTS(FORWARD)
+
+static void *files;
+static char files_failure[sizeof failure];
+
+static void load_files(void)
+{
+    char path[sizeof folder + 64];
+    snprintf(path, sizeof path, "%s/libh2fast-files.so", folder);
+    if (!(files = dlopen(path, RTLD_NOW | RTLD_LOCAL))) {
+        snprintf(files_failure, sizeof files_failure, "The library for files did not load: %s", dlerror());
+    }
+}
+
+static void *from_files(const char *name)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, load_files);
+    return files ? dlsym(files, name) : NULL;
+}
+
+/* The variant keeps each thread's last error, so it is told of one in the other library. */
+static h2fast_code pass_on(h2fast_code code)
+{
+    const char *(*last_error)(void);
+    *(void **)&last_error = from_files("h2fast_last_error");
+    if (code != H2FAST_OK && is_ready()) {
+        set_error(last_error ? last_error() : files_failure);
+    }
+
+    return code;
+}
+
+#define FORWARD_TO_FILES(name, parameters, arguments) \
+    h2fast_code h2fast_##name parameters \
+    { \
+        h2fast_code (*call) parameters; \
+        *(void **)&call = from_files("h2fast_" #name); \
+        return pass_on(call ? call arguments : H2FAST_LOAD_FAILED); \
+    }
+FORWARD_TO_FILES(load, (const char *path, h2fast_field **out), (path, out))
+FORWARD_TO_FILES(save, (const char *path, const h2fast_field *result), (path, result))
+FORWARD_TO_FILES(report, (const char *path, const h2fast_field *result, const h2fast_field *f, int32_t n),
+                 (path, result, f, n))

@@ -37,10 +37,14 @@ enum {
     H2FAST_OUT_OF_MEMORY = 8,
     H2FAST_LOAD_FAILED = 9,      /* the back end, or the variant for this processor */
     H2FAST_NUMERICAL = 10,       /* the plant's numbers are beyond double precision */
-    H2FAST_INTERNAL = 11
+    H2FAST_INTERNAL = 11,
+    H2FAST_FILE = 12             /* a file cannot be read or written, or holds no usable plant */
 };
 
-/* Except when infeasible or without a start, the gain is feasible and stable: the best so far after an early stop. */
+/*
+ * Except when infeasible or without a start there is a stable gain, the best so far after an early stop. It keeps the
+ * constraints, though that of sipm or fipm only to within epsilon_r.
+ */
 typedef int32_t h2fast_status;
 enum {
     H2FAST_CONVERGED = 0,
@@ -161,10 +165,10 @@ typedef struct h2fast_verdict {
 /* A cost that no feasible, stable gain can beat. */
 typedef struct h2fast_certificate {
     uint32_t size;
-    int32_t proves_global;  /* 1 if the gap is under 1e-6 */
-    double certified_bound; /* 0 if none was found */
-    double certified_gap;   /* the share of the gain's cost that another could at most save; 1 if no bound was found */
-    char limitation[256];   /* why the bound is no better than the Riccati cost, in UTF-8; "" if it can be */
+    int32_t proves_global;  /* 1 if the gain is feasible and stable, and the gap is under 1e-6 */
+    double certified_bound; /* 0 if none was proved */
+    double certified_gap;   /* the share of the gain's cost that another could at most save; 1 if no bound was proved */
+    char limitation[256];   /* why there is no bound, or none above the Riccati cost, in UTF-8; or "" */
 } h2fast_certificate;
 
 enum {
@@ -179,7 +183,7 @@ typedef struct h2fast_constraint {
     int32_t kind;
     int32_t row;
     int32_t column;
-    double multiplier; /* the fall in cost for each unit by which the constraint is relaxed */
+    double multiplier; /* the fall in cost for each unit by which it is relaxed, with any that are tied to it */
 } h2fast_constraint;
 
 /* A matrix in compressed columns; or, where `column_starts` is NULL, in full and in the solver's layout. */
@@ -206,6 +210,37 @@ enum {
     H2FAST_PART_GAIN_BOUNDS = 9, /* Kmin and Kmax */
     H2FAST_PART_START = 10
 };
+
+/* What a field holds, and in which of its members. */
+typedef int32_t h2fast_kind;
+enum {
+    H2FAST_KIND_NULL = 0,      /* nothing; a key or an option of this kind is ignored */
+    H2FAST_KIND_NUMBER = 1,    /* number */
+    H2FAST_KIND_INTEGER = 2,   /* number */
+    H2FAST_KIND_FLAG = 3,      /* number: 1 or 0 */
+    H2FAST_KIND_TEXT = 4,      /* text */
+    H2FAST_KIND_TEXTS = 5,     /* texts, count */
+    H2FAST_KIND_NUMBERS = 6,   /* matrix, of one column; as a key, it lies whichever way the plant needs */
+    H2FAST_KIND_INTEGERS = 7,  /* the same */
+    H2FAST_KIND_COMPLEXES = 8, /* matrix, of two columns: the real and the imaginary parts */
+    H2FAST_KIND_MATRIX = 9,    /* matrix */
+    H2FAST_KIND_GROUP = 10,    /* members, count */
+    H2FAST_KIND_TABLE = 11     /* members, count: groups that all have the same names */
+};
+
+/* A named value: a key of a plant file, an option, or part of a result. Text is UTF-8. */
+typedef struct h2fast_field {
+    const char *name;
+    h2fast_kind kind;
+    int32_t count;
+    double number;
+    const char *text;
+    const char *const *texts;
+    const struct h2fast_field *members;
+    h2fast_matrix matrix;
+    int32_t layout;           /* of this matrix, if it is in full. The library's are H2FAST_ROW_MAJOR. */
+    int32_t single_precision; /* 1 if A or B came from floats, whose rounding should open no closed column */
+} h2fast_field;
 
 /* ---- Lifetime ---- */
 
@@ -321,10 +356,13 @@ h2fast_code h2fast_get_analysis(h2fast_solver solver, h2fast_analysis *analysis)
 /* (n + 1) x n multipliers: for each entry of A - BK, then for the column sums. For a network, use the list below. */
 h2fast_code h2fast_get_multipliers(h2fast_solver solver, double *multipliers, int32_t rows, int32_t columns);
 
-/* The constraints that the gain presses on, bounds included, the costliest first. */
+/*
+ * The constraints that the gain presses on, bounds included, the costliest first. Those that are tied
+ * to one follow it, with a multiplier of 0: they must be relaxed with it, or they would hold the gain instead.
+ */
 h2fast_code h2fast_get_active_constraints(h2fast_solver solver, h2fast_constraint *constraints, int32_t capacity, int32_t *count);
 
-/* Computes the unconstrained (Riccati) cost, which no feasible gain beats. H2FAST_NO_RESULT where it does not exist. */
+/* The unconstrained (Riccati) cost, which no feasible gain beats. H2FAST_NO_RESULT where none can be trusted. */
 h2fast_code h2fast_get_lower_bound(h2fast_solver solver, double *bound);
 
 /*
@@ -332,6 +370,53 @@ h2fast_code h2fast_get_lower_bound(h2fast_solver solver, double *bound);
  * and h2fast_cancel end that with the best bound so far. No solve but one from several starts does this by itself.
  */
 h2fast_code h2fast_get_certificate(h2fast_solver solver, h2fast_certificate *certificate);
+
+/*
+ * ---- By name ----
+ * The names are those of a plant file, of the command line's options (timeLimit for --time-limit) and of a result
+ * file, in which compartments count from 1. A later version adds names, and needs no new function. These allocate.
+ * A field that the library gives is the caller's, until h2fast_free.
+ */
+
+/* Makes a solver from keys and options, of which A and B are needed. They override `options`, which may be NULL. */
+h2fast_code h2fast_open(h2fast_solver *solver, const h2fast_field *fields, int32_t count,
+                        const h2fast_options *options);
+
+/* Changes keys and options: all of them, or none if one is refused. After a change of option the next solve is cold. */
+h2fast_code h2fast_set(h2fast_solver solver, const h2fast_field *fields, int32_t count);
+
+/*
+ * One field of the last solve's result, or for NULL a group of them all. The first call analyses the gain and finds
+ * the bounds, as the command line does, in the time that the solve left. "poles", "closedLoop", "X", "costParts" and
+ * "sampled" are given only when they are named. A field that this result lacks is H2FAST_NO_RESULT.
+ */
+h2fast_code h2fast_get(h2fast_solver solver, const char *name, h2fast_field **field);
+
+/* The same for any gain, on the plant as it is now. The group is what `h2fast check --json` prints. */
+h2fast_code h2fast_judge(h2fast_solver solver, const h2fast_field *gain, const char *name, h2fast_field **field);
+
+/* A table of every `name`, with its `description` and its `role`: "plant", "option", or "loop" for those five. */
+h2fast_code h2fast_keys(h2fast_field **table);
+
+/* Frees a field that the library gave, with all that it holds. NULL is allowed. */
+h2fast_code h2fast_free(h2fast_field *field);
+
+/* The word for a struct's "status", "ending", "hessian", "storage" or "kind", such as "time-limit"; or NULL. */
+const char *h2fast_spell(const char *name, int32_t value);
+
+/*
+ * ---- Files ----
+ * These load libh2fast-files.so from this library's folder. A program that never calls them can leave that file out.
+ */
+
+/* Reads a plant in any format. The group has its keys, as h2fast_open takes them, and last its `warnings`. */
+h2fast_code h2fast_load(const char *path, h2fast_field **group);
+
+/* Saves the group that h2fast_get gave, as .json, .mat, .npz, .mtx or .csv. A failure leaves the old file whole. */
+h2fast_code h2fast_save(const char *path, const h2fast_field *result);
+
+/* Writes the HTML report on that group, for the keys and options that were solved. */
+h2fast_code h2fast_report(const char *path, const h2fast_field *result, const h2fast_field *fields, int32_t count);
 
 /* ---- The library ---- */
 

@@ -33,33 +33,23 @@ internal readonly unsafe struct CallerMatrix(string name, double* values, int ro
     public void CopyFrom(double[,] source, MatrixLayout layout)
     {
         RequireShape(source.GetLength(0), source.GetLength(1));
-        for (int row = 0; row < rows; row++)
-        {
-            for (int column = 0; column < columns; column++)
-            {
-                At(row, column, layout) = source[row, column];
-            }
-        }
+        ((MatrixSource)source).CopyTo(new MatrixTarget(Values, rows, columns, layout));
     }
-
-    private ref double At(int row, int column, MatrixLayout layout) =>
-        ref values[layout == MatrixLayout.RowMajor ? (row * columns) + column : (column * rows) + row];
 }
 
 /// <summary>A list of UTF-8 strings in the caller's memory, which may be absent.</summary>
 internal readonly unsafe struct CallerNames(string key, byte** names, int count)
 {
-    public string[]? Read(int expected)
-    {
-        if (names == null)
-        {
-            return null;
-        }
+    public string[]? Read(int expected) => names == null ? null
+        : count == expected ? Read()
+        : throw new CallException(
+            Code.InvalidPlant, $"There are {count} names in {key}, but the plant has {expected}.");
 
-        string[] read = count == expected
-            ? new string[count]
-            : throw new CallException(
-                Code.InvalidPlant, $"There are {count} names in {key}, but the plant has {expected}.");
+    public string[] Read()
+    {
+        Errors.RequirePointer(names, key);
+        ArgumentOutOfRangeException.ThrowIfNegative(count);
+        string[] read = new string[count];
         for (int index = 0; index < count; index++)
         {
             Errors.RequirePointer(names[index], $"a name in {key}");

@@ -17,6 +17,7 @@ internal enum Code
     LoadFailed,
     Numerical,
     Internal,
+    File,
 }
 
 /// <summary>A failure that only a C caller can cause.</summary>
@@ -42,6 +43,20 @@ internal static unsafe class Errors
             {
                 return text;
             }
+        }
+    }
+
+    /// <summary>Runs a call that needs no solver.</summary>
+    public static Code Guard(Action call)
+    {
+        try
+        {
+            call();
+            return Code.Ok;
+        }
+        catch (Exception error)
+        {
+            return Record(error);
         }
     }
 

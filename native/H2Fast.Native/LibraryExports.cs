@@ -12,6 +12,11 @@ internal static unsafe class LibraryExports
     [UnmanagedCallersOnly(EntryPoint = "h2fast_last_error")]
     public static byte* LastError() => Errors.Last;
 
+    /// <summary>For the dispatcher alone.</summary>
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_set_error")]
+    public static void SetError(nint message) =>
+        Errors.Record(new CallException(Code.File, Marshal.PtrToStringUTF8(message) ?? ""));
+
     [UnmanagedCallersOnly(EntryPoint = "h2fast_version")]
     public static nint Version() => VersionText;
 

@@ -1,4 +1,6 @@
 using System.Runtime.InteropServices;
+using H2Fast.Exchange;
+using static H2Fast.SolverOptions;
 
 namespace H2Fast.Native;
 
@@ -41,9 +43,6 @@ internal readonly unsafe struct NativeOptions : IGrowingStruct
     {
         Require(Time is TimeDomain.Discrete or TimeDomain.Continuous, "The time must be H2FAST_DISCRETE or H2FAST_CONTINUOUS.");
         Require(Layout is MatrixLayout.RowMajor or MatrixLayout.ColumnMajor, "The layout must be H2FAST_ROW_MAJOR or H2FAST_COLUMN_MAJOR.");
-        Require(TimeLimit >= 0, "The time limit must be a positive number of seconds.");
-        Require(SampleTime >= 0 && double.IsFinite(SampleTime), "The sample time must be positive and finite.");
-        Require(SampleTime == 0 || Time == TimeDomain.Continuous, "A sample time needs a continuous plant.");
         Require(ReserveMemory is >= -1 and <= 1, "reserve_memory must be 1, -1, or 0 for the default.");
         SolverOptions options = new()
         {
@@ -57,18 +56,18 @@ internal readonly unsafe struct NativeOptions : IGrowingStruct
             Paper = ToPaperOptions(new()),
             ReserveMemory = ReserveMemory == 0 ? null : ReserveMemory > 0,
             VectorWidth = VectorWidth,
-            TimeLimit = TimeLimit == 0 || TimeLimit >= TimeSpan.MaxValue.TotalSeconds ? null : TimeSpan.FromSeconds(TimeLimit),
-            Backend = Marshal.PtrToStringUTF8((nint)BackendName) switch
-            {
-                null or "" or "auto" => Backend.Auto,
-                "managed" => Backend.Managed,
-                "mkl" => Backend.Mkl(),
-                "openblas" => Backend.OpenBlas(),
-                string path => Backend.Load(path),
-            },
+            TimeLimit = TimeLimit == 0 ? null : OptionKeys.TimeLimitOf(new("time_limit", TimeLimit)),
+            Backend = OptionKeys.BackendOf(new("backend", Marshal.PtrToStringUTF8((nint)BackendName) ?? "auto")),
         };
         return Tolerance == 0 ? options : options with { Tolerance = Tolerance };
     }
+
+    /// <summary>Those of its fields that are keys of the plant.</summary>
+    public Fields ToPlantKeys() => new()
+    {
+        { "time", Time == TimeDomain.Continuous ? Words.Times[Time] : null },
+        { "sampleTime", SampleTime == 0 ? null : SampleTime },
+    };
 
     private static double Or(double given, double usual) => given == 0 ? usual : given;
 
@@ -83,12 +82,4 @@ internal readonly unsafe struct NativeOptions : IGrowingStruct
         MinimumRounds = Rounds == 0 ? usual.MinimumRounds : Rounds,
         Hessian = Hessian,
     };
-
-    private static void Require(bool holds, string message)
-    {
-        if (!holds)
-        {
-            throw new ArgumentException(message);
-        }
-    }
 }

@@ -49,7 +49,7 @@ internal readonly struct NativeAnalysis(GainAnalysis analysis) : IGrowingStruct
     public static int ReleasedSize => 40;
 
     private static CallException Missing() =>
-        new(Code.NoResult, "This network's gain involves too many compartments to be analysed.");
+        new(Code.NoResult, "This gain involves too many compartments, or its loop is too near the edge of stability.");
 }
 
 /// <summary><c>h2fast_verdict</c>.</summary>
@@ -77,7 +77,7 @@ internal unsafe struct NativeVerdict : IGrowingStruct
             Stable = analysis.IsStable ? 1 : 0,
             CostEstimated = analysis.IsCostEstimated ? 1 : 0,
             Cost = analysis.Cost,
-            CostError = analysis.IsStable ? analysis.CostError : 0,
+            CostError = analysis.CostError,
             Violation = analysis.Violation,
         };
         Utf8.FromUtf16(analysis.WorstConstraint, new Span<byte>(native.WorstConstraint, TextBytes - 1), out _, out _);

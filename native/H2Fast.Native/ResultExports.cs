@@ -18,8 +18,8 @@ internal static unsafe class ResultExports
     public static Code GetNotes(ulong handle, byte* text, int capacity, int* count) =>
         Sessions.Call(handle, new CallerList<byte>(text, capacity, count), static (session, list) =>
         {
-            FeasibilityVerdict verdict = session.Solution.Feasibility;
-            IEnumerable<string> warnings = session.Solution.Warnings;
+            Solution solution = session.Solution;
+            (FeasibilityVerdict verdict, IEnumerable<string> warnings) = (solution.Feasibility, solution.Warnings);
             string notes = verdict.IsFeasible
                 ? string.Join('\n', warnings)
                 : string.Join(' ', warnings.Prepend(verdict.Explanation));
@@ -33,17 +33,19 @@ internal static unsafe class ResultExports
     [UnmanagedCallersOnly(EntryPoint = "h2fast_get_analysis")]
     public static Code GetAnalysis(ulong handle, NativeAnalysis* analysis) =>
         Sessions.Call(handle, new CallerStruct<NativeAnalysis>("h2fast_analysis", analysis), static (session, target) =>
-            target.Write(new(session.FeasibleSolution.Analysis)));
+            target.Write(new(session.Analysed.Analysis)));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_get_multipliers")]
     public static Code GetMultipliers(ulong handle, double* multipliers, int rows, int columns) =>
         Sessions.Call(handle, new CallerMatrix("the multipliers", multipliers, rows, columns), static (session, target) =>
-            target.CopyFrom(session.FeasibleSolution.Analysis.Multipliers, session.Layout));
+            target.CopyFrom(session.Analysed.Analysis.Multipliers, session.Layout));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_get_active_constraints")]
     public static Code GetActiveConstraints(ulong handle, NativeConstraint* constraints, int capacity, int* count) =>
         Sessions.Call(handle, new CallerList<NativeConstraint>(constraints, capacity, count), static (session, list) =>
-            list.Write([.. session.FeasibleSolution.Analysis.ActiveConstraints.Select(constraint => new NativeConstraint(constraint))]));
+            list.Write([
+                .. session.Analysed.Analysis.ActiveConstraints.SelectMany(group => group.Members)
+                    .Select(constraint => new NativeConstraint(constraint))]));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_get_certificate")]
     public static Code GetCertificate(ulong handle, NativeCertificate* certificate) =>
@@ -59,6 +61,5 @@ internal static unsafe class ResultExports
     [UnmanagedCallersOnly(EntryPoint = "h2fast_get_lower_bound")]
     public static Code GetLowerBound(ulong handle, double* bound) =>
         Sessions.Call(handle, new CallerMatrix("the bound", bound, 1, 1), static (session, target) =>
-            target.Values[0] = H2.LowerBound(session.DesignPlant, session.FeasibleSolution.Gain)
-                ?? throw new CallException(Code.NoResult, "This plant's unconstrained problem has no stabilising solution, so there is no Riccati bound."));
+            target.Values[0] = session.LowerBound());
 }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using H2Fast.Exchange;
 
 namespace H2Fast.Native;
 
@@ -6,44 +7,27 @@ namespace H2Fast.Native;
 internal static unsafe class SolverExports
 {
     [UnmanagedCallersOnly(EntryPoint = "h2fast_create")]
-    public static Code Create(ulong* handle, int n, int m, double* a, double* b, NativeOptions* options)
-    {
-        try
+    public static Code Create(ulong* handle, int n, int m, double* a, double* b, NativeOptions* options) =>
+        Open(handle, options, layout =>
         {
-            Errors.RequirePointer(handle, "the solver");
-            *handle = 0;
-            if (n < 1 || m < 1)
-            {
-                throw new ArgumentException($"A plant needs at least one state and one input, but n is {n} and m is {m}.");
-            }
-
+            SolverOptions.Require(
+                n > 0 && m > 0, $"A plant needs at least one state and one input, but n is {n} and m is {m}.");
             Plant.CheckSize(n, m);
-            *handle = Open(new(n, n, a), new(n, m, b), options);
-            return Code.Ok;
-        }
-        catch (Exception error)
-        {
-            return Errors.Record(error);
-        }
-    }
+            return Dynamics(new(n, n, a), new(n, m, b), layout);
+        });
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_create_sparse")]
-    public static Code CreateSparse(ulong* handle, NativeMatrix* a, NativeMatrix* b, NativeOptions* options)
-    {
-        try
+    public static Code CreateSparse(ulong* handle, NativeMatrix* a, NativeMatrix* b, NativeOptions* options) =>
+        Open(handle, options, layout =>
         {
-            Errors.RequirePointer(handle, "the solver");
-            *handle = 0;
             Errors.RequirePointer(a, "A");
             Errors.RequirePointer(b, "B");
-            *handle = Open(*a, *b, options);
-            return Code.Ok;
-        }
-        catch (Exception error)
-        {
-            return Errors.Record(error);
-        }
-    }
+            return Dynamics(*a, *b, layout);
+        });
+
+    [UnmanagedCallersOnly(EntryPoint = "h2fast_open")]
+    public static Code Open(ulong* handle, NativeField* fields, int count, NativeOptions* options) =>
+        Open(handle, options, _ => NativeField.Read(fields, count));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_destroy")]
     public static Code Destroy(ulong handle) => handle == 0 ? Code.Ok : Sessions.Call(handle, handle, static (session, handle) =>
@@ -83,29 +67,31 @@ internal static unsafe class SolverExports
     }
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_cancel")]
-    public static Code Cancel(ulong handle)
-    {
-        try
-        {
-            Sessions.Find(handle).Cancel();
-            return Code.Ok;
-        }
-        catch (Exception error)
-        {
-            return Errors.Record(error);
-        }
-    }
+    public static Code Cancel(ulong handle) => Errors.Guard(() => Sessions.Find(handle).Cancel());
 
-    private static ulong Open(NativeMatrix a, NativeMatrix b, NativeOptions* options)
+    /// <summary>A and B, with the weights that a caller of these functions sets later if it wants others.</summary>
+    private static Fields Dynamics(NativeMatrix a, NativeMatrix b, MatrixLayout layout) => new()
     {
-        CallerStruct<NativeOptions> settings = new("h2fast_options", options);
-        return Sessions.Add(new Session(a, b, options == null ? default : settings.Read()));
-    }
+        { "A", NativeField.Borrow("A", a, layout) },
+        { "B", NativeField.Borrow("B", b, layout) },
+        { "Q", 1 },
+        { "R", 1 },
+    };
+
+    private static Code Open(ulong* handle, NativeOptions* options, Func<MatrixLayout, Fields> read) =>
+        Errors.Guard(() =>
+        {
+            Errors.RequirePointer(handle, "the solver");
+            *handle = 0;
+            CallerStruct<NativeOptions> settings = new("h2fast_options", options);
+            NativeOptions given = options == null ? default : settings.Read();
+            *handle = Sessions.Add(new Session(read(given.Layout), given));
+        });
 
     private static Code Solve(ulong handle, int? starts, CallerMatrix gain, CallerStruct<NativeSummary> summary) =>
         Sessions.Call(handle, (starts, gain, summary), static (session, call) =>
         {
             call.summary.Check();
-            call.summary.Write(new(call.starts is int starts ? session.Solve(call.gain, starts) : session.Solve(call.gain)));
+            call.summary.Write(new(session.Solve(call.gain, call.starts)));
         });
 }

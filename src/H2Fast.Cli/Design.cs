@@ -9,6 +9,17 @@ internal sealed record Design(double[,] Gain, double Cost, double CostError, Gai
     public IReadOnlyList<ActiveConstraint> ActiveConstraints =>
         Analysis is { IsFeasible: true } ? Analysis.ActiveConstraints : [];
 
+    /// <summary>The same one by one, with those that are tied each at the price of them all.</summary>
+    public IEnumerable<ActiveConstraint> Held => ActiveConstraints.SelectMany(
+        group => group.Members.Select(member => member with { Multiplier = group.Multiplier }));
+
+    /// <summary>The share of another cost that this gain saves; null if the two are within their errors.</summary>
+    public double? SavingOver(double cost, double error) =>
+        Math.Abs(cost - Cost) > CostError + error ? 1 - (Cost / cost) : null;
+
+    public static Design Of(Solution solution) =>
+        new(solution.Gain, solution.Cost, solution.CostError, solution.IsAnalysed ? solution.Analysis : null);
+
     public static Design Of(double[,] gain, GainAnalysis analysis) =>
-        new(gain, analysis.Cost, analysis.IsStable ? analysis.CostError : 0, analysis);
+        new(gain, analysis.Cost, analysis.CostError, analysis);
 }

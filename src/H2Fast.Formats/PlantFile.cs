@@ -9,6 +9,8 @@ public sealed class PlantFile
 {
     internal PlantFile(Plant plant) => Plant = plant;
 
+    internal Exchange.Problem Problem => new(Plant) { Start = Start, Description = Description, Step = Step, Warnings = [.. Warnings] };
+
     /// <summary>The plant, with its weights, limits and names.</summary>
     public Plant Plant { get; }
 

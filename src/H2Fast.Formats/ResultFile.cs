@@ -1,9 +1,9 @@
+using H2Fast.Exchange;
 using H2Fast.Formats.Json;
 using H2Fast.Formats.Matlab;
 using H2Fast.Formats.MatrixMarket;
 using H2Fast.Formats.NumPy;
 using H2Fast.Formats.Tables;
-using H2Fast.Formats.Writing;
 
 namespace H2Fast.Formats;
 
@@ -12,12 +12,12 @@ namespace H2Fast.Formats;
 /// <param name="Solution">Its solution, feasible or not.</param>
 public sealed record ResultFile(Plant Plant, Solution Solution)
 {
-    internal const int FormatVersion = 1;
+    internal const int FormatVersion = PlantKeys.FormatVersion;
 
     /// <summary>The method that ran.</summary>
-    public Method Method { get; init; }
+    public Method Method { get; init; } = Solution.Method;
 
-    /// <summary>The unconstrained cost, where it exists.</summary>
+    /// <summary>The unconstrained cost, in place of that of the solution's certificate.</summary>
     public double? LowerBound { get; init; }
 
     /// <summary>The time between samples, when a continuous plant was discretised.</summary>
@@ -36,64 +36,21 @@ public sealed record ResultFile(Plant Plant, Solution Solution)
     public IReadOnlyList<string> Skipped { get; init; } = [];
 
     /// <summary>The ending as files and the command line spell it, such as <c>reduced-accuracy</c>.</summary>
-    public static string EndingName(Ending ending) => ending switch
-    {
-        Ending.Optimal => "optimal",
-        Ending.Stationary => "stationary",
-        Ending.Saddle => "saddle",
-        Ending.ReducedAccuracy => "reduced-accuracy",
-        Ending.VanishingCost => "vanishing-cost",
-        Ending.UnboundedGain => "unbounded-gain",
-        Ending.Infeasible => "infeasible",
-        Ending.TimeLimit => "time-limit",
-        Ending.IterationLimit => "iteration-limit",
-        Ending.Stalled => "stalled",
-        Ending.Cancelled => "cancelled",
-        Ending.NoStart => "no-start",
-        _ => throw new ArgumentOutOfRangeException(nameof(ending)),
-    };
+    public static string EndingName(Ending ending) => Words.Endings[ending];
 
     /// <summary>The status as files and the command line spell it, such as <c>time-limit</c>.</summary>
-    public static string StatusName(SolveStatus status) => status switch
-    {
-        SolveStatus.Converged => "converged",
-        SolveStatus.Infeasible => "infeasible",
-        SolveStatus.TimeLimit => "time-limit",
-        SolveStatus.IterationLimit => "iteration-limit",
-        SolveStatus.Stalled => "stalled",
-        SolveStatus.Cancelled => "cancelled",
-        SolveStatus.NoStart => "no-start",
-        _ => throw new ArgumentOutOfRangeException(nameof(status)),
-    };
+    public static string StatusName(SolveStatus status) => Words.Statuses[status];
 
     /// <summary>The form of sipm's Hessian as files and the command line spell it.</summary>
-    public static string HessianName(HessianForm form) => form switch
-    {
-        HessianForm.Auto => "auto",
-        HessianForm.Dense => "dense",
-        HessianForm.MatrixFree => "matrix-free",
-        _ => throw new ArgumentOutOfRangeException(nameof(form)),
-    };
+    public static string HessianName(HessianForm form) => Words.Hessians[form];
 
     /// <summary>The storage as files and the command line spell it.</summary>
-    public static string StorageName(Storage storage) => storage switch
-    {
-        Storage.Auto => "auto",
-        Storage.Dense => "dense",
-        Storage.Sparse => "sparse",
-        _ => throw new ArgumentOutOfRangeException(nameof(storage)),
-    };
+    public static string StorageName(Storage storage) => Words.Storages[storage];
 
     /// <summary>The constraint set as files and the command line spell it, such as <c>positive</c>.</summary>
-    public static string ConstraintsName(ConstraintSet constraints) => constraints switch
-    {
-        ConstraintSet.Compartmental => "compartmental",
-        ConstraintSet.Positive => "positive",
-        ConstraintSet.None => "none",
-        _ => throw new ArgumentOutOfRangeException(nameof(constraints)),
-    };
+    public static string ConstraintsName(ConstraintSet constraints) => Words.ConstraintSets[constraints];
 
-    /// <summary>Fails now, before a long solve, if <see cref="Save"/> would refuse this path.</summary>
+    /// <summary>Fails now, before a long solve, if <see cref="Save(string)"/> would refuse this path.</summary>
     /// <exception cref="FileFormatException">The extension is unknown, or the file cannot be written.</exception>
     public static void CheckPath(string path)
     {
@@ -105,17 +62,21 @@ public sealed record ResultFile(Plant Plant, Solution Solution)
     public void WriteJson(Stream stream)
     {
         ArgumentNullException.ThrowIfNull(stream);
-        JsonResultWriter.Write(stream, ResultFields.Of(this));
+        WriteJson(stream, ToFields());
     }
 
     /// <summary>
     /// Writes .json, .mat, .npz, .mtx or .csv by the path's extension. A failure leaves the old file whole.
     /// </summary>
     /// <exception cref="FileFormatException">The extension is unknown, or the file cannot be written.</exception>
-    public void Save(string path)
+    public void Save(string path) => Save(path, ToFields());
+
+    internal static void WriteJson(Stream stream, Fields fields) => JsonResultWriter.Write(stream, fields);
+
+    internal static void Save(string path, Fields fields)
     {
         Action<Stream, Fields> write = WriterFor(path);
-        AtomicFile.Write(path, stream => write(stream, ResultFields.Of(this)));
+        AtomicFile.Write(path, stream => write(stream, fields));
     }
 
     internal static Action<Stream, Fields> WriterFor(string path)
@@ -131,5 +92,28 @@ public sealed record ResultFile(Plant Plant, Solution Solution)
             _ => throw new FileFormatException(
                 path, "The name of a result file must end in .json, .mat, .npz, .mtx or .csv."),
         };
+    }
+
+    private Fields ToFields()
+    {
+        double? gap = new Certificate().For(Solution.Cost, Solution.CostError, isSound: false).GapTo(LowerBound);
+
+        // A number from elsewhere proves nothing, but where it suggests a global minimum, the proof is worth finding.
+        _ = gap < Certificate.GlobalGap ? Solution.Optimality : null;
+        Fields fields = new Result(Plant, Solution) { SampleTime = SampleTime, Compared = Compared }.ToFields();
+        fields.Set("method", Words.Methods[Method]);
+        fields.Set("warnings", Notes.Union(Solution.Warnings).ToArray());
+        if (Solution.Summary.HasGain && Skipped.Count > 0)
+        {
+            fields.Set("skipped", Solution.Skipped.Union(Skipped).ToArray());
+        }
+
+        if (Solution.Summary.HasGain && LowerBound is double bound && double.IsFinite(bound))
+        {
+            fields.Set("lowerBound", bound);
+            fields.Set("gap", gap!);
+        }
+
+        return fields;
     }
 }

@@ -1,7 +1,6 @@
-using System.Diagnostics;
 using System.Numerics;
 using H2Fast.Analysis;
-using H2Fast.Modelling;
+using H2Fast.Solving;
 
 namespace H2Fast;
 
@@ -20,28 +19,10 @@ public static class H2
     public static Solution Solve(
         Plant plant, SolverOptions? options = null, double[,]? start = null, CancellationToken cancellation = default)
     {
-        options ??= new SolverOptions();
-        using Study study = new(plant, options, cancellation);
-        Solution solution = study.Solve(start, options.Progress);
-        if (!solution.Summary.HasGain)
-        {
-            return solution;
-        }
-
-        // The caller may change the plant or the gain before asking for what is put off.
-        Plant solved = new(plant.Data.Copy());
-        double[,] gain = (double[,])solution.Gain.Clone();
-        SolverOptions later = options with { Storage = solution.Summary.Storage };
-        if (!study.TryAnalyse(solution))
-        {
-            solution.DeferAnalysis(() => Check(solved, gain, later));
-        }
-
-        if (!(solution.IsCertified || (options.Bound == BoundEffort.Tight && study.TryCertify(solution))))
-        {
-            DeferCertificate(solution, solved, gain, later);
-        }
-
+        using Study study = Open(plant, options, cancellation);
+        Solution solution = study.Solve(start, options?.Progress);
+        study.Complete(solution, wantsBound: options?.Bound == BoundEffort.Tight);
+        study.Defer(solution);
         return solution;
     }
 
@@ -57,16 +38,19 @@ public static class H2
     /// <param name="cancellation">It does not throw.</param>
     /// <exception cref="ArgumentException">The gain does not make the closed loop stable.</exception>
     public static Certificate Certify(
-        Plant plant, MatrixSource gain, SolverOptions? options = null, CancellationToken cancellation = default) =>
-        Certify(plant, gain, known: null, options ?? new(), cancellation);
+        Plant plant, MatrixSource gain, SolverOptions? options = null, CancellationToken cancellation = default)
+    {
+        using Study study = Open(plant, options?.ForQuestions, cancellation);
+        return study.Check(gain) is { IsStable: true } analysis
+            ? study.Certify(gain, analysis)
+            : throw new ArgumentException("The gain does not make the closed loop stable.", nameof(gain));
+    }
 
     /// <summary>Decides whether any gain keeps the constraints and makes the loop stable, without optimising.</summary>
     public static FeasibilityVerdict Feasibility(Plant plant)
     {
-        ArgumentNullException.ThrowIfNull(plant);
-        SolverOptions options = new();
-        using Solver solver = Solver.ForVerdict(plant.StateCount, plant.InputCount, options);
-        return new Advice(StandardForm.Of(plant.Data), options).Extend(solver.Decide(plant));
+        using Study study = Open(plant, new() { MaxIterations = 0 });
+        return study.Decide();
     }
 
     /// <summary>
@@ -76,7 +60,7 @@ public static class H2
     public static IReadOnlyList<string> Hints(Plant plant)
     {
         ArgumentNullException.ThrowIfNull(plant);
-        return PlantHints.Find(StandardForm.Of(plant.Data));
+        return PlantHints.Find(plant.Data);
     }
 
     /// <summary>Judges any m×n gain, feasible or not, wherever it came from.</summary>
@@ -85,37 +69,35 @@ public static class H2
     /// <param name="options">Of these, only those for the kernels, the storage and an exact cost matter.</param>
     public static GainAnalysis Check(Plant plant, MatrixSource gain, SolverOptions? options = null)
     {
-        using IPlantContext context = Routing.Load(plant, options);
-        return context.Check(gain);
+        using Study study = Open(plant, options?.ForQuestions);
+        return study.Check(gain);
     }
 
-    /// <summary>The unconstrained (Riccati) cost, which no feasible gain beats; null where it does not exist.</summary>
+    /// <summary>
+    /// The unconstrained (Riccati) cost, which no feasible gain beats. It is null where it does not exist, or cannot
+    /// be trusted: in continuous time with a singular R.
+    /// </summary>
     /// <param name="plant">The plant.</param>
     /// <param name="stabilisingGain">Any gain that makes the closed loop stable, such as a solution's.</param>
     /// <param name="options">Of these, only the back end, vector width and threads matter.</param>
     /// <exception cref="ArgumentException">The gain does not make the closed loop stable.</exception>
     public static double? LowerBound(Plant plant, MatrixSource stabilisingGain, SolverOptions? options = null)
     {
-        using PlantContext context = PlantContext.Load(plant, options);
-        return context.LowerBound(stabilisingGain);
+        ArgumentNullException.ThrowIfNull(plant);
+        using DensePath path = DensePath.For(plant.Data, options ?? new());
+        return path.LowerBound(stabilisingGain) + plant.Data.FixedCost;
     }
 
     /// <summary>The eigenvalues of A − BK.</summary>
     public static Complex[] Poles(Plant plant, MatrixSource gain)
     {
-        using PlantContext context = PlantContext.Load(plant);
-        return context.Poles(gain);
+        using Study study = Open(plant, new() { Storage = Storage.Dense });
+        return study.Poles(gain);
     }
 
-    internal static void DeferCertificate(Solution solution, Plant solved, double[,] gain, SolverOptions options) =>
-        solution.DeferCertificate(() =>
-            Certify(solved, gain, KnownAnswer.Of(solution), options, CancellationToken.None));
-
-    internal static Certificate Certify(
-        Plant plant, MatrixSource gain, KnownAnswer? known, SolverOptions options, CancellationToken cancellation)
+    private static Study Open(Plant plant, SolverOptions? options, CancellationToken cancellation = default)
     {
-        using IPlantContext context = Routing.Load(plant, options);
-        context.Compute.Deadline.Begin(Stopwatch.GetTimestamp(), options.TimeLimit, cancellation);
-        return context.Certify(gain, known, plant.Data.KnownG(), options);
+        ArgumentNullException.ThrowIfNull(plant);
+        return new(plant.Data, options ?? new(), cancellation);
     }
 }

@@ -1,5 +1,6 @@
 using H2Fast.LinearAlgebra;
 using H2Fast.Objective;
+using H2Fast.Solving;
 
 namespace H2Fast;
 
@@ -9,7 +10,8 @@ namespace H2Fast;
 /// </summary>
 public sealed class H2Objective : IDisposable
 {
-    private readonly PlantContext _context;
+    private readonly DensePath _path;
+    private readonly double _fixedCost;
     private readonly DenseObjective _objective;
     private readonly Matrix _direction, _product;
     private readonly UseGuard _guard = new(nameof(H2Objective));
@@ -22,16 +24,18 @@ public sealed class H2Objective : IDisposable
     /// <param name="options">Of these, only the back end, vector width and threads matter.</param>
     public H2Objective(Plant plant, SolverOptions? options = null)
     {
-        _context = PlantContext.Load(plant, options);
-        _context.Compute.Ledger.ReportToCollector();
-        _objective = _context.NewObjective(_context.Memory);
-        _direction = _context.Plant.NewGain(_context.Memory);
-        _product = _context.Plant.NewGain(_context.Memory);
+        ArgumentNullException.ThrowIfNull(plant);
+        _path = DensePath.For(plant.Data, options ?? new());
+        _fixedCost = plant.Data.FixedCost;
+        _path.Compute.Ledger.ReportToCollector();
+        _objective = _path.NewObjective(_path.Memory);
+        _direction = _path.Plant.NewGain(_path.Memory);
+        _product = _path.Plant.NewGain(_path.Memory);
     }
 
-    private int States => _context.Plant.States;
+    private int States => _path.Plant.States;
 
-    private int Inputs => _context.Plant.Inputs;
+    private int Inputs => _path.Plant.Inputs;
 
     /// <summary>Moves to an m×n gain and returns J there, or infinity if the closed loop is not stable.</summary>
     public double Evaluate(MatrixSource gain)
@@ -39,9 +43,9 @@ public sealed class H2Objective : IDisposable
         using UseGuard.Use use = _guard.Enter(this);
         gain.Require("K", Inputs, States);
         gain.CopyTo(_direction, transpose: true);
-        _context.Plant.EnterUnits(_direction);
+        _path.Plant.EnterUnits(_direction);
         _isEvaluated = _objective.Evaluate(_direction, Accuracy.Exact);
-        return _objective.Cost;
+        return _objective.Cost + _fixedCost;
     }
 
     /// <summary>Writes ∇J (m×n) at the gain last evaluated.</summary>
@@ -50,7 +54,7 @@ public sealed class H2Objective : IDisposable
     {
         using UseGuard.Use use = _guard.Enter(this);
         Require(gradient, nameof(gradient), Inputs, States);
-        _context.Plant.WriteGradient(_objective.Gradient, gradient);
+        _path.Plant.WriteGradient(_objective.Gradient, gradient);
     }
 
     /// <summary>Writes the Hessian times a direction, both m×n, at the cost of two Stein solves.</summary>
@@ -61,9 +65,9 @@ public sealed class H2Objective : IDisposable
         Require(product, nameof(product), Inputs, States);
         direction.Require(nameof(direction), Inputs, States);
         direction.CopyTo(_direction, transpose: true);
-        _context.Plant.EnterUnits(_direction);
+        _path.Plant.EnterUnits(_direction);
         Multiply();
-        _context.Plant.WriteGradient(_product, product);
+        _path.Plant.WriteGradient(_product, product);
     }
 
     /// <summary>Writes the mn×mn Hessian, in which K[i, j] is number i·n + j.</summary>
@@ -77,18 +81,18 @@ public sealed class H2Objective : IDisposable
         if (_hessian.Rows == 0)
         {
             MemoryBudget.Check(16.0 * size * size, $"A {size}×{size} Hessian", "Use HessianProduct instead.");
-            _hessian = _context.Memory.Matrix(size, size);
+            _hessian = _path.Memory.Matrix(size, size);
         }
 
         // The batched solver is for Stein equations, and its stability test is stricter than doubling's.
-        _denseHessian ??= new(_context.Compute, _context.Memory, States, Inputs);
-        if (_context.Plant.IsContinuous || !_objective.BuildHessian(_denseHessian, _hessian))
+        _denseHessian ??= new(_path.Compute, _path.Memory, States, Inputs);
+        if (_path.Plant.IsContinuous || !_objective.BuildHessian(_denseHessian, _hessian))
         {
             BuildFromProducts();
         }
 
-        ReadOnlySpan<double> scales = _context.Plant.Scales;
-        for (int column = 0; _context.Plant.IsScaled && column < size; column++)
+        ReadOnlySpan<double> scales = _path.Plant.Scales;
+        for (int column = 0; _path.Plant.IsScaled && column < size; column++)
         {
             for (int row = 0; row < size; row++)
             {
@@ -104,7 +108,7 @@ public sealed class H2Objective : IDisposable
     {
         if (_guard.Close())
         {
-            _context.Dispose();
+            _path.Dispose();
         }
     }
 

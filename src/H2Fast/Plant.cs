@@ -1,5 +1,6 @@
 using H2Fast.LinearAlgebra;
 using H2Fast.Modelling;
+using H2Fast.Solving;
 
 namespace H2Fast;
 
@@ -29,7 +30,8 @@ public sealed partial class Plant
         {
             throw new InvalidPlantException(
                 "B",
-                $"B is {b.Rows}×{b.Columns}, but must have {a.Rows} rows, as A has, and at least one column.");
+                $"B is {b.Rows}×{b.Columns}, but must have {a.Rows} rows, since A is {a.Rows}×{a.Rows}, and at "
+                    + "least one column.");
         }
 
         if (time is not (TimeDomain.Discrete or TimeDomain.Continuous))
@@ -76,7 +78,7 @@ public sealed partial class Plant
         set => Data.Names = Data.Names with { Inputs = CopyNames("inputs", value, InputCount) };
     }
 
-    internal PlantData Data { get; private set; }
+    internal PlantData Data { get; set; }
 
     /// <summary>
     /// Refuses a dense plant above 10,000 states or inputs, or one that no solve could fit in this machine.
@@ -256,13 +258,7 @@ public sealed partial class Plant
         gain.Require("K", InputCount, StateCount);
         int n = StateCount;
         double[] columns = StandardForm.Of(Data.Dense("The closed loop in full")).ClosedLoop(gain);
-        double[,] loop = new double[n, n];
-        for (int index = 0; index < columns.Length; index++)
-        {
-            loop[index % n, index / n] = columns[index];
-        }
-
-        return loop;
+        return new MatrixSource(columns, n, n, MatrixLayout.ColumnMajor).ToArray();
     }
 
     /// <summary>
@@ -270,8 +266,8 @@ public sealed partial class Plant
     /// </summary>
     /// <param name="sampleTime">The time between samples, in the plant's own unit.</param>
     /// <remarks>
-    /// The weights are the exact integrals over one sample, so the cost tends to the continuous one as the time
-    /// shrinks.
+    /// Its cost is that of the continuous plant under that controller, between the samples too. The part that no gain
+    /// changes is dropped if the sampled plant is given new weights or a new G.
     /// </remarks>
     /// <exception cref="InvalidOperationException">The plant is already discrete.</exception>
     /// <exception cref="ArithmeticException">The sampled plant overflows.</exception>
@@ -289,11 +285,7 @@ public sealed partial class Plant
                 "The sample time must be a positive, finite number.");
         }
 
-        PlantData continuous = StandardForm.Of(Data.Dense("Sampling"));
-        PlantData sampled = new(StateCount, InputCount, isContinuous: false);
-        Data.CopyRulesTo(sampled);
-        ZeroOrderHold.Sample(continuous, sampleTime, sampled);
-        return new Plant(sampled);
+        return new Plant(ZeroOrderHold.Sample(Data.Dense("Sampling"), sampleTime));
     }
 
     private static string[]? CopyNames(string key, IReadOnlyList<string>? names, int count)
@@ -302,7 +294,7 @@ public sealed partial class Plant
         {
             throw new InvalidPlantException(
                 key,
-                $"{key} has {names.Count(name => name is not null)} names, but the plant has {count} {key}.");
+                $"There are {names.Count(name => name is not null)} names in {key}, but the plant has {count} {key}.");
         }
 
         return names?.ToArray();

@@ -22,7 +22,7 @@ public sealed class LayerTests
     private static readonly string[] LayersFromBelow =
     [
         "Contracts", "LinearAlgebra", "Equations", "Model", "Constraints", "Objective", "Bounds", "Analysis", "Methods",
-        Facade,
+        "Solving", Facade, "Exchange",
     ];
 
     private static readonly SyntaxTree[] Sources =
@@ -32,6 +32,15 @@ public sealed class LayerTests
 
     [Fact]
     public void Each_folder_uses_only_those_below_it() => Assert.Empty(UpwardUses(Sources));
+
+    [Fact]
+    public void The_root_holds_only_public_types() => Assert.Empty(
+        from source in Sources
+        where !source.FilePath.Contains('/', StringComparison.Ordinal)
+        from type in source.GetRoot(TestContext.Current.CancellationToken).DescendantNodes()
+            .OfType<BaseTypeDeclarationSyntax>()
+        where !type.Modifiers.Any(SyntaxKind.PublicKeyword)
+        select type.Identifier.Text);
 
     [Fact]
     public void An_upward_use_would_be_found()

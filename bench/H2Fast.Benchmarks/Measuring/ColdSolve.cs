@@ -32,7 +32,7 @@ internal sealed class ColdSolve(Plant plant, SolverOptions options, double[,]? s
     }
 
     /// <summary>The most native memory that the solver has held.</summary>
-    public long PeakBytes => _solver.Compute.Ledger.Peak;
+    public long PeakBytes => _solver.Runner.Path.Compute.Ledger.Peak;
 
     public void Dispose() => _solver.Dispose();
 }

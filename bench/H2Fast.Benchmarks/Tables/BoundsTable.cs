@@ -1,5 +1,6 @@
 using H2Fast.Benchmarks.Measuring;
 using H2Fast.Benchmarks.Plants;
+using H2Fast.Solving;
 using static H2Fast.Benchmarks.Measuring.Markdown;
 
 namespace H2Fast.Benchmarks.Tables;
@@ -20,8 +21,12 @@ internal static class BoundsTable
             SolverOptions quick = new() { Threads = 1 }, tight = quick with { Bound = BoundEffort.Tight };
             using ColdSolve solve = new(plant.Plant, quick);
             SolveSummary summary = solve.Run();
-            Certificate Certify(SolverOptions effort) =>
-                H2.Certify(plant.Plant, solve.Gain, new KnownAnswer(summary), effort, CancellationToken.None);
+            GainAnalysis analysis = H2.Check(plant.Plant, solve.Gain, quick);
+            Certificate Certify(SolverOptions effort)
+            {
+                using Study study = new(plant.Plant.Data, effort);
+                return study.Certify(solve.Gain, analysis, summary.Iterations);
+            }
 
             double[] times = Race.Medians(
                 options, solve.Contender, Contender.Of(() => Certify(quick)), Contender.Of(() => Certify(tight)));
@@ -29,15 +34,15 @@ internal static class BoundsTable
             double[] row =
             [
                 100 * (1 - (usual.LowerBound!.Value / summary.Cost)),
-                100 * usual.Gap!.Value,
-                100 * Certify(tight).Gap!.Value,
+                100 * usual.Gap ?? double.NaN,
+                100 * Certify(tight).Gap ?? double.NaN,
             ];
             Row(
                 plant.Name,
                 Figure(row[0]),
-                Figure(row[1]),
+                Gap(row[1]),
                 Figure(times[1] / times[0]),
-                Figure(row[2]),
+                Gap(row[2]),
                 Figure(times[2] / times[0]));
             gaps.Add(row);
         }
@@ -45,9 +50,11 @@ internal static class BoundsTable
         Summarise("Median", Race.Median);
         Summarise("Worst", Enumerable.Max);
 
+        static string Gap(double gap) => double.IsNaN(gap) ? "not proved" : Figure(gap);
+
         void Summarise(string name, Func<IEnumerable<double>, double> of)
         {
-            string Of(int column) => Figure(of(gaps.Select(row => row[column])));
+            string Of(int column) => Figure(of(gaps.Select(row => row[column]).Where(double.IsFinite)));
             Row(name, Of(0), Of(1), Absent, Of(2), Absent);
         }
     }

@@ -1,6 +1,7 @@
 using H2Fast.Benchmarks.Measuring;
 using H2Fast.Benchmarks.Plants;
 using H2Fast.Objective;
+using H2Fast.Solving;
 using static H2Fast.Benchmarks.Measuring.Markdown;
 
 namespace H2Fast.Benchmarks.Tables;
@@ -27,8 +28,8 @@ internal static class HessianTable
     private static void PrintRow(RunOptions options, BenchCase plant, string gainTitle, double[,] gain)
     {
         int n = plant.Plant.StateCount, count = n * plant.Plant.InputCount;
-        using PlantContext one = PlantContext.Load(plant.Plant, new() { Threads = 1 });
-        using PlantContext two = PlantContext.Load(plant.Plant, new() { Threads = 2 });
+        using DensePath one = DensePath.For(plant.Plant.Data, new() { Threads = 1 });
+        using DensePath two = DensePath.For(plant.Plant.Data, new() { Threads = 2 });
         using SteinSolver single = new(n, threads: 1);
         double[,] loop = plant.Plant.ClosedLoop(gain), x = new double[n, n];
         Contender separate = Contender.Of(() =>
@@ -41,7 +42,7 @@ internal static class HessianTable
         Row(plant.Name, gainTitle, count, Time(count * times[0]), Time(times[1]), Figure(speed), AtLeast(speed, 10), Time(times[2]), Figure(speedUp), AtLeast(speedUp, 1.6));
     }
 
-    private static Contender Batched(PlantContext context, double[,] gain)
+    private static Contender Batched(DensePath context, double[,] gain)
     {
         int n = context.Plant.States, m = context.Plant.Inputs;
         LinearAlgebra.MemoryBudget.Check(16.0 * m * n * m * n, "Two dense Hessians");

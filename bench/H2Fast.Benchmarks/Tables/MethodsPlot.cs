@@ -26,7 +26,7 @@ internal static class MethodsPlot
             model.Series.Add(Line(leslie, method, LineStyle.Dash));
             model.Annotations.Add(new TextAnnotation
             {
-                Text = method.ToString().ToLowerInvariant(),
+                Text = Words.Methods[method],
                 TextColor = Colours[(int)method],
                 TextPosition = new(1.1, 25 * Math.Pow(0.35, (int)method)),
                 TextHorizontalAlignment = HorizontalAlignment.Left,

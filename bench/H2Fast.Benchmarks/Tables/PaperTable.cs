@@ -57,7 +57,7 @@ internal static class PaperTable
         double limit = options.TimeLimit ?? (options.IsSmoke ? 0.3 : DefaultTimeLimit);
         Heading($"The paper's {title} plant, N times over", $"Cold solves on one thread, limited to {Time(limit)}. `newton` finds its own start; the others take the paper's, negated. "
             + "A solve of over a second is timed once. The paper's times are from other hardware, and its ADMM is not ours, so no ratio is drawn.");
-        string[] names = [.. Methods.Select(method => $"`{method.ToString().ToLowerInvariant()}`")];
+        string[] names = [.. Methods.Select(method => $"`{Words.Methods[method]}`")];
         Header(["N", .. names, "Paper's SIPM", "Paper's FIPM", "Paper's ADMM"]);
         List<object[]> answers = [];
         List<MethodTime> converged = [];
@@ -106,6 +106,6 @@ internal static class PaperTable
         SolveStatus.Converged => Time(seconds),
         SolveStatus.TimeLimit => $"over {Time(limit)}",
         SolveStatus.IterationLimit => $"{Time(seconds)}, at the iteration cap",
-        _ => $"{Time(seconds)}, {status.ToString().ToLowerInvariant()}",
+        _ => $"{Time(seconds)}, {Words.Statuses[status]}",
     };
 }

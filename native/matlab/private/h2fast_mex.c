@@ -1,95 +1,56 @@
 /*
- * [K, info] = h2fast_mex(problem), for the struct that h2fast.m makes of its arguments. An error leaves this file by a
- * jump, so memory comes from mxMalloc, and the solver is freed before any error is raised.
+ * Passes fields between MATLAB and the library, and knows none of their names. A list of fields is a struct array with
+ * `name`, `kind` and `value`. An error leaves this file by a jump, so memory comes from mxMalloc, and what the library
+ * holds is freed before any error is raised.
+ *
+ *   h2fast_mex('solve', given, [m n], extras)    the result, then each of the extras that it has
+ *   h2fast_mex('check', given, gain, extras)     the same for a check
+ *   h2fast_mex('keys'), h2fast_mex('load', path), h2fast_mex('save', path, result)
+ *   h2fast_mex('report', path, result, given)
  */
 #include "h2fast.h"
 #include "mex.h"
 
-#include <math.h>
-#include <stdio.h>
 #include <string.h>
 
-#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
-
-static const char *const methods[] = {"newton", "sipm", "fipm", "admm", NULL};
-static const char *const times[] = {"discrete", "continuous", NULL};
-static const char *const constraint_sets[] = {"compartmental", "positive", "none", NULL};
-static const char *const storages[] = {"auto", "dense", "sparse", NULL};
-static const char *const efforts[] = {"quick", "tight", "none", NULL};
-static const char *const statuses[] = {
-    "converged", "infeasible", "time-limit", "iteration-limit", "stalled", "cancelled", "no-start"};
-static const char *const endings[] = {
-    "optimal", "stationary", "saddle", "reduced-accuracy", "vanishing-cost", "unbounded-gain",
-    "infeasible", "time-limit", "iteration-limit", "stalled", "cancelled", "no-start"};
-
+static const char *member_names[] = {"name", "kind", "value"};
 static h2fast_solver solver;
-static const mxArray *problem;
+static h2fast_field *fetched;
 
-static void close_solver(void)
+static void release(void)
 {
+    h2fast_free(fetched);
     h2fast_destroy(solver);
+    fetched = NULL;
     solver = 0;
 }
 
 static void refuse(const char *name, const char *wanted)
 {
-    close_solver();
+    release();
     mexErrMsgIdAndTxt("h2fast:usage", "%s must be %s.", name, wanted);
 }
 
 static void require(h2fast_code code)
 {
     if (code != H2FAST_OK) {
-        char *message = mxMalloc(strlen(h2fast_last_error()) + 1);
-        strcpy(message, h2fast_last_error());
-        close_solver();
-        mexErrMsgIdAndTxt(code == H2FAST_INVALID_PLANT ? "h2fast:plant" : "h2fast:refused", "%s", message);
+        const char *id = code == H2FAST_INVALID_PLANT ? "h2fast:plant"
+            : code == H2FAST_INVALID_ARGUMENT ? "h2fast:usage"
+            : code == H2FAST_FILE ? "h2fast:file"
+            : "h2fast:refused";
+        char *message = strcpy(mxMalloc(strlen(h2fast_last_error()) + 1), h2fast_last_error());
+        release();
+        mexErrMsgIdAndTxt(id, "%s", message);
     }
 }
 
-/* NULL where it is absent or empty. */
-static const mxArray *field(const char *name)
+static const char *text(const char *name, const mxArray *value)
 {
-    const mxArray *value = mxGetField(problem, 0, name);
-    return value && !mxIsEmpty(value) ? value : NULL;
-}
-
-static double number(const char *name, double otherwise)
-{
-    const mxArray *value = field(name);
-    if (value && (!mxIsDouble(value) || mxIsComplex(value) || mxGetNumberOfElements(value) != 1)) {
-        refuse(name, "one real number");
+    if (!value || !mxIsChar(value)) {
+        refuse(name, "text");
     }
 
-    return value ? mxGetScalar(value) : otherwise;
-}
-
-static int32_t whole(const char *name, int32_t otherwise)
-{
-    double value = number(name, otherwise);
-    if (!(fabs(value) <= INT32_MAX) || value != floor(value)) {
-        refuse(name, "a whole number");
-    }
-
-    return (int32_t)value;
-}
-
-/* The first word is the default. */
-static int32_t choice(const char *name, const char *const *words)
-{
-    const mxArray *value = field(name);
-    const char *given = !value ? words[0] : mxIsChar(value) ? mxArrayToString(value) : "";
-    char wanted[128] = "one of";
-    for (int32_t index = 0; words[index]; index++) {
-        if (strcmp(given, words[index]) == 0) {
-            return index;
-        }
-
-        snprintf(wanted + strlen(wanted), sizeof wanted - strlen(wanted), "%s %s", index ? "," : "", words[index]);
-    }
-
-    refuse(name, wanted);
-    return 0;
+    return mxArrayToString(value);
 }
 
 static const int32_t *narrowed(const mwIndex *indices, size_t count)
@@ -102,11 +63,10 @@ static const int32_t *narrowed(const mwIndex *indices, size_t count)
     return copy;
 }
 
-static h2fast_matrix matrix(const char *name)
+static h2fast_matrix matrix(const char *name, const mxArray *value)
 {
-    const mxArray *value = field(name);
-    if (!value || !mxIsDouble(value) || mxIsComplex(value) || mxGetNumberOfDimensions(value) > 2) {
-        refuse(name, "a real matrix that is not empty");
+    if (!(mxIsDouble(value) || mxIsSingle(value)) || mxIsComplex(value) || mxGetNumberOfDimensions(value) > 2) {
+        refuse(name, "a real matrix");
     }
 
     size_t rows = mxGetM(value), columns = mxGetN(value);
@@ -115,8 +75,15 @@ static h2fast_matrix matrix(const char *name)
         refuse(name, "of fewer than 2^31 rows, columns and entries");
     }
 
-    h2fast_matrix result = {(int32_t)rows, (int32_t)columns, mxGetPr(value), NULL, NULL};
-    if (mxIsSparse(value)) {
+    h2fast_matrix result = {(int32_t)rows, (int32_t)columns, mxGetData(value), NULL, NULL};
+    if (mxIsSingle(value)) {
+        double *widened = mxMalloc((entries + 1) * sizeof *widened);
+        for (size_t index = 0; index < entries; index++) {
+            widened[index] = ((const float *)mxGetData(value))[index];
+        }
+
+        result.values = widened;
+    } else if (mxIsSparse(value)) {
         result.column_starts = narrowed(mxGetJc(value), columns + 1);
         result.row_indices = narrowed(mxGetIr(value), entries);
     }
@@ -124,153 +91,168 @@ static h2fast_matrix matrix(const char *name)
     return result;
 }
 
-static const char *const *names(const char *name, int32_t *count)
+static int32_t count_of(const mxArray *list) { return (int32_t)mxGetNumberOfElements(list); }
+
+static const h2fast_field *to_fields(const mxArray *list)
 {
-    const mxArray *list = field(name);
-    *count = list ? (int32_t)mxGetNumberOfElements(list) : 0;
-    const char **texts = list ? mxMalloc((size_t)*count * sizeof *texts) : NULL;
-    for (int32_t index = 0; index < *count; index++) {
-        const mxArray *text = mxIsCell(list) ? mxGetCell(list, index) : NULL;
-        if (!text || !mxIsChar(text)) {
-            refuse(name, "a cell array of names");
+    h2fast_field *fields = mxCalloc((size_t)count_of(list) + 1, sizeof *fields);
+    for (int32_t index = 0; index < count_of(list); index++) {
+        const mxArray *kind = mxIsStruct(list) ? mxGetField(list, index, "kind") : NULL;
+        const mxArray *value = kind ? mxGetField(list, index, "value") : NULL;
+        if (!value || !mxIsDouble(kind) || mxIsEmpty(kind)) {
+            refuse("The record", "as h2fast made it");
         }
 
-        texts[index] = mxArrayToString(text);
-    }
+        h2fast_field *field = fields + index;
+        field->name = text("A name", mxGetField(list, index, "name"));
+        field->kind = (h2fast_kind)mxGetScalar(kind);
+        field->count = count_of(value);
+        if (field->kind >= H2FAST_KIND_GROUP) {
+            field->members = to_fields(value);
+        } else if (field->kind >= H2FAST_KIND_NUMBERS) {
+            field->matrix = matrix(field->name, value);
+            field->layout = H2FAST_COLUMN_MAJOR;
+            field->single_precision = mxIsSingle(value);
+        } else if (field->kind == H2FAST_KIND_TEXTS) {
+            const char **texts = mxCalloc((size_t)field->count + 1, sizeof *texts);
+            for (int32_t item = 0; item < field->count; item++) {
+                texts[item] = text(field->name, mxIsCell(value) ? mxGetCell(value, item) : NULL);
+            }
 
-    return texts;
-}
-
-static h2fast_options read_options(void)
-{
-    double time_limit = number("timeLimit", 0);
-    return (h2fast_options){
-        .size = sizeof(h2fast_options),
-        .layout = H2FAST_COLUMN_MAJOR,
-        .reserve_memory = -1,
-        .method = choice("method", methods),
-        .time = choice("time", times),
-        .storage = choice("storage", storages),
-        .bound = choice("bound", efforts),
-        .threads = whole("threads", 0),
-        .max_iterations = whole("maxIterations", 0),
-        .seed = whole("seed", 0),
-        .exact_cost = number("exactCost", 0) != 0,
-        .tolerance = number("tolerance", 0),
-        .time_limit = time_limit == INFINITY ? 0 : time_limit,
-        .sample_time = number("sampleTime", 0),
-    };
-}
-
-static void set_plant(void)
-{
-    static const struct { h2fast_part part; const char *name; } singles[] = {
-        {H2FAST_PART_DISTURBANCE, "G"}, {H2FAST_PART_DESCRIPTOR, "E"}, {H2FAST_PART_MASS, "mass"},
-        {H2FAST_PART_ANY_SIGN, "anySign"}, {H2FAST_PART_PATTERN, "pattern"}, {H2FAST_PART_START, "K0"}};
-    static const double lowest = -INFINITY, highest = INFINITY;
-    const h2fast_matrix weights[] = {matrix("Q"), matrix("R"), matrix(field("N") ? "N" : "R")};
-    const h2fast_matrix bounds[] = {
-        field("Kmin") ? matrix("Kmin") : (h2fast_matrix){1, 1, &lowest, NULL, NULL},
-        field("Kmax") ? matrix("Kmax") : (h2fast_matrix){1, 1, &highest, NULL, NULL}};
-    int32_t state_count, input_count;
-    const char *const *states = names("states", &state_count), *const *inputs = names("inputs", &input_count);
-
-    require(h2fast_set_names(solver, states, state_count, inputs, input_count));
-    require(h2fast_set_part(solver, H2FAST_PART_WEIGHTS, weights, field("N") ? 3 : 2));
-    require(h2fast_set_part(solver, H2FAST_PART_GAIN_BOUNDS, bounds, 2));
-    require(h2fast_set_constraints(solver, choice("constraints", constraint_sets)));
-    require(h2fast_set_rounding(solver, number("rounding", 0), whole("isSingle", 0)));
-    for (int index = 0; index < COUNT(singles); index++) {
-        if (field(singles[index].name)) {
-            const h2fast_matrix value = matrix(singles[index].name);
-            require(h2fast_set_part(solver, singles[index].part, &value, 1));
+            field->texts = texts;
+        } else if (field->kind == H2FAST_KIND_TEXT) {
+            field->text = text(field->name, value);
+        } else if (field->count > 0) {
+            field->number = mxGetScalar(value);
         }
     }
+
+    return fields;
 }
 
-static void put(mxArray *info, const char *name, mxArray *value)
+static mxArray *from_matrix(const h2fast_matrix *given, int is_single)
 {
-    mxSetFieldByNumber(info, 0, mxAddField(info, name), value);
+    size_t rows = (size_t)given->rows, columns = (size_t)given->columns;
+    if (given->column_starts) {
+        size_t entries = (size_t)given->column_starts[columns];
+        mxArray *sparse = mxCreateSparse(rows, columns, entries + 1, mxREAL);
+        for (size_t index = 0; index < entries; index++) {
+            mxGetIr(sparse)[index] = given->row_indices[index];
+            mxGetPr(sparse)[index] = given->values[index];
+        }
+
+        for (size_t index = 0; index <= columns; index++) {
+            mxGetJc(sparse)[index] = given->column_starts[index];
+        }
+
+        return sparse;
+    }
+
+    mxArray *full = mxCreateNumericMatrix(rows, columns, is_single ? mxSINGLE_CLASS : mxDOUBLE_CLASS, mxREAL);
+    void *entries = mxGetData(full);
+    for (size_t index = 0; index < rows * columns; index++) {
+        double entry = given->values[(index % rows) * columns + index / rows];
+        if (is_single) {
+            ((float *)entries)[index] = (float)entry;
+        } else {
+            ((double *)entries)[index] = entry;
+        }
+    }
+
+    return full;
 }
 
-static mxArray *optional(int is_known, double value)
+static mxArray *from_fields(const h2fast_field *fields, int32_t count);
+
+static mxArray *value_of(const h2fast_field *field)
 {
-    return is_known ? mxCreateDoubleScalar(value) : mxCreateDoubleMatrix(0, 0, mxREAL);
+    if (field->kind == H2FAST_KIND_TEXTS) {
+        mxArray *texts = mxCreateCellMatrix(1, field->count);
+        for (int32_t item = 0; item < field->count; item++) {
+            mxSetCell(texts, item, mxCreateString(field->texts[item]));
+        }
+
+        return texts;
+    }
+
+    return field->kind >= H2FAST_KIND_GROUP ? from_fields(field->members, field->count)
+        : field->kind >= H2FAST_KIND_NUMBERS ? from_matrix(&field->matrix, field->single_precision)
+        : field->kind == H2FAST_KIND_TEXT ? mxCreateString(field->text)
+        : field->kind == H2FAST_KIND_NULL ? mxCreateDoubleMatrix(0, 0, mxREAL)
+        : mxCreateDoubleScalar(field->number);
 }
 
-/* Numbered from 1. */
-static mxArray *compartments(h2fast_code (*get)(h2fast_solver, int32_t *, int32_t, int32_t *), int32_t states)
+static mxArray *from_fields(const h2fast_field *fields, int32_t count)
 {
-    int32_t count, *indices = mxMalloc((size_t)states * sizeof *indices);
-    require(get(solver, indices, states, &count));
-    mxArray *list = mxCreateDoubleMatrix(1, count, mxREAL);
+    mxArray *list = mxCreateStructMatrix(1, count, 3, member_names);
     for (int32_t index = 0; index < count; index++) {
-        mxGetPr(list)[index] = indices[index] + 1;
+        mxSetField(list, index, "name", mxCreateString(fields[index].name));
+        mxSetField(list, index, "kind", mxCreateDoubleScalar(fields[index].kind));
+        mxSetField(list, index, "value", value_of(fields + index));
     }
 
     return list;
 }
 
-static mxArray *notes(void)
+/* The field that a call has just fetched; an empty list if the result has no such field. */
+static mxArray *take(h2fast_code code)
 {
-    int32_t length;
-    require(h2fast_get_notes(solver, NULL, 0, &length));
-    char *text = mxCalloc((size_t)length + 1, 1);
-    require(h2fast_get_notes(solver, text, length, &length));
-    return mxCreateString(text);
+    require(code == H2FAST_NO_RESULT || code == H2FAST_UNSUPPORTED ? H2FAST_OK : code);
+    mxArray *list = from_fields(fetched, code == H2FAST_OK);
+    h2fast_free(fetched);
+    fetched = NULL;
+    return list;
 }
 
-static void put_bounds(mxArray *info, int are_wanted)
+/* A cell array of the whole result, or of the whole check of a gain, and then each extra. */
+static mxArray *ask(const h2fast_field *gain, const mxArray *extras)
 {
-    h2fast_certificate certificate = {.size = sizeof certificate};
-    double riccati = 0;
-    int are_known = are_wanted && h2fast_get_lower_bound(solver, &riccati) == H2FAST_OK
-        && h2fast_get_certificate(solver, &certificate) == H2FAST_OK;
-    put(info, "certifiedBound", optional(are_known, certificate.certified_bound));
-    put(info, "certifiedGap", optional(are_known, certificate.certified_gap));
-    put(info, "lowerBound", optional(are_known, riccati));
+    mxArray *answers = mxCreateCellMatrix(1, count_of(extras) + 1);
+    for (int32_t index = 0; index <= count_of(extras); index++) {
+        const char *name = index > 0 ? text("An extra", mxGetCell(extras, index - 1)) : NULL;
+        h2fast_code code = gain ? h2fast_judge(solver, gain, name, &fetched) : h2fast_get(solver, name, &fetched);
+        require(name ? H2FAST_OK : code);
+        mxSetCell(answers, index, take(code));
+    }
+
+    return answers;
 }
 
-static mxArray *describe(const h2fast_summary *summary, int32_t states, int wants_bounds)
+static void solve(const double *size)
 {
-    mxArray *info = mxCreateStructMatrix(1, 1, 0, NULL);
-    put(info, "status", mxCreateString(statuses[summary->status]));
-    put(info, "ending", mxCreateString(endings[summary->ending]));
-    put(info, "cost", mxCreateDoubleScalar(summary->cost));
-    put(info, "costError", optional(isfinite(summary->cost), summary->cost_error));
-    put(info, "costMethod", mxCreateString(summary->cost_estimated ? "estimate" : "exact"));
-    put(info, "h2Norm", mxCreateDoubleScalar(sqrt(summary->cost)));
-    put(info, "iterations", mxCreateDoubleScalar(summary->iterations));
-    put(info, "seconds", mxCreateDoubleScalar(summary->seconds));
-    put(info, "storage", mxCreateString(storages[summary->storage]));
-    put_bounds(info, wants_bounds && summary->storage == H2FAST_STORAGE_DENSE && summary->status != H2FAST_TIME_LIMIT);
-    put(info, "trapped", compartments(h2fast_get_trapped, states));
-    put(info, "unfixable", compartments(h2fast_get_unfixable, states));
-    put(info, "warnings", notes());
-    return info;
+    h2fast_summary summary = {.size = sizeof summary};
+    double *gain = mxCalloc((size_t)(size[0] * size[1]) + 1, sizeof *gain);
+    require(h2fast_solve(solver, gain, (int32_t)size[0], (int32_t)size[1], &summary));
 }
 
 void mexFunction(int output_count, mxArray *outputs[], int input_count, const mxArray *inputs[])
 {
-    /* One is left only if the host ran out of memory during the last call. */
-    close_solver();
-    if (output_count != 2 || input_count != 1 || !mxIsStruct(inputs[0])) {
-        refuse("The call", "[K, info] = h2fast_mex(problem)");
+    /* Something is left only if the host ran out of memory during the last call. */
+    release();
+    (void)output_count;
+    const char *command = text("The command", input_count > 0 ? inputs[0] : NULL);
+    const int is_solve = !strcmp(command, "solve");
+    if ((is_solve || !strcmp(command, "check")) && input_count == 4) {
+        const h2fast_options options = {.size = sizeof options, .reserve_memory = -1};
+        require(h2fast_open(&solver, to_fields(inputs[1]), count_of(inputs[1]), &options));
+        if (is_solve) {
+            solve(mxGetPr(inputs[2]));
+        }
+
+        outputs[0] = ask(is_solve ? NULL : to_fields(inputs[2]), inputs[3]);
+    } else if (!strcmp(command, "keys")) {
+        outputs[0] = take(h2fast_keys(&fetched));
+    } else if (!strcmp(command, "load") && input_count == 2) {
+        require(h2fast_load(text("The path", inputs[1]), &fetched));
+        outputs[0] = take(H2FAST_OK);
+    } else if (!strcmp(command, "save") && input_count == 3) {
+        require(h2fast_save(text("The path", inputs[1]), to_fields(inputs[2])));
+    } else if (!strcmp(command, "report") && input_count == 4) {
+        const char *path = text("The path", inputs[1]);
+        require(h2fast_report(path, to_fields(inputs[2]), to_fields(inputs[3]), count_of(inputs[3])));
+    } else {
+        refuse("The call", "one of those that h2fast_mex.c lists");
     }
 
-    problem = inputs[0];
-    const h2fast_options options = read_options();
-    const h2fast_matrix a = matrix("A"), b = matrix("B");
-    const int32_t n = b.rows, m = b.columns, starts = whole("starts", 1);
-    require(h2fast_create_sparse(&solver, &a, &b, &options));
-    set_plant();
-
-    h2fast_summary summary = {.size = sizeof summary};
-    mxArray *gain = mxCreateDoubleMatrix(m, n, mxREAL);
-    require(starts == 1 ? h2fast_solve(solver, mxGetPr(gain), m, n, &summary)
-                        : h2fast_solve_from_starts(solver, starts, mxGetPr(gain), m, n, &summary));
-    int has_gain = summary.status != H2FAST_INFEASIBLE && summary.status != H2FAST_NO_START;
-    outputs[0] = has_gain ? gain : mxCreateDoubleMatrix(0, 0, mxREAL);
-    outputs[1] = describe(&summary, n, has_gain && options.bound != H2FAST_BOUND_NONE);
-    close_solver();
+    release();
 }

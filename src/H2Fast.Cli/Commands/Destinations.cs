@@ -1,22 +1,14 @@
 using H2Fast.Cli.Output;
 using H2Fast.Cli.Report;
+using H2Fast.Exchange;
 using H2Fast.Formats;
+using H2Fast.Solving;
 
 namespace H2Fast.Cli.Commands;
 
 /// <summary>The files named by <c>-o</c> and <c>--report</c>.</summary>
 internal sealed record Destinations(string? ResultPath, string? ReportPath)
 {
-    public static ResultFile ResultOf(Answer answer) => new(answer.Problem.Plant, answer.Solution)
-    {
-        Method = answer.Method,
-        LowerBound = answer.LowerBound,
-        Skipped = answer.HasSkippedBound ? ["lowerBound"] : [],
-        Compared = answer.Compared?.Analysis,
-        SampleTime = answer.Problem.SampleTime,
-        Notes = [.. answer.Problem.Warnings, .. answer.Problem.Hints],
-    };
-
     /// <summary>Refuses, before any time is spent, a path that cannot be written or that would destroy the plant.</summary>
     public void Check(string plantPath)
     {
@@ -39,16 +31,17 @@ internal sealed record Destinations(string? ResultPath, string? ReportPath)
     }
 
     /// <summary>False, after saying why, if the result was to be saved and could not be.</summary>
-    public bool TrySaveResult(Answer answer, Terminal terminal) => ResultPath is null || Try(ResultPath, terminal, () => ResultOf(answer).Save(ResultPath));
+    public bool TrySaveResult(Func<Fields> result, Terminal terminal) =>
+        ResultPath is null || Try(ResultPath, terminal, () => ResultFile.Save(ResultPath, result()));
 
     /// <summary>Puts a gain beyond harm before the long work on it. The final save explains any failure.</summary>
-    public void SaveEarly(Answer answer)
+    public void SaveEarly(Fields? result)
     {
         try
         {
-            if (ResultPath is not null)
+            if (ResultPath is not null && result is not null)
             {
-                ResultOf(answer).Save(ResultPath);
+                ResultFile.Save(ResultPath, result);
             }
         }
         catch (FileFormatException)

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using H2Fast.Cli.Output;
+using H2Fast.Exchange;
 
 namespace H2Fast.Cli.Commands;
 
@@ -17,7 +18,8 @@ internal sealed class InfoCommand : Command
     {
         Add(_json);
         Add(_backend);
-        SetAction(parsed => Run(parsed.GetValue(_json), SolverArguments.ReadBackend(_backend, parsed), terminal));
+        SetAction(parsed => Run(
+            parsed.GetValue(_json), OptionKeys.BackendOf(_backend.Field(parsed) ?? new("", "auto")), terminal));
     }
 
     public static string Version => typeof(H2).Assembly.GetName().Version!.ToString(3);

@@ -1,18 +1,42 @@
 using H2Fast.Cli.Output;
 using H2Fast.Cli.Report;
+using H2Fast.Exchange;
+using H2Fast.Solving;
 
 namespace H2Fast.Cli.Commands;
 
-/// <summary>One solve that the command line asks for, checked and ready to run.</summary>
-internal sealed record Job(Problem Problem, SolverOptions Options, Destinations Destinations, Terminal Terminal, CancellationToken Cancellation)
+/// <summary>One solve that the command line asks for. It shows the phases of the library's study as they run.</summary>
+internal sealed class Job : IDisposable
 {
-    public bool WantsJson { get; init; }
+    private readonly Interrupt _interrupt;
+    private Study? _study;
 
-    public bool WantsBound { get; init; }
+    public Job(Terminal terminal)
+    {
+        Terminal = terminal;
+        _interrupt = new(terminal.RestoreCursor);
+    }
+
+    public Terminal Terminal { get; }
+
+    public required Problem Problem { get; init; }
+
+    public required Origin Origin { get; init; }
+
+    public required SolverOptions Options { get; init; }
+
+    public required Destinations Destinations { get; init; }
+
+    public bool WantsJson { get; init; }
 
     public bool IsVerbose { get; init; }
 
     public double[,]? ComparedGain { get; init; }
+
+    /// <summary>That gain, once there has been time to judge it.</summary>
+    public Design? Compared { get; private set; }
+
+    public CancellationToken Cancellation => _interrupt.Token;
 
     public static ExitCode ExitCodeOf(SolveStatus status) => status switch
     {
@@ -22,56 +46,39 @@ internal sealed record Job(Problem Problem, SolverOptions Options, Destinations 
         _ => ExitCode.StoppedEarly,
     };
 
-    /// <summary>Starts the clock. Everything that the command then asks of the plant goes through the result.</summary>
-    public Study Open() => new(Problem.Plant, Options, Cancellation);
-
-    /// <summary>Solves and saves the gain, then analyses it and finds the lower bound while there is time.</summary>
-    public Answer Solve(Study study)
+    /// <summary>Solves and saves the gain, then analyses it and finds the bounds while there is time.</summary>
+    public Solution Solve(bool wantsBound)
     {
         using Phases phases = new(Terminal, IsVerbose, Options.Starts, Cancellation);
-        Answer answer = new(Problem, Options.Method, RunSolver(study, phases.Progress));
-        if (!answer.HasGain)
+        Study study = _study = Problem.Study(Options with { BoundProgress = phases.ShowBound }, Cancellation);
+        Solution solution = RunSolver(study, phases.Progress);
+        phases.Cost = solution.Cost;
+        study.Complete(solution, wantsBound && Options.Bound != BoundEffort.None, phase =>
         {
-            return answer;
-        }
-
-        if (WantsBound && !answer.Solution.IsCertified)
-        {
-            answer = answer with
+            if (phase == Phase.Bound)
             {
-                HasSkippedBound = true,
-                WhyNoBound = study.IsSparse ? Answer.NeedsDense : Answer.OutOfTime,
-            };
-        }
+                phases.Begin("Computing the lower bound", study.IsLarge || Options.Bound == BoundEffort.Tight);
+                return;
+            }
 
-        if (study.IsOutOfTime)
-        {
-            return answer;
-        }
-
-        if (study.IsLarge)
-        {
-            Destinations.SaveEarly(answer);
-        }
-
-        phases.Begin("Analysing the gain", study.IsLarge);
-        answer = WithAnalysis(answer, study);
-        if (ComparedGain is not null && study.Check(ComparedGain) is GainAnalysis compared)
-        {
-            answer = answer with { Compared = Design.Of(ComparedGain, compared) };
-        }
-
-        if (!WantsBound || study.IsSparse || answer.Solution.Status is SolveStatus.Cancelled or SolveStatus.TimeLimit)
-        {
-            return answer;
-        }
-
-        phases.Begin("Computing the lower bound", study.IsLarge || Options.Bound == BoundEffort.Tight);
-        return WithLowerBound(answer, study, bound => phases.ShowBound(1 - (bound / answer.Solution.Cost)));
+            Destinations.SaveEarly(study.IsLarge ? FieldsOf(solution) : null);
+            phases.Begin("Analysing the gain", study.IsLarge);
+            if (ComparedGain is not null && study.InTime(() => study.Check(ComparedGain)) is GainAnalysis other)
+            {
+                Compared = Design.Of(ComparedGain, other);
+            }
+        });
+        return solution;
     }
 
+    public Fields FieldsOf(Solution solution) =>
+        (Problem.ResultOf(solution) with { Compared = Compared?.Analysis }).ToFields();
+
+    /// <summary>The solution's warnings, less those that were shown as the plant was read.</summary>
+    public List<string> NewWarnings(Solution solution) => [.. solution.Warnings.Except(Problem.Notes)];
+
     /// <summary>False, after saying why, if the report was to be written and could not be.</summary>
-    public bool TryWriteReport(Answer answer, Study study)
+    public bool TryWriteReport(Solution solution)
     {
         if (Destinations.ReportPath is null)
         {
@@ -79,34 +86,18 @@ internal sealed record Job(Problem Problem, SolverOptions Options, Destinations 
         }
 
         using Phases phases = new(Terminal, IsVerbose, Options.Starts, Cancellation);
-        phases.Begin("Drawing the report", study.IsLarge);
-        return Destinations.TryWriteReport(() => Subject.Of(answer, Options), study, Terminal);
+        phases.Begin("Drawing the report", _study!.IsLarge);
+        return Destinations.TryWriteReport(
+            () => Subject.OfSolve(Problem, Origin, Options, solution, Compared), _study, Terminal);
     }
 
-    private static Answer WithAnalysis(Answer answer, Study study)
-    {
-        try
-        {
-            study.TryAnalyse(answer.Solution);
-            return answer;
-        }
-        catch (Exception error) when (error is OutOfMemoryException or ArithmeticException)
-        {
-            return answer with { WhyNoAnalysis = $"not computed: {error.Message.TrimEnd('.')}" };
-        }
-    }
+    /// <summary>Frees the plant that the solve loaded.</summary>
+    public void EndStudy() => Interlocked.Exchange(ref _study, null)?.Dispose();
 
-    private static Answer WithLowerBound(Answer answer, Study study, Action<double> progress)
+    public void Dispose()
     {
-        try
-        {
-            return answer with { HasSkippedBound = !study.TryCertify(answer.Solution, progress) };
-        }
-        catch (Exception error)
-        {
-            // The bound's failure must not cost the gain.
-            return answer with { HasSkippedBound = false, WhyNoBound = $"not computed: {error.Message}" };
-        }
+        EndStudy();
+        _interrupt.Dispose();
     }
 
     private Solution RunSolver(Study study, Action<Iteration>? progress)
@@ -117,7 +108,7 @@ internal sealed record Job(Problem Problem, SolverOptions Options, Destinations 
         }
         catch (InvalidPlantException error)
         {
-            throw new UsageException($"{(error.Key == "K0" ? Problem.StartPath : Problem.Path)}: {error.Message}");
+            throw new UsageException($"{(error.Key == "K0" ? Origin.Start : Origin.Plant)}: {error.Message}");
         }
     }
 }

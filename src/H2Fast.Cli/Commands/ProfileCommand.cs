@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
 using H2Fast.Cli.Output;
-using H2Fast.Formats;
 
 namespace H2Fast.Cli.Commands;
 
@@ -17,63 +16,58 @@ internal sealed class ProfileCommand : SolvingCommand
 
     protected override ExitCode Run(ParseResult parsed, Job job)
     {
-        int? repeats = _repeat.Integer(parsed);
+        int? repeats = _repeat.Field(parsed)?.Integer();
         if (repeats is < 1 or > MostRepeats)
         {
-            throw _repeat.Refusal(parsed, $"between 1 and {MostRepeats}");
+            throw _repeat.Field(parsed)!.Refusal($"between 1 and {MostRepeats}");
         }
 
         // No live progress from here on: drawing it would be timed, and its allocations counted.
-        (Answer answer, bool isWritten) = SolveOnce(job);
-        job.Terminal.Advise("warning", answer.NewWarnings);
-        if (job.Terminal.ShowsProgress && answer.Solution.Summary.Seconds > SlowSeconds)
+        Solution solution = job.Solve(wantsBound: job.Destinations != new Destinations(null, null));
+        bool isWritten =
+            job.Destinations.TrySaveResult(() => job.FieldsOf(solution), job.Terminal) & job.TryWriteReport(solution);
+        job.EndStudy();
+        job.Terminal.Advise("warning", job.NewWarnings(solution));
+        if (job.Terminal.ShowsProgress && solution.Summary.Seconds > SlowSeconds)
         {
-            job.Terminal.Log($"The first solve took {Wording.Duration(answer.Solution.Summary.Seconds)}. Timing more of them (Ctrl-C stops)...");
+            job.Terminal.Log($"The first solve took {Wording.Duration(solution.Summary.Seconds)}. Timing more of them (Ctrl-C stops)...");
         }
 
         SolveTimer timer = new(job, repeats);
         Timing? timing = timer.MeasureTime();
         KernelSplit? split = timer.MeasureKernels();
-        SolveStatus status = split is null ? SolveStatus.Cancelled : answer.Solution.Status;
-        Ending ending = split is null ? Ending.Cancelled : answer.Solution.Ending;
+        SolveStatus status = split is null ? SolveStatus.Cancelled : solution.Status;
+        Ending ending = split is null ? Ending.Cancelled : solution.Ending;
         if (job.WantsJson)
         {
             job.Terminal.WriteJsonObject(json =>
             {
-                json.WriteString("status", ResultFile.StatusName(status));
-                json.WriteString("ending", ResultFile.EndingName(ending));
-                WriteTiming(json, answer, timing);
+                json.WriteString("status", Words.Statuses[status]);
+                json.WriteString("ending", Words.Endings[ending]);
+                WriteTiming(json, solution, timing);
                 WriteKernels(json, split);
                 RoutineTable.WriteMembers(json, job.Options.Backend, job.Options.VectorWidth, withCalls: true);
             });
         }
         else if (!job.Terminal.IsQuiet)
         {
-            WriteText(job, answer, timing, split);
+            WriteText(job, solution, timing, split);
         }
 
         return isWritten ? Job.ExitCodeOf(status) : ExitCode.BadInput;
     }
 
-    private static (Answer Answer, bool IsWritten) SolveOnce(Job job)
+    private static void WriteTiming(Utf8JsonWriter json, Solution solution, Timing? timing)
     {
-        using Study study = job.Open();
-        bool hasDestination = job.Destinations != new Destinations(null, null);
-        Answer answer = (job with { WantsBound = job.WantsBound && hasDestination }).Solve(study);
-        return (answer, job.Destinations.TrySaveResult(answer, job.Terminal) & job.TryWriteReport(answer, study));
-    }
-
-    private static void WriteTiming(Utf8JsonWriter json, Answer answer, Timing? timing)
-    {
-        json.WriteString("method", Wording.Name(answer.Method));
-        if (answer.Solution.Summary.Hessian is HessianForm form)
+        json.WriteString("method", Words.Methods[solution.Method]);
+        if (solution.Summary.Hessian is HessianForm form)
         {
-            json.WriteString("hessian", ResultFile.HessianName(form));
+            json.WriteString("hessian", Words.Hessians[form]);
         }
 
-        json.WriteFinite("cost", answer.Solution.Cost);
-        json.WriteFinite("costError", answer.HasGain ? answer.Solution.CostError : null);
-        json.WriteNumber("iterations", answer.Solution.Summary.Iterations);
+        json.WriteFinite("cost", solution.Cost);
+        json.WriteFinite("costError", solution.Summary.HasGain ? solution.CostError : null);
+        json.WriteNumber("iterations", solution.Summary.Iterations);
         json.WriteNumber("repeats", timing?.Seconds.Length ?? 0);
         json.WriteFinite("medianSeconds", timing?.Median);
         json.WriteFinite("minSeconds", timing?.Seconds[0]);
@@ -99,7 +93,7 @@ internal sealed class ProfileCommand : SolvingCommand
         json.WriteEndArray();
     }
 
-    private static void WriteText(Job job, Answer answer, Timing? timing, KernelSplit? split)
+    private static void WriteText(Job job, Solution solution, Timing? timing, KernelSplit? split)
     {
         Terminal terminal = job.Terminal;
         if (timing is null)
@@ -108,14 +102,13 @@ internal sealed class ProfileCommand : SolvingCommand
             return;
         }
 
-        Solution solution = answer.Solution;
         terminal.Line($"A solve takes {Wording.Duration(timing.Median)}: the median of {timing.Seconds.Length}, with presolve and no warm start.");
         terminal.Facts(
         [
             .. Findings.PlantFacts(job.Problem),
-            new("Method", $"{Wording.Name(answer.Method)}, back end {job.Options.Backend.Name}"),
-            new("Outcome", $"{ResultFile.StatusName(solution.Status)} after {Wording.Count(solution.Summary.Iterations, "iteration")}"),
-            .. answer.HasGain
+            new("Method", $"{Words.Methods[solution.Method]}, back end {job.Options.Backend.Name}"),
+            new("Outcome", $"{Words.Statuses[solution.Status]} after {Wording.Count(solution.Summary.Iterations, "iteration")}"),
+            .. solution.Summary.HasGain
                 ? Findings.CostFacts(solution.Cost, solution.CostError, solution.Summary.IsCostEstimated)
                 : [],
             new("Fastest, slowest", $"{Wording.Duration(timing.Seconds[0])}, {Wording.Duration(timing.Seconds[^1])}"),

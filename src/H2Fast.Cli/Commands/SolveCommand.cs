@@ -1,5 +1,6 @@
 using System.CommandLine;
 using H2Fast.Cli.Output;
+using H2Fast.Formats;
 
 namespace H2Fast.Cli.Commands;
 
@@ -7,31 +8,30 @@ internal sealed class SolveCommand(Terminal terminal) : SolvingCommand("solve", 
 {
     protected override ExitCode Run(ParseResult parsed, Job job)
     {
-        using Study study = job.Open();
-        Answer answer = job.Solve(study);
+        Solution solution = job.Solve(wantsBound: true);
         Terminal output = job.Terminal;
-        bool isSaved = job.Destinations.TrySaveResult(answer, output);
+        bool isSaved = job.Destinations.TrySaveResult(() => job.FieldsOf(solution), output);
         bool isSummarised = isSaved && !job.WantsJson && !output.IsQuiet;
 
         // The summary rounds the gain or leaves it out, so a result that could not be saved is printed in full.
         if (job.WantsJson || !isSaved)
         {
-            output.WriteJson(Destinations.ResultOf(answer).WriteJson);
+            output.WriteJson(stream => ResultFile.WriteJson(stream, job.FieldsOf(solution)));
         }
         else if (isSummarised)
         {
-            SolveText.Write(answer, job.Destinations.ResultPath, output);
+            SolveText.Write(job.Problem, solution, job.Compared, job.Destinations.ResultPath, output);
         }
 
         output.Out.Flush();
-        output.Advise("warning", [.. answer.NewWarnings, .. Findings.Skips(answer)]);
-        bool isReported = job.TryWriteReport(answer, study);
+        output.Advise("warning", [.. job.NewWarnings(solution), .. Findings.Skips(solution)]);
+        bool isReported = job.TryWriteReport(solution);
         if (isReported && isSummarised && job.Destinations.ReportPath is { } report)
         {
             output.Line();
             output.Line($"The report is in {report}.");
         }
 
-        return isSaved && isReported ? Job.ExitCodeOf(answer.Solution.Status) : ExitCode.BadInput;
+        return isSaved && isReported ? Job.ExitCodeOf(solution.Status) : ExitCode.BadInput;
     }
 }

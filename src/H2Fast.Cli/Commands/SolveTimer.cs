@@ -21,7 +21,7 @@ internal sealed record KernelSplit(IReadOnlyList<KernelTime> Kernels, int Solves
 /// <summary>Times cold solves on warmed-up code. The clocks around kernels cost time, so they run in a pass of their own.</summary>
 internal sealed class SolveTimer(Job job, int? requestedRepeats)
 {
-    private readonly double[,] _gain = new double[job.Problem.Plant.InputCount, job.Problem.Plant.StateCount];
+    private readonly double[,] _gain = new double[job.Problem.Designed.InputCount, job.Problem.Designed.StateCount];
 
     private bool IsCancelled => job.Cancellation.IsCancellationRequested;
 
@@ -31,7 +31,7 @@ internal sealed class SolveTimer(Job job, int? requestedRepeats)
         using Solver solver = NewSolver(profile: false);
         Action solve = job.Options.Starts == 1
             ? () => SolveCold(solver)
-            : () => H2.Solve(job.Problem.Plant, job.Options, job.Problem.Start, job.Cancellation);
+            : () => H2.Solve(job.Problem.Designed, job.Options, job.Problem.Start, job.Cancellation);
         double[] seconds = new double[WarmUp(solve)];
         long before = GC.GetTotalAllocatedBytes(precise: true);
         int done = Repeat(solve, seconds);
@@ -55,7 +55,7 @@ internal sealed class SolveTimer(Job job, int? requestedRepeats)
     private static double SecondsSince(long timestamp) => (double)(Stopwatch.GetTimestamp() - timestamp) / Stopwatch.Frequency;
 
     private Solver NewSolver(bool profile) =>
-        new(job.Problem.Plant.StateCount, job.Problem.Plant.InputCount, job.Options with { Profile = profile, Starts = 1 });
+        new(job.Problem.Designed.StateCount, job.Problem.Designed.InputCount, job.Options with { Profile = profile, Starts = 1 });
 
     private void SolveCold(Solver solver)
     {
@@ -65,7 +65,7 @@ internal sealed class SolveTimer(Job job, int? requestedRepeats)
             solver.SetStart(start);
         }
 
-        solver.Solve(job.Problem.Plant, _gain, job.Cancellation);
+        solver.Solve(job.Problem.Designed, _gain, job.Cancellation);
     }
 
     /// <summary>Solves until the JIT has gone quiet, and returns how many solves to time.</summary>

@@ -1,5 +1,7 @@
 using System.CommandLine;
 using H2Fast.Cli.Output;
+using H2Fast.Cli.Report;
+using H2Fast.Exchange;
 using H2Fast.Formats;
 
 namespace H2Fast.Cli.Commands;
@@ -31,7 +33,7 @@ internal abstract class SolvingCommand : Command
 
         _report = new(this);
         _plant = new PlantArguments(this);
-        _solver = new SolverArguments(this);
+        _solver = new SolverArguments(this, key => !key.IsForKeptSolver);
         SetAction(parsed => (int)Execute(parsed));
     }
 
@@ -56,33 +58,35 @@ internal abstract class SolvingCommand : Command
 
         Destinations destinations = new(_output.Text(parsed), _report.Path(parsed));
         destinations.Check(_plant.Path(parsed));
-        _terminal.Advise("warning", _solver.Unused(parsed));
-        Problem problem = ChooseStart(_plant.Read(parsed, _terminal), _start.Text(parsed));
-
-        using Interrupt interrupt = new(_terminal.RestoreCursor);
-        return Run(parsed, new Job(problem, options, destinations, _terminal, interrupt.Token)
+        _terminal.Advise("warning", _solver.Unused(parsed, options.Method));
+        Problem problem = _plant.Read(parsed, _terminal);
+        ChooseStart(problem, _start.Text(parsed));
+        double[,]? compared = _report.ComparedGain(parsed, problem.Plant);
+        using Job job = new(_terminal)
         {
+            Problem = problem,
+            Origin = new(_plant.Path(parsed), _start.Text(parsed) ?? _plant.Path(parsed)),
+            Options = options,
+            Destinations = destinations,
             WantsJson = parsed.GetValue(_json),
-            WantsBound = options.Bound != BoundEffort.None,
             IsVerbose = isVerbose,
-            ComparedGain = _report.ComparedGain(parsed, problem.Plant),
-        });
+            ComparedGain = compared,
+        };
+        return Run(parsed, job);
     }
 
-    private Problem ChooseStart(Problem problem, string? startPath)
+    private void ChooseStart(Problem problem, string? startPath)
     {
         if (startPath is not null)
         {
-            return problem with { Start = GainFile.Read(startPath, problem.Plant), StartPath = startPath };
+            problem.Start = GainFile.Read(startPath, problem.Plant);
         }
-
-        if (problem is { SampleTime: not null, Start: not null })
+        else if (problem is { SampleTime: not null, Start: not null })
         {
             const string Warning = "K0 belongs to the continuous plant, so the sampled design does not start from it. --start gives it a start.";
             _terminal.Advise("warning", [Warning]);
-            return problem with { Start = null, Warnings = [.. problem.Warnings, Warning] };
+            problem.Warnings.Add(Warning);
+            problem.Start = null;
         }
-
-        return problem;
     }
 }

@@ -1,13 +1,17 @@
 using System.CommandLine;
-using System.Globalization;
+using H2Fast.Exchange;
 
 namespace H2Fast.Cli.Commands;
 
-/// <summary>An option with one value. It parses strictly, since the parser's own conversion reads "0,5" as 5.</summary>
+/// <summary>An option with one value. The library converts it, since the parser reads "0,5" as 5.</summary>
 internal sealed class ValueOption : Option<string>
 {
     public ValueOption(string name, string valueName, string description, params string[] aliases)
         : base(name, aliases) => (HelpName, Description) = (valueName, description);
+
+    /// <summary>--time-limit, for timeLimit.</summary>
+    public static string FlagFor(string name) => "--" + string.Concat(
+        name.Select(letter => char.IsUpper(letter) ? $"-{char.ToLowerInvariant(letter)}" : $"{letter}"));
 
     public string? Text(ParseResult parsed) => parsed.GetValue(this) switch
     {
@@ -16,19 +20,6 @@ internal sealed class ValueOption : Option<string>
         var text => text,
     };
 
-    public double? Number(ParseResult parsed) => Text(parsed) switch
-    {
-        null => null,
-        string text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) => value,
-        _ => throw Refusal(parsed, "a number such as 0.5 or 1e-6"),
-    };
-
-    public int? Integer(ParseResult parsed) => Number(parsed) switch
-    {
-        null => null,
-        double value when double.IsInteger(value) && Math.Abs(value) <= int.MaxValue => (int)value,
-        _ => throw Refusal(parsed, $"a whole number of at most {int.MaxValue}"),
-    };
-
-    public UsageException Refusal(ParseResult parsed, string expected) => new($"{Name} must be {expected}, not '{Text(parsed)}'.");
+    /// <summary>Its value under the flag's own name, for messages; null if it is not given.</summary>
+    public Field? Field(ParseResult parsed) => Text(parsed) is string text ? new(Name, text) : null;
 }

@@ -1,4 +1,4 @@
-using H2Fast.Formats;
+using H2Fast.Exchange;
 
 namespace H2Fast.Cli.Output;
 
@@ -7,30 +7,46 @@ internal sealed record Fact(string Label, string Value);
 /// <summary>What there is to say about an answer, in the words that the summary and the report share.</summary>
 internal static class Findings
 {
-    // Costs closer than this count as equal: a gain and the lower bound, or two starts.
+    // Starts that end closer than this count as equal.
     private const double SameCost = 1e-6;
 
-    public static string Verdict(Answer answer)
+    public static string Verdict(Solution solution)
     {
-        SolveSummary summary = answer.Solution.Summary;
-        string effort = $"{Wording.Count(summary.Iterations, "iteration")} of {Wording.Name(answer.Method)} ({Wording.Duration(summary.Seconds)})";
-        const string Usable = "the gain is the best feasible, stable one so far.";
+        SolveSummary summary = solution.Summary;
+        string steps = Wording.Count(summary.Iterations, "iteration");
+        string effort = $"{steps} of {Words.Methods[solution.Method]} ({Wording.Duration(summary.Seconds)})";
+        string usable = solution is { IsAnalysed: true, Analysis.IsSound: false }
+            ? "the best gain so far fails its check (see the warning)."
+            : "the gain is the best feasible, stable one so far.";
         return summary.Status switch
         {
-            SolveStatus.Infeasible or SolveStatus.NoStart => answer.Solution.Feasibility.Explanation,
-            SolveStatus.Converged => $"{Arrival(answer)} in {effort}.",
-            SolveStatus.TimeLimit => $"Reached the time limit after {effort}; {Usable}",
-            SolveStatus.IterationLimit => $"Reached the iteration limit after {effort}; {Usable}",
-            SolveStatus.Stalled => $"Stalled after {effort}; {Usable}",
-            _ => $"Cancelled after {effort}; {Usable}",
+            SolveStatus.Infeasible or SolveStatus.NoStart => solution.Feasibility.Explanation,
+            SolveStatus.Converged => $"{Arrival(solution)} in {effort}.",
+            SolveStatus.TimeLimit => $"Reached the time limit after {effort}; {usable}",
+            SolveStatus.IterationLimit => $"Reached the iteration limit after {effort}; {usable}",
+            SolveStatus.Stalled => $"Stalled after {effort}; {usable}",
+            _ => $"Cancelled after {effort}; {usable}",
         };
     }
 
-    /// <summary>The certified gap in plain words; null where there is none.</summary>
+    public static string Verdict(GainAnalysis analysis)
+    {
+        string unstable = analysis.IsAtEdgeOfStability ? "not stable beyond its rounding error" : "not stable";
+        return (analysis.IsFeasible, analysis.IsStable) switch
+        {
+            (true, true) => "The gain is feasible, and the closed loop is stable.",
+            (true, false) => $"The gain keeps the constraints, but the closed loop is {unstable}.",
+            (false, true) => "The closed loop is stable, but the gain breaks a constraint.",
+            (false, false) => $"The gain breaks a constraint, and the closed loop is {unstable}.",
+        };
+    }
+
+    /// <summary>The certified gap in plain words; null where there is none, or the gain is not sound.</summary>
     public static string? Nearness(Certificate? certificate) => certificate switch
     {
         { ProvesGlobal: true } => "No feasible gain is better, to a millionth of the cost.",
-        { Gap: double gap } => $"No feasible gain can save more than {GapShown(gap)} of this cost.",
+        { IsForSoundGain: true, Gap: double gap } =>
+            $"No feasible gain can save more than {GapShown(gap)} of this cost.",
         _ => null,
     };
 
@@ -41,63 +57,53 @@ internal static class Findings
         return Wording.Percent(Math.Ceiling(share / unit) * unit);
     }
 
-    /// <summary>How the gain of <c>--compare</c> does beside one of this cost.</summary>
-    public static List<Fact> ComparedFacts(Design? compared, double cost)
+    /// <summary>The facts of a solve.</summary>
+    public static List<Fact> Facts(Problem problem, Solution solution, Design? compared)
     {
-        if (compared is null)
-        {
-            return [];
-        }
-
-        string verdict =
-            compared.Analysis?.WorstConstraint is string worst ? $"breaks a constraint: {worst}" : "feasible";
-        string saving = double.IsFinite(cost) && compared.Cost > 0
-            ? $", of which this gain saves {Wording.Percent(1 - (cost / compared.Cost))}"
-            : "";
-        string figure =
-            compared.IsStable ? $"J = {Wording.Cost(compared.Cost, compared.CostError)}{saving}" : "not stable";
-        return [new("Compared gain", $"{figure}; {verdict}")];
-    }
-
-    public static List<Fact> Facts(Answer answer)
-    {
-        List<Fact> facts = PlantFacts(answer.Problem);
-        if (!answer.HasGain)
+        List<Fact> facts = PlantFacts(problem);
+        SolveSummary summary = solution.Summary;
+        if (!summary.HasGain)
         {
             return facts;
         }
 
-        facts.AddRange(
-            CostFacts(answer.Solution.Cost, answer.Solution.CostError, answer.Solution.Summary.IsCostEstimated));
-        facts.AddRange(ComparedFacts(answer.Compared, answer.Solution.Cost));
-        facts.AddRange(BoundFacts(answer));
-        if (answer.Solution.Summary.Storage == Storage.Sparse)
+        facts.AddRange(CostFacts(summary.Cost, summary.CostError, summary.IsCostEstimated));
+        facts.AddRange(ComparedFacts(compared, Design.Of(solution)));
+        facts.AddRange(BoundFacts(solution));
+        if (summary.Storage == Storage.Sparse)
         {
-            int gains = ((MatrixSource)answer.Solution.Gain).ToSparse().Values.Length;
+            int gains = ((MatrixSource)solution.Gain).ToSparse().Values.Length;
             facts.Add(new("Storage", $"sparse; K has {Wording.Count(gains, "value")} besides its zeros"));
         }
 
-        if (answer.Solution.Summary.Hessian is HessianForm form)
+        if (summary.Hessian is HessianForm form)
         {
-            facts.Add(new("Hessian", ResultFile.HessianName(form)));
+            facts.Add(new("Hessian", Words.Hessians[form]));
         }
 
-        if (answer.Solution.CostsByStart.Count > 1)
+        if (solution.CostsByStart.Count > 1)
         {
-            facts.Add(new("Starts", Spread(answer.Solution.CostsByStart)));
+            facts.Add(new("Starts", Spread(solution.CostsByStart, solution.Cost)));
         }
 
-        facts.AddRange(answer.Solution.IsAnalysed
-            ? GainFacts(answer.Solution.Analysis)
-            : [new("Analysis", answer.WhyNoAnalysis)]);
+        facts.AddRange(solution.IsAnalysed ? GainFacts(solution.Analysis) : [new("Analysis", solution.WhyNoAnalysis)]);
         return facts;
     }
+
+    /// <summary>The facts of a check.</summary>
+    public static List<Fact> Facts(Problem problem, Design design, Design? compared) =>
+    [
+        .. PlantFacts(problem),
+        .. CostFacts(design.Cost, design.CostError, design.Analysis!.IsCostEstimated),
+        .. ComparedFacts(compared, design),
+        .. GainFacts(design.Analysis),
+    ];
 
     /// <summary>
     /// A sentence if the analysis was left out, since the result then lacks keys that it usually has.
     /// </summary>
-    public static List<string> Skips(Answer answer) => answer.HasGain && !answer.Solution.IsAnalysed
-        ? [$"The analysis (poles, violation and multipliers) was {answer.WhyNoAnalysis}. 'h2fast check' gives it."]
+    public static List<string> Skips(Solution solution) => solution.Summary.HasGain && !solution.IsAnalysed
+        ? [$"The analysis (poles, violation and multipliers) was {solution.WhyNoAnalysis}. 'h2fast check' gives it."]
         : [];
 
     public static List<Fact> PlantFacts(Problem problem)
@@ -121,7 +127,7 @@ internal static class Findings
         return [new("Cost J", Wording.Cost(cost, error) + method), new("H2 norm", Wording.Cost(norm, normError))];
     }
 
-    public static List<Fact> GainFacts(GainAnalysis analysis)
+    private static List<Fact> GainFacts(GainAnalysis analysis)
     {
         List<Fact> facts = [];
         if (analysis.SpectralRadius is double radius)
@@ -149,24 +155,46 @@ internal static class Findings
         return facts;
     }
 
-    private static List<Fact> BoundFacts(Answer answer)
+    /// <summary>How the gain of <c>--compare</c> does beside this one.</summary>
+    private static List<Fact> ComparedFacts(Design? compared, Design design)
     {
-        if (answer.Certificate is not { Bound: double bound, LowerBound: double riccati } certificate)
+        if (compared is null)
         {
-            return [new("Lower bound", answer.Certificate?.Limitation ?? answer.WhyNoBound)];
+            return [];
         }
 
-        string gap = answer.Gap < SameCost ? "under a millionth" : Wording.Percent(answer.Gap!.Value);
-        return
-        [
-            new("Certified bound", $"{Wording.Cost(bound)}{(certificate.Limitation is string why ? $". {why}" : "")}"),
-            new("Lower bound", $"{Wording.Cost(riccati)} (Riccati, without constraints; gap {gap})"),
-        ];
+        string verdict =
+            compared.Analysis?.WorstConstraint is string worst ? $"breaks a constraint: {worst}" : "feasible";
+        string saving = !design.IsStable || compared.Cost == 0 ? ""
+            : design.SavingOver(compared.Cost, compared.CostError) is double share
+                ? $", of which this gain saves {Wording.Percent(share)}"
+                : ", the same to within the errors";
+        string figure =
+            compared.IsStable ? $"J = {Wording.Cost(compared.Cost, compared.CostError)}{saving}" : "not stable";
+        return [new("Compared gain", $"{figure}; {verdict}")];
+    }
+
+    private static List<Fact> BoundFacts(Solution solution)
+    {
+        if (solution.CertificateSoFar is not Certificate found)
+        {
+            return [new("Lower bound", solution.WhyNoBound)];
+        }
+
+        string?[] parts = [found.Bound is double bound ? Wording.Cost(bound) : null, found.Limitation];
+        Fact certified = new("Certified bound", string.Join(". ", parts.OfType<string>()));
+        if (found.LowerBound is not double riccati || found.GapTo(riccati) is not double share)
+        {
+            return [certified];
+        }
+
+        string gap = share < Certificate.GlobalGap ? "under a millionth" : Wording.Percent(share);
+        return [certified, new("Lower bound", $"{Wording.Cost(riccati)} (Riccati, without constraints; gap {gap})")];
     }
 
     private static string Rules(Plant plant)
     {
-        string rules = ResultFile.ConstraintsName(plant.Constraints);
+        string rules = Words.ConstraintSets[plant.Constraints];
         if (plant.Constraints == ConstraintSet.Compartmental && plant.Data.Mass.ContainsAnyExcept(1.0))
         {
             rules += ", with mass weights";
@@ -180,19 +208,19 @@ internal static class Findings
         return plant.Rounding > 0 ? $"{rules}; columns closed within {Wording.Number(plant.Rounding)}" : rules;
     }
 
-    private static string Arrival(Answer answer) => answer.Solution.Ending switch
+    private static string Arrival(Solution solution) => (solution.OptimalitySoFar, solution.Ending) switch
     {
-        Ending.VanishingCost => "Found no minimum, only a cost that vanishes at the edge of stability,",
-        Ending.UnboundedGain => "Found no minimum, only a cost that still falls as the gain grows,",
-        _ when answer is { IsGlobal: true, Solution: { IsAnalysed: true, Analysis.IsFeasible: true } } =>
-            "Converged to the global minimum",
-        Ending.Optimal => "Converged to a local minimum",
-        Ending.Saddle => "Converged to a saddle (see the warning)",
-        Ending.ReducedAccuracy => "Converged only to reduced accuracy (see the warning)",
+        (_, Ending.VanishingCost) => "Found no minimum, only a cost that vanishes at the edge of stability,",
+        (_, Ending.UnboundedGain) => "Found no minimum, only a cost that still falls as the gain grows,",
+        (OptimalityKind.FailedCheck, _) => "Converged to a gain that fails its check (see the warning)",
+        (OptimalityKind.GlobalMinimum, _) => "Converged to the global minimum",
+        (OptimalityKind.LocalMinimum, _) => "Converged to a local minimum",
+        (OptimalityKind.Saddle, _) => "Converged to a saddle (see the warning)",
+        (_, Ending.ReducedAccuracy) => "Converged only to reduced accuracy (see the warning)",
         _ => "Converged to a local minimum or a saddle",
     };
 
-    private static string Spread(IReadOnlyList<double> costsByStart)
+    private static string Spread(IReadOnlyList<double> costsByStart, double kept)
     {
         double[] costs = [.. costsByStart.Where(double.IsFinite).Order()];
         if (costs.Length == 0)
@@ -200,7 +228,7 @@ internal static class Findings
             return "none finished";
         }
 
-        int best = costs.Count(cost => cost <= costs[0] * (1 + SameCost));
+        int best = costs.Count(cost => cost <= kept * (1 + SameCost));
         return best == costs.Length
             ? $"all {best} ended at this cost"
             : $"{best} of {costs.Length} at this cost; median {Wording.Cost(costs[costs.Length / 2])}, worst {Wording.Cost(costs[^1])}";

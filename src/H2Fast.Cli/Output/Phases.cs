@@ -11,6 +11,9 @@ internal sealed class Phases(Terminal terminal, bool isVerbose, int starts, Canc
     public Action<Iteration>? Progress =>
         isVerbose ? new IterationLog(terminal).Write : _live is null ? null : _live.Show;
 
+    /// <summary>The answer's cost, once there is one.</summary>
+    public double Cost { get; set; }
+
     public void Begin(string phase, bool isLong)
     {
         _live?.Show(phase);
@@ -20,8 +23,13 @@ internal sealed class Phases(Terminal terminal, bool isVerbose, int starts, Canc
         }
     }
 
-    public void ShowBound(double gap) =>
-        Begin($"Raising the lower bound: the gap is {Wording.Percent(Math.Max(gap, 0))}", isLong: true);
+    public void ShowBound(double bound)
+    {
+        if (Cost > 0)
+        {
+            Begin($"Raising the lower bound: the gap is {Wording.Percent(Math.Max(1 - (bound / Cost), 0))}", true);
+        }
+    }
 
     public void Dispose() => _live?.Dispose();
 }

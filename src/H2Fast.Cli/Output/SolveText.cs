@@ -1,3 +1,5 @@
+using H2Fast.Exchange;
+
 namespace H2Fast.Cli.Output;
 
 /// <summary>The summary that <c>solve</c> prints.</summary>
@@ -7,23 +9,23 @@ internal static class SolveText
     private const int LongestLabel = 16;
     private const int CostliestShown = 5;
 
-    public static void Write(Answer answer, string? savedTo, Terminal terminal)
+    public static void Write(Problem problem, Solution solution, Design? compared, string? savedTo, Terminal terminal)
     {
-        terminal.Line(Findings.Verdict(answer));
-        if (Findings.Nearness(answer.Certificate) is string nearness)
+        terminal.Line(Findings.Verdict(solution));
+        if (Findings.Nearness(solution.CertificateSoFar) is string nearness)
         {
             terminal.Line(nearness);
         }
 
-        terminal.Facts(Findings.Facts(answer));
-        if (answer.HasGain)
+        terminal.Facts(Findings.Facts(problem, solution, compared));
+        if (solution.Summary.HasGain)
         {
-            WriteGain(answer.Problem.Plant, answer.Solution.Gain, savedTo is not null, terminal);
+            WriteGain(problem.Plant, solution.Gain, savedTo is not null, terminal);
         }
 
-        if (answer.Solution.IsAnalysed)
+        if (solution.IsAnalysed)
         {
-            WriteCostliest(answer.Solution.Analysis, terminal);
+            WriteCostliest(solution.Analysis, terminal);
         }
 
         if (savedTo is not null)

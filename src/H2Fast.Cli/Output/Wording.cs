@@ -6,14 +6,6 @@ namespace H2Fast.Cli.Output;
 /// <summary>Numbers and names as people read them.</summary>
 internal static class Wording
 {
-    public static string Name(Method method) => method switch
-    {
-        Method.Newton => "newton",
-        Method.Sipm => "sipm",
-        Method.Fipm => "fipm",
-        _ => "admm",
-    };
-
     /// <summary>So many significant digits, with an exponent only for the very large and very small.</summary>
     public static string Number(double value, int digits = 3)
     {

@@ -15,24 +15,24 @@ internal static class Charts
     // A rate under this share of the fastest is rounding.
     private const double Rounding = 1e-13;
 
-    public static string ByIteration(Answer answer) => Convergence(
-        answer,
+    public static string ByIteration(Solution solution) => Convergence(
+        solution,
         "iteration",
         new LinearAxis { Title = "iteration", Minimum = 0, MinimumMajorStep = 1 },
         iteration => iteration.Number,
         "Excess cost is the distance from the final cost, relative to it.");
 
-    public static string ByTime(Answer answer)
+    public static string ByTime(Solution solution)
     {
         // In a short run, compiling the solver would squeeze every iteration against the right-hand edge.
-        IReadOnlyList<Iteration> history = answer.Solution.History;
+        IReadOnlyList<Iteration> history = solution.History;
         double end = history.Count > 0 ? history[^1].Seconds : 0;
         Iteration origin = history.Take(Math.Min(2, history.Count - 2)).LastOrDefault(iteration => iteration.Seconds > end / 2);
         (string name, double unit) = (end - origin.Seconds) switch { < 1e-3 => ("microseconds", 1e6), < 1 => ("milliseconds", 1e3), _ => ("seconds", 1.0) };
         string caption = origin.Seconds == 0
             ? "Time includes presolve."
             : $"Time counts from iteration {origin.Number}. Getting there took {Wording.Duration(origin.Seconds)}, with presolve and compiling the solver.";
-        return Convergence(answer, "time", new LinearAxis { Title = name, Minimum = 0 }, iteration => (iteration.Seconds - origin.Seconds) * unit, caption);
+        return Convergence(solution, "time", new LinearAxis { Title = name, Minimum = 0 }, iteration => (iteration.Seconds - origin.Seconds) * unit, caption);
     }
 
     public static string Poles(TimeDomain time, Complex[] open, Complex[] closed)
@@ -102,9 +102,9 @@ internal static class Charts
         return Html.Figure(Title, chart.ToSvg("poles", Title), caption);
     }
 
-    private static string Convergence(Answer answer, string against, Axis across, Func<Iteration, double> place, string caption)
+    private static string Convergence(Solution solution, string against, Axis across, Func<Iteration, double> place, string caption)
     {
-        IReadOnlyList<Iteration> history = answer.Solution.History;
+        IReadOnlyList<Iteration> history = solution.History;
         string title = $"Convergence by {against}";
         if (history.Count < 2)
         {
@@ -116,14 +116,14 @@ internal static class Charts
             .Select(iteration => new DataPoint(place(iteration), measure(iteration)))
             .Where(point => point is { X: >= 0, Y: > 1e-17 and < 1e100 });
 
-        double last = answer.Solution.Cost;
+        double last = solution.Cost;
         chart.AddLine(
             "excess cost",
             Chart.Blue,
             LineStyle.Solid,
             Points(history.SkipLast(1), iteration => Math.Abs(iteration.Cost - last) / last));
         chart.AddLine(
-            answer.Method == Method.Admm ? "primal residual" : "complementarity",
+            solution.Method == Method.Admm ? "primal residual" : "complementarity",
             Chart.Orange,
             LineStyle.Dash,
             Points(history, iteration => iteration.Gap));

@@ -1,11 +1,13 @@
 using H2Fast.Cli.Output;
+using H2Fast.Solving;
 
 namespace H2Fast.Cli.Report;
 
 /// <summary>What a design costs, against no control, the compared gain and the best that is possible.</summary>
 internal sealed class CostFigures(Subject subject, Design design, Study study)
 {
-    private readonly double? _openCost = study.Cost(new double[subject.Plant.InputCount, subject.Plant.StateCount]);
+    private readonly double? _openCost =
+        study.InTime<double?>(() => study.Cost(new double[subject.Plant.InputCount, subject.Plant.StateCount]));
 
     public string Headline()
     {
@@ -16,8 +18,11 @@ internal sealed class CostFigures(Subject subject, Design design, Study study)
             + (subject.Compared is Design other ? Saving("Saving over the compared gain", other.Cost, Name(other)) : "")
             + Tile(
                 "Certified gap",
-                certificate?.Gap is double gap ? (certificate.ProvesGlobal ? "0%" : Findings.GapShown(gap)) : "none",
-                Findings.Nearness(certificate) ?? certificate?.Limitation ?? $"The bound was {subject.WhyNoBound}.")
+                certificate is { IsForSoundGain: true, Gap: double gap }
+                    ? certificate.ProvesGlobal ? "0%" : Findings.GapShown(gap)
+                    : "none",
+                Findings.Nearness(certificate) ?? certificate?.Limitation
+                    ?? (certificate is null ? $"The bound was {subject.WhyNoBound}." : "This gain fails its check."))
             + Tile("Cost J", Wording.Cost(design.Cost, design.CostError), $"The H2 norm, √J, is {norm}.")
             + "</div>\n";
     }
@@ -77,9 +82,11 @@ internal sealed class CostFigures(Subject subject, Design design, Study study)
 
     private string Saving(string title, double? other, string name) => other switch
     {
-        null => Tile(title, "unknown", $"It was {Answer.OutOfTime}."),
+        null => Tile(title, "unknown", $"It was {Skips.OutOfTime}."),
         _ when !design.IsStable => Tile(title, "none", "This gain's loop is not stable."),
         double.PositiveInfinity => Tile(title, "stability", $"The loop is not stable with {name}."),
+        double cost when design.SavingOver(cost, design.CostError) is null =>
+            Tile(title, "none", $"J is the same, to within its error, with {name}."),
         double cost when cost < design.Cost => Tile(title, "none", $"J is only {Wording.Number(cost, 5)} with {name}."),
         double cost when design.Analysis is { IsCostEstimated: true } => Tile(
             title,
@@ -87,7 +94,7 @@ internal sealed class CostFigures(Subject subject, Design design, Study study)
             $"J is about {Wording.Number(cost)} with {name}."),
         double cost => Tile(
             title,
-            Wording.Percent(cost > 0 ? 1 - (design.Cost / cost) : 0),
+            Wording.Percent(1 - (design.Cost / cost)),
             $"J is {Wording.Number(cost, 5)} with {name}."),
     };
 }

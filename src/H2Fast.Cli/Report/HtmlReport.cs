@@ -1,7 +1,9 @@
 using System.Numerics;
 using System.Text;
 using H2Fast.Cli.Output;
+using H2Fast.Exchange;
 using H2Fast.Formats;
+using H2Fast.Solving;
 
 namespace H2Fast.Cli.Report;
 
@@ -29,14 +31,14 @@ internal sealed class HtmlReport(Subject subject, Study study)
             $"<td class=\"number\">{Wording.Number(constraint.Multiplier, 4)}</td>"
             + $"<td class=\"track\">{Html.Text(constraint.Description)}</td>")),
         $"{Math.Min(active.Count, CostliestShown)} of {active.Count} active. Each number is a multiplier: the fall in "
-        + "J for each unit by which the constraint is relaxed.");
+        + "J for each unit by which the constraint is relaxed, together with any that are tied to it.");
 
     private string Render()
     {
         Problem problem = subject.Problem;
-        string name = Html.Text(Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(problem.Path))));
+        string name = Html.Text(PlantRecord.NameOf(subject.Origin.Plant));
         string[] description = (problem.Description ?? "").Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
-        IEnumerable<string> notes = [.. subject.Answer?.NewWarnings ?? [], .. problem.Hints, .. problem.Warnings];
+        IEnumerable<string> notes = (subject.Solution?.Warnings ?? []).Union(problem.Notes);
         using StreamReader style = new(typeof(HtmlReport).Assembly.GetManifestResourceStream("report.css")!);
         return $"""
             <!DOCTYPE html>
@@ -69,11 +71,11 @@ internal sealed class HtmlReport(Subject subject, Study study)
         return costs.Headline()
             + GainAndCost(design, costs.Bars())
             + Record()
-            + Html.Pair(response?.Mass() ?? Skipped(ResponseCharts.MassTitle, Answer.OutOfTime), Poles(design))
+            + Html.Pair(response?.Mass() ?? Skipped(ResponseCharts.MassTitle, Skips.OutOfTime), Poles(design))
             + response?.States()
             + response?.Inputs()
-            + (subject.Answer is Answer answer
-                ? evidence + Html.Pair(Charts.ByIteration(answer), Charts.ByTime(answer))
+            + (subject.Solution is Solution solution
+                ? evidence + Html.Pair(Charts.ByIteration(solution), Charts.ByTime(solution))
                 : evidence);
     }
 
@@ -98,10 +100,11 @@ internal sealed class HtmlReport(Subject subject, Study study)
         ? Html.Pair(PlantRecord.Of(subject, study.IsSparse), NetworkDrawing.Of(Plant))
         : PlantRecord.Of(subject, study.IsSparse);
 
-    private string Poles(Design design) => study.IsSparse ? Skipped("Poles", Answer.NeedsDense)
-        : study.Poles(NoGain) is Complex[] open && study.Poles(design.Gain) is Complex[] closed
+    private string Poles(Design design) => study.IsSparse ? Skipped("Poles", Skips.NeedsDense)
+        : study.InTime(() => study.Poles(NoGain)) is Complex[] open
+            && study.InTime(() => study.Poles(design.Gain)) is Complex[] closed
             ? Charts.Poles(Plant.Time, open, closed)
-            : Skipped("Poles", Answer.OutOfTime);
+            : Skipped("Poles", Skips.OutOfTime);
 
     private ResponseCharts? Respond(double[][,] gains) =>
         Response.Of(Plant, gains, study.IsSparse, () => study.IsOutOfTime) is Response response
@@ -110,7 +113,7 @@ internal sealed class HtmlReport(Subject subject, Study study)
 
     private string Infeasible()
     {
-        FeasibilityVerdict verdict = subject.Answer!.Solution.Feasibility;
+        FeasibilityVerdict verdict = subject.Solution!.Feasibility;
         (string whyTrapped, string whyUnfixable) = Plant.Constraints == ConstraintSet.Compartmental
             ? ("a path to a leak. Add a leak, or", "compartmental: a flow stays negative, or mass is created")
             : ("a stable loop. Add", "free of negative flows");
@@ -119,7 +122,7 @@ internal sealed class HtmlReport(Subject subject, Study study)
         string lists = Compartments("Trapped compartments", verdict.Trapped, whyTrapped)
             + Compartments("Unfixable compartments", verdict.Unfixable, whyUnfixable);
         int[] blocked = [.. verdict.Trapped, .. verdict.Unfixable];
-        string mass = Respond([])?.Mass() ?? Skipped(ResponseCharts.MassTitle, Answer.OutOfTime);
+        string mass = Respond([])?.Mass() ?? Skipped(ResponseCharts.MassTitle, Skips.OutOfTime);
         return Html.Pair($"<div>\n{lists}</div>\n", mass)
             + (study.IsSparse ? "" : MatrixFigures.OpenLoop(Plant, Plant.ClosedLoop(NoGain), blocked))
             + Record();

@@ -19,7 +19,7 @@ internal static class MatrixFigures
         double[,] gain = design.Gain;
         HeatMap map = new(WithoutResidue(gain), new(plant.InputNames, "u"), new(plant.StateNames, "x"));
         double[] largest = Largest(plant.InputCount, plant.StateCount, (input, state) => gain[input, state]);
-        ActiveConstraint[] held = [.. design.ActiveConstraints.Where(active => !IsOfLoop(active))];
+        ActiveConstraint[] held = [.. design.Held.Where(active => !IsOfLoop(active))];
         ActiveConstraint[] costly = Costliest(held, active => largest[active.Row], design.Cost);
         Array.ForEach(costly, active => map.MarkEntry(active.Row, active.Column));
         string marks = map.HasMarkedEntries ? $" {map.EntryMark} marks an entry held by a bound or by the pattern." : "";
@@ -34,7 +34,7 @@ internal static class MatrixFigures
     {
         double[,] loop = plant.ClosedLoop(design.Gain);
         double[] largest = Largest(plant.StateCount, plant.StateCount, (column, row) => loop[row, column]);
-        ActiveConstraint[] held = [.. design.ActiveConstraints.Where(IsOfLoop)];
+        ActiveConstraint[] held = [.. design.Held.Where(IsOfLoop)];
         HeatMap map = new(WithoutResidue(loop, largest, held), new(plant.StateNames, "x"), new(plant.StateNames, "x"));
         ActiveConstraint[] costly = Costliest(held, active => largest[active.Column], design.Cost);
         foreach (ActiveConstraint constraint in costly)

@@ -16,6 +16,9 @@ internal static class PlantRecord
         Html.Facts(
             [.. Findings.PlantFacts(subject.Problem), .. Matrices(subject.Plant, isSparse), .. Options(subject)]));
 
+    public static string NameOf(string path) =>
+        Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
+
     private static IEnumerable<Fact> Matrices(Plant plant, bool isSparse)
     {
         PlantData data = isSparse ? plant.Data.SparseCopy() : StandardForm.Of(plant.Data.Dense("The report"));
@@ -53,23 +56,22 @@ internal static class PlantRecord
 
     private static IEnumerable<Fact> Options(Subject subject)
     {
-        SolverOptions options = subject.Options;
-        if (subject.Answer is not null)
+        if (subject.Options is SolverOptions options)
         {
             string?[] flags =
             [
-                $"--method {Wording.Name(options.Method)}",
+                $"--method {Words.Methods[options.Method]}",
                 $"--tolerance {Wording.Number(options.Tolerance)}",
                 $"--max-iterations {options.IterationCap}",
-                $"--bound {options.Bound.ToString().ToLowerInvariant()}",
+                $"--bound {Words.Efforts[options.Bound]}",
                 $"--starts {options.Starts} --seed {options.Seed}",
                 options.TimeLimit is TimeSpan limit ? $"--time-limit {Wording.Number(limit.TotalSeconds)}" : null,
-                options.Storage == Storage.Auto ? null : $"--storage {options.Storage.ToString().ToLowerInvariant()}",
+                options.Storage == Storage.Auto ? null : $"--storage {Words.Storages[options.Storage]}",
                 options.ExactCost ? "--exact-cost" : null,
             ];
             yield return new("Options", string.Join(' ', flags.OfType<string>()));
-            string start = Path.GetFileName(Path.TrimEndingDirectorySeparator(subject.Problem.StartPath));
-            yield return new("Start", subject.Problem.Start is null ? "found by the solver" : $"from {start}");
+            string? start = subject.Problem.Start is null ? null : subject.Origin.Start;
+            yield return new("Start", start is null ? "found by the solver" : $"from {NameOf(start)}");
         }
 
         yield return new("Version", $"h2fast {InfoCommand.Version}");

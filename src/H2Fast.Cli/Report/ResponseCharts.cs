@@ -1,4 +1,5 @@
 using H2Fast.Cli.Output;
+using H2Fast.Exchange;
 using OxyPlot;
 using OxyPlot.Axes;
 
@@ -21,7 +22,9 @@ internal sealed class ResponseCharts(Problem problem, Response response)
         ("compared gain", Chart.Orange, LineStyle.Dot),
     ];
 
-    private Plant Plant => problem.Plant;
+    private Plant Plant => problem.Designed;
+
+    private double? Step => problem.SampleTime ?? problem.Step;
 
     public string Mass()
     {
@@ -71,7 +74,7 @@ internal sealed class ResponseCharts(Problem problem, Response response)
     /// <summary>Without a title, it is a small panel.</summary>
     private Chart Plot(Func<Trajectory, IEnumerable<double>> measure, string? title = null)
     {
-        bool countsSteps = problem is { Plant.Time: TimeDomain.Discrete, Step: null };
+        bool countsSteps = Plant.Time == TimeDomain.Discrete && Step is null;
         bool isStiff = response.Times[^1] > Stiff * response.Times[1];
         Axis across = isStiff ? new LogarithmicAxis() : new LinearAxis { MinimumMajorStep = countsSteps ? 1 : 0 };
         across.Title = countsSteps ? "step" : "time";
@@ -89,7 +92,7 @@ internal sealed class ResponseCharts(Problem problem, Response response)
         foreach ((double[] values, (string name, OxyColor colour, LineStyle style)) in series.Zip(Lines))
         {
             IEnumerable<DataPoint> points = response.Times
-                .Zip(values, (time, value) => new DataPoint(time * (problem.Step ?? 1), value))
+                .Zip(values, (time, value) => new DataPoint(time * (Step ?? 1), value))
                 .Skip(isStiff ? 1 : 0);
             chart.AddLine(name, colour, style, points.TakeWhile(point => Math.Abs(point.Y) <= 1e6 * (high - low)));
         }

@@ -1,4 +1,6 @@
 using H2Fast.Cli.Output;
+using H2Fast.Exchange;
+using H2Fast.Solving;
 
 namespace H2Fast.Cli.Report;
 
@@ -9,11 +11,17 @@ internal enum Tone
     Bad,
 }
 
+/// <summary>The files that a plant and its start came from.</summary>
+internal sealed record Origin(string Plant, string? Start);
+
 /// <summary>What a report is about: a solve's answer, or a gain that was checked.</summary>
-internal sealed record Subject(Problem Problem, SolverOptions Options, string Verdict, Tone Tone)
+internal sealed record Subject(Problem Problem, Origin Origin, string Verdict, Tone Tone)
 {
     /// <summary>Null for a check.</summary>
-    public Answer? Answer { get; init; }
+    public Solution? Solution { get; init; }
+
+    /// <summary>Those of the solve.</summary>
+    public SolverOptions? Options { get; init; }
 
     /// <summary>Null where the plant has no gain.</summary>
     public Design? Design { get; init; }
@@ -28,21 +36,35 @@ internal sealed record Subject(Problem Problem, SolverOptions Options, string Ve
 
     public required IReadOnlyList<Fact> Facts { get; init; }
 
-    public Plant Plant => Problem.Plant;
+    public Plant Plant => Problem.Designed;
 
-    public static Subject Of(Answer answer, SolverOptions options)
+    public static Subject OfSolve(
+        Problem problem, Origin origin, SolverOptions options, Solution solution, Design? compared)
     {
-        Solution solution = answer.Solution;
-        Tone tone = !answer.HasGain ? Tone.Bad : solution.Ending == Ending.Optimal ? Tone.Good : Tone.Doubtful;
-        GainAnalysis? analysis = solution.IsAnalysed ? solution.Analysis : null;
-        return new(answer.Problem, options, Findings.Verdict(answer), tone)
+        bool isMinimum = solution.OptimalitySoFar is OptimalityKind.GlobalMinimum or OptimalityKind.LocalMinimum;
+        Tone tone = !solution.Summary.HasGain ? Tone.Bad : isMinimum ? Tone.Good : Tone.Doubtful;
+        return new(problem, origin, Findings.Verdict(solution), tone)
         {
-            Answer = answer,
-            Design = answer.HasGain ? new(solution.Gain, solution.Cost, solution.CostError, analysis) : null,
-            Compared = answer.Compared,
-            Certificate = answer.Certificate,
-            WhyNoBound = answer.WhyNoBound,
-            Facts = Findings.Facts(answer),
+            Solution = solution,
+            Options = options,
+            Design = solution.Summary.HasGain ? Design.Of(solution) : null,
+            Compared = compared,
+            Certificate = solution.CertificateSoFar,
+            WhyNoBound = solution.WhyNoBound,
+            Facts = Findings.Facts(problem, solution, compared),
+        };
+    }
+
+    public static Subject OfCheck(Problem problem, Origin origin, Study study, Design design, Design? compared)
+    {
+        GainAnalysis analysis = design.Analysis!;
+        return new(problem, origin, Findings.Verdict(analysis), analysis.IsSound ? Tone.Good : Tone.Bad)
+        {
+            Design = design,
+            Compared = compared,
+            Certificate = analysis.IsSound ? study.Certify(design.Gain, analysis) : null,
+            WhyNoBound = "not computed, since it judges only a feasible, stable gain",
+            Facts = Findings.Facts(problem, design, compared),
         };
     }
 }

@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text;
-using H2Fast.Formats.Writing;
+using H2Fast.Exchange;
 
 namespace H2Fast.Formats.Json;
 
@@ -35,6 +35,9 @@ internal static class JsonResultWriter
         {
             case string text:
                 WriteString(writer, text);
+                break;
+            case bool or DBNull:
+                writer.Write(value switch { true => "true", false => "false", _ => "null" });
                 break;
             case int number:
                 WriteNumber(writer, number);

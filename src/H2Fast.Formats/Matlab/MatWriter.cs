@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Runtime.InteropServices;
 using System.Text;
+using H2Fast.Exchange;
 using H2Fast.Formats.Writing;
 
 namespace H2Fast.Formats.Matlab;

@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Text;
+using H2Fast.Exchange;
 using H2Fast.Formats.Writing;
 
 namespace H2Fast.Formats.NumPy;
@@ -12,7 +13,7 @@ internal static class NpzWriter
     public static void Write(Stream stream, Fields fields)
     {
         using var zip = new ZipArchive(stream, ZipArchiveMode.Create, leaveOpen: true);
-        foreach (Field field in fields.Flatten().Concat(ForSciPy(fields.Find(field => field.Name == "K")?.Sparse)))
+        foreach (Field field in fields.Flatten().Concat(ForSciPy(fields.SparseGain())))
         {
             using var writer = new BinaryWriter(new BufferedStream(zip.CreateEntry($"{field.Name}.npy", CompressionLevel.Fastest).Open()));
             WriteArray(writer, field.Value);

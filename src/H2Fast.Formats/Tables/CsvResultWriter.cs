@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text;
-using H2Fast.Formats.Writing;
+using H2Fast.Exchange;
 
 namespace H2Fast.Formats.Tables;
 

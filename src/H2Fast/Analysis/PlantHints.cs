@@ -65,8 +65,7 @@ internal sealed class PlantHints
         }
     }
 
-    /// <param name="plant">A plant in standard form.</param>
-    public static List<string> Find(PlantData plant) => new PlantHints(plant).Find();
+    public static List<string> Find(PlantData plant) => new PlantHints(StandardForm.Of(plant)).Find();
 
     private static double Greatest(double[] values) => TensorPrimitives.Max<double>(values);
 

@@ -32,7 +32,7 @@ internal readonly struct Verdicts(Compute compute, FeasibleSet set)
 
         return obstacle is Obstacle found
             ? OfObstacle(found, found.IsProof ? HoldersOf(found, gain) : [])
-            : OfTrapped(set.Trapped.ToArray());
+            : OfTrapped(set.Trapped);
     }
 
     /// <summary>The verdict on a set that has faces, given the compartments that no gain can drain.</summary>

@@ -6,11 +6,10 @@ using H2Fast.Objective;
 namespace H2Fast.Bounds;
 
 /// <summary>What a certificate needs to know of the answer that it is for.</summary>
-/// <param name="Gain">K, which is stable.</param>
-/// <param name="Cost">J there.</param>
+/// <param name="Cost">Its J.</param>
 /// <param name="DecayRate">How fast the slowest mode of its loop dies away.</param>
 /// <param name="Iterations">How many the solve took, which sets the work to spend.</param>
-internal readonly record struct BoundTarget(Matrix Gain, double Cost, double DecayRate, int Iterations);
+internal readonly record struct BoundTarget(double Cost, double DecayRate, int Iterations);
 
 /// <summary>
 /// A cost that no feasible gain beats. The Riccati cost is proved first. A loop that keeps the state non-negative must
@@ -33,35 +32,25 @@ internal sealed class CertifiedBound(
     private const double LeastWork = 2e8;
     private const int FewestIterations = 8, MostIterations = 30;
 
-    // The Riccati iteration's own error is far below this share, unless the loop is so slow that its rounding shows.
-    private const double UnprovedMargin = 1e-9;
-
     private readonly LoadedPlant _plant = equations.Plant;
 
-    /// <param name="target">The answer.</param>
+    /// <param name="gain">The answer, which is stable.</param>
+    /// <param name="target">What is known of it.</param>
     /// <param name="g">G in the caller's units, where it is known.</param>
     /// <param name="options">The effort, and whom to tell of progress.</param>
-    public Certificate Find(BoundTarget target, SparseMatrix? g, SolverOptions options)
+    public Certificate Find(in Matrix gain, BoundTarget target, SparseMatrix? g, SolverOptions options)
     {
-        if (RiccatiBound.From(compute, objective, _plant, target.Gain) is not double unconstrained)
+        if (RiccatiBound.From(compute, objective, _plant, gain) is not RiccatiBound unconstrained)
         {
-            return new() { Cost = target.Cost, Limitation = "The problem without constraints has no stable optimum." };
+            return new() { Limitation = "The problem without constraints has no stable optimum." };
         }
 
-        Certificate riccati = new() { Cost = target.Cost, LowerBound = unconstrained };
-        if (Prove() is not Dissipation dissipation)
-        {
-            double doubt = objective.SettleCost(UnprovedMargin) + (UnprovedMargin * unconstrained);
-            return riccati with
-            {
-                Bound = Math.Clamp(unconstrained - doubt, 0, target.Cost),
-                Limitation = "Some input or mode costs nothing, or too little for double precision, so this is only "
-                    + "the computed Riccati cost, without a proof.",
-            };
-        }
-
-        (double bound, string? limitation) = Raise(dissipation, target, g, options);
-        return riccati with { Bound = Math.Clamp(bound, 0, target.Cost), Limitation = limitation };
+        // No cost is negative, which is proof enough for a gain that costs nothing.
+        (double? bound, string? limitation) = Prove() is Dissipation dissipation
+            ? Raise(dissipation, target, g, options)
+            : target.Cost == 0 ? (0, null)
+            : ((double?)null, "No bound is proved: some input or mode costs nothing, or too little for the precision.");
+        return new() { Bound = bound < 0 ? 0 : bound, LowerBound = unconstrained.Trusted, Limitation = limitation };
     }
 
     private Dissipation? Prove()

@@ -4,15 +4,28 @@ using H2Fast.Objective;
 
 namespace H2Fast.Bounds;
 
-/// <summary>The least cost of any stabilising gain.</summary>
-internal static class RiccatiBound
+/// <summary>The least cost of any stabilising gain, as the Riccati iteration found it.</summary>
+/// <param name="Trusted">That cost less its error; null where the iteration may have stopped above it.</param>
+internal sealed record RiccatiBound(double? Trusted)
 {
+    // With a unit diagonal, an R whose least eigenvalue is below this cannot be told from a singular one.
+    private const double Definite = 1e-9;
+
     /// <summary>Null if the iteration does not settle. It moves the objective.</summary>
-    public static double? From(Compute compute, DenseObjective objective, LoadedPlant plant, in Matrix stabilisingGain)
+    public static RiccatiBound? From(Compute compute, DenseObjective objective, LoadedPlant plant, in Matrix stableGain)
+    {
+        // Rates have no upper limit, so an input that is free goes on saving as its gain grows, far beyond the point at
+        // which rounding ends the iteration.
+        return Settle(compute, objective, plant, stableGain) is double cost
+            ? new(!plant.IsContinuous || IsDefinite(compute, plant.R) ? Math.Max(cost, 0) : null)
+            : null;
+    }
+
+    private static double? Settle(Compute compute, DenseObjective objective, LoadedPlant plant, in Matrix stableGain)
     {
         // Where a state is not disturbed, J can rest while the gain is still far from the optimum.
         if (plant is { IsLarge: true, DisturbsEverything: true }
-            && objective.Evaluate(stabilisingGain, Accuracy.Rough(expectedChange: 1))
+            && objective.Evaluate(stableGain, Accuracy.Rough(expectedChange: 1))
             && RiccatiIteration.RunRoughly(compute, objective) is double bound)
         {
             return bound;
@@ -20,19 +33,33 @@ internal static class RiccatiBound
 
         foreach (double regularisation in RiccatiIteration.Regularisations)
         {
-            if (!objective.Evaluate(stabilisingGain, Accuracy.Exact))
+            if (!objective.Evaluate(stableGain, Accuracy.Exact))
             {
-                throw new ArgumentException("The gain does not make the closed loop stable.", nameof(stabilisingGain));
+                throw new ArgumentException("The gain does not make the closed loop stable.", nameof(stableGain));
             }
 
             // At worst the error halves with each step, so what remains is no more than the last fall.
             double ceiling = objective.Cost;
             if (RiccatiIteration.Run(compute, objective, regularisation) is double lastFall)
             {
-                return Math.Clamp(objective.Cost - (2 * lastFall), 0, ceiling);
+                double error = objective.SettleCost(CostErrors.UsualTolerance);
+                return Math.Min(objective.Cost - error - (2 * lastFall), ceiling);
             }
         }
 
         return null;
+    }
+
+    private static bool IsDefinite(Compute compute, in Matrix r)
+    {
+        using Workspace.Scope scope = compute.Scratch.Enter();
+        Matrix lowered = compute.Scratch.Like(r);
+        Entrywise.Copy(r, lowered);
+        for (int input = 0; input < r.Rows; input++)
+        {
+            lowered[input, input] *= 1 - Definite;
+        }
+
+        return compute.Cholesky(lowered);
     }
 }

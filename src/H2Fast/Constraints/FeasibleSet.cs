@@ -32,7 +32,7 @@ internal sealed class FeasibleSet : IDisposable
         Faces = new Faces(compute, memory, Map);
         _blocks = ColumnBlocks.Create(compute, memory, Faces);
         _centring = new Centring(compute, memory, Faces, _blocks);
-        _graph = new LeakGraph(compute, Faces);
+        _graph = new LeakGraph(plant.States);
         _slacksWhenCentred = Map.NewSlacks(memory);
         _centreSlacks = Map.NewSlacks(memory);
         _gainSlacks = Map.NewSlacks(memory);
@@ -62,7 +62,7 @@ internal sealed class FeasibleSet : IDisposable
     public bool MayBeFeasible { get; private set; }
 
     /// <summary>The compartments with no path to a leak, where that decides stability.</summary>
-    public ReadOnlySpan<int> Trapped => HasFaces && !MayBeFeasible ? _graph.Trapped : default;
+    public int[] Trapped => HasFaces && !MayBeFeasible ? _graph.Trapped : [];
 
     /// <summary>Takes now all the memory that any plant of this size could need.</summary>
     public void Reserve()
@@ -90,7 +90,8 @@ internal sealed class FeasibleSet : IDisposable
 
         Faces.Find(mayStop);
         HasFaces = _isCentred || (IsDecided && !Faces.IsUnfixable.Contains(true));
-        MayBeFeasible = HasFaces && (!Map.Rules.DrainsByLeaks || _graph.EveryCompartmentDrains());
+        using Profiler.Scope searching = _compute.Time(Kernel.LeakGraph);
+        MayBeFeasible = HasFaces && (!Map.Rules.DrainsByLeaks || _graph.EveryCompartmentDrains(new FaceFlows(Faces)));
     }
 
     /// <summary>Moves <see cref="Centre"/> well inside, unless it still is.</summary>
@@ -105,8 +106,41 @@ internal sealed class FeasibleSet : IDisposable
         }
     }
 
-    public Violation Violation(in Matrix gain, bool inCallersUnits = false) =>
-        Constraints.Violation.Of(_compute, Map, gain, Map.Evaluate(_compute, gain, _gainSlacks), inCallersUnits);
+    /// <summary>Reads the same slacks that a solve keeps positive.</summary>
+    public Violation Violation(in Matrix gain)
+    {
+        (LoadedPlant plant, Rules rules) = (Map.Plant, Map.Rules);
+        Matrix slacks = Map.Evaluate(_compute, gain, _gainSlacks);
+        ViolationTally tally = Map.NewTally();
+        for (int column = 0; column < plant.States; column++)
+        {
+            for (int target = 0; target <= plant.States; target++)
+            {
+                int row = Map.RowOf(target);
+                double slack = row < 0 ? Map.OpenLoopSlack(target, column) : slacks[column, row] / Map.Rows[row].Scale;
+                tally.AddSlack(target, column, slack >= 0 || rules.Constrains(target, column) ? slack : 0);
+            }
+
+            for (int input = 0; rules.HasLimits && input < plant.Inputs; input++)
+            {
+                tally.AddEntry(
+                    input, column, gain[column, input], rules.Lower[column, input], rules.Upper[column, input]);
+            }
+        }
+
+        if (plant.IsContinuous && tally.Worst.Amount > 0)
+        {
+            using Workspace.Scope scope = _compute.Scratch.Enter();
+            Matrix loop = _compute.Scratch.Like(plant.A);
+            plant.CloseLoop(_compute, gain, loop);
+            for (int entry = 0, n = plant.States; entry < n * n; entry++)
+            {
+                tally.AddRate(entry % n, entry / n, loop[entry % n, entry / n]);
+            }
+        }
+
+        return tally.Worst;
+    }
 
     /// <summary>The most by which a slack is below zero, relative to the plant's fastest rate.</summary>
     public double Shortfall(in Matrix gain)

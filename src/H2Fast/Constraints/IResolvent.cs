@@ -3,7 +3,7 @@ using H2Fast.LinearAlgebra;
 namespace H2Fast.Constraints;
 
 /// <summary>(γI − F)⁻ᵀ for a positive loop, of which the plant in hand may be only a part.</summary>
-internal interface IResolvent
+internal interface IResolvent : IShiftedLoop
 {
     /// <summary>The size of the whole loop.</summary>
     int Size { get; }
@@ -16,8 +16,6 @@ internal interface IResolvent
 
     /// <summary>False if rounding has overtaken it.</summary>
     bool Factor(in Matrix gain, in Matrix loop, double gamma);
-
-    void Solve(ReadOnlySpan<double> right, Span<double> result);
 
     /// <summary>Copies the entries of a whole vector that belong to the plant's states.</summary>
     void Select(ReadOnlySpan<double> whole, Span<double> part);

@@ -1,50 +1,55 @@
-using H2Fast.LinearAlgebra;
-
 namespace H2Fast.Constraints;
+
+/// <summary>The flows and leaks that some feasible gain has. Target n is the outside.</summary>
+internal interface IOpenFlows
+{
+    /// <summary>All the compartments that may feed a target, and perhaps others.</summary>
+    ReadOnlySpan<int> Candidates(int target, ReadOnlySpan<int> all);
+
+    bool IsOpen(int target, int source);
+}
 
 /// <summary>
 /// A compartmental loop is stable exactly when every compartment has a path to a leak. A gain inside the faces has
 /// every arc and leak that any feasible gain has, so searching those decides whether a solution exists.
 /// </summary>
-internal sealed class LeakGraph(Compute compute, Faces faces)
+internal sealed class LeakGraph(int states)
 {
-    private readonly int[] _queue = new int[faces.Map.Plant.States + 1];
-    private readonly int[] _waiting = new int[faces.Map.Plant.States];
-    private int _waitingCount;
+    private readonly int[] _all = [.. Enumerable.Range(0, states)], _queue = new int[states + 1];
+    private readonly bool[] _drains = new bool[states];
 
     /// <summary>The compartments that the last search could not drain, in order.</summary>
-    public ReadOnlySpan<int> Trapped => _waiting.AsSpan(0, _waitingCount);
+    public int[] Trapped => Array.FindAll(_all, state => !_drains[state]);
 
-    /// <summary>Searches backwards from the outside, node n. True if it reaches every compartment.</summary>
-    public bool EveryCompartmentDrains()
+    /// <summary>Searches backwards from the outside. True if it reaches every compartment.</summary>
+    public bool EveryCompartmentDrains<TFlows>(TFlows flows)
+        where TFlows : IOpenFlows
     {
-        using Profiler.Scope timing = compute.Time(Kernel.LeakGraph);
-        int n = _waitingCount = _waiting.Length, queued = 1;
-        for (int compartment = 0; compartment < n; compartment++)
+        Array.Clear(_drains);
+        _queue[0] = states;
+        int queued = 1;
+        for (int next = 0; next < queued && queued <= states; next++)
         {
-            _waiting[compartment] = compartment;
-        }
-
-        _queue[0] = n;
-        for (int next = 0; next < queued && _waitingCount > 0; next++)
-        {
-            int target = _queue[next], row = faces.Map.RowOf(target), kept = 0;
-            Span<double> live = row < 0 ? default : faces.Live.Column(row);
-            foreach (int source in Trapped)
+            foreach (int source in flows.Candidates(_queue[next], _all))
             {
-                if ((row < 0 ? faces.Map.OpenLoopSlack(target, source) : live[source]) > 0)
+                if (!_drains[source] && flows.IsOpen(_queue[next], source))
                 {
+                    _drains[source] = true;
                     _queue[queued++] = source;
                 }
-                else
-                {
-                    _waiting[kept++] = source;
-                }
             }
-
-            _waitingCount = kept;
         }
 
-        return _waitingCount == 0;
+        return queued > states;
     }
+}
+
+/// <summary>The open flows of a plant that is held in full.</summary>
+internal readonly struct FaceFlows(Faces faces) : IOpenFlows
+{
+    public ReadOnlySpan<int> Candidates(int target, ReadOnlySpan<int> all) => all;
+
+    public bool IsOpen(int target, int source) => faces.Map.RowOf(target) is >= 0 and int row
+        ? faces.Live[source, row] > 0
+        : faces.Map.OpenLoopSlack(target, source) > 0;
 }

@@ -27,9 +27,6 @@ internal readonly ref struct PolicyIteration
     // A gain that is this share of its terms may be only their rounding.
     private const double Cancelled = 1e-12;
 
-    // Each power step costs 1/n of an inversion, and tightens the bound.
-    private const int PowerSteps = 40;
-
     private readonly Compute _compute;
     private readonly SlackMap _map;
     private readonly LoadedPlant _plant;
@@ -78,7 +75,8 @@ internal readonly ref struct PolicyIteration
                 continue;
             }
 
-            pole = BoundPole(gamma);
+            _power.Fill(1);
+            pole = gamma - PerronRoot.Iterate(_resolvent, _power, _nextPower).Bound;
             double rounding = Math.Max(Rounding * _map.Scale, SlackMap.Rounding * _plant.LargestFeedback(_policy));
             if (gamma - pole <= Math.Max(rounding, Resolved * (pole - _plant.Edge)))
             {
@@ -166,31 +164,6 @@ internal readonly ref struct PolicyIteration
 
         // A faster column must gain more, or one that can drain without limit would speed up for ever.
         return gain > Math.Max(LeastGain * speed, Cancelled * terms);
-    }
-
-    /// <summary>Collatz and Wielandt's upper bound on the dominant pole, from powers of the resolvent.</summary>
-    private double BoundPole(double gamma)
-    {
-        double distance = 0;
-        _power.Fill(1);
-        for (int step = 0; step < PowerSteps; step++)
-        {
-            _resolvent.Solve(_power, _nextPower);
-            double least = double.PositiveInfinity;
-            for (int state = 0; state < _power.Length; state++)
-            {
-                least = _nextPower[state] > 0 ? Math.Min(least, _power[state] / _nextPower[state]) : least;
-            }
-
-            // Any positive vector gives a bound, so entries are kept from underflow.
-            distance = double.IsFinite(least) ? Math.Max(distance, least) : distance;
-            for (int state = 0; state < _power.Length; state++)
-            {
-                _power[state] = Math.Clamp(_nextPower[state] * least, 1e-150, 1e150);
-            }
-        }
-
-        return gamma - distance;
     }
 
     /// <summary>

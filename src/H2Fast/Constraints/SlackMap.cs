@@ -98,14 +98,14 @@ internal sealed class SlackMap
     }
 
     /// <summary>The worst that a column breaks among the rows that no input moves.</summary>
-    public Violation WorstConstant(int column, bool inCallersUnits = false)
+    public Violation WorstConstant(int column)
     {
         Violation worst = default;
         for (int row = _hasNegativeEntry ? 0 : _plant.States; row <= _plant.States; row++)
         {
             if (OpenLoopSlack(row, column) is < 0 and double slack && RowOf(row) < 0 && Rules.Constrains(row, column))
             {
-                worst = worst.Or(new Violation(-slack, KindOf(row), row, column).In(this, inCallersUnits));
+                worst = worst.Or(new(-slack, KindOf(row), row, column));
             }
         }
 
@@ -214,13 +214,9 @@ internal sealed class SlackMap
         compute.Multiply(result, forces, Coefficients, Product.TransposeB, 1, keep);
 
     /// <summary>What one of a slack, without its row's scale, is in the caller's units.</summary>
-    /// <remarks>A column's mass is a share of its own weight, or of the largest if it has none.</remarks>
-    public double UnitOf(ConstraintKind kind, int row, int column) => kind switch
-    {
-        ConstraintKind.Flow => _plant.Scales[column] / _plant.Scales[row],
-        ConstraintKind.Mass => Rules.Mass[column] > 0 ? 1 / Rules.Mass[column] : _plant.Scales[column] / HeaviestMass(),
-        _ => _plant.Scales[column],
-    };
+    public double UnitOf(ConstraintKind kind, int row, int column) => NewTally().UnitOf(kind, row, column);
+
+    public ViolationTally NewTally() => new(_plant.Scales, Rules.Mass);
 
     /// <summary>Sets to zero the entries of a loop that are only what is left of a cancellation.</summary>
     public void RemoveRounding(in Matrix loop)
@@ -235,17 +231,6 @@ internal sealed class SlackMap
                 flows[row] = isBelowZero || Math.Abs(flows[row]) <= rounding ? 0 : flows[row];
             }
         }
-    }
-
-    private double HeaviestMass()
-    {
-        double heaviest = 0;
-        for (int state = 0; state < _plant.States; state++)
-        {
-            heaviest = Math.Max(heaviest, Rules.Mass[state] * _plant.Scales[state]);
-        }
-
-        return heaviest;
     }
 
     private ConstraintKind KindOf(int row) => row < _plant.States ? ConstraintKind.Flow : ConstraintKind.Mass;

@@ -1,77 +1,83 @@
-using H2Fast.LinearAlgebra;
 using H2Fast.Modelling;
 
 namespace H2Fast.Constraints;
 
-/// <summary>The constraint that a gain breaks most, and by how much.</summary>
+/// <summary>The constraint that a gain breaks most, and by how much in the units in which tolerances apply.</summary>
 internal readonly record struct Violation(double Amount, ConstraintKind Kind, int Row, int Column)
 {
-    /// <summary>Reads the same slacks that a solve keeps positive.</summary>
-    /// <param name="compute">The kernels.</param>
-    /// <param name="map">The constraints.</param>
-    /// <param name="gain">The gain.</param>
-    /// <param name="slacks">Its slacks.</param>
-    /// <param name="inCallersUnits">
-    /// False for the balanced units that the solver holds, in which tolerances apply.
-    /// </param>
-    public static Violation Of(Compute compute, SlackMap map, in Matrix gain, in Matrix slacks, bool inCallersUnits)
-    {
-        Violation ofLoop = default, ofGain = default;
-        for (int column = 0; column < slacks.Rows; column++)
-        {
-            ofLoop = ofLoop.Or(map.WorstConstant(column, inCallersUnits));
-            for (int row = 0; row < slacks.Columns; row++)
-            {
-                (ConstraintKind kind, int index, double scale) = map.Rows[row];
-                ref Violation worst = ref kind is ConstraintKind.Flow or ConstraintKind.Mass ? ref ofLoop : ref ofGain;
-                Violation slack = new(-slacks[column, row] / scale, kind, index, column);
-                worst = worst.Or(slack.In(map, inCallersUnits));
-            }
+    /// <summary>The most by which any constraint is broken in the caller's units.</summary>
+    public double Shown { get; init; }
 
-            for (int input = 0; input < gain.Columns; input++)
-            {
-                double miss = Math.Abs(gain[column, input] - map.Rules.Lower[column, input]);
-                bool isFixed = map.Rules.IsFixed(input, column);
-                Violation entry = new(isFixed ? miss : 0, ConstraintKind.FixedEntry, input, column);
-                ofGain = ofGain.Or(entry.In(map, inCallersUnits));
-            }
-        }
-
-        if (map.Plant.IsContinuous && ofLoop.Amount > 0)
-        {
-            ofLoop = ofLoop with { Amount = ofLoop.Amount / FastestRate(compute, map, gain, inCallersUnits) };
-        }
-
-        return ofLoop.Or(ofGain);
-    }
-
-    public Violation In(SlackMap map, bool callersUnits) =>
-        callersUnits && Amount > 0 ? this with { Amount = Amount * map.UnitOf(Kind, Row, Column) } : this;
+    public bool IsWithinTolerance => Amount <= GainAnalysis.FeasibilityTolerance;
 
     public string Describe(Names names) => names.Constraint(Kind, Row, Column);
 
-    /// <summary>The worse of the two. A slack that has overflowed is broken without limit.</summary>
+    /// <summary>The worse of the two.</summary>
     public Violation Or(Violation other) =>
-        double.IsNaN(other.Amount) ? other with { Amount = double.PositiveInfinity }
-        : other.Amount > Amount ? other
-        : this;
+        (other.Amount > Amount ? other : this) with { Shown = Math.Max(Shown, other.Shown) };
+}
 
-    /// <summary>Rates have no natural size, so in continuous time flows and sums are relative to this.</summary>
-    private static double FastestRate(Compute compute, SlackMap map, in Matrix gain, bool inCallersUnits)
+/// <summary>Finds a gain's <see cref="Violation"/> from its slacks, whether they are held in full or sparse.</summary>
+/// <param name="scales">The factor by which each state is held.</param>
+/// <param name="mass">The mass weights, in those units.</param>
+internal ref struct ViolationTally(ReadOnlySpan<double> scales, ReadOnlySpan<double> mass)
+{
+    private readonly ReadOnlySpan<double> _scales = scales, _mass = mass;
+    private Violation _ofLoop, _ofGain;
+    private double _fastest, _fastestShown;
+
+    /// <summary>Rates have no natural size, so flows and sums are relative to the fastest, if any was added.</summary>
+    public readonly Violation Worst => _ofGain.Or(
+        _ofLoop with { Amount = Over(_ofLoop.Amount, _fastest), Shown = Over(_ofLoop.Shown, _fastestShown) });
+
+    /// <summary>What one of a slack is in the caller's units.</summary>
+    /// <remarks>A column's mass is a share of its own weight, or of the largest if it has none.</remarks>
+    public readonly double UnitOf(ConstraintKind kind, int row, int column) => kind switch
     {
-        using Workspace.Scope scope = compute.Scratch.Enter();
-        Matrix loop = compute.Scratch.Like(map.Plant.A);
-        map.Plant.CloseLoop(compute, gain, loop);
-        double fastest = 0;
-        for (int column = 0; column < loop.Columns; column++)
+        ConstraintKind.Flow => _scales[column] / _scales[row],
+        ConstraintKind.Mass => _mass[column] > 0 ? 1 / _mass[column] : _scales[column] / HeaviestMass(),
+        _ => _scales[column],
+    };
+
+    /// <summary>Adds an entry of the closed loop, or for row n a column's leak.</summary>
+    public void AddSlack(int row, int column, double slack) =>
+        _ofLoop = Worse(_ofLoop, -slack, row < _scales.Length ? ConstraintKind.Flow : ConstraintKind.Mass, row, column);
+
+    /// <summary>Adds any entry of a continuous closed loop.</summary>
+    public void AddRate(int row, int column, double rate)
+    {
+        _fastest = Math.Max(_fastest, Math.Abs(rate));
+        _fastestShown = Math.Max(_fastestShown, Math.Abs(rate) * UnitOf(ConstraintKind.Flow, row, column));
+    }
+
+    /// <summary>Adds an entry of the gain, with its limits.</summary>
+    public void AddEntry(int input, int column, double entry, double lower, double upper)
+    {
+        ConstraintKind kind = lower == upper ? ConstraintKind.FixedEntry
+            : entry < lower ? ConstraintKind.LowerBound
+            : ConstraintKind.UpperBound;
+        _ofGain = Worse(_ofGain, Math.Max(lower - entry, entry - upper), kind, input, column);
+    }
+
+    private static double Over(double amount, double rate) => double.IsNormal(rate) ? amount / rate : amount;
+
+    /// <summary>A slack that has overflowed is broken without limit.</summary>
+    private readonly Violation Worse(Violation worst, double amount, ConstraintKind kind, int row, int column)
+    {
+        amount = double.IsNaN(amount) ? double.PositiveInfinity : amount;
+        return amount > 0
+            ? worst.Or(new(amount, kind, row, column) { Shown = amount * UnitOf(kind, row, column) })
+            : worst;
+    }
+
+    private readonly double HeaviestMass()
+    {
+        double heaviest = 0;
+        for (int state = 0; state < _mass.Length; state++)
         {
-            for (int row = 0; row < loop.Rows; row++)
-            {
-                double unit = inCallersUnits ? map.UnitOf(ConstraintKind.Flow, row, column) : 1;
-                fastest = double.MaxNative(fastest, Math.Abs(loop[row, column]) * unit);
-            }
+            heaviest = Math.Max(heaviest, _mass[state] * _scales[state]);
         }
 
-        return fastest is > 0 and < double.PositiveInfinity ? fastest : 1;
+        return heaviest;
     }
 }

@@ -26,23 +26,35 @@ public sealed record Certificate
     }
 
     /// <summary>
-    /// The cost that no gain beats; null if none was found, and then <see cref="Limitation"/> says why.
+    /// The cost that no gain beats; null if none was proved, and then <see cref="Limitation"/> says why.
     /// </summary>
     public double? Bound { get; internal init; }
 
-    /// <summary>The share of the gain's cost that any other gain could at most save.</summary>
-    public double? Gap => GapOf(Cost);
+    /// <summary>The share of the gain's cost, error included, that any other gain could at most save.</summary>
+    public double? Gap => GapTo(Bound);
 
-    /// <summary>Whether the gap is under 1e-6.</summary>
-    public bool ProvesGlobal => Gap < GlobalGap;
+    /// <summary>Whether the gain is feasible and stable, and the gap is under 1e-6.</summary>
+    public bool ProvesGlobal => IsForSoundGain && Gap < GlobalGap;
 
     /// <summary>The unconstrained cost, as <see cref="H2.LowerBound"/> gives it.</summary>
     public double? LowerBound { get; internal init; }
 
-    /// <summary>A sentence on why the bound is no better than the unconstrained cost; null if it can be.</summary>
+    /// <summary>Why there is no bound, or none above the unconstrained cost; null if there can be.</summary>
     public string? Limitation { get; internal init; }
 
-    internal double Cost { get; init; }
+    /// <summary>Whether the gain that the gap is for keeps the constraints and is stable.</summary>
+    internal bool IsForSoundGain { get; private init; }
 
-    internal double? GapOf(double cost) => Bound is double bound ? (cost > bound ? (cost - bound) / cost : 0) : null;
+    private double HighestCost { get; init; }
+
+    /// <summary>The same bounds, beside a gain of this cost. Neither is left above it by rounding.</summary>
+    internal Certificate For(double cost, double costError, bool isSound) => this with
+    {
+        Bound = Bound > cost ? cost : Bound,
+        LowerBound = LowerBound > cost ? cost : LowerBound,
+        HighestCost = cost + costError,
+        IsForSoundGain = isSound,
+    };
+
+    internal double? GapTo(double? bound) => bound >= HighestCost ? 0 : 1 - (bound / HighestCost);
 }

@@ -23,9 +23,15 @@ public enum ConstraintKind
 /// <param name="Kind">What it limits.</param>
 /// <param name="Row">Its row, from 0.</param>
 /// <param name="Column">Its column, from 0.</param>
-/// <param name="Multiplier">The fall in cost for each unit by which it is relaxed.</param>
-/// <param name="Description">The constraint in the plant's own names.</param>
-public sealed record ActiveConstraint(ConstraintKind Kind, int Row, int Column, double Multiplier, string Description);
+/// <param name="Multiplier">The fall in cost for each unit by which it is relaxed, with any tied to it.</param>
+/// <param name="Description">The constraint, and any tied to it, in the plant's own names.</param>
+public sealed record ActiveConstraint(ConstraintKind Kind, int Row, int Column, double Multiplier, string Description)
+{
+    /// <summary>Those that must be relaxed with it, or they would hold the gain instead. Each is priced at 0.</summary>
+    public IReadOnlyList<ActiveConstraint> Tied { get; internal init; } = [];
+
+    internal ActiveConstraint[] Members => [this, .. Tied];
+}
 
 /// <summary>How far a gain is from the first-order conditions.</summary>
 /// <param name="Stationarity">The Lagrangian's gradient, in the norm of the cost's curvature, over the H2 norm.</param>
@@ -37,12 +43,12 @@ public sealed class GainAnalysis
 {
     private const int LargestFull = 10_000;
 
-    private readonly int _states;
-
-    internal GainAnalysis(int states) => _states = states;
+    internal GainAnalysis()
+    {
+    }
 
     /// <summary>J; infinite when the closed loop is not stable.</summary>
-    public double Cost { get; internal init; }
+    public double Cost { get; internal set; }
 
     /// <summary>How far <see cref="Cost"/> may be from the true J: an absolute error, estimated safely.</summary>
     public double CostError { get; internal init; }
@@ -50,8 +56,11 @@ public sealed class GainAnalysis
     /// <summary>Whether <see cref="Cost"/> is a network's estimate, with one standard error as its error.</summary>
     public bool IsCostEstimated { get; internal init; }
 
-    /// <summary>Whether the closed loop is stable.</summary>
+    /// <summary>Whether the closed loop is stable by more than rounding could change.</summary>
     public bool IsStable => double.IsFinite(Cost);
+
+    /// <summary>Whether it is too near the edge of stability for double precision to tell its side.</summary>
+    public bool IsAtEdgeOfStability { get; internal init; }
 
     /// <summary>
     /// The largest modulus among a discrete closed loop's poles. It is null in continuous time, and for a network
@@ -81,28 +90,24 @@ public sealed class GainAnalysis
 
     /// <summary>(n+1)×n multipliers: one for each entry of A − BK, then a row for the column sums.</summary>
     /// <exception cref="InsufficientMemoryException">There are over 10,000 states.</exception>
-    public double[,] Multipliers => field ??= _states <= LargestFull
+    public double[,] Multipliers => field ??= SparseMultipliers.Columns <= LargestFull
         ? SparseMultipliers.ToArray()
         : throw new InsufficientMemoryException("A network's multipliers do not fit in full. Use SparseMultipliers.");
 
     /// <summary>The same without the zeros. A network's are those of the compartments that its gain involves.</summary>
-    public SparseMatrix SparseMultipliers
-    {
-        get
-        {
-            ActiveConstraint[] ofLoop =
-                [.. ActiveConstraints.Where(active => active.Kind is ConstraintKind.Flow or ConstraintKind.Mass)];
-            return SparseMatrix.FromEntries(
-                _states + 1,
-                _states,
-                Array.ConvertAll(ofLoop, active => active.Row),
-                Array.ConvertAll(ofLoop, active => active.Column),
-                Array.ConvertAll(ofLoop, active => active.Multiplier));
-        }
-    }
+    public SparseMatrix SparseMultipliers { get; internal init; } = null!;
 
-    /// <summary>The constraints with a multiplier, bounds included, the costliest first.</summary>
+    /// <summary>The constraints whose relaxing would save something, bounds included, the costliest first.</summary>
     public IReadOnlyList<ActiveConstraint> ActiveConstraints { get; internal init; } = [];
 
     internal static double FeasibilityTolerance => 1e-8;
+
+    /// <summary>Whether the gain is feasible and stable.</summary>
+    internal bool IsSound => IsFeasible && IsStable;
+
+    /// <summary>Whether, to second order, the gain changes the cost of K = 0 by next to nothing.</summary>
+    internal bool IsIdle { get; init; }
+
+    /// <summary>Warnings about a solve's answer that only the path that analysed it can give.</summary>
+    internal IReadOnlyList<string> Remarks { get; set; } = [];
 }

@@ -55,7 +55,8 @@ public sealed class Solution
     /// How near the gain is to the best possible. Unless <see cref="IsCertified"/>, asking for it does that work now.
     /// </summary>
     /// <exception cref="InvalidOperationException">There is no gain; the message says why.</exception>
-    public Certificate Certificate => _certificate?.Value ?? throw NoGain();
+    public Certificate Certificate =>
+        (_certificate?.Value ?? throw NoGain()).For(Cost, CostError, IsAnalysed && Analysis.IsSound);
 
     /// <summary>Whether <see cref="Certificate"/> is at hand.</summary>
     public bool IsCertified => _certificate is { IsValueCreated: true };
@@ -65,6 +66,12 @@ public sealed class Solution
 
     /// <inheritdoc cref="Certificate.Gap"/>
     public double? CertifiedGap => Certificate.Gap;
+
+    /// <summary>
+    /// What is known of the gain; null unless the solve converged. It reads <see cref="Certificate"/>, which may have
+    /// to be worked out.
+    /// </summary>
+    public OptimalityKind? Optimality => Claim(Status == SolveStatus.Converged ? Certificate : null);
 
     /// <summary>The iterates, from the start to the last. A run of more than 4,096 is thinned evenly.</summary>
     public IReadOnlyList<Iteration> History { get; internal init; } = [];
@@ -78,14 +85,49 @@ public sealed class Solution
     /// <summary>The cost that each start ended at, in the order of their seeds.</summary>
     public IReadOnlyList<double> CostsByStart { get; internal set; } = [];
 
-    internal void SetAnalysis(GainAnalysis analysis) => _analysis = new(analysis);
+    /// <summary>The same as <see cref="Optimality"/>, from the work that has been done.</summary>
+    internal OptimalityKind? OptimalitySoFar => Claim(CertificateSoFar);
 
-    internal void DeferAnalysis(Func<GainAnalysis> analyse) => _analysis = new(analyse);
+    internal Certificate? CertificateSoFar => IsCertified ? Certificate : null;
 
-    /// <summary>Takes a bound that was found beside any gain of this plant.</summary>
-    internal void SetCertificate(Certificate certificate) => _certificate = new(certificate with { Cost = Cost });
+    internal Method Method { get; init; }
 
-    internal void DeferCertificate(Func<Certificate> certify) => _certificate = new(certify);
+    /// <summary>Why it is not analysed, if it is not.</summary>
+    internal string WhyNoAnalysis { get; set; } = Skips.OutOfTime;
+
+    /// <summary>Why it is not certified, if it is not.</summary>
+    internal string WhyNoBound { get; set; } = Skips.NotAsked;
+
+    /// <summary>The results that were wanted, but that a deadline, a failure or sparse storage left out.</summary>
+    internal string[] Skipped =>
+    [
+        .. Summary.HasGain && !IsAnalysed ? ["analysis"] : (string[])[],
+        .. WhyNoBound != Skips.NotAsked && !IsCertified ? ["lowerBound"] : (string[])[],
+    ];
+
+    internal void SetAnalysis(Lazy<GainAnalysis> analysis) => _analysis = IsAnalysed ? _analysis : analysis;
+
+    /// <summary>Takes a bound that was, or will be, found beside any gain of this plant.</summary>
+    internal void SetCertificate(Lazy<Certificate> bound) => _certificate = IsCertified ? _certificate : bound;
+
+    private OptimalityKind? Claim(Certificate? certificate) => Ending switch
+    {
+        _ when Status != SolveStatus.Converged => null,
+        Ending.VanishingCost or Ending.UnboundedGain => OptimalityKind.NoMinimum,
+        _ when IsAnalysed && !Analysis.IsSound => OptimalityKind.FailedCheck,
+        _ when certificate is { ProvesGlobal: true } => OptimalityKind.GlobalMinimum,
+        Ending.Optimal => OptimalityKind.LocalMinimum,
+        Ending.Saddle => OptimalityKind.Saddle,
+        _ => OptimalityKind.StationaryPoint,
+    };
 
     private InvalidOperationException NoGain() => new(Feasibility.Explanation);
+}
+
+/// <summary>Why a result is missing, as words that follow "it was".</summary>
+internal static class Skips
+{
+    public const string NotAsked = "not computed";
+    public const string OutOfTime = "skipped at the time limit or Ctrl-C";
+    public const string NeedsDense = "skipped, since it needs n×n matrices (--storage dense)";
 }

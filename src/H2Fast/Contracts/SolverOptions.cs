@@ -94,6 +94,10 @@ public sealed record SolverOptions
     /// <summary>The relative accuracy of a converged cost. The paper's methods have their own.</summary>
     internal double CostTolerance => Method is Method.Sipm or Method.Fipm ? PaperOptions.RelativeAccuracy : Tolerance;
 
+    /// <summary>The same for work beside the caller's solve, which no method limits and nobody watches.</summary>
+    internal SolverOptions ForQuestions =>
+        this with { Method = Method.Newton, Starts = 1, Progress = null, Profile = false };
+
     internal int IterationCap => MaxIterations ?? Method switch
     {
         Method.Newton => 500,

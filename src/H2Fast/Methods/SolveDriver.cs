@@ -173,7 +173,7 @@ internal sealed class SolveDriver
             : null;
         if (feature is not null && _options.Method != Method.Newton)
         {
-            string method = _options.Method.ToString().ToLowerInvariant();
+            string method = Words.Methods[_options.Method];
             throw new NotSupportedException($"The method {method} cannot honour \"{feature}\". Use newton, which can.");
         }
 

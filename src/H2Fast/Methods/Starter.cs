@@ -67,17 +67,14 @@ internal sealed class Starter(
     }
 
     /// <summary>Throws if a caller's start breaks a constraint by more than its digits explain.</summary>
-    /// <param name="held">Its violation in the units that the solver holds.</param>
-    /// <param name="worst">The same in the caller's.</param>
-    /// <param name="names">The plant's.</param>
-    public static void RequireFeasible(Violation held, Violation worst, Names names)
+    public static void RequireFeasible(Violation worst, Names names)
     {
-        if (held.Amount > StartTolerance)
+        if (worst.Amount > StartTolerance)
         {
             throw new InvalidPlantException(
                 "K0",
                 $"The starting gain K0 is infeasible: {worst.Describe(names)}, and it breaks that by "
-                + $"{Names.Number(worst.Amount)}. The feedback is u = −Kx, so check its sign, or leave it out and a "
+                + $"{Names.Number(worst.Shown)}. The feedback is u = −Kx, so check its sign, or leave it out and a "
                 + "start will be found.");
         }
     }
@@ -85,7 +82,7 @@ internal sealed class Starter(
     /// <exception cref="InvalidPlantException">It breaks a constraint.</exception>
     public StartKind ChooseRequested()
     {
-        RequireFeasible(set.Violation(Requested), set.Violation(Requested, inCallersUnits: true), _plant.Names);
+        RequireFeasible(set.Violation(Requested), _plant.Names);
         ChooseNear(WarmStart.ColdMargin);
         return StartKind.Cold;
     }

@@ -102,6 +102,13 @@ public readonly ref struct MatrixSource
         return entries.ToMatrix();
     }
 
+    internal double[,] ToArray()
+    {
+        double[,] array = new double[Rows, Columns];
+        CopyTo(array);
+        return array;
+    }
+
     /// <summary>Checks a flat span's shape, and says whether it is column-major.</summary>
     internal static bool CheckFlat(int length, int rows, int columns, MatrixLayout layout)
     {

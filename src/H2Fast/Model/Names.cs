@@ -25,9 +25,7 @@ internal readonly record struct Names(IReadOnlyList<string>? States, IReadOnlyLi
             items.Add($"{indices.Count - MostListed} more");
         }
 
-        return items.Count == 1
-            ? $"compartment {items[0]}"
-            : $"compartments {string.Join(", ", items[..^1])} and {items[^1]}";
+        return $"{(items.Count == 1 ? "compartment" : "compartments")} {Words.List([.. items], "and")}";
     }
 
     /// <summary>A compartment's number in the whole network, from 0.</summary>
@@ -36,9 +34,9 @@ internal readonly record struct Names(IReadOnlyList<string>? States, IReadOnlyLi
     public string Constraint(ConstraintKind kind, int row, int column) => kind switch
     {
         ConstraintKind.Flow when row == column =>
-            $"the share that stays in compartment {State(column)} cannot be negative",
+            $"the share that A − BK keeps in compartment {State(column)} cannot be negative",
         ConstraintKind.Flow =>
-            $"the flow from compartment {State(column)} to {State(row)} cannot be negative",
+            $"A − BK's flow from compartment {State(column)} to {State(row)} cannot be negative",
         ConstraintKind.Mass => $"compartment {State(column)} cannot create mass",
         ConstraintKind.LowerBound => $"{Entry(row, column)} cannot be below Kmin",
         ConstraintKind.UpperBound => $"{Entry(row, column)} cannot be above Kmax",

@@ -77,6 +77,9 @@ internal sealed class PlantData
     /// <summary>The disturbance covariance GGᵀ.</summary>
     public double[] W { get; }
 
+    /// <summary>The part of J that no gain changes: what a disturbance costs before the next sample sees it.</summary>
+    public double FixedCost { get; set; }
+
     public double[] Minimum { get; }
 
     public double[] Maximum { get; }
@@ -107,6 +110,10 @@ internal sealed class PlantData
 
     /// <summary>Whether it is its own <see cref="StandardForm"/>.</summary>
     public bool IsStandard => !HasDescriptor && Sparse?.E is null && Rounding == 0 && !IsSinglePrecision;
+
+    /// <summary>Whether a feasible loop is stable exactly when each compartment has a path to a leak.</summary>
+    public bool DrainsByLeaks =>
+        Surroundings?.DrainsByLeaks ?? (Constraints == ConstraintSet.Compartmental && !HasAnySign && !Mass.Contains(0));
 
     public PlantVersion Version { get; private set; }
 
@@ -221,6 +228,22 @@ internal sealed class PlantData
         return copy;
     }
 
+    /// <summary>Makes a plant of the same size and storage the same as this, in whatever form.</summary>
+    public void CopyTo(PlantData target)
+    {
+        CopyRulesTo(target);
+        CopyNumbersTo(target);
+        target.KeepG(new(_g.AsSpan(0, States * _columnsOfG), States, _columnsOfG, MatrixLayout.ColumnMajor));
+        target.Rounding = Rounding;
+        target.IsSinglePrecision = IsSinglePrecision;
+        target.HasFullDescriptor = HasFullDescriptor;
+        target.HasDescriptor = HasDescriptor;
+        if (HasDescriptor)
+        {
+            InverseOfE.CopyTo(target.InverseOfE, 0);
+        }
+    }
+
     /// <summary>A sparse copy in standard form.</summary>
     public PlantData SparseCopy()
     {
@@ -272,13 +295,18 @@ internal sealed class PlantData
         return copy;
     }
 
-    public void Touch(PlantParts part) => Version = part switch
+    public void Touch(PlantParts part)
     {
-        PlantParts.A => Version with { A = Version.A + 1 },
-        PlantParts.B => Version with { B = Version.B + 1 },
-        PlantParts.Weights => Version with { Weights = Version.Weights + 1 },
-        _ => Version with { Limits = Version.Limits + 1 },
-    };
+        // New weights replace the whole cost.
+        FixedCost = part == PlantParts.Weights ? 0 : FixedCost;
+        Version = part switch
+        {
+            PlantParts.A => Version with { A = Version.A + 1 },
+            PlantParts.B => Version with { B = Version.B + 1 },
+            PlantParts.Weights => Version with { Weights = Version.Weights + 1 },
+            _ => Version with { Limits = Version.Limits + 1 },
+        };
+    }
 
     /// <summary>Room for checking a weight, kept so that later updates do not allocate.</summary>
     public Span<double> Scratch(int length)
@@ -294,6 +322,7 @@ internal sealed class PlantData
     private void CopyInputsTo(PlantData target)
     {
         target.IsContinuous = IsContinuous;
+        target.FixedCost = FixedCost;
         B.CopyTo(target.B, 0);
         R.CopyTo(target.R, 0);
         N.CopyTo(target.N, 0);

@@ -59,8 +59,7 @@ internal sealed class Rules(Workspace memory, int states, int inputs)
         bool differs = _mass.Update(plant.Mass) | LoadSigns(plant) | LoadBounds(plant) | Set != plant.Constraints;
         Set = plant.Constraints;
         _isContinuous = plant.IsContinuous;
-        DrainsByLeaks = plant.Surroundings?.DrainsByLeaks
-            ?? (Set == ConstraintSet.Compartmental && !HasAnySign && !Mass.Contains(0));
+        DrainsByLeaks = plant.DrainsByLeaks;
         return differs;
     }
 

@@ -8,6 +8,7 @@ namespace H2Fast.Modelling;
 /// e^(Z·DT), the weights [Q N; Nᵀ R] become ∫e^(Zᵀt)[Q N; Nᵀ R]e^(Zt)dt, and W becomes the mean of e^(At)We^(Aᵀt).
 /// These are Van Loan's integrals, summed as series over a short step that is then doubled. Nothing is inverted and
 /// e^(−At) never appears, so structural zeros stay zero and fast rates do not overflow.
+/// A disturbance also costs (1/DT)∫(DT − t)·tr(We^(Aᵀt)Qe^(At))dt before the next sample, whatever the gain.
 /// </summary>
 internal sealed class ZeroOrderHold
 {
@@ -30,6 +31,9 @@ internal sealed class ZeroOrderHold
 
     private readonly double[] _mass;
 
+    // The cost before the next sample, over the step so far and divided by it.
+    private double _fixedRate;
+
     private ZeroOrderHold(Compute compute, int states, int inputs, double[] mass)
     {
         _mass = mass;
@@ -40,10 +44,21 @@ internal sealed class ZeroOrderHold
         _nextGrowth = compute.Scratch.Matrix(1, _size);
     }
 
-    /// <summary>Fills A, B, Q, R, N and W of <paramref name="sampled"/>.</summary>
+    /// <summary>The sampled plant, in standard form.</summary>
     /// <exception cref="ArithmeticException">The plant grows beyond double precision within one sample.</exception>
-    public static void Sample(PlantData continuous, double sampleTime, PlantData sampled)
+    public static PlantData Sample(PlantData plant, double sampleTime)
     {
+        // In the caller's units ‖A‖ may be far above every rate, and each needless doubling loses accuracy.
+        PlantData continuous = plant.Copy(), sampled = new(plant.States, plant.Inputs, isContinuous: false);
+        StateUnits units = new(plant.States);
+        units.Choose(continuous, isFresh: true);
+        units.Enter(continuous);
+        continuous.CopyRulesTo(sampled);
+        if (plant.Constraints != ConstraintSet.Compartmental)
+        {
+            Array.Fill(continuous.Mass, 1);
+        }
+
         using Compute compute = new(Backend.Managed);
         ZeroOrderHold hold = new(compute, continuous.States, continuous.Inputs, continuous.Mass);
         Matrix rates = hold.Load(continuous);
@@ -58,6 +73,10 @@ internal sealed class ZeroOrderHold
 
         Entrywise.Scale(hold._weights, sampleTime);
         hold.Store(sampled);
+        sampled.FixedCost = Math.Max(0, hold._fixedRate * sampleTime);
+        RequireFinite(sampled.FixedCost);
+        units.Leave(sampled);
+        return sampled;
     }
 
     private static void RequireFinite(double value)
@@ -141,26 +160,36 @@ internal sealed class ZeroOrderHold
 
         _compute.Multiply(_growth, _nextGrowth, _product);
         RestoreColumnSums();
-        Average(_weights, rates, Product.TransposeA);
+        _fixedRate = Average(_weights, rates, Product.TransposeA);
         Average(_covariance, rates.Block(0, 0, _states, _states), Product.Plain);
     }
 
     /// <summary>M ← Σ Lᵏ(M)/(k + 1)!, where L(M) = XM + (XM)ᵀ and X is op(rates).</summary>
-    private void Average(Matrix m, Matrix rates, Product form)
+    /// <returns>Σ tr(W·Lᵏ(M))/(k + 2)!, over the states.</returns>
+    private double Average(Matrix m, Matrix rates, Product form)
     {
         Matrix term = _term.Block(0, 0, m.Rows, m.Rows), product = _product.Block(0, 0, m.Rows, m.Rows);
         m.CopyTo(term);
+        double trace = TraceWithCovariance(term) / 2;
         for (int order = 2; order <= Terms; order++)
         {
             _compute.Multiply(product, rates, term, form, 1.0 / order);
             Transposition.Copy(product, term);
             Entrywise.AddBlock(term, 1, product);
             Entrywise.AddBlock(m, 1, term);
+            trace += TraceWithCovariance(term) / (order + 1);
         }
+
+        return trace;
     }
+
+    private double TraceWithCovariance(Matrix m) => Enumerable.Range(0, _states)
+        .Sum(column => Entrywise.Dot(m.Column(column)[.._states], _covariance.Column(column)));
 
     private void DoubleStep()
     {
+        // Each half costs what one step did. A disturbance in the first half also costs through all of the second.
+        _fixedRate = (_fixedRate / 2) + (TraceWithCovariance(_weights) / 4);
         Matrix ofStates = _transition.Block(0, 0, _states, _states), product = _product.Block(0, 0, _states, _states);
         _compute.Multiply(_product, _weights, _transition);
         _compute.Multiply(_weights, _transition, _product, Product.TransposeA, 0.5, 0.5);

@@ -108,7 +108,8 @@ public sealed class SparseKernelTests
             Dense f = (0.5 + (seed / 40.0)) * RandomLoop(seed, n: 30);
             SparseMatrix sparse = RandomNetworks.Sparse(f);
 
-            double pole = NetworkPole.Find(rig.Compute, new(rig.Memory, new(sparse, 1)), sparse, edge: 1);
+            SparseLu factors = new(rig.Memory, new(sparse, 1));
+            double pole = LoopPoles.Slowest(rig.Compute, factors, sparse, isContinuous: false, rate: 1)!.Value;
 
             Assert.Equal(f.Evd().EigenValues.Max(value => value.Magnitude), pole, 1e-9);
         }

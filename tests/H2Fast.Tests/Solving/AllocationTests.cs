@@ -83,7 +83,7 @@ public sealed class AllocationTests
         void Count(long[] bytes)
         {
             CountingJob job = new(bytes);
-            solver.Compute.Parallel(ref job, bytes.Length);
+            solver.Runner.Path.Compute.Parallel(ref job, bytes.Length);
         }
     }
 

@@ -1,5 +1,6 @@
 using H2Fast.LinearAlgebra;
 using H2Fast.Tests.LinearAlgebra;
+using H2Fast.Solving;
 using H2Fast.Tests.Support;
 using static H2Fast.Tests.Support.Plants;
 
@@ -84,7 +85,7 @@ public sealed class DeadlineTests
         double[,] gain = new double[leaky.Inputs, leaky.States];
 
         Assert.Equal(Ending.Cancelled, solver.Solve(plant, gain, Cancelled).Ending);
-        Assert.False(((PlantContext)solver.Context).Set.IsDecided);
+        Assert.False(((DensePath)solver.Runner.Path).Set.IsDecided);
         Assert.InRange(leaky.Violation(Model.Of(gain)), double.MinValue, 1e-13);
         Assert.Equal(
             1, solver.Solve(plant, gain, TestContext.Current.CancellationToken).Cost / Solve(leaky).Cost, 1e-8);

@@ -1,4 +1,5 @@
 using H2Fast.LinearAlgebra;
+using H2Fast.Solving;
 using H2Fast.Tests.Support;
 using MathNet.Numerics.LinearAlgebra;
 using static H2Fast.Tests.Support.Plants;
@@ -69,7 +70,7 @@ public sealed class MemoryTests
         }
 
         CancellationToken token = Token;
-        int chunks = solver.Compute.Ledger.Allocations;
+        int chunks = solver.Runner.Path.Compute.Ledger.Allocations;
         long bytes = GC.GetAllocatedBytesForCurrentThread();
         foreach (Plant plant in plants)
         {
@@ -77,14 +78,14 @@ public sealed class MemoryTests
         }
 
         Assert.Equal(
-            (0, 0), (GC.GetAllocatedBytesForCurrentThread() - bytes, solver.Compute.Ledger.Allocations - chunks));
+            (0, 0), (GC.GetAllocatedBytesForCurrentThread() - bytes, solver.Runner.Path.Compute.Ledger.Allocations - chunks));
     }
 
     [Fact]
     public void The_collector_knows_of_a_kept_solvers_memory_until_it_is_disposed()
     {
         Solver solver = new(36, 8);
-        MemoryLedger ledger = solver.Compute.Ledger;
+        MemoryLedger ledger = solver.Runner.Path.Compute.Ledger;
 
         Assert.Equal(ledger.Peak, ledger.Reported);
         solver.Dispose();
@@ -120,6 +121,6 @@ public sealed class MemoryTests
         double[,] gain = new double[model.Inputs, model.States];
         solver.Solve(model.ToPlant(), gain, Token);
         solver.GetSolution();
-        return solver.Compute.Ledger.Peak;
+        return solver.Runner.Path.Compute.Ledger.Peak;
     }
 }

@@ -21,40 +21,27 @@ internal sealed class NetworkJudge(Compute compute, Network network, SolverOptio
     /// <param name="known">Its cost, if a solve has found it.</param>
     public GainAnalysis Analyse(SparseMatrix gain, CostFigure? known = null)
     {
-        Violation worst, balanced;
-        CostFigure cost;
-        double? pole;
+        Judgement judgement;
         using (Workspace memory = compute.NewWorkspace())
         {
             NetworkLoop loop = new(compute, memory, network, gain);
-            if (!double.IsFinite(Entrywise.Dot(loop.F.Values, loop.F.Values)))
-            {
-                throw GainJudge.LoopOverflows();
-            }
-
-            worst = new NetworkViolation(network, inCallersUnits: true).Of(gain, loop.F);
-            balanced = new NetworkViolation(network, inCallersUnits: false).Of(gain, loop.F);
-            cost = known ?? CostOf(loop);
-            pole = SlowestPole(loop);
+            Judgement.RequireFinite(loop.F);
+            judgement = new(
+                network.A,
+                loop.F,
+                network.IsContinuous,
+                known ?? CostOf(loop),
+                LoopPoles.Slowest(compute, loop.Gramians.Loop.FactorsAt(0), loop.F, network.IsContinuous, network.Rate),
+                NetworkViolation.Of(network, gain, loop.F));
         }
 
-        (KktResiduals Residuals, List<ActiveConstraint> Active)? fit = double.IsFinite(cost.Value)
-            ? Fit(gain, cost)
-            : null;
-        return new GainAnalysis(network.States)
-        {
-            Cost = cost.Value,
-            CostError = cost.Error,
-            IsCostEstimated = cost.IsEstimate,
-            SpectralRadius = network.IsContinuous ? null : pole,
-            SpectralAbscissa = network.IsContinuous ? pole : null,
-            Violation = worst.Amount,
-            WorstConstraint = balanced.Amount > GainAnalysis.FeasibilityTolerance
-                ? balanced.Describe(network.Plant.Names)
-                : null,
-            Kkt = fit?.Residuals,
-            ActiveConstraints = fit?.Active ?? [],
-        };
+        return judgement.Conclude(compute, network.Plant.Names, () => Fit(gain, judgement.Cost));
+    }
+
+    public Violation ViolationOf(SparseMatrix gain)
+    {
+        using Workspace memory = compute.NewWorkspace();
+        return NetworkViolation.Of(network, gain, new NetworkLoop(compute, memory, network, gain).F);
     }
 
     /// <summary>J; infinite when the closed loop is not stable.</summary>
@@ -68,24 +55,8 @@ internal sealed class NetworkJudge(Compute compute, Network network, SolverOptio
         ? new NetworkCost(compute, loop, options.Seed).Find(options.ExactCost).Rounded()
         : new(double.PositiveInfinity, 0, IsEstimate: false);
 
-    /// <summary>Null for a loop with negative flows, whose poles would need an n×n matrix.</summary>
-    private double? SlowestPole(NetworkLoop loop)
-    {
-        double allowed = -GainAnalysis.FeasibilityTolerance * network.Rate;
-        if (loop.F.Entries().Any(entry => entry.Value < allowed && network.Constrains(entry.Row, entry.Column)))
-        {
-            return null;
-        }
-
-        double[] flows = [.. loop.F.Entries().Select(WithoutRounding)];
-        return NetworkPole.Find(compute, loop.Gramians.Loop.FactorsAt(0), loop.F.With(flows), network.Edge);
-
-        double WithoutRounding(SparseEntry entry) =>
-            network.Constrains(entry.Row, entry.Column) ? Math.Max(entry.Value, 0) : entry.Value;
-    }
-
     /// <summary>Null if no gain is feasible, or this one involves too many compartments.</summary>
-    private (KktResiduals, List<ActiveConstraint>)? Fit(SparseMatrix gain, CostFigure cost)
+    private ActiveConstraints? Fit(SparseMatrix gain, CostFigure cost)
     {
         WorkingSet workingSet = new(network);
         gain = workingSet.Cover(gain);
@@ -105,28 +76,12 @@ internal sealed class NetworkJudge(Compute compute, Network network, SolverOptio
             if (isPriced || pricing.Grow(problem.Objective.NetworkGradient, Unpriced * cost.Value) == 0)
             {
                 problem.Set.FindCentre();
-                (KktResiduals residuals, List<ActiveConstraint> active) =
-                    ActiveConstraints.Fit(compute, problem.Memory, problem.Set, problem.Objective);
-                return (residuals, [.. InNetwork(active, problem.Local.States)]);
+                int[] states = problem.Local.States;
+                return new(compute, problem.Memory, problem.Set, problem.Objective, network.States, (input, column) =>
+                    network.Lower(input, states[column]) == network.Upper(input, states[column]));
             }
         }
 
         return null;
     }
-
-    /// <summary>
-    /// Numbers the constraints as the network does, and leaves out those that only the working set has.
-    /// </summary>
-    private IEnumerable<ActiveConstraint> InNetwork(List<ActiveConstraint> active, int[] states) =>
-        from constraint in active
-        where constraint.Column < states.Length
-        let column = states[constraint.Column]
-        let row = constraint.Kind switch
-        {
-            ConstraintKind.Flow => states[constraint.Row],
-            ConstraintKind.Mass => network.States,
-            _ => constraint.Row,
-        }
-        where constraint.Kind != ConstraintKind.FixedEntry || network.Lower(row, column) == network.Upper(row, column)
-        select constraint with { Row = row, Column = column };
 }

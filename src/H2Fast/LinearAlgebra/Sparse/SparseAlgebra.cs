@@ -16,13 +16,17 @@ internal static class SparseAlgebra
     public static SparseMatrix Identity(int size, double multiple = 1) =>
         Diagonal(Enumerable.Repeat(multiple, size).ToArray());
 
+    /// <summary>A whole matrix, whose padding is zero.</summary>
+    public static SparseMatrix Of(in Matrix matrix) => FromColumnMajor(matrix.Flat, matrix.Rows, matrix.Columns);
+
+    /// <summary>The columns may be padded with zeros.</summary>
     public static SparseMatrix FromColumnMajor(ReadOnlySpan<double> values, int rows, int columns)
     {
         int[] starts = new int[columns + 1], indices = new int[values.Length - values.Count(0.0)];
         double[] kept = new double[indices.Length];
         for (int column = 0, count = 0; column < columns; column++)
         {
-            ReadOnlySpan<double> entries = values.Slice(column * rows, rows);
+            ReadOnlySpan<double> entries = values.Slice(column * (values.Length / columns), rows);
             for (int row = 0; row < rows; row++)
             {
                 if (entries[row] != 0)

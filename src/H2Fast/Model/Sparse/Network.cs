@@ -53,8 +53,7 @@ internal sealed class Network
 
     public bool IsCompartmental => Plant.Constraints == ConstraintSet.Compartmental;
 
-    /// <summary>Whether a feasible loop is stable exactly when each compartment has a path to a leak.</summary>
-    public bool DrainsByLeaks => IsCompartmental && !Mass.Contains(0);
+    public bool DrainsByLeaks => Plant.DrainsByLeaks;
 
     /// <summary>The edge of stability: for a pole's modulus, or in continuous time for its real part.</summary>
     public double Edge => IsContinuous ? 0 : 1;

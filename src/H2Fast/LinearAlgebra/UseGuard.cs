@@ -1,4 +1,4 @@
-namespace H2Fast;
+namespace H2Fast.LinearAlgebra;
 
 /// <summary>
 /// Turns use after disposal, or by two calls at once, into an exception before any native memory is touched.

@@ -3,7 +3,7 @@ using H2Fast.LinearAlgebra;
 using H2Fast.Modelling;
 using H2Fast.Objective;
 
-namespace H2Fast;
+namespace H2Fast.Solving;
 
 /// <summary>Chooses between the dense path and the sparse one.</summary>
 internal static class Routing
@@ -56,19 +56,8 @@ internal static class Routing
     public static PlantData RequireDense(PlantData plant, SolverOptions options) =>
         ChooseNetwork(plant, options) is null ? plant.Dense("Dense storage") : throw Refusal("these options", plant);
 
-    /// <summary>Loads a plant for questions outside a solve.</summary>
-    public static IPlantContext Load(Plant plant, SolverOptions? options)
-    {
-        ArgumentNullException.ThrowIfNull(plant);
-        options = (options ?? new()) with { Method = Method.Newton, Starts = 1 };
-        options.Validate();
-        return ChooseNetwork(plant.Data, options) is WorkingSet set
-            ? new NetworkContext(new(options.Backend, options.VectorWidth, options.Threads), set.Network, options)
-            : PlantContext.Load(plant, options);
-    }
-
     private static string? DenseOption(SolverOptions options) =>
-        options.Method != Method.Newton ? $"the method {options.Method.ToString().ToLowerInvariant()}"
+        options.Method != Method.Newton ? $"the method {Words.Methods[options.Method]}"
         : options.Starts > 1 ? "several starts"
         : null;
 

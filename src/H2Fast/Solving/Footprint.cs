@@ -6,7 +6,7 @@ using H2Fast.Methods;
 using H2Fast.Modelling;
 using H2Fast.Objective;
 
-namespace H2Fast;
+namespace H2Fast.Solving;
 
 /// <summary>
 /// The native memory of a solve and its analysis, in bytes: the one place where it is sized. How much is really used

@@ -1,23 +1,25 @@
+using H2Fast.Analysis;
+using H2Fast.Bounds;
 using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
 using H2Fast.Methods;
 using H2Fast.Modelling;
 
-namespace H2Fast;
+namespace H2Fast.Solving;
 
-/// <summary>Solves a network with no n×n matrix. Each solve takes its memory, and gives back the factors.</summary>
-internal sealed class NetworkPath : ISolvePath
+/// <summary>Works on a network with no n×n matrix. Each solve takes its memory, and gives back the factors.</summary>
+internal sealed class NetworkPath : IPath
 {
     private readonly SolverOptions _options;
     private readonly Workspace _memory;
     private readonly NetworkDriver _driver;
-    private WorkingSet? _workingSet;
 
     // Both are in the caller's units, which do not change with the plant.
     private SparseMatrix? _requested, _answer;
 
-    public NetworkPath(SolverOptions options)
+    public NetworkPath(WorkingSet workingSet, SolverOptions options)
     {
+        WorkingSet = workingSet;
         _options = options;
         Compute = new(options.Backend, options.VectorWidth, options.Threads, options.Profile);
         _memory = Compute.NewWorkspace();
@@ -26,17 +28,19 @@ internal sealed class NetworkPath : ISolvePath
 
     public Compute Compute { get; }
 
-    public IPlantContext Context => new NetworkContext(Compute, Network, _options);
+    /// <summary>The network that the next solve or question is for.</summary>
+    public WorkingSet WorkingSet { get; set; }
+
+    public bool IsLarge => true;
 
     public IEnumerable<string> Notes => _driver.IsFull
         ? [$"The best gain involves more than the {WorkingSet.MostStates} compartments that the sparse path allows. "
             + "This one is the best on those that promised most."]
         : [];
 
-    private Network Network => _workingSet!.Network;
+    private Network Network => WorkingSet.Network;
 
-    /// <summary>Takes the network that the next solve is for.</summary>
-    public void Load(WorkingSet workingSet) => _workingSet = workingSet;
+    private NetworkJudge Judge => new(Compute, Network, _options);
 
     public void Request(MatrixSource start) => _requested = start.ToSparse();
 
@@ -50,18 +54,15 @@ internal sealed class NetworkPath : ISolvePath
         if (start is not null && !isWarm)
         {
             // The working set leaves out what the pattern does, so it would not show this.
-            Starter.RequireFeasible(
-                new NetworkViolation(Network, inCallersUnits: false).Of(start, loop: null),
-                new NetworkViolation(Network, inCallersUnits: true).Of(start, loop: null),
-                plant.Names);
+            Starter.RequireFeasible(NetworkViolation.Of(Network, start, loop: null), plant.Names);
         }
 
-        SolveSummary summary = _driver.Solve(_workingSet!, start, isWarm);
+        SolveSummary summary = _driver.Solve(WorkingSet, start, isWarm);
         _answer = summary.HasGain ? Network.Release(_driver.Gain) : null;
         return summary;
     }
 
-    public FeasibilityVerdict Decide(PlantData plant) => _driver.Decide(_workingSet!);
+    public FeasibilityVerdict Decide(PlantData plant) => _driver.Decide(WorkingSet);
 
     public FeasibilityVerdict Verdict() => _driver.Verdict;
 
@@ -70,6 +71,17 @@ internal sealed class NetworkPath : ISolvePath
     public void WriteGain(MatrixTarget target) => target.CopyFrom(Network.Release(_driver.Gain));
 
     public PlantData Export() => Network.Plant;
+
+    public GainAnalysis Analyse(MatrixSource gain, SolveSummary? solved) => Judge.Analyse(
+        Network.Hold("K", gain),
+        solved is SolveSummary known ? new(known.Cost, known.CostError, known.IsCostEstimated) : null);
+
+    public Violation Violation(MatrixSource gain) => Judge.ViolationOf(Network.Hold("K", gain));
+
+    public double Cost(MatrixSource gain) => Judge.CostOf(Network.Hold("K", gain)).Value;
+
+    public Certificate Certify(MatrixSource gain, BoundTarget target, SparseMatrix? g, SolverOptions options) =>
+        new() { Limitation = "A bound needs n×n matrices, which only dense storage has." };
 
     public void Dispose()
     {

@@ -1,15 +1,16 @@
 using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
 
-namespace H2Fast;
+namespace H2Fast.Solving;
 
 /// <summary>
 /// Runs seeded starts on several threads and keeps the best. Each is solved on one thread, so the answer does not
 /// depend on how many there are. The first to come within the certified bound's gap is the last that counts.
 /// </summary>
 internal sealed class MultiStart(
-    Plant plant, SolverOptions options, double[,]? start, long began, CancellationToken cancellation)
+    PlantData plant, SolverOptions options, double[,]? start, long began, CancellationToken cancellation)
 {
     // Native LAPACK routines can overflow a small stack.
     private const int StackBytes = 16 << 20;
@@ -22,7 +23,9 @@ internal sealed class MultiStart(
     // The first start, and each that beat all the earlier ones that had finished.
     private readonly SortedDictionary<int, Solution> _leaders = [];
     private Certificate? _certificate;
-    private ExceptionDispatchInfo? _failure;
+
+    // A refusal ends the search. A failure ends only its own start.
+    private ExceptionDispatchInfo? _refusal, _failure;
     private int _next = -1;
     private volatile bool _isOver;
 
@@ -37,7 +40,7 @@ internal sealed class MultiStart(
     public Solution Run()
     {
         int own = TakeIndex();
-        int threads = CountAtOnce(plant.StateCount, plant.InputCount, options, MemoryBudget.Available);
+        int threads = CountAtOnce(plant.States, plant.Inputs, options, MemoryBudget.Available);
         Thread[] helpers = new Thread[threads - 1];
         foreach (ref Thread helper in helpers.AsSpan())
         {
@@ -47,12 +50,17 @@ internal sealed class MultiStart(
         Array.ForEach(helpers, helper => helper.Start());
         Work(own);
         Array.ForEach(helpers, helper => helper.Join());
-        _failure?.Throw();
+        _refusal?.Throw();
 
         int counted = FirstGlobal() + 1 ?? options.Starts;
-        Solution first = _leaders[0];
-        Solution rival = _leaders.Where(leader => leader.Key < counted).MinBy(leader => leader.Value.Cost).Value;
-        Solution best = rival.Cost < _margin * first.Cost ? rival : first;
+        Solution[] leaders = [.. _leaders.Where(leader => leader.Key < counted).Select(leader => leader.Value)];
+        if (!leaders.Any(leader => leader.Feasibility.IsDecided))
+        {
+            _failure?.Throw();
+        }
+
+        Solution first = leaders[0], rival = leaders.MinBy(leader => HighestCost(leader.Summary))!;
+        Solution best = HighestCost(rival.Summary) < _margin * (first.Cost - first.CostError) ? rival : first;
         if (!best.Summary.HasGain)
         {
             return first;
@@ -68,15 +76,22 @@ internal sealed class MultiStart(
             PresolveSeconds = first.Summary.PresolveSeconds,
         };
         best.CostsByStart = [.. finished.Select(summary => summary.Cost)];
+        if (_failure?.SourceException.Message is string cause)
+        {
+            best.Warnings = [.. best.Warnings, $"Some starts failed, and are left out. {cause}"];
+        }
+
         if (_certificate is not null)
         {
-            best.SetCertificate(_certificate);
+            best.SetCertificate(new(_certificate));
         }
 
         return best;
     }
 
     private static bool IsInterruption(Ending ending) => ending is Ending.TimeLimit or Ending.Cancelled;
+
+    private static double HighestCost(SolveSummary summary) => summary.Cost + summary.CostError;
 
     private bool IsWanted(int index)
     {
@@ -90,44 +105,40 @@ internal sealed class MultiStart(
 
     private void Work(int index)
     {
-        try
+        Runner? silent = null;
+        for (; index == 0 || IsWanted(index); index = TakeIndex())
         {
-            SolverOptions single = options with { Starts = 1, Threads = 1 };
-            if (index == 0)
+            try
             {
-                using Solver reporting = new(plant.StateCount, plant.InputCount, single, isKept: false);
+                // Only the first start reports its progress, and it alone begins from the caller's gain.
+                using Runner? reporting = index == 0 ? NewRunner(options.Progress) : null;
                 if (start is not null)
                 {
-                    reporting.SetStart(start);
+                    reporting?.SetStart(start);
                 }
 
-                Solve(reporting, 0);
-                Certify(reporting);
-                index = TakeIndex();
+                Solve(reporting ?? (silent ??= NewRunner(progress: null)), index);
             }
-
-            if (!IsWanted(index))
+            catch (Exception failure) when (Study.IsFailureOfWork(failure))
             {
-                return;
+                _failure = ExceptionDispatchInfo.Capture(failure);
             }
-
-            SolverOptions silent = single with { Progress = null };
-            using Solver solver = new(plant.StateCount, plant.InputCount, silent, isKept: false);
-            for (; IsWanted(index); index = TakeIndex())
+            catch (Exception refusal)
             {
-                Solve(solver, index);
+                _refusal = ExceptionDispatchInfo.Capture(refusal);
+                _isOver = true;
             }
         }
-        catch (Exception failure)
-        {
-            _failure = ExceptionDispatchInfo.Capture(failure);
-            _isOver = true;
-        }
+
+        silent?.Dispose();
     }
 
-    private void Solve(Solver solver, int index)
+    private Runner NewRunner(Action<Iteration>? progress) =>
+        new(plant.States, plant.Inputs, options with { Starts = 1, Threads = 1, Progress = progress });
+
+    private void Solve(Runner runner, int index)
     {
-        SolveSummary summary = solver.Run(plant, began, index, cancellation);
+        SolveSummary summary = runner.Run(plant, began, index, cancellation);
         _summaries[index] = summary;
         if (summary.Status == SolveStatus.Infeasible || IsInterruption(summary.Ending))
         {
@@ -136,38 +147,27 @@ internal sealed class MultiStart(
 
         lock (_gate)
         {
-            if (index == 0 || _leaders.All(leader => leader.Key > index || summary.Cost < leader.Value.Cost))
+            if (_leaders.All(leader => leader.Key > index || HighestCost(summary) < HighestCost(leader.Value.Summary)))
             {
-                _leaders[index] = solver.Describe();
+                _leaders[index] = runner.Describe();
             }
         }
-    }
 
-    private void Certify(Solver solver)
-    {
-        SolveSummary summary = _summaries[0]!.Value;
-        if (options.Bound == BoundEffort.None || !summary.HasGain || _isOver)
+        if (index == 0 && summary.HasGain && options.Bound != BoundEffort.None && !_isOver)
         {
-            return;
-        }
-
-        try
-        {
-            using Deadline.Enforcement enforcement = solver.Compute.Deadline.Enforce(solver.Context.IsLarge);
-            Certificate found = solver.Context.Certify(solver.CopyGain(), new(summary), plant.Data.KnownG(), options);
+            using Study study = new(runner, options, cancellation) { Began = began };
+            Certificate? found = study.TryCertify(runner.CopyGain(), summary.Iterations);
             lock (_gate)
             {
                 _certificate = found;
             }
         }
-        catch (Exception error) when (error is WorkAbandonedException or OutOfMemoryException or ArithmeticException)
-        {
-            // The starts can go on without it.
-        }
     }
 
+    // Whether that gain is sound, and so may be called global, is left to its analysis.
     private int? FirstGlobal() => _leaders
-        .Where(leader => leader.Value.Summary.HasGain && _certificate?.GapOf(leader.Value.Cost) < Certificate.GlobalGap)
+        .Where(leader => leader.Value is { Summary.HasGain: true } solution
+            && _certificate?.For(solution.Cost, solution.CostError, isSound: true).ProvesGlobal == true)
         .Select(leader => (int?)leader.Key)
         .FirstOrDefault();
 }
