@@ -83,6 +83,18 @@ internal sealed unsafe class Workspace(MemoryLedger ledger) : IDisposable
         GC.SuppressFinalize(this);
     }
 
+    private static Chunk* Allocate(nuint bytes)
+    {
+        try
+        {
+            return (Chunk*)NativeMemory.AlignedAlloc(bytes, Alignment);
+        }
+        catch (OutOfMemoryException refusal)
+        {
+            throw MemoryBudget.Refused(bytes, refusal);
+        }
+    }
+
     private byte* Take(nuint bytes)
     {
         if (_current == null || _used + bytes > _current->Capacity)
@@ -110,7 +122,7 @@ internal sealed unsafe class Workspace(MemoryLedger ledger) : IDisposable
         {
             nuint capacity = Math.Max(bytes, SmallestChunk);
             MemoryBudget.CheckGrowth(capacity);
-            chunk = (Chunk*)NativeMemory.AlignedAlloc(capacity + ChunkOverhead, Alignment);
+            chunk = Allocate(capacity + ChunkOverhead);
             ledger.Add((long)capacity + ChunkOverhead);
             chunk->Capacity = capacity;
         }

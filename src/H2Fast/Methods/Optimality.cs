@@ -20,6 +20,8 @@ internal sealed class Optimality(
     /// <summary>What errors are relative to. It stops short of zero, where no relative error can be reached.</summary>
     public double Scale { get; private set; }
 
+    public bool HasVanished => objective.Scale < _smallestScale;
+
     /// <summary>The error in the cost that the tolerance allows.</summary>
     public double Allowance => tolerance * Scale;
 

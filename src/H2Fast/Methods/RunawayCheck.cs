@@ -10,7 +10,8 @@ namespace H2Fast.Methods;
 /// </summary>
 internal sealed class RunawayCheck(Workspace memory, IObjective objective, FeasibleSet set)
 {
-    // An entry is suspect when it acts this many times faster than anything in the plant.
+    // An entry is suspect when it acts faster than anything in the plant, and this many times faster than its own
+    // compartment. In a stiff plant the fastest rate alone would hide it.
     private const double Suspect = 1e3;
 
     // A fall below this share of the cost could be rounding in a valley that is truly flat.
@@ -26,7 +27,14 @@ internal sealed class RunawayCheck(Workspace memory, IObjective objective, Feasi
     {
         SlackMap map = set.Map;
         double largest = map.Plant.LargestFeedback(objective.Gain) / map.Scale;
-        if (!(largest > Suspect))
+        double fastest = 0;
+        for (int state = 0; largest > 1 && state < _growth.Rows; state++)
+        {
+            double feedback = map.Plant.LargestFeedback(objective.Gain.Block(state, 0, 1, _growth.Columns));
+            fastest = Math.Max(fastest, feedback / RateOf(state));
+        }
+
+        if (!(fastest > Suspect))
         {
             return false;
         }
@@ -36,7 +44,7 @@ internal sealed class RunawayCheck(Workspace memory, IObjective objective, Feasi
             Span<double> gains = objective.Gain.Column(input), growth = _growth.Column(input);
             for (int state = 0; state < gains.Length; state++)
             {
-                bool isHuge = Math.Abs(gains[state]) * map.InputScales[input] > Math.Sqrt(largest) * map.Scale;
+                bool isHuge = Math.Abs(gains[state]) * map.InputScales[input] > Math.Sqrt(fastest) * RateOf(state);
                 growth[state] = isHuge ? gains[state] : 0;
             }
         }
@@ -47,4 +55,6 @@ internal sealed class RunawayCheck(Workspace memory, IObjective objective, Feasi
         return set.Shortfall(_grown) <= Rounding * largest
             && objective.Try(_growth, 1) < -SmallestFall * objective.Cost;
     }
+
+    private double RateOf(int state) => Math.Max(set.Map.ColumnScales[state, 0], set.Map.Scale / Suspect);
 }

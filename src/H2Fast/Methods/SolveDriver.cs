@@ -224,7 +224,7 @@ internal sealed class SolveDriver
             using Deadline.Enforcement enforcement = _compute.Deadline.Enforce(_hasLongSteps);
             Ending ending = _method.Run(start);
             if (_plant.Rules.IsUnconstrained
-                && ending is Ending.Optimal or Ending.ReducedAccuracy
+                && (HasConverged(ending) || ending == Ending.Stalled)
                 && _finish.ReachRiccatiGain(_objective))
             {
                 ending = Ending.Optimal;

@@ -72,6 +72,11 @@ internal sealed class StabilitySearch
                 return null;
             }
 
+            if (_compute.Deadline.HasPassed)
+            {
+                return new Obstacle(ObstacleKind.Interrupted, default);
+            }
+
             if (attempt == 0 && FindFixedPole(ref random, gain) is Complex pole)
             {
                 return new Obstacle(ObstacleKind.FixedPole, pole);
@@ -105,15 +110,14 @@ internal sealed class StabilitySearch
         return extent;
     }
 
-    /// <summary>False if the discounted loop is beyond double precision.</summary>
+    /// <summary>False if the discounted loop is beyond double precision, or the deadline has passed.</summary>
     private bool Minimise(in Matrix gain, double gamma)
     {
-        _compute.Deadline.Check();
         _plant.Discount(gamma, Effort / (_set.Map.Scale * _set.Map.Scale));
         try
         {
             _objective.Forget();
-            if (!_objective.Evaluate(gain, _newton.FirstAccuracy(StartKind.Scattered)))
+            if (_compute.Deadline.HasPassed || !_objective.Evaluate(gain, _newton.FirstAccuracy(StartKind.Scattered)))
             {
                 return false;
             }
@@ -122,10 +126,6 @@ internal sealed class StabilitySearch
             _newton.Run(StartKind.Scattered);
             Entrywise.Copy(_objective.Gain, gain);
             return true;
-        }
-        catch (ArithmeticException)
-        {
-            return false;
         }
         finally
         {

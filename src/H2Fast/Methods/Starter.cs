@@ -151,7 +151,7 @@ internal sealed class Starter(
     }
 
     /// <summary>
-    /// A large plant's search gives up at the deadline, with no gain. A small one's is quick, and goes on.
+    /// This gives up at the deadline, with no gain. Only a small plant's policy iteration is so quick that it goes on.
     /// </summary>
     private Obstacle? Stabilise()
     {
@@ -160,8 +160,9 @@ internal sealed class Starter(
         set.MoveInside(Gain, WarmStart.ColdMargin);
         try
         {
-            using Deadline.Enforcement enforcement =
-                _plant.IsLarge ? compute.Deadline.Enforce(true) : compute.Deadline.Suspend();
+            using Deadline.Enforcement enforcement = _plant.Rules.KeepsPositive && !_plant.IsLarge
+                ? compute.Deadline.Suspend()
+                : compute.Deadline.Enforce(_plant.IsLarge);
             return _plant.Rules.KeepsPositive
                 ? new PolicyIteration(compute, set.Map, resolvent).Stabilise(Gain)
                 : Search.Stabilise(Gain);

@@ -61,7 +61,7 @@ internal sealed class PlantData
     public SparseParts? Sparse { get; set; }
 
     /// <summary>Null unless this plant stands for part of a network.</summary>
-    public Surroundings? Surroundings { get; init; }
+    public Surroundings? Surroundings { get; set; }
 
     public double[] A { get; }
 
@@ -186,6 +186,7 @@ internal sealed class PlantData
     public void CopyRulesTo(PlantData target)
     {
         target.Names = Names;
+        target.Surroundings = Surroundings;
         target.Constraints = Constraints;
         Mass.CopyTo(target.Mass, 0);
         Minimum.CopyTo(target.Minimum, 0);

@@ -45,7 +45,7 @@ internal interface IObjective
     /// <summary>J(K + length·direction) − J(K), with no cancellation; infinite if that gain is not stable.</summary>
     double Try(in Matrix direction, double length, double expectedChange = 0);
 
-    /// <summary>Moves to the gain that was just tried.</summary>
+    /// <summary>Moves to the gain that was just tried. The cost is infinite if it overflows.</summary>
     void Accept();
 
     /// <summary>Corrects a rough evaluation's cost to second order. False if the gradient was too rough.</summary>
@@ -82,6 +82,7 @@ internal static class Objectives
         }
     }
 
-    public static void Reevaluate(this IObjective objective, Accuracy accuracy) =>
-        objective.EvaluateStable(objective.Gain, accuracy);
+    /// <summary>False, at infinite cost, if rounding now hides that the gain is stable.</summary>
+    public static bool Reevaluate(this IObjective objective, Accuracy accuracy) =>
+        objective.Evaluate(objective.Gain, accuracy);
 }

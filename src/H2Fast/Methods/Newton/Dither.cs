@@ -6,6 +6,7 @@ namespace H2Fast.Methods;
 /// <summary>
 /// Where W is singular, the cost can ignore part of the gain, which then wanders along curved valleys to huge values.
 /// A disturbance on every state that fades with the remaining error prevents that, and ends below the tolerance.
+/// With no constraint one gain is best for every W, so there it need not fade.
 /// </summary>
 internal sealed class Dither(LoadedPlant plant, IObjective objective, Optimality optimality)
 {
@@ -27,8 +28,10 @@ internal sealed class Dither(LoadedPlant plant, IObjective objective, Optimality
             return;
         }
 
-        _addedCost = Math.Min(_addedCost, ErrorMultiple * remainingError);
-        double cost = Math.Max(FinalShare * optimality.Allowance, Math.Min(_addedCost, optimality.Scale));
+        _addedCost = plant.Rules.IsUnconstrained ? _addedCost : Math.Min(_addedCost, ErrorMultiple * remainingError);
+
+        // More than the cost itself would make the added disturbance larger than the plant's own.
+        double cost = Math.Min(Math.Max(FinalShare * optimality.Allowance, _addedCost), objective.Cost);
         double wanted = cost / objective.UniformCost;
         double present = objective.Accuracy.Dither;
         if (double.IsFinite(wanted) && !(wanted < SmallestChange * present && present < SmallestChange * wanted))

@@ -90,6 +90,9 @@ internal sealed class Newton : IMethod
 
     private bool IsCareful => _stage == Stage.Careful;
 
+    /// <summary>False once an evaluation has overflowed, or has lost a stable gain in rounding.</summary>
+    private bool IsEvaluated => double.IsFinite(_objective.Cost);
+
     /// <summary>Those of this run. A network's solve has several runs in one log.</summary>
     private int Iterations => _log.Iterations - _earlierIterations;
 
@@ -98,10 +101,15 @@ internal sealed class Newton : IMethod
     public Ending Run(StartKind start)
     {
         Begin(start);
-        for (double length = 0; ;)
+        for (double length = 0; IsEvaluated;)
         {
             Assess();
-            bool isStationary = ConfirmStationary();
+            bool isStationary = IsEvaluated && ConfirmStationary();
+            if (!IsEvaluated)
+            {
+                break;
+            }
+
             Record(length);
             if (_termination.Judge(isStationary, IsCareful, IsCareful ? _valleyStep.Noise : 0) is Ending ending)
             {
@@ -119,6 +127,8 @@ internal sealed class Newton : IMethod
                 return failure;
             }
         }
+
+        return Ending.Stalled;
     }
 
     private void Begin(StartKind start)

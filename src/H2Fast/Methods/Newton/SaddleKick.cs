@@ -18,6 +18,9 @@ internal sealed class SaddleKick(
     // The share of the way to the boundary that it may go.
     private const double Keep = 0.9;
 
+    // The blocks barely see a gain on undisturbed states, so a kick there can be huge. It shrinks until it is stable.
+    private const double Shrink = 0.1, Shortest = 1e-12;
+
     private readonly Matrix _gain = memory.Like(objective.Gain);
 
     /// <summary>The barrier parameter that suits the margin.</summary>
@@ -37,8 +40,19 @@ internal sealed class SaddleKick(
         Entrywise.Scale(downward, Length * Math.Sqrt(optimality.Scale));
         double share = barrier.Limit(downward, Keep);
         Entrywise.Add(_gain, share, downward);
-        barrier.Start(_gain, Mu, keepMultipliers: true);
-        objective.EvaluateStable(_gain, objective.Accuracy);
-        return share;
+        Entrywise.Add(_gain, -1, objective.Gain);
+        double length = 1;
+        while (length > 0 && !double.IsFinite(objective.Try(_gain, length)))
+        {
+            length = length > Shortest ? Shrink * length : 0;
+        }
+
+        if (length > 0)
+        {
+            objective.Accept();
+        }
+
+        barrier.Start(objective.Gain, Mu, keepMultipliers: true);
+        return length * share;
     }
 }

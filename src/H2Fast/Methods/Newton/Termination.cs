@@ -102,7 +102,7 @@ internal sealed class Termination(
     public Ending? JudgeFailure() =>
         ++_failures <= MostFailures ? null
         : HasReducedAccuracy ? Ending.ReducedAccuracy
-        : limits.Reached ?? Ending.Stalled;
+        : limits.Reached ?? (optimality.HasVanished ? Ending.VanishingCost : Ending.Stalled);
 
     private bool KicksGainNothing()
     {

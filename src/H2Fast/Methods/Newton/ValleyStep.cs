@@ -94,10 +94,11 @@ internal sealed class ValleyStep(
             }
 
             barrier.Restore();
-            if (double.IsFinite(gain))
+
+            // A rough evaluation may be what misled the step, so none is used again.
+            if (double.IsFinite(gain) && !objective.Evaluate(_from, objective.Accuracy with { Tolerance = 0 }))
             {
-                // A rough evaluation may be what misled the step, so none is used again.
-                objective.EvaluateStable(_from, objective.Accuracy with { Tolerance = 0 });
+                break;
             }
 
             _radius = Math.Max(share, Blocked) * Reduced.Length / RadiusFactor;

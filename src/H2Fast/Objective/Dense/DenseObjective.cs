@@ -86,17 +86,15 @@ internal sealed class DenseObjective : IObjective
         using Profiler.Scope timing = _compute.Time(Kernel.Cost);
         _trialAccuracy = accuracy;
         _equations.SetGain(gain);
-        if (_equations.Factor(accuracy.Tolerance))
+        if (!_equations.Factor(accuracy.Tolerance))
         {
-            SolveForBoth();
-            if (MoveToTrial())
-            {
-                return true;
-            }
+            Cost = double.PositiveInfinity;
+            return false;
         }
 
-        Cost = double.PositiveInfinity;
-        return false;
+        SolveForBoth();
+        MoveToTrial();
+        return double.IsFinite(Cost);
     }
 
     /// <summary>J(K + V) − J(K) = tr((2E + SV)ᵀV·Y(K + V)), which needs one solve.</summary>
@@ -137,10 +135,7 @@ internal sealed class DenseObjective : IObjective
             SolveFor(Gramian.Observability, _equations.Weight, _x, _trialX, _trialAccuracy);
         }
 
-        if (!MoveToTrial())
-        {
-            throw new ArithmeticException("The cost overflowed. Change the units of the weights.");
-        }
+        MoveToTrial();
     }
 
     public bool Refine()
@@ -260,8 +255,8 @@ internal sealed class DenseObjective : IObjective
         _equations.Solver.ImproveBoth(disturbance, _trialY, _equations.Weight, _trialX, tolerance, change);
     }
 
-    /// <summary>False if the cost or the gradient overflows.</summary>
-    private bool MoveToTrial()
+    /// <summary>The cost is infinite if it or the gradient overflows.</summary>
+    private void MoveToTrial()
     {
         Copy(_equations.Gain, Gain);
         (_x, _trialX) = (_trialX, _x);
@@ -283,7 +278,7 @@ internal sealed class DenseObjective : IObjective
         }
 
         _compute.Multiply(Gradient, _y, E, alpha: 2);
-        return double.IsFinite(Cost + Dot(Gradient, Gain));
+        Cost = double.IsFinite(Cost + Dot(Gradient, Gain)) ? Cost : double.PositiveInfinity;
     }
 
     /// <summary>Adds to the cost what a rough X lacks, once for each X. Lyapunov solves are never rough.</summary>
