@@ -21,6 +21,9 @@ internal sealed class MultiplierFit(Compute compute, Workspace memory, FeasibleS
     // Each state counts as excited by a disturbance that adds this share to the cost, as at the end of a solve.
     private const double FaintestDisturbance = 1e-10;
 
+    // A constraint that the optimum only touches is left with a multiplier of about its slack times the curvature.
+    private const double BeyondTouching = 10;
+
     private readonly SlackMap _map = set.Map;
     private readonly LogBarrier _barrier = new(compute, memory, set.Faces);
     private readonly IPreconditioner _blocks = set.Preconditioner;
@@ -107,10 +110,24 @@ internal sealed class MultiplierFit(Compute compute, Workspace memory, FeasibleS
             {
                 double size = _map.ColumnScales[column, 0];
                 ref double multiplier = ref Multipliers[column, row];
-                bool isActive = multiplier * size / scale > Math.Max(_barrier.Slacks[column, row] / size, Negligible);
+                double slack = _barrier.Slacks[column, row];
+                bool isActive = multiplier * size / scale > Math.Max(slack / size, Negligible)
+                    && multiplier > BeyondTouching * CurvatureAcross(row, column) * slack;
                 multiplier = isActive ? multiplier : 0;
             }
         }
+    }
+
+    /// <summary>The cost's curvature as a slack is moved by the cheapest single input.</summary>
+    private double CurvatureAcross(int row, int column)
+    {
+        double least = double.PositiveInfinity;
+        foreach ((int input, double coefficient) in _map.TermsOf(row))
+        {
+            least = Math.Min(least, cost.InputCurvature[input, input] / (coefficient * coefficient));
+        }
+
+        return 2 * cost.Occupancy[column, 0] * least;
     }
 
     /// <summary>The slacks forced to zero can push either way, so multipliers on them balance what is left.</summary>

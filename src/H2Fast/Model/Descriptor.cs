@@ -51,16 +51,38 @@ internal static class Descriptor
             : diagonal;
 
     /// <summary>Replaces A, B and W by E⁻¹A, E⁻¹B and E⁻¹WE⁻ᵀ.</summary>
-    public static void Apply(ReadOnlySpan<double> inverse, PlantData plant)
+    /// <param name="inverse">E⁻¹.</param>
+    /// <param name="g">G, column-major; empty where W is diagonal, or is all that is known.</param>
+    /// <param name="plant">It is changed.</param>
+    public static void Apply(ReadOnlySpan<double> inverse, ReadOnlySpan<double> g, PlantData plant)
     {
         int n = plant.States;
-        Span<double> room = plant.Scratch(2 * n);
+        Span<double> scratch = plant.Scratch(3 * n), room = scratch[n..], source = scratch[..n];
         Multiply(inverse, plant.A, room);
         Multiply(inverse, plant.B, room);
-        Multiply(inverse, plant.W, room);
-        Transpose(plant.W, n, mirrors: false);
-        Multiply(inverse, plant.W, room);
-        Transpose(plant.W, n, mirrors: true);
+        if (g.IsEmpty)
+        {
+            Multiply(inverse, plant.W, room);
+            Transpose(plant.W, n, mirrors: false);
+            Multiply(inverse, plant.W, room);
+            Transpose(plant.W, n, mirrors: true);
+            return;
+        }
+
+        // Whatever cancels in E⁻¹G would cancel twice over in W, so W is formed afterwards.
+        Array.Clear(plant.W);
+        for (int first = 0; first < g.Length; first += n)
+        {
+            g.Slice(first, n).CopyTo(source);
+            Multiply(inverse, source, room);
+            for (int column = 0; column < n; column++)
+            {
+                for (int row = 0; source[column] != 0 && row < n; row++)
+                {
+                    plant.W[row + (column * n)] += source[row] * source[column];
+                }
+            }
+        }
     }
 
     private static InvalidPlantException Singular(int row) => new(

@@ -77,6 +77,9 @@ internal sealed class PlantData
     /// <summary>The disturbance covariance GGᵀ.</summary>
     public double[] W { get; }
 
+    /// <summary>What W was made from, column-major; empty if that was one number, or is not known.</summary>
+    public ReadOnlySpan<double> G => _g.AsSpan(0, States * _columnsOfG);
+
     /// <summary>The part of J that no gain changes: what a disturbance costs before the next sample sees it.</summary>
     public double FixedCost { get; set; }
 
@@ -157,7 +160,7 @@ internal sealed class PlantData
             return Sparse is null ? null : StandardForm.Of(this).Sparse!.G;
         }
 
-        double[] g = _g[..(States * _columnsOfG)];
+        double[] g = G.ToArray();
         if (HasDescriptor)
         {
             Descriptor.Multiply(InverseOfE, g, new double[2 * States]);
@@ -186,7 +189,7 @@ internal sealed class PlantData
     public void Reserve()
     {
         Array.Clear(IsAnySign);
-        Scratch(2 * States);
+        Scratch(3 * States);
     }
 
     /// <summary>Copies the names, the constraints and the limits on the gain.</summary>
@@ -234,7 +237,7 @@ internal sealed class PlantData
     {
         CopyRulesTo(target);
         CopyNumbersTo(target);
-        target.KeepG(new(_g.AsSpan(0, States * _columnsOfG), States, _columnsOfG, MatrixLayout.ColumnMajor));
+        target.KeepG(new(G, States, _columnsOfG, MatrixLayout.ColumnMajor));
         target.Rounding = Rounding;
         target.IsSinglePrecision = IsSinglePrecision;
         target.HasFullDescriptor = HasFullDescriptor;

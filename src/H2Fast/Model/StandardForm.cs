@@ -21,7 +21,7 @@ internal static class StandardForm
         plant.CopyNumbersTo(target);
         if (plant.HasDescriptor)
         {
-            Descriptor.Apply(plant.InverseOfE, target);
+            Descriptor.Apply(plant.InverseOfE, plant.G, target);
         }
 
         if (plant.Sparse?.E is double[] diagonal)

@@ -18,6 +18,7 @@ public sealed class ZeroOrderHoldTests
         double[] expected = [Math.Exp(a * time), 3 * once, twice, gain * (twice - once), time + (gain * gain * (twice - (2 * once) + time)), twice / time];
         double[] actual = [.. sampled.A, .. sampled.B, .. sampled.Q, .. sampled.N, .. sampled.R, .. sampled.W];
         Assert.All(expected, (value, index) => Assert.Equal(value, actual[index], 1e-12 * Math.Abs(value)));
+        Assert.Equal(1, sampled.FixedCost / ((twice - time) / (2 * a * time)), 1e-12);
     }
 
     [Fact]
@@ -100,7 +101,7 @@ public sealed class ZeroOrderHoldTests
     private static PlantData Sample(Dense a, Dense b, double time, Dense? weights = null, Dense? w = null)
     {
         (int n, int m) = (b.RowCount, b.ColumnCount);
-        PlantData continuous = new(n, m, isContinuous: true), sampled = new(n, m, isContinuous: false);
+        PlantData continuous = new(n, m, isContinuous: true);
         weights ??= Identity(n + m);
         (Dense Source, double[] Target)[] parts =
         [
@@ -108,7 +109,6 @@ public sealed class ZeroOrderHoldTests
             (weights.SubMatrix(0, n, 0, n), continuous.Q), (weights.SubMatrix(0, n, n, m), continuous.N), (weights.SubMatrix(n, m, n, m), continuous.R),
         ];
         Array.ForEach(parts, part => part.Source.ToColumnMajorArray().CopyTo(part.Target, 0));
-        ZeroOrderHold.Sample(continuous, time, sampled);
-        return sampled;
+        return ZeroOrderHold.Sample(continuous, time);
     }
 }

@@ -105,7 +105,6 @@ public sealed class CertificateTests
         [
             (Thermal with { G = mixed }, "both signs"),
             (Thermal with { AnySign = Identity(4) }, "may go negative"),
-            (Copies(Thermal, 2), "costs nothing"),
         ];
         foreach ((Model model, string cause) in cases)
         {
@@ -114,6 +113,16 @@ public sealed class CertificateTests
             Assert.Contains(cause, certificate.Limitation);
             Assert.Equal(1, certificate.Bound!.Value / certificate.LowerBound!.Value, 1e-6);
         }
+    }
+
+    [Fact]
+    public void A_Riccati_cost_that_is_not_proved_is_no_certified_bound()
+    {
+        Certificate certificate = Solve(Copies(Thermal, 2)).Certificate;
+
+        Assert.Contains("costs nothing", certificate.Limitation);
+        Assert.Equal((null, null, false), (certificate.Bound, certificate.Gap, certificate.ProvesGlobal));
+        Assert.InRange(certificate.LowerBound!.Value, 1.9 * ThermalCost, 2 * ThermalCost);
     }
 
     [Fact]

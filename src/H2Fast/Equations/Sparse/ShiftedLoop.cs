@@ -25,8 +25,11 @@ internal sealed class ShiftedLoop
     // In discrete time. A rate of 1 is no shift at all, and near it T is a difference of large terms.
     private const double FastestStepRate = 0.8, AlternatingRate = 1.6;
 
-    // Beyond this ratio of its fastest rate to its slowest, a loop cannot be told from one that never drains.
+    // Beyond this stiffness, a loop cannot be told from one that never drains.
     private const double StiffestLoop = 1e13;
+
+    // Rates further apart than this would need over fifty shifts.
+    private const double WidestSpan = 1e30;
 
     // If this share of the compartments keep less than that share of their mass, slow modes may alternate in sign.
     private const double ManyHollow = 0.1, Hollow = 0.02;
@@ -48,6 +51,7 @@ internal sealed class ShiftedLoop
     private readonly double[] _magnitudes, _stays;
     private readonly List<SparseLu> _factors;
     private readonly List<Shift> _shifts = [];
+    private double _longestStay;
 
     /// <param name="compute">The threads.</param>
     /// <param name="memory">Where the factors live.</param>
@@ -72,7 +76,7 @@ internal sealed class ShiftedLoop
     /// <summary>From the fastest to the slowest.</summary>
     public IReadOnlyList<Shift> Shifts => _shifts;
 
-    /// <summary>The longest time that mass stays, times the fastest rate.</summary>
+    /// <summary>The most, over the compartments, of how long mass from one stays times its own rate.</summary>
     public double Stiffness { get; private set; }
 
     /// <summary>False where negative entries leave it open whether a loop that was factored is stable.</summary>
@@ -88,13 +92,14 @@ internal sealed class ShiftedLoop
         bool isSigned = FindMagnitudes() > Rounding * fastest;
 
         // A loop is stable if it would be with every flow positive.
-        IsSurelyStable = FactorAtEdge(_magnitudes, fastest) && Stiffness < StiffestLoop;
+        IsSurelyStable = FactorAtEdge(_magnitudes) && Stiffness < StiffestLoop;
         if (!IsSurelyStable && isSigned)
         {
-            FactorAtEdge(_loop.Values, fastest);
+            FactorAtEdge(_loop.Values);
         }
 
-        if (!(IsSurelyStable || (isSigned && Stiffness is > 0 and < StiffestLoop)))
+        if (!(IsSurelyStable || (isSigned && Stiffness is > 0 and < StiffestLoop))
+            || !(fastest * _longestStay is > 0 and < WidestSpan))
         {
             return false;
         }
@@ -133,12 +138,18 @@ internal sealed class ShiftedLoop
         return TensorPrimitives.Distance<double>(_magnitudes, _loop.Values);
     }
 
-    private bool FactorAtEdge(ReadOnlySpan<double> entries, double fastest)
+    private bool FactorAtEdge(ReadOnlySpan<double> entries)
     {
         bool isPositive = _factors[0].Factor(_compute, entries, gamma: _isContinuous ? 0 : 1);
         Array.Fill(_stays, 1);
         _factors[0].Solve(_stays, isTransposed: true);
-        Stiffness = fastest * Math.Abs(TensorPrimitives.MaxMagnitude<double>(_stays));
+        _longestStay = Math.Abs(TensorPrimitives.MaxMagnitude<double>(_stays));
+        for (int state = 0; _isContinuous && state < _stays.Length; state++)
+        {
+            _stays[state] *= entries[_diagonal[state]];
+        }
+
+        Stiffness = Math.Abs(TensorPrimitives.MaxMagnitude<double>(_stays));
         return isPositive;
     }
 
@@ -158,7 +169,7 @@ internal sealed class ShiftedLoop
         }
 
         // No mode is slower than the longest stay allows. A discrete pole λ has the rate (1 − λ)/(1 + λ).
-        double slowest = _isContinuous ? fastest / Stiffness : 0.5 / Stiffness;
+        double slowest = (_isContinuous ? 1 : 0.5) / _longestStay;
         for (double rate = _isContinuous ? fastest : FastestStepRate; ; rate /= RateRatio)
         {
             _shifts.Add(Shift.OfRate(rate, _isContinuous));
