@@ -11,6 +11,7 @@
 const string Solution = "H2Fast.sln";
 const string Benchmarks = "bench/H2Fast.Benchmarks";
 const string Conformance = "../shared";
+const string CasesHold = @"(?<passed>\d+) of (?<total>\d+) cases hold";
 const string ManagedTool = "src/H2Fast.Cli/bin/Release/net10.0/H2Fast.Cli.dll";
 
 Task("Build")
@@ -36,9 +37,13 @@ Task("Lint")
     });
 
 Task("Quick")
-    .Description("Builds and runs the .NET tests, and installs nothing. --filter EXPRESSION picks some of them.")
-    .IsDependentOn("Build")
-    .Does(RunTests);
+    .Description("Runs the quick .NET tests, with no analyzers and no installs. --filter EXPRESSION picks others.")
+    .Does(() =>
+    {
+        // The analyzers take most of a build's time.
+        Run("dotnet", "build", Solution, "--configuration", "Release", "-p:RunAnalyzers=false");
+        RunTests(Argument("filter", "Category!=Slow"));
+    });
 
 Task("Test")
     .Description("Runs the .NET tests, after installing the libraries and programs that they compare against.")
@@ -51,7 +56,7 @@ Task("Test")
         "python3-openpyxl",
         "python3-h5py",
         "octave"))
-    .Does(RunTests);
+    .Does(() => RunTests(Argument("filter", "")));
 
 Task("Bench")
     .Description("Measures every table of docs/performance.md. It wants an idle machine, and CI does not run it.")
@@ -115,11 +120,11 @@ RunTarget(Argument("target", "Default"));
 
 void ProvidePeers() => Provide("g++", "gfortran", "pkg-config", "coinor-libipopt-dev", "libslicot-dev", "libopenblas0-pthread", "python3-scipy");
 
-void RunTests()
+void RunTests(string expression)
 {
     const string Results = "artifacts/test-results";
     CleanDirectory(Results);
-    string[] filter = HasArgument("filter") ? ["--filter", Argument<string>("filter")] : [];
+    string[] filter = expression.Length > 0 ? ["--filter", expression] : [];
     try
     {
         // One project at a time: each already uses every core.
@@ -137,6 +142,8 @@ void ConformOnBothBackEnds()
     if (PythonWith("Conform", "scipy") is string python)
     {
         Conform(python, "managed");
+        string[] faults = [$"{Conformance}/faults.py", $"{Conformance}/faults", "dotnet", ManagedTool];
+        RunSuite("Inputs that once got a wrong answer", CasesHold, python, faults);
         string[] trial = [ManagedTool, "solve", "examples/thermal.json", "--backend", "openblas"];
         if (Need("Conform on openblas", "OpenBLAS", Succeeds("dotnet", trial)))
         {
@@ -152,6 +159,6 @@ void Conform(string python, string backend)
     foreach (string set in new[] { "cases", "models" })
     {
         string[] arguments = [$"{Conformance}/conform.py", "--cases", $"{Conformance}/{set}", "--", .. command];
-        RunSuite($"Conform, {set} on {backend}", @"(?<passed>\d+) of (?<total>\d+) cases hold", python, arguments);
+        RunSuite($"Conform, {set} on {backend}", CasesHold, python, arguments);
     }
 }

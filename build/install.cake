@@ -29,7 +29,7 @@ Task("Install")
     });
 
 Task("Octave")
-    .Description("Installs the function h2fast for Octave in share/h2fast/matlab under --prefix. Linux only.")
+    .Description("Installs h2fast and its fellow functions for Octave in share/h2fast/matlab under --prefix. Linux only.")
     .IsDependentOn("Native-Library")
     .Does(() =>
     {
@@ -47,7 +47,8 @@ bool HasOctave(string check)
 void InstallOctaveFunction(string folder)
 {
     string hidden = $"{folder}/private";
-    Put(folder, "native/matlab/h2fast.m");
+    Put(folder, "native/matlab/*.m");
+    Put(hidden, "native/matlab/private/*.m");
     Put(hidden, $"{NativeFolder}/libh2fast*.so");
 
     // mkoctfile hands its flags to a shell, hence the quotes.

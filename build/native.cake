@@ -5,7 +5,9 @@ record Variant(string Name, int VectorBits, string CpuFlag);
 
 const string NativeFolder = "artifacts/native";
 const string Dispatcher = $"{NativeFolder}/libh2fast.so";
-const string PythonPath = $"PYTHONPATH={NativeFolder}";
+const string Unittests =
+    @"(?s)Ran (?<total>\d+) tests(.*?(failures|errors)=(?<failed>\d+))*(.*?skipped=(?<skipped>\d+))?";
+string[] pythonSettings = ["PYTHONPATH=native/python:native/tests", $"H2FAST_LIBRARY={Dispatcher}"];
 const string NativeChecks = "artifacts/native-checks";
 const string Counts = @"(?<passed>\d+) of (?<total>\d+) tests hold";
 bool isX64 = RuntimeInformation.OSArchitecture == System.Runtime.InteropServices.Architecture.X64;
@@ -14,7 +16,7 @@ string[] strictC = ["-std=c11", "-O2", "-Wall", "-Wextra", "-Wpedantic", "-Werro
 Variant[] variants = isX64 ? [new("baseline", 128, "sse2"), new("x86-64-v3", 256, "avx2"), new("x86-64-v4", 512, "avx512vl")] : [new("baseline", 128, "")];
 
 Task("Native-Library")
-    .Description($"Builds the C library, with its header and Python module, into {NativeFolder}. Linux only.")
+    .Description($"Builds the C library, with its header, into {NativeFolder}. Linux only.")
     .Does(() =>
     {
         Provide("gcc", "libc6-dev", "zlib1g-dev");
@@ -25,7 +27,7 @@ Task("Native-Library")
 
         CleanDirectory(NativeFolder);
         Run("native/build-library.sh", NativeFolder);
-        CopyFiles(new[] { "native/h2fast.h", "native/python/h2fast.py" }, NativeFolder);
+        CopyFileToDirectory("native/h2fast.h", NativeFolder);
     });
 
 Task("Native")
@@ -36,11 +38,11 @@ Task("Native")
     .WithCriteria(() => FileExists(Dispatcher))
     .Does(() =>
     {
-        Provide("libopenblas0-pthread", "python3-numpy", "python3-scipy", "qemu-user");
+        Provide("libopenblas0-pthread", "python3-numpy", "python3-scipy", "python3-h5py", "qemu-user");
         CleanDirectory(NativeChecks);
         string example = CompileCaller("native/examples/control_loop.c"), tests = CompileCaller("native/tests/abi_test.c");
         string releaseTests = CompileCaller("native/tests/release_1_test.c");
-        string python = PythonWith("The Python module", "scipy");
+        string python = PythonWith("The Python module", "scipy", "h5py");
         string flags = System.IO.File.ReadAllText("/proc/cpuinfo");
         foreach (Variant variant in variants)
         {
@@ -64,6 +66,7 @@ Task("Native")
             string[] octave =
                 ["--quiet", "--norc", "--no-history", "--path", $"{NativeChecks}/matlab", "--eval", Script];
             RunSuite("Octave", Counts, "octave-cli", octave);
+            TestInterfacesTogether(python);
         }
     });
 
@@ -77,7 +80,8 @@ Task("Bench-Native")
         Provide("python3-numpy");
         if (PythonWith("Bench-Native", "numpy") is string python)
         {
-            Run("env", PythonPath, python, "-B", "native/compare_speed.py", ManagedTool, "bench/cases/grid-36.json");
+            string[] comparison = [python, "-B", "native/compare_speed.py", ManagedTool, "bench/cases/grid-36.json"];
+            Run("env", [.. pythonSettings, .. comparison]);
         }
     });
 
@@ -96,8 +100,23 @@ void TestVariant(Variant variant, string example, string tests, string releaseTe
     RunSuite($"C with the first release's header on {variant.Name}", Counts, "env", forced, releaseTests);
     if (python is not null)
     {
-        RunSuite($"Python on {variant.Name}", @"(?s)Ran (?<total>\d+) tests(.*?(failures|errors)=(?<failed>\d+))*(.*?skipped=(?<skipped>\d+))?",
-            "env", forced, PythonPath, $"H2FAST_TOOL={ManagedTool}", $"H2FAST_EXAMPLE={example}", python, "-B", "-m", "unittest", "discover", "--verbose", "-s", "native/tests");
+        string[] settings = [forced, .. pythonSettings, $"H2FAST_TOOL={ManagedTool}", $"H2FAST_EXAMPLE={example}"];
+        string[] discover = [python, "-B", "-m", "unittest", "discover", "--verbose", "-s", "native/tests"];
+        RunSuite($"Python on {variant.Name}", Unittests, "env", [.. settings, .. discover]);
+    }
+}
+
+void TestInterfacesTogether(string python)
+{
+    string[] programs =
+    [
+        $"H2FAST_TOOL={ManagedTool}", $"H2FAST_OCTAVE={NativeChecks}/matlab",
+        $"H2FAST_PRINTER={CompileCaller("native/tests/print_result.c")}",
+    ];
+    if (python is not null)
+    {
+        string[] run = [python, "-B", "-m", "unittest", "--verbose", "interfaces"];
+        RunSuite("All interfaces together", Unittests, "env", [.. pythonSettings, .. programs, .. run]);
     }
 }
 

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Builds the C library into a folder: one Native AOT variant for each level of processor, and the dispatcher.
+# Builds the C library into a folder: one Native AOT variant for each level of processor, the library that
+# reads and writes files, and the dispatcher.
 set -euo pipefail
 folder=$(realpath --canonicalize-missing "${1:?usage: build-library.sh FOLDER}")
 cd "$(dirname "$0")/.."
@@ -21,5 +22,9 @@ for variant in "${variants[@]}"; do
         "-p:Variant=$variant" --output "$published"
     cp "$published/H2Fast.Native.so" "$folder/libh2fast-$variant.so"
 done
+
+published=artifacts/native-variants/files
+dotnet publish native/H2Fast.NativeFiles --use-current-runtime --disable-build-servers --output "$published"
+cp "$published/H2Fast.NativeFiles.so" "$folder/libh2fast-files.so"
 
 native/link-dispatcher.sh libh2fast.so "$folder/libh2fast.so"

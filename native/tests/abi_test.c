@@ -346,6 +346,49 @@ static void any_gain_is_judged_by_name(void)
     expect_optimum_and_destroy(solver);
 }
 
+static void keys_options_and_results_go_by_name(void)
+{
+    const h2fast_field given[] = {
+        {.name = "A", .kind = H2FAST_KIND_MATRIX, .matrix = {N, N, A, NULL, NULL}},
+        {.name = "B", .kind = H2FAST_KIND_MATRIX, .matrix = {N, M, B, NULL, NULL}},
+        {.name = "Q", .kind = H2FAST_KIND_MATRIX, .matrix = {N, N, Q, NULL, NULL}},
+        {.name = "R", .kind = H2FAST_KIND_NUMBER, .number = 1},
+        {.name = "bound", .kind = H2FAST_KIND_TEXT, .text = "tight"},
+        {.name = "Q", .kind = H2FAST_KIND_NUMBER, .number = 7},
+        {.name = "Kmax", .kind = H2FAST_KIND_TEXT, .text = "high"},
+        {.name = "tolerence", .kind = H2FAST_KIND_NUMBER, .number = 1e-6},
+        {.name = "loop", .kind = H2FAST_KIND_GROUP, .count = 9, .members = given},
+        {.name = "G", .kind = 99},
+    };
+    h2fast_solver solver;
+    h2fast_field *field;
+    REFUSED(h2fast_open(&solver, given, 1, NULL), H2FAST_INVALID_PLANT, "B is missing");
+    REFUSED(h2fast_open(&solver, NULL, 2, NULL), H2FAST_NULL_POINTER, "fields");
+    OK(h2fast_open(&solver, given, 5, NULL));
+    REFUSED(h2fast_get(solver, "cost", &field), H2FAST_NO_RESULT, "no solve");
+    REFUSED(h2fast_set(solver, given + 5, 2), H2FAST_INVALID_ARGUMENT, "Kmax must be");
+    REFUSED(h2fast_set(solver, given + 7, 1), H2FAST_INVALID_ARGUMENT, "'tolerance'");
+    REFUSED(h2fast_set(solver, given + 8, 1), H2FAST_INVALID_ARGUMENT, "depth");
+    REFUSED(h2fast_set(solver, given + 9, 1), H2FAST_INVALID_ARGUMENT, "kind 99");
+
+    h2fast_summary summary = solve(solver, (double[M * N]){0});
+    OK(h2fast_get(solver, "certifiedGap", &field));
+    EXPECT(field->kind == H2FAST_KIND_NUMBER && fabs(field->number - 0.00342) < 1e-5);
+    OK(h2fast_free(field));
+    OK(h2fast_get(solver, "status", &field));
+    EXPECT(strcmp(field->text, h2fast_spell("status", summary.status)) == 0 && !h2fast_spell("status", 99));
+    OK(h2fast_free(field));
+    OK(h2fast_get(solver, "poles", &field));
+    EXPECT(field->kind == H2FAST_KIND_COMPLEXES && field->matrix.rows == N);
+    OK(h2fast_free(field));
+    REFUSED(h2fast_get(solver, "trapped", &field), H2FAST_NO_RESULT, "trapped");
+    EXPECT(field == NULL);
+    REFUSED(h2fast_get(solver, "cost", NULL), H2FAST_NULL_POINTER, "field");
+    REFUSED(h2fast_load("absent.json", &field), H2FAST_FILE, "absent.json");
+    REFUSED(h2fast_save("never.json", given), H2FAST_INVALID_ARGUMENT, "whole group");
+    expect_optimum_and_destroy(solver);
+}
+
 #define TEST(name) {#name, name}
 static const struct { const char *name; void (*run)(void); } tests[] = {
     TEST(null_pointers_are_refused),
@@ -359,6 +402,7 @@ static const struct { const char *name; void (*run)(void); } tests[] = {
     TEST(column_major_gives_the_same_gain),
     TEST(compressed_columns_give_the_same_answer),
     TEST(any_gain_is_judged_by_name),
+    TEST(keys_options_and_results_go_by_name),
     TEST(only_cancel_may_overlap_a_solve),
     TEST(separate_solvers_run_at_once),
     TEST(a_resolve_allocates_nothing),

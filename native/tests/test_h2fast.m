@@ -43,6 +43,47 @@
 %! [K, info] = h2fast([0.5 0; 0 1], [1; 0], 1, 1);
 %! assert({K, info.status, info.trapped}, {[], 'infeasible', 2});
 
+%!test % A whole job: a workbook, a sweep, the result and the report.
+%! warning('off', 'h2fast:advice', 'local');
+%! plant = h2fast_load('tests/H2Fast.Formats.Tests/Brought/blocks.xlsx');
+%! [K, info] = h2fast(plant, 'R', 5, 'backend', 'managed');
+%! assert(K, h2fast(plant.A, plant.B, plant.Q, 5), 1e-9);
+%! name = tempname();
+%! h2fast_save([name '.mat'], info);
+%! h2fast_report([name '.html'], info);
+%! assert(load([name '.mat']).K, K);
+%! assert(~isempty(strfind(fileread([name '.html']), 'Converged')));
+%! save('-v7', [name '.mat'], 'info');
+%! delete([name '.*']);
+
+%!test % The loop, as dlqr would give it.
+%! [K, info] = h2fast(A, B, Q, 2, 0);
+%! F = A - B * K;
+%! assert(info.closedLoop, F, 1e-15);
+%! assert(sort(abs(info.poles)), sort(abs(eig(F))), 1e-9);
+%! assert(info.X, dlyap(F', Q + 2 * K' * K), 1e-8);
+%! assert(info.costParts.inputs, 2 * trace(K * dlyap(F, eye(4)) * K'), -1e-9);
+%! [~, info] = h2fast(ss(A - eye(4), B), Q, 1, 'sampleTime', 0.2);
+%! assert(info.sampled.A, expm(0.2 * (A - eye(4))), 1e-14);
+
+%!test
+%! K = [0.1 0 0 0; 0 0 0 0.1];
+%! verdict = h2fast_check(A, B, K, Q, 1);
+%! assert(verdict.feasible && verdict.stable);
+%! assert(verdict.cost, trace(dlyap((A - B * K)', Q + K' * K)), -1e-10);
+%! verdict = h2fast_check(ss(A, B, eye(4), 0 * B, 1), -100 * K, Q, 1);
+%! assert({verdict.feasible, verdict.stable, verdict.cost}, {false, false, Inf});
+
+%!test % Columns that single precision has opened are still closed.
+%! warning('off', 'h2fast:advice', 'local');
+%! [~, info] = h2fast(single(ones(3) / 3) * single(1 - 1e-7), [1; -1; 0], 1, 1, 'timeLimit', 0);
+%! assert(info.status, 'infeasible');
+
+%!warning <No weight> h2fast(A, B);
+%!error <give sampleTime> h2fast(ss(A - eye(4), B), Q, 1, 'Ts', 0.1)
+%!error <h2fast_check: .*nearest is 'timeLimit'> h2fast_check(A, B, B', Q, 1, 'timelimt', 1)
+%!error id=h2fast:file h2fast_load('absent.xlsx')
+%!error <second output> h2fast_save('gain.json', 1)
 %!assert(~isempty(strfind(get_help_text('h2fast'), 'sampleTime')))
 %!warning <iteration-limit> h2fast(A, B, Q, 1, 'maxIterations', 1);
 %!error <lake> h2fast([0.5 0; 0 1], [1; 0], 1, 1, 'states', {'river', 'lake'})

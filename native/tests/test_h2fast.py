@@ -221,7 +221,7 @@ class ConstraintSets(unittest.TestCase):
     def test_single_precision_does_not_open_a_closed_plant(self):
         A, valve = np.full((3, 3), 1 / 3, np.float32) * np.float32(1 - 1e-7), [1, -1, 0]
         self.assertEqual(h2fast.Solver(A, valve).solve().status, "infeasible")
-        solver = h2fast.Solver(A, valve, rounding=0)
+        solver = h2fast.Solver(A, valve, 1, 1, rounding=0)
         self.assertIsNotNone(solver.solve().K)
         self.assertIn("set rounding", solver.notes()[0])
 
@@ -250,7 +250,7 @@ class Refusals(unittest.TestCase):
                 ({"A": np.eye(3)}, h2fast.Error, "A is 3×3"), ({"G": np.ones((3, 3))}, h2fast.Error, "G is 3×3"),
                 ({"A": 0.5j * np.eye(4)}, TypeError, "complex"), ({"B": np.ones((4, 2, 1))}, TypeError, "3-dim"),
                 ({"Q": 1, "R": 1}, ValueError, "one whole pair"), ({"method": "sqp"}, ValueError, "newton"),
-                ({"time_limit": 0}, ValueError, "positive"), ({"threads": 2**32}, ValueError, "32 bits"),
+                ({"time_limit": -1}, ValueError, "positive"), ({"threads": 2**32}, ValueError, "32 bits"),
                 ({"kmax": 1}, TypeError, "kmax")):
             with self.subTest(cause), self.assertRaisesRegex(kind, cause):
                 h2fast.Solver(**thermal(**changes))

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using AngleSharp.Dom;
 using AngleSharp.Html.Parser;
-using H2Fast.Cli.Report;
+using H2Fast.Formats.Report;
 
 namespace H2Fast.Cli.Tests;
 

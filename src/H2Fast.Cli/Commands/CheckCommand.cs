@@ -1,8 +1,8 @@
 using System.CommandLine;
 using H2Fast.Cli.Output;
-using H2Fast.Cli.Report;
 using H2Fast.Exchange;
 using H2Fast.Formats;
+using H2Fast.Formats.Report;
 using H2Fast.Solving;
 
 namespace H2Fast.Cli.Commands;

@@ -1,7 +1,7 @@
 using H2Fast.Cli.Output;
-using H2Fast.Cli.Report;
 using H2Fast.Exchange;
 using H2Fast.Formats;
+using H2Fast.Formats.Report;
 using H2Fast.Solving;
 
 namespace H2Fast.Cli.Commands;
@@ -20,12 +20,7 @@ internal sealed record Destinations(string? ResultPath, string? ReportPath)
 
         if (ReportPath is not null)
         {
-            if (Path.GetExtension(ReportPath).ToLowerInvariant() is not (".html" or ".htm"))
-            {
-                throw new UsageException($"--report writes a web page, so its file must end in .html, not '{ReportPath}'.");
-            }
-
-            AtomicFile.CheckPath(ReportPath);
+            HtmlReport.CheckPath(ReportPath);
             ProtectPlant("--report", ReportPath, plantPath);
         }
     }

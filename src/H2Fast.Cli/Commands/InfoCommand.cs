@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using System.Text.Json;
 using H2Fast.Cli.Output;
 using H2Fast.Exchange;
+using H2Fast.Formats.Report;
 
 namespace H2Fast.Cli.Commands;
 
@@ -22,8 +23,6 @@ internal sealed class InfoCommand : Command
             parsed.GetValue(_json), OptionKeys.BackendOf(_backend.Field(parsed) ?? new("", "auto")), terminal));
     }
 
-    public static string Version => typeof(H2).Assembly.GetName().Version!.ToString(3);
-
     private static void Run(bool wantsJson, Backend backend, Terminal terminal)
     {
         IReadOnlyList<LibraryAttempt> attempts = Backend.Probe();
@@ -38,7 +37,7 @@ internal sealed class InfoCommand : Command
             return;
         }
 
-        terminal.Line($"h2fast {Version}");
+        terminal.Line($"h2fast {PlantRecord.Version}");
         terminal.Facts(
         [
             new("Runtime", $"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}"),
@@ -56,7 +55,7 @@ internal sealed class InfoCommand : Command
 
     private static void WriteMembers(Utf8JsonWriter json, string[] found, IReadOnlyList<LibraryAttempt> attempts)
     {
-        json.WriteString("version", Version);
+        json.WriteString("version", PlantRecord.Version);
         json.WriteString("runtime", RuntimeInformation.FrameworkDescription);
         json.WriteNumber("processors", Environment.ProcessorCount);
         json.WriteNumber("vectorWidth", (int)Backend.WidestVectors);

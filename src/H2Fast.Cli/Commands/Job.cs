@@ -1,6 +1,6 @@
 using H2Fast.Cli.Output;
-using H2Fast.Cli.Report;
 using H2Fast.Exchange;
+using H2Fast.Formats.Report;
 using H2Fast.Solving;
 
 namespace H2Fast.Cli.Commands;

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using H2Fast.Cli.Output;
+using H2Fast.Formats.Report;
 
 namespace H2Fast.Cli.Commands;
 

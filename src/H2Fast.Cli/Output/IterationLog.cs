@@ -1,3 +1,5 @@
+using H2Fast.Formats.Report;
+
 namespace H2Fast.Cli.Output;
 
 /// <summary>The table that <c>--verbose</c> writes to standard error.</summary>

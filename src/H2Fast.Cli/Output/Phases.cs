@@ -1,3 +1,5 @@
+using H2Fast.Formats.Report;
+
 namespace H2Fast.Cli.Output;
 
 /// <summary>Shows what a command is doing: as a list with <c>--verbose</c>, or else live on a terminal.</summary>

@@ -1,4 +1,5 @@
 using H2Fast.Exchange;
+using H2Fast.Formats.Report;
 
 namespace H2Fast.Cli.Output;
 

@@ -1,4 +1,5 @@
 using System.Text;
+using H2Fast.Formats.Report;
 
 namespace H2Fast.Cli.Output;
 

@@ -1,3 +1,4 @@
+using H2Fast.Formats.Report;
 using Spectre.Console;
 
 namespace H2Fast.Cli.Output;

@@ -1,6 +1,4 @@
-using H2Fast.Cli.Output;
-
-namespace H2Fast.Cli.Report;
+namespace H2Fast.Formats.Report;
 
 /// <summary>For a plant too large to read off a map: where each input acts, and what it responds to most.</summary>
 internal static class InputTable

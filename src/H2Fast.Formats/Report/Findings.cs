@@ -1,6 +1,6 @@
 using H2Fast.Exchange;
 
-namespace H2Fast.Cli.Output;
+namespace H2Fast.Formats.Report;
 
 internal sealed record Fact(string Label, string Value);
 

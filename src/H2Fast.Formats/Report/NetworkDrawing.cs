@@ -1,8 +1,7 @@
 using System.Numerics;
 using System.Text;
-using H2Fast.Cli.Output;
 
-namespace H2Fast.Cli.Report;
+namespace H2Fast.Formats.Report;
 
 /// <summary>A small plant as compartments on a ring, with its flows, its leaks and where its inputs act.</summary>
 internal sealed class NetworkDrawing

@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 using H2Fast.LinearAlgebra;
 using H2Fast.Modelling;
 
-namespace H2Fast.Cli.Report;
+namespace H2Fast.Formats.Report;
 
 /// <summary>Moves the state of a loop F = A − BK on by one stride.</summary>
 internal abstract class Transition

@@ -1,11 +1,9 @@
 using System.Numerics;
 using System.Text;
-using H2Fast.Cli.Output;
 using H2Fast.Exchange;
-using H2Fast.Formats;
 using H2Fast.Solving;
 
-namespace H2Fast.Cli.Report;
+namespace H2Fast.Formats.Report;
 
 /// <summary>The page that <c>--report</c> writes: inline styles and drawings, no script, nothing fetched.</summary>
 internal sealed class HtmlReport(Subject subject, Study study)
@@ -16,6 +14,18 @@ internal sealed class HtmlReport(Subject subject, Study study)
     private Plant Plant => subject.Plant;
 
     private double[,] NoGain => field ??= new double[Plant.InputCount, Plant.StateCount];
+
+    /// <exception cref="FileFormatException">It is no web page's name, or the file cannot be written.</exception>
+    public static void CheckPath(string path)
+    {
+        FileFormatException.CheckName(path);
+        if (Path.GetExtension(path).ToLowerInvariant() is not (".html" or ".htm"))
+        {
+            throw new FileFormatException(path, "The report is a web page, so its name must end in .html.");
+        }
+
+        AtomicFile.CheckPath(path);
+    }
 
     public void Save(string path)
     {

@@ -1,8 +1,7 @@
-using H2Fast.Cli.Output;
 using H2Fast.Exchange;
 using H2Fast.Solving;
 
-namespace H2Fast.Cli.Report;
+namespace H2Fast.Formats.Report;
 
 internal enum Tone
 {

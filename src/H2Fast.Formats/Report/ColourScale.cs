@@ -1,4 +1,4 @@
-namespace H2Fast.Cli.Report;
+namespace H2Fast.Formats.Report;
 
 /// <summary>Signed, logarithmic colour classes, blue above zero and red below, over the magnitudes that a matrix holds.</summary>
 internal sealed class ColourScale

@@ -1,6 +1,4 @@
-using H2Fast.Cli.Output;
-
-namespace H2Fast.Cli.Report;
+namespace H2Fast.Formats.Report;
 
 /// <summary>The heat maps of K, A − BK and A, with what their marks mean.</summary>
 internal static class MatrixFigures

@@ -1,6 +1,6 @@
 using H2Fast.LinearAlgebra;
 
-namespace H2Fast.Cli.Report;
+namespace H2Fast.Formats.Report;
 
 /// <summary>What each loop does after one unit of mass is spread evenly over the compartments.</summary>
 /// <param name="Times">In steps, or in a continuous plant's own unit.</param>

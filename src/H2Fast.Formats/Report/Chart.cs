@@ -1,12 +1,11 @@
 using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
-using H2Fast.Cli.Output;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Series;
 
-namespace H2Fast.Cli.Report;
+namespace H2Fast.Formats.Report;
 
 /// <summary>One OxyPlot plot in the report's style, exported as SVG that can sit inside a page.</summary>
 internal sealed partial class Chart

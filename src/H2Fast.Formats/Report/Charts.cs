@@ -1,10 +1,9 @@
 using System.Numerics;
-using H2Fast.Cli.Output;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Series;
 
-namespace H2Fast.Cli.Report;
+namespace H2Fast.Formats.Report;
 
 /// <summary>The report's line and scatter plots. No user's text enters them.</summary>
 internal static class Charts

@@ -1,9 +1,8 @@
-using H2Fast.Cli.Output;
 using H2Fast.Exchange;
 using OxyPlot;
 using OxyPlot.Axes;
 
-namespace H2Fast.Cli.Report;
+namespace H2Fast.Formats.Report;
 
 /// <summary>Plots of a <see cref="Response"/>, with one line for each loop.</summary>
 internal sealed class ResponseCharts(Problem problem, Response response)

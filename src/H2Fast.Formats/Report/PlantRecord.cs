@@ -1,15 +1,15 @@
-using H2Fast.Cli.Commands;
-using H2Fast.Cli.Output;
 using H2Fast.LinearAlgebra;
 using H2Fast.Modelling;
 
-namespace H2Fast.Cli.Report;
+namespace H2Fast.Formats.Report;
 
 /// <summary>What was solved, and how, in enough detail for a colleague to ask for the same.</summary>
 internal static class PlantRecord
 {
     // Up to this many entries, a matrix is written out.
     private const int MostWritten = 36;
+
+    public static string Version => typeof(H2).Assembly.GetName().Version!.ToString(3);
 
     public static string Of(Subject subject, bool isSparse) => Html.Section(
         "What was solved",
@@ -74,7 +74,7 @@ internal static class PlantRecord
             yield return new("Start", start is null ? "found by the solver" : $"from {NameOf(start)}");
         }
 
-        yield return new("Version", $"h2fast {InfoCommand.Version}");
+        yield return new("Version", $"h2fast {Version}");
     }
 
     private static SquareForm Whole(double[] values, int size) =>

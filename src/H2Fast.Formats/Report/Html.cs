@@ -1,7 +1,6 @@
 using System.Net;
-using H2Fast.Cli.Output;
 
-namespace H2Fast.Cli.Report;
+namespace H2Fast.Formats.Report;
 
 internal static class Html
 {

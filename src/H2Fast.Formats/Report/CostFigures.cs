@@ -1,7 +1,6 @@
-using H2Fast.Cli.Output;
 using H2Fast.Solving;
 
-namespace H2Fast.Cli.Report;
+namespace H2Fast.Formats.Report;
 
 /// <summary>What a design costs, against no control, the compared gain and the best that is possible.</summary>
 internal sealed class CostFigures(Subject subject, Design design, Study study)

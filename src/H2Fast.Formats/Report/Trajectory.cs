@@ -1,7 +1,7 @@
 using System.Numerics.Tensors;
 using H2Fast.LinearAlgebra;
 
-namespace H2Fast.Cli.Report;
+namespace H2Fast.Formats.Report;
 
 /// <summary>One loop's total mass wᵀx, watched states and inputs u = −Kx, at each time so far.</summary>
 internal sealed class Trajectory

@@ -1,4 +1,4 @@
-namespace H2Fast.Cli;
+namespace H2Fast.Formats.Report;
 
 /// <summary>A gain and what is known of it. The cost is infinite where its loop is not stable.</summary>
 internal sealed record Design(double[,] Gain, double Cost, double CostError, GainAnalysis? Analysis)

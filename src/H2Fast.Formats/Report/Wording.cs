@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 
-namespace H2Fast.Cli.Output;
+namespace H2Fast.Formats.Report;
 
 /// <summary>Numbers and names as people read them.</summary>
 internal static class Wording

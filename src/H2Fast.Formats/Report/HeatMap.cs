@@ -1,7 +1,6 @@
 using System.Text;
-using H2Fast.Cli.Output;
 
-namespace H2Fast.Cli.Report;
+namespace H2Fast.Formats.Report;
 
 /// <summary>The names along one side of a heat map, or the symbol that stands in for them.</summary>
 internal sealed record Side(IReadOnlyList<string>? Names, string Symbol);
