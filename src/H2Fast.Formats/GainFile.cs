@@ -45,10 +45,10 @@ public static class GainFile
             numbers = numbers with { RowLabels = numbers.RowLabels ?? inputs.ReadText() };
         }
 
-        return ToGain(numbers, gain.Name, plant);
+        return ToGain(numbers, gain.Name, plant, contents.Warnings);
     }
 
-    internal static double[,] ToGain(Numbers numbers, string name, Plant plant)
+    internal static double[,] ToGain(Numbers numbers, string name, Plant plant, List<string> warnings)
     {
         int m = plant.InputCount, n = plant.StateCount;
         numbers = numbers.Orient(asRow: m == 1);
@@ -58,7 +58,7 @@ public static class GainFile
             throw new ContentException($"{name} is {numbers.Rows}×{numbers.Columns}, but must be {m}×{n}: a row for each input and a column for each state.{advice}");
         }
 
-        return numbers.Arranged(name, plant.InputNames, plant.StateNames).ToFiniteArray(name);
+        return numbers.Arranged(name, plant.InputNames, plant.StateNames, warnings).ToFiniteArray(name);
     }
 
     private static Variable OnlyMatrix(Contents contents, Scope scope)

@@ -34,7 +34,7 @@ public sealed class DamagedFileTests : IDisposable
     public void A_MATLAB_model_object_gets_the_line_that_resaves_it()
     {
         byte[] model = Tagged(14, [.. Tagged(6, Words(17, 0)), .. Tagged(1, "rooms"u8), .. Tagged(1, "MCOS"u8), .. Tagged(1, "ss"u8)]);
-        Expect.Refusal(_scratch.Write("model.mat", Mat(model)), "[A, B, C, D] = ssdata(rooms);");
+        Expect.Refusal(_scratch.Write("model.mat", Mat(model)), "model = s.rooms;");
     }
 
     [Fact]

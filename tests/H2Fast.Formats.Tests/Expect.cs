@@ -24,6 +24,9 @@ internal static class Expect
         Assert.Equal(expected.Cast<double>(), actual.Cast<double>());
     }
 
+    public static void Warning(PlantFile file, string words) =>
+        Assert.Contains(file.Warnings, warning => warning.Contains(words, StringComparison.Ordinal));
+
     public static void Refusal(string path, string cause) => Refusal(path, cause, () => PlantFile.Read(path));
 
     public static void Refusal(string path, string cause, Action action)

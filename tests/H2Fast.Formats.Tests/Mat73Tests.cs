@@ -52,6 +52,24 @@ public sealed class Mat73Tests : IDisposable
         Assert.Equal(["a", "b", "c", "room"], plant.StateNames!);
     }
 
+    /// <summary>Unpacking a chunk allocates, so the bytes show whether it is done for every row.</summary>
+    [Fact]
+    public void A_chunk_that_spans_the_first_dimension_is_unpacked_once()
+    {
+        _scratch.Python(Writer + """
+            large = dict(A=np.random.default_rng(1).random((512, 512)) / 512, B=np.eye(512, 8))
+            save('plant.mat', dict(B=large['B']))
+            with h5py.File('plant.mat', 'r+') as file:
+                put(file, 'A', large['A'], chunks=(512, 16), compression='gzip')
+            np.savez('plant.npz', **large)
+            """);
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        Plant plant = PlantFile.Read(_scratch["plant.mat"]).Plant;
+
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 100_000_000);
+        Expect.SamePlant(PlantFile.Read(_scratch["plant.npz"]).Plant, plant);
+    }
+
     [Fact]
     public void A_mutated_file_is_read_or_refused()
     {

@@ -82,7 +82,7 @@ public sealed class ModelKeyTests : IDisposable
     {
         _scratch.Python(PythonPlain + """
             np.savez('fit.npz', **plant, N=[[.1], [.2]], E=[[2, 0], [1, 4]])
-            np.savez('other.npz', **plant, N=100, E=[.3, .6], mass=1500, n=2, e=2.718, Ts=.1, ts=0)
+            np.savez('other.npz', **plant, N=100, E=[.3, .6, 1], mass=1500, n=2, e=2.718, Ts=.1, ts=0)
             np.savez('unfit.npz', **plant, N=[[5], [7]], E=np.ones((2, 2)), constraints=[1, 2])
             np.savez('single.npz', **dict(plant, A=np.float32(plant['A'])))
             """);
@@ -90,11 +90,74 @@ public sealed class ModelKeyTests : IDisposable
 
         Assert.Equal(2, Count(PlantFile.Read(_scratch["fit.npz"]), "is used as"));
         Assert.Equal(3, Count(unfit, "is ignored"));
-        Assert.Empty(other.Warnings);
+        Assert.Equal((3, 3), (other.Warnings.Count, Count(other, "is ignored")));
         Assert.Equal(0.1, other.Step);
         Expect.SamePlant(Read("").Plant, other.Plant);
         Expect.SamePlant(Read("").Plant, unfit.Plant);
         Assert.True(PlantFile.Read(_scratch["single.npz"]).Plant.IsSinglePrecision);
+    }
+
+    [Theory]
+    [InlineData("npz")]
+    [InlineData("mat")]
+    public void A_vector_E_is_a_diagonal_unless_it_holds_the_poles(string format)
+    {
+        _scratch.Python(PythonPlain + """
+            import scipy.io
+            from numpy.linalg import eigvals
+            A, B, K = np.array(plant['A']), np.array(plant['B']), np.array([[.2, .05]])
+            vectors = dict(diagonal=[.5, .4], open=np.diag(eigvals(A)), closed=eigvals(A - B @ K))
+            for name, E in vectors.items():
+                np.savez(name, **plant, K=K, E=E)
+                scipy.io.savemat(name + '.mat', dict(plant, K=K, E=E))
+            """);
+        PlantFile diagonal = PlantFile.Read(_scratch[$"diagonal.{format}"]);
+
+        Expect.SamePlant(Read(""", "E": [[0.5, 0], [0, 0.4]]""").Plant, diagonal.Plant);
+        Expect.Warning(diagonal, "E is used");
+        Assert.All(["open", "closed"], name =>
+        {
+            PlantFile poles = PlantFile.Read(_scratch[$"{name}.{format}"]);
+            Expect.SamePlant(Read("").Plant, poles.Plant);
+            Expect.Warning(poles, "poles");
+        });
+    }
+
+    [Fact]
+    public void No_variable_with_a_keys_name_is_dropped_in_silence()
+    {
+        string[] keys = [.. PlantFile.Keys.Except(["A", "B", "Q", "R"])];
+        _scratch.Python(PythonPlain + $$"""
+            for key in '{{string.Join(' ', keys)}}'.split():
+                for index, value in enumerate([np.ones((3, 5)), 'text', [1j, 2], np.ones((2, 2, 2))]):
+                    np.savez(f'{key}-{index}', **plant, **{key: value})
+            """);
+        Assert.All(Directory.GetFiles(_scratch.Folder, "*.npz"), path =>
+        {
+            string key = Path.GetFileName(path).Split('-')[0];
+            PlantFile? file = null;
+            string said = Record.Exception(() => file = PlantFile.Read(path))?.Message ?? string.Concat(file!.Warnings);
+            bool isUsed = file?.Description == "text" || file?.Plant.InputNames is ["text"];
+            Assert.True(isUsed || said.Replace(path, "").Contains(key, StringComparison.OrdinalIgnoreCase), said);
+        });
+    }
+
+    [Fact]
+    public void A_session_says_which_names_it_took_in_another_case()
+    {
+        _scratch.Python(PythonPlain + "np.savez('plant', **plant, kmax=.3, G=9.81)");
+        PlantFile file = PlantFile.Read(_scratch["plant.npz"]);
+
+        Expect.SamePlant(Read(""", "Kmax": 0.3, "G": 9.81""").Plant, file.Plant);
+        Expect.Warning(file, "\"kmax\" is taken as Kmax");
+        Expect.Warning(file, "G is one number");
+    }
+
+    [Fact]
+    public void A_folder_says_which_of_its_keys_are_not_read()
+    {
+        Assert.All(["A.csv", "B.csv", "G.dat"], name => _scratch.Write(name, "0.5"));
+        Expect.Warning(PlantFile.Read(_scratch.Folder), "G.dat is ignored");
     }
 
     [Fact]

@@ -73,7 +73,7 @@ public sealed class OctaveTests(OctaveFiles files) : IClassFixture<OctaveFiles>
         Expect.Refusal(files[$"complex{format}.mat"], "A is complex");
         Expect.Refusal(files[$"huge{format}.mat"], "must have 50000 rows");
         Expect.Refusal(files[$"twins{format}.mat"], "each hold a plant");
-        Expect.Refusal(files[$"model{format}.mat"], "[A, B, C, D] = ssdata(sys);");
+        Expect.Refusal(files[$"model{format}.mat"], "sys is a model object");
     }
 
     [Fact]

@@ -54,15 +54,15 @@ internal sealed class Mat73Reader(NativeFile file)
         Limits.CheckBytes($"{name}, once unpacked,", CountOf(dataset) * sizeof(double));
         return (kind, size, kind == H5DataTypeClass.FixedPoint && dataset.Type.FixedPoint.IsSigned) switch
         {
-            (H5DataTypeClass.FloatingPoint, 8, _) => dataset.Read<double[]>(),
-            (H5DataTypeClass.FloatingPoint, _, _) => Widen(dataset.Read<float[]>(), 'f'),
+            (H5DataTypeClass.FloatingPoint, 8, _) => ReadAll<double>(dataset),
+            (H5DataTypeClass.FloatingPoint, _, _) => Widen(ReadAll<float>(dataset), 'f'),
             (_, 1, bool isSigned) =>
-                isSigned ? Widen(dataset.Read<sbyte[]>(), 'i') : Widen(dataset.Read<byte[]>(), 'u'),
+                isSigned ? Widen(ReadAll<sbyte>(dataset), 'i') : Widen(ReadAll<byte>(dataset), 'u'),
             (_, 2, bool isSigned) =>
-                isSigned ? Widen(dataset.Read<short[]>(), 'i') : Widen(dataset.Read<ushort[]>(), 'u'),
-            (_, 4, bool isSigned) => isSigned ? Widen(dataset.Read<int[]>(), 'i') : Widen(dataset.Read<uint[]>(), 'u'),
+                isSigned ? Widen(ReadAll<short>(dataset), 'i') : Widen(ReadAll<ushort>(dataset), 'u'),
+            (_, 4, bool isSigned) => isSigned ? Widen(ReadAll<int>(dataset), 'i') : Widen(ReadAll<uint>(dataset), 'u'),
             (_, _, bool isSigned) =>
-                isSigned ? Widen(dataset.Read<long[]>(), 'i') : Widen(dataset.Read<ulong[]>(), 'u'),
+                isSigned ? Widen(ReadAll<long>(dataset), 'i') : Widen(ReadAll<ulong>(dataset), 'u'),
         };
 
         double[] Widen<T>(T[] stored, char letter)
@@ -70,6 +70,13 @@ internal sealed class Mat73Reader(NativeFile file)
                 new BinaryNumbers(letter, size, !BitConverter.IsLittleEndian) { RoundsToDecimal = true }
                 .Decode(name, System.Runtime.InteropServices.MemoryMarshal.AsBytes(stored.AsSpan()), stored.Length);
     }
+
+    /// <summary>
+    /// MATLAB's chunks span the whole first dimension, so every row crosses them all. The library's default cache is
+    /// 1 MB, and would unpack each chunk again for every row.
+    /// </summary>
+    private static T[] ReadAll<T>(IH5Dataset dataset) => ((NativeDataset)dataset).Read<T[]>(
+        new H5DatasetAccess(ChunkCache: new SimpleReadingChunkCache(int.MaxValue, Limits.Bytes)));
 
     private static Numbers ReadDense(string name, IH5Dataset dataset)
     {

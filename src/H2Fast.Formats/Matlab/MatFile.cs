@@ -33,13 +33,22 @@ internal static class MatFile
         }
 
         string what = IsHdf5(bytes) ? "an HDF5 file" : "in Octave's own binary format";
-        throw new ContentException($"It is {what}, which is not read. Re-save it in MATLAB or Octave with: s = load({Literal(path)}); save({NewName(path)}, '-struct', 's', '-v7')");
+        throw new ContentException($"It is {what}, which is not read. Re-save it in Octave with: "
+            + $"s = load({Literal(path)}); save({NewName(path)}, '-struct', 's', '-v7')");
     }
 
-    /// <summary>The line that turns a model object into plain matrices; null for any other class.</summary>
+    /// <summary>
+    /// The line that turns a model object into plain matrices, and keeps the file's other variables; null for any other
+    /// class. Octave loads an object only once it has made one of that class. Its ssdata would give a descriptor
+    /// model other states. Beside Q and R, the model's C and D would be a second cost.
+    /// </summary>
     public static string? ModelAdvice(string path, string name, string className) => IsLinearModel(className)
-        ? $"The variable {name} is a model object ({className}), which is not read. Re-save it in MATLAB or Octave with: load({Literal(path)}); [A, B, C, D] = ssdata({name}); "
-            + $"time = 'discrete'; if isct({name}), time = 'continuous'; end; save({NewName(path)}, 'A', 'B', 'C', 'D', 'time', '-v7')"
+        ? $"The variable {name} is a model object ({className}), which is not read. Re-save it in MATLAB or Octave "
+            + $"with: {(className == "tf" ? "tf" : "ss")}(1); s = load({Literal(path)}); "
+            + $"model = s.{name}; s = rmfield(s, '{name}'); "
+            + "[s.A, s.B, s.C, s.D, s.E] = dssdata(model); "
+            + "s.time = 'discrete'; if isct(model), s.time = 'continuous'; end; "
+            + $"if isfield(s, 'Q'), s = rmfield(s, {{'C', 'D'}}); end; save({NewName(path)}, '-struct', 's', '-v7')"
         : null;
 
     /// <summary>A variable that only MATLAB could decode.</summary>

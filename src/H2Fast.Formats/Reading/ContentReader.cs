@@ -60,6 +60,12 @@ internal static class ContentReader
             let extension = Path.GetExtension(path).ToLowerInvariant()
             where extension is ".npy" or ".npz" or ".mtx" && !name.StartsWith('.')
             select Variable.Deferred(name, () => OpenMatrix(name, extension, ReadBytes(path), contents.Warnings)));
+        contents.Warnings.AddRange(
+            from path in Directory.EnumerateFiles(folder).Order(StringComparer.Ordinal)
+            let name = Path.GetFileNameWithoutExtension(path)
+            where TableNames.IsKey(name)
+                && !contents.Variables.Exists(read => read.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+            select $"{Path.GetFileName(path)} is ignored. In a folder, only CSV, .mtx, .npy and .npz files are read.");
         return contents.Variables.Count > 0
             ? contents
             : throw new ContentException(
@@ -77,9 +83,9 @@ internal static class ContentReader
     private static Contents ReadArchive(byte[] bytes)
     {
         var archive = new Archive(bytes);
-        if ((archive.Find("xl/workbook.xml") ?? archive.Find("xl/workbook.bin")) is not null)
+        if (WorkbookContent.Read(archive, bytes) is Contents workbook)
         {
-            return WorkbookContent.Read(archive, bytes);
+            return workbook;
         }
 
         return archive.Names.Any(name => name.EndsWith(".npy", StringComparison.Ordinal))
@@ -109,8 +115,8 @@ internal static class ContentReader
         {
             [] => throw new ContentException("The file is empty."),
             [(byte)'{' or (byte)'[' or (byte)'/', ..] => JsonContent.Read(text, warnings),
-            _ when ScriptParser.Recognises(text.Span, path) =>
-                ScriptParser.Read(Encoding.UTF8.GetString(text.Span), warnings),
+            _ when ScriptReader.Recognises(text.Span, path) =>
+                ScriptReader.Read(Encoding.UTF8.GetString(text.Span), warnings),
             _ => CsvContent.ReadSingle(text.Span, path, expectedColumns, warnings),
         };
     }

@@ -9,6 +9,9 @@ internal enum ContentKind
     /// <summary>A saved session: most names are unrelated, and g is not G.</summary>
     Workspace,
 
+    /// <summary>A session that a MATLAB script would leave. Its author chose each name's case.</summary>
+    Script,
+
     /// <summary>One matrix with no name.</summary>
     BareMatrix,
 }
@@ -21,6 +24,11 @@ internal sealed record Contents(ContentKind Kind, List<Variable> Variables)
 
     /// <summary>The way out when the file has no plant because it is wrapped in an object.</summary>
     public string? Advice { get; init; }
+
+    /// <summary>A sentence on what shows that the plant is continuous, though no key says so.</summary>
+    public string? SignOfContinuousTime { get; init; }
+
+    public bool IsSession => Kind is ContentKind.Workspace or ContentKind.Script;
 }
 
 /// <summary>A named value. It is decoded only on demand, so an unrelated one costs nothing and cannot fail.</summary>
@@ -35,6 +43,12 @@ internal sealed record Variable(string Name, Func<Numbers> ReadNumbers, Func<str
     /// <summary>Whether it is a MATLAB or Octave object that stands for a whole system, such as ss or digraph.</summary>
     public bool IsModel { get; init; }
 
+    /// <summary>Whether a script gives it a value that was not worked out, so that no default may stand in.</summary>
+    public bool IsUnknown { get; private init; }
+
+    /// <summary>A sentence on why it is not the key whose name it has; null for most.</summary>
+    public string? Exclusion { get; init; }
+
     /// <summary>The fields of a struct or object; null for anything else.</summary>
     public Func<List<Variable>>? ReadMembers { get; init; }
 
@@ -48,6 +62,12 @@ internal sealed record Variable(string Name, Func<Numbers> ReadNumbers, Func<str
 
     public static Variable Textual(string name, Func<string[]> read) =>
         new(name, () => throw new ContentException($"{name} is text, but must be a matrix of real numbers."), read);
+
+    public static Variable Unknown(string name, string message) =>
+        new(name, () => throw new ContentException(message), () => throw new ContentException(message))
+        {
+            IsUnknown = true,
+        };
 
     /// <param name="name">The variable's name.</param>
     /// <param name="what">What it is, such as "complex".</param>

@@ -17,7 +17,10 @@ internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
         bool hasOutput = hasC && hasD, hasWeights = hasQ && hasR;
         string? unpaired = hasC != hasD ? (hasC ? "C is given without D" : "D is given without C")
             : hasQ != hasR ? (hasQ ? "Q is given without R" : "R is given without Q") : null;
-        if (!(hasOutput || hasWeights) || (unpaired is not null && contents.Kind != ContentKind.Workspace))
+
+        // Many a script gives only its sensors' C, and no cost.
+        bool hasNoCost = contents.Kind == ContentKind.Script && !(hasOutput || hasQ || hasR);
+        if (!(hasOutput || hasWeights || hasNoCost) || (unpaired is not null && !contents.IsSession))
         {
             throw new ContentException($"{unpaired}. Give either C and D, or Q and R. {scope.Inventory()}");
         }
@@ -32,7 +35,7 @@ internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
             SetAsideOutput();
         }
 
-        if (hasWeights)
+        if (hasWeights || hasNoCost)
         {
             ReadWeights(model, overrides);
         }
@@ -86,7 +89,7 @@ internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
     /// <summary>A session that designed an LQR holds the sensors' C, and D = 0, beside Q and R.</summary>
     private void SetAsideOutput()
     {
-        if (contents.Kind != ContentKind.Workspace || !Matrix("D").IsZero)
+        if (!contents.IsSession || !Matrix("D").IsZero)
         {
             throw new ContentException("The cost is given twice, as C and D and as Q and R. Keep one pair.");
         }
@@ -96,8 +99,9 @@ internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
 
     private void ReadOutput()
     {
-        Numbers c = Matrix("C").Orient(asRow: plant.StateCount > 1).Arranged("C", null, plant.StateNames);
-        Numbers d = Matrix("D").Orient(asRow: c.Rows == 1).Arranged("D", c.RowLabels, plant.InputNames);
+        Numbers c = Matrix("C").Orient(asRow: plant.StateCount > 1);
+        c = c.Arranged("C", null, plant.StateNames, contents.Warnings);
+        Numbers d = Matrix("D").Orient(asRow: c.Rows == 1).Arranged("D", c.RowLabels, plant.InputNames, contents.Warnings);
 
         // As in MATLAB's ss, D = 0 stands for zeros of the right size.
         plant.SetOutput(
@@ -105,7 +109,8 @@ internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
     }
 
     private Numbers? Weight(string key, string? source, int size, IReadOnlyList<string>? names) =>
-        (source is null ? scope.Find(key)?.ReadNumbers() : ReadApart(key, source, size))?.Arranged(key, names, names);
+        (source is null ? scope.Find(key)?.ReadNumbers() : ReadApart(key, source, size))
+            ?.Arranged(key, names, names, contents.Warnings);
 
     private Numbers Matrix(string key) => scope.Find(key)!.ReadNumbers();
 }

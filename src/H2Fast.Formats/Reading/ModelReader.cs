@@ -2,14 +2,12 @@ namespace H2Fast.Formats.Reading;
 
 /// <summary>
 /// Reads the keys that say what kind of plant it is. Their names are common in a saved session, so there one is used
-/// only where it fits, and never stops the solve.
+/// only where it fits, and is otherwise ignored with a warning.
 /// </summary>
 internal sealed class ModelReader(Contents contents, Scope scope)
 {
     // MATLAB's Ts for a discrete plant whose step is not stated.
     private const double UnstatedStep = -1;
-
-    private bool IsSession => contents.Kind == ContentKind.Workspace;
 
     /// <summary>Ts, which is 0 for a continuous plant; null where it is not given.</summary>
     public double? ReadStep()
@@ -23,20 +21,23 @@ internal sealed class ModelReader(Contents contents, Scope scope)
 
     public void ReadInto(Plant plant)
     {
-        int n = plant.StateCount;
         Use("constraints", variable => plant.Constraints = ReadConstraints(variable));
+        List<string> warnings = contents.Warnings;
         IReadOnlyList<string>? names = plant.StateNames;
-        UseMatrix(
-            "E",
-            "the descriptor matrix of Ex⁺ = Ax + Bu",
-            e => (e.Rows, e.Columns) == (n, n),
-            e => plant.SetDescriptor(e.Arranged("E", names, names).Source));
+        UseMatrix("E", "the descriptor matrix of Ex⁺ = Ax + Bu", e =>
+        {
+            if (contents.IsSession && Poles.Match(e, scope))
+            {
+                throw new ContentException("It holds the poles of A or of A − BK, as eig and lqr return them.");
+            }
+
+            plant.SetDescriptor(e.Arranged("E", names, names, warnings).Source);
+        });
         UseMatrix(
             "mass",
             "the mass in a unit of each state",
-            mass => mass.Values.Length == n,
-            mass => plant.SetMass(mass.Arranged("mass", names, names).Source));
-        Use("anySign", mask => plant.SetAnySign(mask.ReadNumbers().Arranged("anySign", names, names).Source));
+            mass => plant.SetMass(mass.Arranged("mass", names, names, warnings).Source));
+        Use("anySign", mask => plant.SetAnySign(mask.ReadNumbers().Arranged("anySign", names, names, warnings).Source));
         Use("rounding", variable =>
         {
             plant.Rounding = variable.ReadNumbers().Values is [double rounding]
@@ -59,7 +60,7 @@ internal sealed class ModelReader(Contents contents, Scope scope)
             return;
         }
 
-        if (!IsSession && given is { Values.Length: 1 } && !Fits(given))
+        if (!contents.IsSession && given is { Values.Length: 1 } && !Fits(given))
         {
             // More likely a count than a slip, and format version 1 allowed any further key.
             contents.Warnings.Add("N is one number, so it is not the n×m cross weight, and is ignored.");
@@ -69,8 +70,7 @@ internal sealed class ModelReader(Contents contents, Scope scope)
         UseMatrix(
             "N",
             "the cross weight of the cost 2x'Nu",
-            Fits,
-            cross => use(Oriented(cross).Arranged("N", plant.StateNames, plant.InputNames)));
+            cross => use(Oriented(cross).Arranged("N", plant.StateNames, plant.InputNames, contents.Warnings)));
     }
 
     private static ConstraintSet ReadConstraints(Variable variable)
@@ -88,39 +88,38 @@ internal sealed class ModelReader(Contents contents, Scope scope)
             $"constraints is {ContentException.Quote(word)}, but must be compartmental, positive or none.");
     }
 
-    private void UseMatrix(string key, string meaning, Func<Numbers, bool> fits, Action<Numbers> use)
+    private void UseMatrix(string key, string meaning, Action<Numbers> use) => Use(key, variable =>
     {
-        Numbers? peeked = IsSession ? scope.Peek(key) : null;
-        if (IsSession && (peeked is null || !fits(peeked) || (key == "E" && peeked.IsIdentity())))
+        Numbers numbers = variable.ReadNumbers();
+        if (contents.IsSession && key == "E" && numbers.IsIdentity())
         {
             return;
         }
 
-        Use(key, variable =>
+        if (contents.IsSession && numbers.Values.Length == 1)
         {
-            if (peeked is { Values.Length: 1 })
-            {
-                throw new ContentException($"Any number would fit, so give {meaning} in a JSON file.");
-            }
+            throw new ContentException($"One number could be anything. If it is {meaning}, give that in a JSON file.");
+        }
 
-            use(peeked ?? variable.ReadNumbers());
-            if (IsSession)
-            {
-                contents.Warnings.Add($"The variable {key} is used as {meaning}. If it is something else, remove it.");
-            }
-        });
-    }
+        use(numbers);
+        if (contents.IsSession)
+        {
+            contents.Warnings.Add($"The variable {key} is used as {meaning}. If it is something else, remove it.");
+        }
+    });
 
     private void Use(string key, Action<Variable> use)
     {
+        Variable? variable = null;
         try
         {
-            if (scope.Find(key) is Variable variable)
+            if ((variable = scope.Find(key)) is not null)
             {
                 use(variable);
             }
         }
-        catch (Exception error) when (IsSession && error is ContentException or InvalidPlantException)
+        catch (Exception error) when (contents.IsSession && variable is not { IsUnknown: true }
+            && error is ContentException or InvalidPlantException)
         {
             contents.Warnings.Add($"The variable {key} is ignored. {error.Message}");
         }

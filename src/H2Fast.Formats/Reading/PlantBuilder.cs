@@ -19,6 +19,11 @@ internal sealed class PlantBuilder(Contents contents)
         var model = new ModelReader(contents, _scope);
         double? step = model.ReadStep();
         TimeDomain time = overrides.Time ?? ReadTime() ?? TimeOfStep(step);
+        if (step is not null && (step == 0) != (time == TimeDomain.Continuous))
+        {
+            contents.Warnings.Add($"Ts is ignored, since the plant is {(step == 0 ? "discrete" : "continuous")}.");
+        }
+
         Plant plant = NewPlant(a, b, time);
         new CostReader(contents, _scope, plant).Read(model, overrides);
         SetDisturbance(plant);
@@ -26,7 +31,7 @@ internal sealed class PlantBuilder(Contents contents)
         model.ReadInto(plant);
         return new PlantFile(plant)
         {
-            Start = Optional("K0") is Numbers start ? GainFile.ToGain(start, "K0", plant) : null,
+            Start = Optional("K0") is Numbers start ? GainFile.ToGain(start, "K0", plant, contents.Warnings) : null,
             Description = Caption("description") is string[] lines ? string.Join('\n', lines) : null,
             Step = step > 0 && time == TimeDomain.Discrete ? step : null,
             Warnings = [.. contents.Warnings.Distinct().Select(warning => $"{path}: {warning}")],
@@ -47,7 +52,7 @@ internal sealed class PlantBuilder(Contents contents)
         string[]? states = listed ?? ofA ?? a.ColumnLabels ?? b.RowLabels;
         string[]? inputs = Names("inputs", b.Columns) ?? b.ColumnLabels;
         a = ArrangeA(a, states, isListed: listed is not null, isBLabelled: b.RowLabels is not null);
-        b = b.Arranged("B", states, inputs, b.Placement is null ? null : warnings);
+        b = b.Arranged("B", states, inputs, warnings, mayOmit: b.Placement is not null);
         return new(a.Source, b.Source, time)
         {
             IsSinglePrecision = a.IsSingle || b.IsSingle,
@@ -62,7 +67,7 @@ internal sealed class PlantBuilder(Contents contents)
         a = a.Rows != a.Columns
             ? a
             : a with { RowLabels = a.RowLabels ?? a.ColumnLabels, ColumnLabels = a.ColumnLabels ?? a.RowLabels };
-        Numbers arranged = a.Arranged("A", states, states, a.Placement is null ? null : contents.Warnings);
+        Numbers arranged = a.Arranged("A", states, states, contents.Warnings, mayOmit: a.Placement is not null);
         if (!isBLabelled && a.Rows == a.Columns && arranged.Values != a.Values)
         {
             contents.Warnings.Add(
@@ -82,7 +87,13 @@ internal sealed class PlantBuilder(Contents contents)
         }
         else if (Optional("G")?.Orient(asRow: plant.StateCount == 1) is Numbers g)
         {
-            plant.SetDisturbance(g.Arranged("G", plant.StateNames, null, contents.Warnings).Source);
+            if (contents.IsSession && g.Values is [not 1])
+            {
+                contents.Warnings.Add("The variable G is one number, and is used as the size of the disturbance. "
+                    + "If it is something else, rename it.");
+            }
+
+            plant.SetDisturbance(g.Arranged("G", plant.StateNames, null, contents.Warnings, mayOmit: true).Source);
         }
     }
 
@@ -109,14 +120,19 @@ internal sealed class PlantBuilder(Contents contents)
             throw new ContentException($"{key} has blank cells, which could mean 0 or no bound. Write 0, Inf or -Inf.");
         }
 
-        return numbers?.Arranged(key, plant.InputNames, plant.StateNames);
+        return numbers?.Arranged(key, plant.InputNames, plant.StateNames, contents.Warnings);
     }
 
     private TimeDomain TimeOfStep(double? step)
     {
-        if (step == 0 && contents.Kind == ContentKind.Workspace)
+        if (step == 0 && contents.IsSession)
         {
             contents.Warnings.Add("The variable Ts is 0, so the plant is taken as continuous.");
+        }
+        else if (step != 0 && contents.SignOfContinuousTime is string sign)
+        {
+            contents.Warnings.Add($"{sign} The plant is read as discrete all the same. If it is continuous, add: "
+                + "time = 'continuous';");
         }
 
         return step == 0 ? TimeDomain.Continuous : TimeDomain.Discrete;
@@ -150,7 +166,7 @@ internal sealed class PlantBuilder(Contents contents)
         {
             return Text(key);
         }
-        catch (ContentException error) when (contents.Kind == ContentKind.Workspace)
+        catch (ContentException error) when (contents.IsSession)
         {
             contents.Warnings.Add($"The variable {key} is ignored. {error.Message}");
             return null;
@@ -160,7 +176,7 @@ internal sealed class PlantBuilder(Contents contents)
     private string[]? Text(string key)
     {
         Variable? variable = _scope.Find(key);
-        if (variable is { IsNumeric: true } && contents.Kind == ContentKind.Workspace)
+        if (variable is { IsNumeric: true } && contents.IsSession)
         {
             // A simulation's time, states and inputs often share a session with the plant.
             contents.Warnings.Add($"The variable {variable.Name} holds numbers, not text, and is ignored.");

@@ -61,7 +61,7 @@ internal sealed class Scope
     public Variable? Find(string key)
     {
         List<Variable> matches = _variables.FindAll(variable => Matches(variable, key));
-        if (_contents.Kind == ContentKind.Workspace && matches.FindLast(variable => variable.Name == key) is Variable exact)
+        if (_contents.IsSession && matches.FindLast(variable => variable.Name == key) is Variable exact)
         {
             // A variable appended to a saved session replaces the earlier one.
             matches = [exact];
@@ -108,13 +108,28 @@ internal sealed class Scope
         }
     }
 
-    /// <summary>Warns of each unknown name in a document, and of those in a workspace that look like a misspelt key.</summary>
+    /// <summary>
+    /// Warns of each unknown name in a document. In a session, it warns of those that are nearly a key's, and of those
+    /// that are one but stand for something else.
+    /// </summary>
     public void WarnOfUnknownNames()
     {
         foreach (Variable variable in _variables)
         {
-            if (variable.Name is "$schema" or "$comment" || Array.Exists(_keys, key => Matches(variable, key)))
+            if (variable.Name is "$schema" or "$comment" || _keys.Contains(variable.Name))
             {
+                _contents.Warnings.AddRange(variable.Exclusion is null ? [] : [variable.Exclusion]);
+                continue;
+            }
+
+            if (Array.Find(_keys, key => Matches(variable, key)) is string key)
+            {
+                if (_contents.IsSession && !_variables.Exists(other => other.Name == key))
+                {
+                    _contents.Warnings.Add($"The variable {ContentException.Quote(variable.Name)} is taken as {key}. "
+                        + "If it is something else, rename it.");
+                }
+
                 continue;
             }
 
@@ -133,7 +148,8 @@ internal sealed class Scope
     /// <summary>A sentence that lists what the file does hold.</summary>
     public string Inventory() => _variables.Count == 0
         ? "It holds nothing."
-        : $"It holds {string.Join(", ", _variables.Take(NamesListed).Select(variable => ContentException.Quote(variable.Name)))}{(_variables.Count > NamesListed ? " and more" : "")}.";
+        : $"It holds {string.Join(", ", _variables.Take(NamesListed).Select(variable => ContentException.Quote(variable.Name)))}{(_variables.Count > NamesListed ? " and more" : "")}."
+            + string.Concat(_variables.Select(variable => variable.Exclusion is string why ? $" {why}" : ""));
 
     // Most sessions have an n, an e or a ts, and "mass1" is no slip for "mass".
     private static bool IsMisspelling(string key, int distance) =>
@@ -151,6 +167,11 @@ internal sealed class Scope
 
     private bool Matches(Variable variable, string key)
     {
+        if (_contents.Kind == ContentKind.Script)
+        {
+            return variable.Name == key && variable.Exclusion is null;
+        }
+
         if (!variable.Name.AsSpan().Trim().Equals(key, StringComparison.OrdinalIgnoreCase))
         {
             return false;

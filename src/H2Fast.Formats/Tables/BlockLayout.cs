@@ -71,17 +71,28 @@ internal sealed class BlockLayout
                     bool hasValue = startsNumbers || (_rows[row][column + 1].IsText && name.Length > 2);
                     headed.UnionWith(hasValue ? [] : [(row, column)]);
                 }
+                else if (StartsUntitledEdges(row, column, labels))
+                {
+                    labels.Add(new("A", row, column, IsImplied: true));
+                    headed.Add((row, column));
+                }
             }
         }
 
         return labels;
     }
 
+    /// <summary>A label that has had no numbers yet is the list's own, further up.</summary>
+    private bool StartsUntitledEdges(int row, int column, List<Label> earlier) =>
+        EdgeList.StartsAt(_rows, row, column) && !earlier.Exists(label => label.Name == "A")
+        && !(earlier is [.., { Name: "B" } last] && last.Row < row
+            && !_rows[last.Row..row].Exists(between => between.HasNumber));
+
     /// <summary>A row's name has numbers beside it, and a header has none between it and its label.</summary>
     private bool StartsNextBlock(int row, int column, List<Label> earlier) => _rows[row][column + 1] switch
     {
         { IsNumber: true } => false,
-        { IsText: true } => KeyOf(_rows[row][column]) is not null
+        { IsText: true } => (KeyOf(_rows[row][column]) is not null || EdgeList.HasHeaderAt(_rows[row], column))
             && earlier is [.., Label last] && _rows[last.Row..row].Exists(between => between.HasNumber),
         _ => Beside(row, -1, column + 1).IsNumber,
     };
@@ -150,7 +161,7 @@ internal sealed class BlockLayout
         {
             List<Cell> cells = [.. region.CellsOf(_rows[index])];
             int place = label.Column - region.Left;
-            if (place < cells.Count
+            if (place < cells.Count && !label.IsImplied
                 && (index == label.Row || (KeyOf(cells[place]) == label.Name && IsRepeat(index, label))))
             {
                 cells[place] = Cell.Empty;
@@ -167,13 +178,17 @@ internal sealed class BlockLayout
         }
 
         string subject = $"{_whole.Subject}, block {label.Name}";
-        return new(label.Name, subject, (_, _) => (rows, _mark), () => rows) { Origin = _rows[label.Row].Line };
+        return new(label.Name, subject, (_, _) => (rows, _mark), () => rows)
+        {
+            Origin = _rows[label.Row].Line,
+            IsUntitled = label.IsImplied,
+        };
     }
 
     private bool IsRepeat(int row, Label label) =>
         _rows[label.Row][label.Column + 1].IsNumber && _rows[row][label.Column + 1].IsNumber;
 
-    private sealed record Label(string Name, int Row, int Column);
+    private sealed record Label(string Name, int Row, int Column, bool IsImplied = false);
 
     /// <summary>Rows and columns from the first of each pair, up to but without the second.</summary>
     private readonly record struct Region(int Top, int Bottom, int Left, int Right)

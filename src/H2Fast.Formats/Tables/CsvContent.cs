@@ -56,7 +56,7 @@ internal static class CsvContent
     }
 
     private static bool MayHaveBlocks(string text, string path) =>
-        text.AsSpan().ContainsAny('A', 'a') && text.AsSpan().ContainsAny('B', 'b') && Path.GetExtension(path) != ".py";
+        text.AsSpan().ContainsAny('B', 'b') && Path.GetExtension(path) != ".py";
 
     // Names that start with a dot or a tilde are other programs' lock and metadata files.
     private static bool IsTable(string name, string extension) => name is [not ('.' or '~'), ..]

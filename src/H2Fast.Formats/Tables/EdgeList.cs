@@ -36,6 +36,13 @@ internal sealed record EdgeList(string Subject, string Place, List<Edge> Edges)
     public static bool IsBareHeader(Row row) =>
         IsHeader(row) && ColumnOf(row, RateWords) >= 0 && row.Cells.Count(cell => !cell.IsEmpty) <= 4;
 
+    /// <summary>Whether the cells from this column up to the next empty one are a header.</summary>
+    public static bool HasHeaderAt(Row row, int column) => IsHeader(RunAt(row, column));
+
+    /// <summary>Whether a list begins at this cell, with its header or with two flows between names.</summary>
+    public static bool StartsAt(List<Row> rows, int row, int column) => HasHeaderAt(rows[row], column)
+        || (row + 1 < rows.Count && rows[row..(row + 2)].TrueForAll(next => IsNamedEdge(RunAt(next, column))));
+
     /// <summary>Null if the table is not an edge list.</summary>
     public static EdgeList? Read(string subject, string place, List<Row> rows)
     {
@@ -56,7 +63,7 @@ internal sealed record EdgeList(string Subject, string Place, List<Edge> Edges)
         int rate = list.RateColumn(rows[header], from, to);
         foreach (Row row in rows.Skip(header + 1).Where(row => !IsNote(row)))
         {
-            if (row.Cells.Length > rows[header].Cells.Length)
+            if (row.Cells.Skip(rows[header].Cells.Length).Any(cell => cell.IsNumber || cell.IsBrokenNumber))
             {
                 throw list.Fault(row.Line, "there are more cells than headings");
             }
@@ -71,6 +78,9 @@ internal sealed record EdgeList(string Subject, string Place, List<Edge> Edges)
     }
 
     public ContentException Fault(int line, string cause) => new($"{Subject}, {Place} {line}: {cause}.");
+
+    private static Row RunAt(Row row, int column) =>
+        row with { Cells = [.. row.Cells.Skip(column).TakeWhile(cell => !cell.IsEmpty)] };
 
     private static bool IsNamedEdge(Row row) =>
         row.Cells is [{ IsText: true }, { IsNumber: false, IsBrokenNumber: false }, { IsNumber: true }];

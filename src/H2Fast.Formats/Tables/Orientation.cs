@@ -6,19 +6,24 @@ namespace H2Fast.Formats.Tables;
 /// <summary>Finds where a table says that its rows are the sources. A plant's columns are.</summary>
 internal static partial class Orientation
 {
-    private const string From = "from|sources?|src|origins?|donors?|senders?|von|de|desde";
-    private const string To = "to|into|targets?|dest|dst|destinations?|recipients?|receivers?|nach|vers|à|hacia";
+    private const string From = "from|sources?|src|origins?|donors?|senders?|sending|von|de|desde";
+    private const string To =
+        "to|into|targets?|dest|dst|destinations?|recipients?|receivers?|receiving|nach|vers|à|hacia";
+
+    // What a caption may say beside "to". With other words it is a title, such as "Target model".
+    private const string Nouns = @"(?:flow|transfer|compartment|state|node|pool|tank|zone|room|row|column)s?|\p{L}";
 
     /// <summary>The matrix with sources as columns, and its labels without "from" and "to".</summary>
     /// <param name="numbers">The table's matrix.</param>
     /// <param name="corner">The text above its row labels.</param>
-    /// <param name="titles">Any other text around it.</param>
-    public static Numbers Apply(Numbers numbers, string corner, IEnumerable<string> titles)
+    /// <param name="side">The caption to the left of its rows.</param>
+    /// <param name="titles">The text in each row above it.</param>
+    public static Numbers Apply(Numbers numbers, string corner, string side, IEnumerable<string[]> titles)
     {
         string[]? rowsFrom = Without(FromPrefix(), numbers.RowLabels);
         string[]? columnsTo = Without(ToPrefix(), numbers.ColumnLabels);
         bool areSources = rowsFrom is not null || columnsTo is not null
-            || (CornerSays(corner) ?? titles.Any(RowsAreSources().IsMatch));
+            || (CornerSays(corner) ?? (IsSideCaption(side) ? FromWord().IsMatch(side) : titles.Any(TitleSays)));
         numbers = numbers with
         {
             RowLabels = rowsFrom ?? Without(ToPrefix(), numbers.RowLabels) ?? numbers.RowLabels,
@@ -26,6 +31,9 @@ internal static partial class Orientation
         };
         return numbers with { RowsAreSources = areSources };
     }
+
+    /// <summary>Whether a caption beside the rows says which way the flows go.</summary>
+    public static bool IsSideCaption(string text) => FromWord().IsMatch(text) != ToWord().IsMatch(text);
 
     /// <summary>Whether a cell says which way the flows go, and so is no column's name.</summary>
     public static bool IsCorner(string text) => FromWord().IsMatch(text) && ToWord().IsMatch(text);
@@ -55,6 +63,10 @@ internal static partial class Orientation
         return marksFirst == (from.Index == first);
     }
 
+    /// <summary>A sentence; or a caption that spans the columns, perhaps after one above the row labels.</summary>
+    private static bool TitleSays(string[] cells) => RowsAreSources().IsMatch(string.Join(' ', cells))
+        || (cells.Length is 1 or 2 && ToWord().IsMatch(cells[^1]) && !OtherWord().IsMatch(cells[^1]));
+
     private static string[]? Without(Regex prefix, string[]? labels) =>
         labels is not null && labels.All(prefix.IsMatch)
             ? Array.ConvertAll(labels, label => prefix.Replace(label, ""))
@@ -65,6 +77,9 @@ internal static partial class Orientation
 
     [GeneratedRegex($@"(?<!\p{{L}})(?:{To})(?!\p{{L}})", RegexOptions.IgnoreCase)]
     private static partial Regex ToWord();
+
+    [GeneratedRegex($@"(?<!\p{{L}})(?!(?:{To}|{Nouns})(?!\p{{L}}))\p{{L}}", RegexOptions.IgnoreCase)]
+    private static partial Regex OtherWord();
 
     [GeneratedRegex(@"[↓⬇▼]|\b(?:rows?|down)\b", RegexOptions.IgnoreCase)]
     private static partial Regex RowMark();
@@ -78,11 +93,10 @@ internal static partial class Orientation
     [GeneratedRegex(@"^(?:to|into)[\s_:]+(?=\S)", RegexOptions.IgnoreCase)]
     private static partial Regex ToPrefix();
 
-    // A sentence; or "to" alone above the header, where it spans the columns.
     [GeneratedRegex(
         @"\bfrom\W{1,3}(?:the |each |a )?rows?\b"
         + $@"|\brows?\W{{1,4}}(?:are |is )?(?:the )?(?:{From})\b"
-        + @"|^\W*to\W*$|^from ?[\\/] ?to$",
+        + @"|^from ?[\\/] ?to$",
         RegexOptions.IgnoreCase)]
     private static partial Regex RowsAreSources();
 }

@@ -17,8 +17,9 @@ internal sealed class TableLayout
     private readonly List<Row> _rows;
     private Row? _header;
     private string[]? _labelsOnTheRight;
-    private string[] _titles = [];
+    private string[][] _titles = [];
     private string? _corner;
+    private string _sideCaption = "";
 
     // The last line above the matrix that holds anything, and the empty columns to its left.
     private int _origin, _margin;
@@ -29,7 +30,9 @@ internal sealed class TableLayout
     /// <param name="place">What its lines are called.</param>
     /// <param name="rows">Its rows.</param>
     /// <param name="hasNumberedHeader">Whether its first row of numbers is known to be a header.</param>
-    public static Numbers ToNumbers(Table table, string place, List<Row> rows, bool hasNumberedHeader)
+    /// <param name="warnings">Receives what was assumed.</param>
+    public static Numbers ToNumbers(
+        Table table, string place, List<Row> rows, bool hasNumberedHeader, List<string> warnings)
     {
         var layout = new TableLayout(table.Subject, place, rows) { _origin = table.Origin };
         layout.CheckFormulas();
@@ -40,6 +43,7 @@ internal sealed class TableLayout
         }
 
         layout.TakeHeaderWithNumbers();
+        layout.DropUnheadedNotes(warnings);
         layout.TakeColumnsOfNotes();
         return layout.ReadBody();
     }
@@ -54,6 +58,8 @@ internal sealed class TableLayout
     private static int Margin(Row row) => Array.FindIndex(row.Cells, cell => !cell.IsEmpty);
 
     private static bool IsData(Row row) => row.HasNumber || row.Cells[Margin(row)..] is [{ IsBrokenNumber: true }];
+
+    private static int CountDates(Row row) => row.Cells.Count(cell => cell.Text == Sheet.Date);
 
     private static bool IsIndexHeading(Cell cell) => IndexHeadings.Contains(cell.Label, StringComparer.OrdinalIgnoreCase);
 
@@ -79,7 +85,7 @@ internal sealed class TableLayout
             {
                 throw new ContentException(
                     $"{_subject}, {_place} {row.Line}, column {column + 1}, holds a formula that failed or was never "
-                    + "calculated. Open the workbook in a spreadsheet, let it calculate, and save it.");
+                    + $"calculated. {Sheet.Recalculate}");
             }
         }
     }
@@ -93,6 +99,11 @@ internal sealed class TableLayout
     private void DropSurroundings()
     {
         int last = _rows.FindLastIndex(row => row.HasNumber);
+        if (last < 0 && _rows.Exists(row => CountDates(row) > 0))
+        {
+            throw new ContentException($"{_subject} holds a date, and no numbers. {Sheet.Retype}");
+        }
+
         if (last < 0)
         {
             throw new ContentException($"{_subject} holds no numbers{(_rows.Count > 0 ? $": it starts with {ContentException.Quote(_rows[0].Cells[Margin(_rows[0])].Label)}" : "")}.");
@@ -100,7 +111,9 @@ internal sealed class TableLayout
 
         // In a single column, a lone date or mistyped number cannot be told from a title or a note.
         int width = _rows.Where(row => row.HasNumber).Max(row => row.Cells.Length - Margin(row));
-        Func<Row, bool> isData = width == 1 ? IsData : row => row.HasNumber;
+        Func<Row, bool> isData = width == 1
+            ? IsData
+            : row => row.HasNumber || (CountDates(row) > 1 && row.Cells.Length - Margin(row) == width);
         last = _rows.FindLastIndex(row => isData(row));
         _rows.RemoveRange(last + 1, _rows.Count - last - 1);
 
@@ -113,16 +126,29 @@ internal sealed class TableLayout
             ? wide
             : above.LastOrDefault();
         _titles = [.. above.Where(row => row != _header || row.Cells.Count(cell => cell.IsText) == 1)
-            .Select(row => string.Join(' ', row.Cells.Select(cell => cell.Label)).Trim())];
+            .Select(row => row.Cells.Where(cell => cell.IsText).Select(cell => cell.Label).ToArray())];
         _origin = first > 0 ? _rows[first - 1].Line : _origin;
         _rows.RemoveRange(0, first);
 
-        int margin = _margin = _rows.Min(Margin);
+        int margin = _rows.Min(Margin);
+        margin = _margin = HoldsCaptions(margin) ? margin + 1 : margin;
         if (margin > 0)
         {
+            // A caption may be merged with the header's row too.
+            IEnumerable<Row> beside = _header?.Cells.Length > margin ? _rows.Prepend(_header) : _rows;
+            _sideCaption = string.Join(' ', beside.SelectMany(row => row.Cells.Take(margin)).Select(cell => cell.Label));
             _header = _header is null || _header.Cells.Length <= margin ? null : _header with { Cells = _header.Cells[margin..] };
-            Keep(cells => cells[margin..]);
+            Keep(cells => cells[margin..], dropped: margin);
         }
+    }
+
+    /// <summary>A caption that is merged down several rows fills one cell, to the left of their labels.</summary>
+    private bool HoldsCaptions(int column)
+    {
+        Cell[] filled = [.. _rows.Select(row => row[column]).Where(cell => !cell.IsEmpty)];
+        bool isBesideLabels = _rows.TrueForAll(row => row[column + 1] is { IsText: true, IsBrokenNumber: false });
+        return filled.Length < _rows.Count && filled.All(cell => cell.IsText)
+            && (isBesideLabels || (filled is [Cell only] && Orientation.IsSideCaption(only.Label)));
     }
 
     /// <summary>Whether a line such as "Exported, 2024" cannot be the matrix's first row.</summary>
@@ -164,10 +190,28 @@ internal sealed class TableLayout
         }
     }
 
+    /// <summary>Words to the right of the numbers and the header could be a slip, so they get a warning.</summary>
+    private void DropUnheadedNotes(List<string> warnings)
+    {
+        int width = Math.Max(NumbersWidth(), _header?.Cells.Length ?? 0);
+        Cell[] notes = [.. _rows.SelectMany(row => row.Cells.Skip(width)).Where(cell => cell.IsText)];
+
+        // A word on every row may be the rows' labels, which would give their order.
+        bool mayBeLabels = _rows.Count > 1
+            && _rows.TrueForAll(row => !row[0].IsText && row[width].IsText && !row[width].Label.Contains(' '));
+        if (notes.Length > 0 && !mayBeLabels && !notes.Any(note => note.IsBrokenNumber))
+        {
+            warnings.Add($"{_subject} has {ContentException.Quote(notes[0].Label)} beside it, which is taken as a note.");
+            Keep(cells => [.. cells.Take(width)]);
+        }
+    }
+
+    private int NumbersWidth() => _rows.Max(row => Array.FindLastIndex(row.Cells, cell => cell.IsNumber)) + 1;
+
     /// <summary>Headed columns of words to the right of the numbers are notes, or else the row labels.</summary>
     private void TakeColumnsOfNotes()
     {
-        int width = _rows.Max(row => Array.FindLastIndex(row.Cells, cell => cell.IsNumber)) + 1;
+        int width = NumbersWidth();
         if (_rows.Count == 1 || _header is null || _header.Cells.Length <= width || _rows.TrueForAll(row => row.Cells.Length <= width)
             || _rows.Exists(row => row.Cells.Length > _header.Cells.Length || row.Cells.Skip(width).Any(cell => cell.IsBrokenNumber)))
         {
@@ -181,7 +225,7 @@ internal sealed class TableLayout
         Keep(cells => [.. cells.Take(width)]);
     }
 
-    private void Keep(Func<Cell[], Cell[]> part)
+    private void Keep(Func<Cell[], Cell[]> part, int dropped = 0)
     {
         for (int index = 0; index < _rows.Count; index++)
         {
@@ -189,7 +233,7 @@ internal sealed class TableLayout
             _rows[index] = row with
             {
                 Cells = part(row.Cells),
-                Width = row.Width == int.MaxValue ? row.Width : row.Width - _margin,
+                Width = row.Width == int.MaxValue ? row.Width : row.Width - dropped,
             };
         }
     }
@@ -243,7 +287,7 @@ internal sealed class TableLayout
                 new([.. _rows.Select(row => row.Line - _origin)], _margin, blanks, _rows[0].Width == int.MaxValue),
         };
         string corner = _corner ?? (hasCorner ? _header!.Cells[0].Label : "");
-        return Orientation.Apply(numbers.Reordered(rowOrder, columnOrder), corner, _titles);
+        return Orientation.Apply(numbers.Reordered(rowOrder, columnOrder), corner, _sideCaption, _titles);
     }
 
     /// <summary>
@@ -268,7 +312,7 @@ internal sealed class TableLayout
         if (Array.FindIndex(row.Cells, skip, cell => cell.IsText) is >= 0 and int fault)
         {
             throw new ContentException(row.Cells[fault].Text == Sheet.Date
-                ? $"{Where()} column {fault - skip + 1}, is a date, not a number. If it was typed as 1/3, type =1/3."
+                ? $"{Where()} column {fault - skip + 1}, is a date, not a number. {Sheet.Retype}"
                 : $"{Where()} column {fault - skip + 1}, is {ContentException.Quote(row.Cells[fault].Text!)}, not a "
                     + "number.");
         }

@@ -12,6 +12,9 @@ internal sealed record Table(string Name, string Subject, Func<DecimalMark, int?
     /// <summary>The line of a block's label.</summary>
     public int Origin { get; init; }
 
+    /// <summary>Whether it is an edge list with no label, which stands for A unless another table does.</summary>
+    public bool IsUntitled { get; init; }
+
     public bool Is(string key) => Name.Trim().Equals(key, StringComparison.OrdinalIgnoreCase);
 }
 
@@ -48,6 +51,11 @@ internal sealed class TableSet
     /// <param name="warnings">Receives what was assumed.</param>
     public static List<Variable> ToVariables(List<Table> tables, string place, List<string> warnings)
     {
+        if (tables.Exists(table => table.Is("A") && !table.IsUntitled))
+        {
+            tables = tables.FindAll(table => !table.IsUntitled);
+        }
+
         var set = new TableSet(tables, place, warnings);
         return tables.ConvertAll(table => new Variable(table.Name, () => set.ReadNumbers(table), () => ReadText(table)));
     }
@@ -97,6 +105,9 @@ internal sealed class TableSet
         return numbers;
     }
 
+    private Numbers ToNumbers(Table table, List<Row> rows, bool hasNumberedHeader) =>
+        TableLayout.ToNumbers(table, _place, rows, hasNumberedHeader, _warnings);
+
     private Numbers ReadA(Table table)
     {
         (List<Row> rows, _mark) = table.ReadRows(DecimalMark.Unknown, null);
@@ -105,7 +116,7 @@ internal sealed class TableSet
             return new([], 0, 0) { Edges = edges };
         }
 
-        Numbers a = TableLayout.ToNumbers(table, _place, rows, hasNumberedHeader: false);
+        Numbers a = ToNumbers(table, rows, hasNumberedHeader: false);
         if (a.Columns == a.Rows + 1 && HasCountingFirstColumn(a))
         {
             // In the other tables, such a column could not be told from data.
@@ -115,7 +126,7 @@ internal sealed class TableSet
 
         _isNumbered = a.Rows == a.Columns + 1 && MayHaveHeader(a);
         a = WithoutTotals(
-            _isNumbered ? TableLayout.ToNumbers(table, _place, rows, hasNumberedHeader: true) : a, a.Columns);
+            _isNumbered ? ToNumbers(table, rows, hasNumberedHeader: true) : a, a.Columns);
         int size = Math.Max(a.Rows, a.Columns);
         return a.Placement!.Widen(a, a.Placement, size, size);
     }
@@ -128,11 +139,11 @@ internal sealed class TableSet
             return new([], 0, 0) { Edges = edges };
         }
 
-        Numbers numbers = TableLayout.ToNumbers(table, _place, rows, hasNumberedHeader: false);
+        Numbers numbers = ToNumbers(table, rows, hasNumberedHeader: false);
         (int? height, int? width) = ShapeOf(table);
         if (MayHaveHeader(numbers) && HasHeader(table, numbers, height))
         {
-            numbers = TableLayout.ToNumbers(table, _place, rows, hasNumberedHeader: true);
+            numbers = ToNumbers(table, rows, hasNumberedHeader: true);
         }
 
         if (width is null && numbers.Rows >= SurelyCounting && HasCountingFirstColumn(numbers))
@@ -166,7 +177,7 @@ internal sealed class TableSet
     }
 
     private Numbers? RawOutput(string key) => _tables.Find(table => table.Is(key)) is Table table
-        ? TableLayout.ToNumbers(table, _place, RowsOf(table), hasNumberedHeader: false)
+        ? ToNumbers(table, RowsOf(table), hasNumberedHeader: false)
         : null;
 
     private List<Row> RowsOf(Table table)

@@ -44,7 +44,7 @@ internal static class BinaryWorkbook
                 object? value = reader.GetValue(column);
                 if (value is not null)
                 {
-                    cells.Add(value is string or DateTime or TimeSpan
+                    cells.Add(value is string or DateTime or TimeSpan || HasBuiltInDateFormat(reader, column)
                         ? new(line, column, 0, value as string ?? Sheet.Date)
                         : new(line, column, Convert.ToDouble(value, CultureInfo.InvariantCulture), null));
                 }
@@ -53,6 +53,11 @@ internal static class BinaryWorkbook
 
         return cells;
     }
+
+    /// <summary>The library knows only the Western ones, and gives no code for the rest.</summary>
+    private static bool HasBuiltInDateFormat(IExcelDataReader reader, int column) =>
+        DateFormat.Is(reader.GetNumberFormatIndex(column), code: null)
+        && string.IsNullOrEmpty(reader.GetNumberFormatString(column));
 
     /// <summary>On a damaged workbook the library lets out whatever its parsers throw.</summary>
     private static T Guarded<T>(Func<T> read)

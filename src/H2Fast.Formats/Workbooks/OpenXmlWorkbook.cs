@@ -1,6 +1,4 @@
 using System.Globalization;
-using System.Text;
-using System.Text.RegularExpressions;
 using System.Xml;
 using H2Fast.Formats.Reading;
 
@@ -11,37 +9,33 @@ namespace H2Fast.Formats.Workbooks;
 /// ExcelDataReader hides formulas and finds nothing in a strict workbook, MiniExcel fails on a far row, and
 /// DocumentFormat.OpenXml weighs 8 MB and fails on backslashes in entry names.
 /// </summary>
-internal sealed partial class OpenXmlWorkbook(Archive archive)
+internal sealed class OpenXmlWorkbook(OpenXmlPackage package, string workbook, List<string> warnings)
 {
-    private const string Workbook = "xl/workbook.xml";
     private const int MostColumns = 16_384;
 
+    private readonly List<Relationship> _links = package.RelationshipsOf(workbook);
+    private readonly List<string> _sheetParts = [];
     private bool _isUncalculated;
+    private bool? _hasFormulaWithValue;
 
     private List<string> Strings => field ??= ReadStrings();
 
     private List<bool> StyleIsDate => field ??= ReadStyles();
 
-    public static bool Recognises(Archive archive) => archive.Find(Workbook) is not null;
-
-    public List<Sheet> ReadSheets(List<string> warnings)
+    public List<Sheet> ReadSheets()
     {
-        Dictionary<string, string> targets = [];
-        Visit("xl/_rels/workbook.xml.rels", xml =>
-        {
-            if (xml.LocalName == "Relationship" && xml["Id"] is string id && xml["Target"] is string target)
-            {
-                targets[id] = target.StartsWith('/') ? target : $"xl/{target}";
-            }
-        });
-
         List<Sheet> sheets = [];
-        Visit(Workbook, xml =>
+        ILookup<string?, string> parts = _links.ToLookup(link => link.Id, link => link.Part);
+        package.Visit(workbook, xml =>
         {
             if (xml.LocalName == "sheet")
             {
-                string name = xml["name"] ?? "", part = targets.GetValueOrDefault(Attribute(xml, "id") ?? "", "");
-                sheets.Add(new(name, () => ReadCells(archive.Find(part) ?? throw Sheet.Damaged())));
+                (string name, string? id) = (xml["name"] ?? "", Attribute(xml, "id"));
+                string part = parts[id].FirstOrDefault("");
+                _sheetParts.Add(part);
+
+                // Excel lists an old macro module as a sheet with no part.
+                sheets.Add(new(name, () => id is "" ? [] : ReadCells(part)));
             }
             else if (xml.LocalName == "calcPr")
             {
@@ -93,6 +87,8 @@ internal sealed partial class OpenXmlWorkbook(Archive archive)
         return (text, hasFormula);
     }
 
+    private static bool IsZero(string? text) => NumberText.TryParse(text, out double value) && value == 0;
+
     private static int Index(string? text) =>
         int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int index)
             ? index
@@ -109,16 +105,11 @@ internal sealed partial class OpenXmlWorkbook(Archive archive)
         return column - 1;
     }
 
-    // Outside quotes, brackets and escapes, these letters stand for days, years, hours and seconds.
-    [GeneratedRegex(
-        """^(?:"[^"]*"|\[[^\]]*\]|\\.|[^"\[\\])*?[dyhs]""", RegexOptions.IgnoreCase | RegexOptions.NonBacktracking)]
-    private static partial Regex DateFormat();
-
     private List<SheetCell> ReadCells(string part)
     {
         List<SheetCell> cells = [];
         int line = 0, column = -1;
-        Visit(part, xml =>
+        package.Visit(package.Has(part) ? part : throw Sheet.Damaged(), xml =>
         {
             if (xml.LocalName == "row")
             {
@@ -144,7 +135,7 @@ internal sealed partial class OpenXmlWorkbook(Archive archive)
         (string type, string? style) = (xml["t"] ?? "n", xml["s"]);
         (string? text, bool hasFormula) = ReadContent(xml);
         bool isMissing = hasFormula && (type == "str" ? text is null && _isUncalculated : string.IsNullOrEmpty(text));
-        if (type == "e" || isMissing || (hasFormula && _isUncalculated && text == "0"))
+        if (type == "e" || isMissing || (hasFormula && IsZero(text) && !AcceptZeroFormula()))
         {
             return (0, Sheet.FailedFormula);
         }
@@ -157,61 +148,62 @@ internal sealed partial class OpenXmlWorkbook(Archive archive)
             : (0, text);
     }
 
+    /// <summary>
+    /// Whether a formula's 0 may be its true value. LibreOffice keeps a writer's zeros and drops its request to
+    /// calculate them, so the surest sign is another formula that has a value.
+    /// </summary>
+    private bool AcceptZeroFormula()
+    {
+        bool isAlone = !(_hasFormulaWithValue ??= _sheetParts.Distinct().Any(HasFormulaWithValue));
+        string? doubt = isAlone ? "Every formula's saved value is 0, so they may never have been calculated."
+            : _isUncalculated ? "A formula's saved value is 0 and is used, though the workbook asks to be calculated."
+            : null;
+        if (doubt is not null && $"{doubt} {Sheet.Recalculate}" is var warning && !warnings.Contains(warning))
+        {
+            warnings.Add(warning);
+        }
+
+        return !(isAlone && _isUncalculated);
+    }
+
+    private bool HasFormulaWithValue(string part)
+    {
+        bool found = false;
+        package.Visit(
+            part,
+            xml => found |= xml.LocalName == "c" && ReadContent(xml) is ({ Length: > 0 } text, true) && !IsZero(text));
+        return found;
+    }
+
+    private string PartOf(string kind) => _links.Find(link => link.Kind == kind)?.Part ?? $"xl/{kind}.xml";
+
     private List<string> ReadStrings()
     {
         List<string> strings = [];
-        Visit(
-            "xl/sharedStrings.xml",
+        package.Visit(
+            PartOf("sharedStrings"),
             xml => strings.AddRange(xml.LocalName == "si" ? [ReadContent(xml).Text ?? ""] : []));
         return strings;
     }
 
     private List<bool> ReadStyles()
     {
-        // Those that are built in.
-        HashSet<int> dates = [.. Enumerable.Range(14, 9), .. Enumerable.Range(27, 10), .. Enumerable.Range(45, 3)];
+        Dictionary<int, string?> codes = [];
         List<bool> styles = [];
         string section = "";
-        Visit("xl/styles.xml", xml =>
+        package.Visit(PartOf("styles"), xml =>
         {
             section = xml.Depth == 1 ? xml.LocalName : section;
-            if ((section, xml.LocalName) is ("numFmts", "numFmt") && DateFormat().IsMatch(xml["formatCode"] ?? "")
-                && !xml["formatCode"]!.StartsWith("Standard", StringComparison.OrdinalIgnoreCase))
+            if ((section, xml.LocalName) is ("numFmts", "numFmt"))
             {
-                dates.Add(Index(xml["numFmtId"]));
+                codes[Index(xml["numFmtId"])] = xml["formatCode"];
             }
             else if ((section, xml.LocalName) is ("cellXfs", "xf"))
             {
-                styles.Add(dates.Contains(Index(xml["numFmtId"] ?? "0")));
+                int id = Index(xml["numFmtId"] ?? "0");
+                styles.Add(DateFormat.Is(id, codes.GetValueOrDefault(id)));
             }
         });
         return styles;
-    }
-
-    /// <summary>Shows each element of a part, if the workbook has that part.</summary>
-    private void Visit(string part, Action<XmlReader> visit)
-    {
-        if (archive.Find(part) is not string name)
-        {
-            return;
-        }
-
-        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        try
-        {
-            using XmlReader xml =
-                XmlReader.Create(new MemoryStream(archive.Read(name)), new() { CheckCharacters = false });
-            while (xml.Read())
-            {
-                if (xml.NodeType == XmlNodeType.Element)
-                {
-                    visit(xml);
-                }
-            }
-        }
-        catch (XmlException error)
-        {
-            throw Sheet.Damaged(error);
-        }
     }
 }

@@ -15,6 +15,13 @@ internal sealed record Sheet(string Name, Func<List<SheetCell>> ReadCells)
     /// <summary>What stands for a date or a time, which is what a spreadsheet makes of 1/3.</summary>
     public const string Date = "#DATE";
 
+    /// <summary>Merely opening and saving in LibreOffice keeps the values that were there.</summary>
+    public const string Recalculate = "Force a hard recalculation, with Ctrl+Alt+F9 in Excel or Data > Calculate > "
+        + "Recalculate Hard in LibreOffice, and save the workbook.";
+
+    /// <summary>A cell keeps its date format whatever is typed into it.</summary>
+    public const string Retype = "Format the cell as a number, and type it again: a fraction as =1/3.";
+
     // Text beyond this many empty columns is a stray note.
     private const int WidestGap = 1000;
 

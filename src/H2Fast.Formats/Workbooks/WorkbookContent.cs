@@ -8,8 +8,15 @@ internal static class WorkbookContent
 {
     public const string Place = "sheet row";
 
-    public static Contents Read(Archive archive, byte[] bytes)
+    /// <summary>Null if the archive is no workbook.</summary>
+    public static Contents? Read(Archive archive, byte[] bytes)
     {
+        OpenXmlPackage package = new(archive);
+        if (package.FindWorkbook() is not string workbook)
+        {
+            return null;
+        }
+
         if (archive.Names.Sum(name => (double)archive.Length(name)) > Limits.WorkbookBytes)
         {
             throw new ContentException(
@@ -18,9 +25,9 @@ internal static class WorkbookContent
         }
 
         List<string> warnings = [];
-        return OpenXmlWorkbook.Recognises(archive)
-            ? ToContents(new OpenXmlWorkbook(archive).ReadSheets(warnings), warnings)
-            : Read(bytes);
+        return workbook.EndsWith(".bin", StringComparison.OrdinalIgnoreCase)
+            ? Read(bytes)
+            : ToContents(new OpenXmlWorkbook(package, workbook, warnings).ReadSheets(), warnings);
     }
 
     public static Contents Read(byte[] bytes) => ToContents(BinaryWorkbook.Read(bytes), []);

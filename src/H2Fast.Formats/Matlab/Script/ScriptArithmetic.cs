@@ -2,7 +2,7 @@ using H2Fast.Formats.Reading;
 
 namespace H2Fast.Formats.Matlab;
 
-/// <summary>The few operations that a script may use, on row-major matrices. All of them share one budget.</summary>
+/// <summary>The operators that a script may use, on row-major matrices. All of them share one budget.</summary>
 internal sealed class ScriptArithmetic(ScriptScanner scanner, long length)
 {
     // A few characters can ask for any size, so a script may work out only this many numbers, beyond those it lists.
@@ -10,6 +10,9 @@ internal sealed class ScriptArithmetic(ScriptScanner scanner, long length)
 
     // A product's multiplications are this much cheaper than holding a number.
     private const int ProductsPerEntry = 100;
+
+    // 0:0.1:0.3 has four entries, though 0.3/0.1 is a little under 3.
+    private const double RangeSlack = 1e-15;
 
     private double _left = Allowance + (4 * length);
 
@@ -46,24 +49,20 @@ internal sealed class ScriptArithmetic(ScriptScanner scanner, long length)
             (row, column) => Calculate(symbol, Stretched(left, row, column), Stretched(right, row, column)));
     }
 
-    /// <summary>eye, zeros, ones or diag.</summary>
-    public Numbers Call(string name, List<Numbers> arguments)
+    /// <summary>first:step:last.</summary>
+    public Numbers Range(Numbers first, Numbers step, Numbers last)
     {
-        if (name == "diag")
+        if (first.Values is not [double from] || step.Values is not [double by] || last.Values is not [double to])
         {
-            return arguments switch
-            {
-                [Numbers matrix] => Diagonal(matrix, offset: 0),
-                [Numbers matrix, { Values: [double offset] }] when double.IsInteger(offset) => Diagonal(matrix, offset),
-                _ => throw scanner.Fault("diag takes a vector or a matrix, and perhaps a whole number"),
-            };
+            throw scanner.Fault("a range takes single numbers");
         }
 
-        double[] size = [.. arguments.SelectMany(argument => argument.Values).Take(3)];
-        return size.Length is 1 or 2 && size.All(side => double.IsInteger(side) && side >= 0)
-            ? Make(size[0], size[^1], (row, column) => name == "ones" || (name == "eye" && row == column) ? 1 : 0)
-            : throw scanner.Fault($"{name} takes one or two whole numbers");
+        double count = by == 0 ? 0 : Math.Max(0, Math.Floor((to - from) / by * (1 + RangeSlack)) + 1);
+        (double low, double high) = (Math.Min(from, to), Math.Max(from, to));
+        return Make(1, count, (_, index) => Math.Clamp(from + (index * by), low, high));
     }
+
+    public Numbers Copy(Numbers matrix) => Make(matrix.Rows, matrix.Columns, (row, column) => matrix[row, column]);
 
     /// <summary>Puts blocks side by side, or above each other. Empty ones are left out.</summary>
     public Numbers Join(List<Numbers> blocks, bool isDown)
@@ -93,34 +92,7 @@ internal sealed class ScriptArithmetic(ScriptScanner scanner, long length)
         return joined;
     }
 
-    private static bool Fits(int first, int second) => first == second || first == 1 || second == 1;
-
-    private static double Stretched(Numbers matrix, int row, int column) =>
-        matrix[matrix.Rows == 1 ? 0 : row, matrix.Columns == 1 ? 0 : column];
-
-    private static double Calculate(char symbol, double left, double right) => symbol switch
-    {
-        '+' => left + right,
-        '-' => left - right,
-        '*' => left * right,
-        '/' => left / right,
-        _ => Math.Pow(left, right),
-    };
-
-    private Numbers Diagonal(Numbers matrix, double offset)
-    {
-        (double up, double down) = (Math.Max(offset, 0), Math.Max(-offset, 0));
-        if (Math.Min(matrix.Rows, matrix.Columns) == 1)
-        {
-            double size = matrix.Values.Length + up + down;
-            return Make(size, size, (row, column) => column - row == offset ? matrix.Values[Math.Min(row, column)] : 0);
-        }
-
-        double count = Math.Max(0, Math.Min(matrix.Rows - down, matrix.Columns - up));
-        return Make(count, 1, (index, _) => matrix[index + (int)down, index + (int)up]);
-    }
-
-    private Numbers Make(double rows, double columns, Func<int, int, double> entry)
+    public Numbers Make(double rows, double columns, Func<int, int, double> entry)
     {
         Spend(Math.Max(rows, 1) * Math.Max(columns, 1));
         double[] values = new double[(int)rows * (int)columns];
@@ -132,9 +104,24 @@ internal sealed class ScriptArithmetic(ScriptScanner scanner, long length)
         return new(values, (int)rows, (int)columns);
     }
 
-    private void Spend(double entries) => _left = entries <= _left
+    public void Spend(double entries) => _left = entries <= _left
         ? _left - entries
-        : throw scanner.Fault($"the script works out more than the limit of {Allowance} numbers. Save a MAT-file");
+        : throw scanner.Fault($"the script works out more than the limit of {Allowance} numbers");
+
+    private static bool Fits(int first, int second) => first == second || first == 1 || second == 1;
+
+    private static double Stretched(Numbers matrix, int row, int column) =>
+        matrix[matrix.Rows == 1 ? 0 : row, matrix.Columns == 1 ? 0 : column];
+
+    private double Calculate(char symbol, double left, double right) => symbol switch
+    {
+        '+' => left + right,
+        '-' => left - right,
+        '*' => left * right,
+        '/' => left / right,
+        _ when left < 0 && !double.IsInteger(right) => throw scanner.Fault("a power is complex"),
+        _ => Math.Pow(left, right),
+    };
 
     private void Require(bool fits, Numbers left, Numbers right)
     {

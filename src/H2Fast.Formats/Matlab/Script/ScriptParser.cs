@@ -1,89 +1,104 @@
-using System.Text.RegularExpressions;
 using H2Fast.Formats.Reading;
 
 namespace H2Fast.Formats.Matlab;
 
-/// <summary>
-/// Parses a MATLAB script that only assigns values. Nothing is run, and anything else is named with its line.
-/// </summary>
-internal sealed partial class ScriptParser
+/// <summary>Works out a script's assignments, one at a time. What it cannot read is named with its line.</summary>
+internal sealed class ScriptParser
 {
-    private readonly ScriptScanner _scanner;
+    private readonly ScriptScanner _scanner = new();
+    private readonly ScriptVariables _variables;
     private readonly ScriptArithmetic _arithmetic;
+    private readonly ScriptFunctions _functions;
+    private readonly ScriptIndexing _indexing;
 
-    // Each is Numbers or string[].
-    private readonly OrderedDictionary<string, object> _values = [];
+    // The variables' own arrays that the value being read has used.
+    private readonly HashSet<double[]> _borrowed = [];
     private bool _isInBrackets;
-    private int _depth;
 
-    private ScriptParser(string text)
+    // What end stands for in the index that is being read.
+    private int? _end;
+
+    public ScriptParser(ScriptVariables variables, long length)
     {
-        _scanner = new(text);
-        _arithmetic = new(_scanner, text.Length);
+        _variables = variables;
+        _arithmetic = new(_scanner, length);
+        (_functions, _indexing) = (new(_scanner, _arithmetic), new(_scanner, _arithmetic));
     }
 
-    /// <summary>By its name, or else by a line that assigns A a matrix.</summary>
-    public static bool Recognises(ReadOnlySpan<byte> text, string path) =>
-        Path.GetExtension(path).ToLowerInvariant() switch
-        {
-            ".m" => true,
-            ".py" or ".csv" or ".tsv" or ".json" => false,
-            _ => text.Contains((byte)'=') && AssignsA().IsMatch(System.Text.Encoding.UTF8.GetString(text)),
-        };
-
-    public static Contents Read(string text, List<string> warnings)
+    /// <exception cref="ContentException">It cannot be worked out, and its targets may hold anything.</exception>
+    public void Assign(ScriptStatement statement)
     {
-        ScriptParser parser = new(text);
-        while (parser._scanner.Skip() != ScriptScanner.End)
+        _scanner.Begin(statement);
+        (_isInBrackets, _end) = (false, null);
+        if (Take('['))
         {
-            parser.ReadStatement();
-        }
-
-        return new(ContentKind.Workspace, [.. parser._values.Select(ToVariable)]) { Warnings = warnings };
-    }
-
-    private static Variable ToVariable(KeyValuePair<string, object> assigned) => assigned.Value is Numbers numbers
-        ? Variable.Numeric(assigned.Key, () => numbers) with { IsEmpty = numbers.Values.Length == 0 }
-        : Variable.Textual(assigned.Key, () => (string[])assigned.Value);
-
-    [GeneratedRegex(@"(?:^|;)[ \t]*A[ \t]*=[ \t]*(?:\[|eye|diag|zeros|ones)", RegexOptions.Multiline)]
-    private static partial Regex AssignsA();
-
-    private void ReadStatement()
-    {
-        if (TakeSeparator())
-        {
+            AssignSize();
             return;
         }
 
         string name = _scanner.ReadName();
-        if (name.Length > 0 && _scanner.Skip() == '=' && _scanner.Ahead(1) != '=')
-        {
-            _scanner.Take('=');
-            _values[name] = ReadValue();
-        }
-        else if (!TryCommand(name))
-        {
-            throw _scanner.NotRead(name + (_scanner.FollowsSpace && name.Length > 0 ? " " : ""));
-        }
+        Expect(name.Length > 0);
+        bool isEntry = _scanner.Skip() == '(';
+        object value = isEntry ? ReadEntryAssignment(name) : ReadAssigned();
+        _variables.Set(name, value, statement.Names.Skip(isEntry ? 0 : 1));
+    }
 
-        if (_scanner.Skip() != ScriptScanner.End && !TakeSeparator())
+    private void Expect(bool isRead)
+    {
+        if (!isRead)
         {
             throw _scanner.NotRead();
         }
     }
 
-    /// <summary>What scripts begin with. Clearing is harmless only while there is nothing to clear.</summary>
-    private bool TryCommand(string name)
+    private bool Take(char symbol) => _scanner.Skip() == symbol && _scanner.Take(symbol);
+
+    /// <summary>[n, m] = size(B), the one function that is read with two results.</summary>
+    private void AssignSize()
     {
-        bool isHarmless =
-            name is "clc" or "close" or "format" || (name is "clear" or "clearvars" && _values.Count == 0);
-        while (isHarmless && char.IsAsciiLetter(_scanner.Skip()))
+        string[] names = [ReadResultName(), ReadResultName()];
+        Expect(Take(']') && Take('='));
+        _scanner.Skip();
+        string function = _scanner.ReadName();
+        if (function != "size" || _variables.Has(function) || _scanner.Skip() != '(')
         {
-            _scanner.ReadName();
+            throw _scanner.NotRead(function);
         }
 
-        return isHarmless;
+        Numbers matrix = ReadParenthesis();
+        Expect(_scanner.Skip() == ScriptScanner.End);
+        foreach ((string name, int side) in names.Zip([matrix.Rows, matrix.Columns]).Where(pair => pair.First != "~"))
+        {
+            _variables.Set(name, ScriptArithmetic.Scalar(side), []);
+        }
+    }
+
+    private string ReadResultName()
+    {
+        string name = Take('~') ? "~" : _scanner.ReadName();
+        Expect(name.Length > 0);
+        Take(',');
+        return name;
+    }
+
+    private Numbers ReadEntryAssignment(string name)
+    {
+        bool isNew = !_variables.Has(name) || (name.Contains('.') && _variables[name] is null);
+        Numbers matrix = isNew && _variables.Unassigned is null ? new([], 0, 0) : MatrixNamed(name);
+        List<Numbers?> indices = ReadIndices(matrix);
+        return ReadAssigned() is Numbers value
+            ? _indexing.Set(matrix, indices, value)
+            : throw _scanner.Fault("text is not read as a matrix's entries");
+    }
+
+    /// <summary>From the = to the end. Entries are assigned in place, so a matrix is never shared.</summary>
+    private object ReadAssigned()
+    {
+        Expect(Take('='));
+        _borrowed.Clear();
+        object value = ReadValue();
+        Expect(_scanner.Skip() == ScriptScanner.End);
+        return value is Numbers matrix && _borrowed.Contains(matrix.Values) ? _arithmetic.Copy(matrix) : value;
     }
 
     private bool TakeSeparator() => _scanner.Take(';') || _scanner.Take(',') || _scanner.Take('\n');
@@ -93,7 +108,7 @@ internal sealed partial class ScriptParser
         bool isList = _scanner.Skip() == '{' || (_scanner.Next == '[' && _scanner.Ahead(1) == '"');
         if (!isList)
         {
-            return _scanner.Next is '\'' or '"' ? new[] { _scanner.ReadString() } : ReadSum();
+            return _scanner.Next is '\'' or '"' ? new[] { _scanner.ReadString() } : ReadRange();
         }
 
         char close = _scanner.Take('{') ? '}' : _scanner.Take('[') ? ']' : ScriptScanner.End;
@@ -109,6 +124,20 @@ internal sealed partial class ScriptParser
         _scanner.Take(close);
         _scanner.Take('\'');
         return names.ToArray();
+    }
+
+    private Numbers ReadRange()
+    {
+        Numbers first = ReadSum();
+        if (!Take(':'))
+        {
+            return first;
+        }
+
+        Numbers second = ReadSum();
+        return Take(':')
+            ? _arithmetic.Range(first, second, ReadSum())
+            : _arithmetic.Range(first, ScriptArithmetic.Scalar(1), second);
     }
 
     private Numbers ReadSum()
@@ -178,9 +207,7 @@ internal sealed partial class ScriptParser
     {
         if (_scanner.Skip() is '(' or '[')
         {
-            return _scanner.Next == '[' ? Nested(isBrackets: true, ReadRows)
-                : Nested(isBrackets: false, ReadArguments) is [Numbers only] ? only
-                : throw _scanner.Fault("parentheses must hold one value");
+            return _scanner.Next == '[' ? Nested(isBrackets: true, ReadRows) : ReadParenthesis();
         }
 
         if (_scanner.IsAtNumber)
@@ -189,46 +216,71 @@ internal sealed partial class ScriptParser
         }
 
         string name = _scanner.ReadName();
-        if (_scanner.Skip() == '(' && !(_isInBrackets && _scanner.FollowsSpace))
+        Expect(name.Length > 0);
+        bool hasArguments = _scanner.Skip() == '(' && !(_isInBrackets && _scanner.FollowsSpace);
+        if (name == "end" && _end is int end)
         {
-            return name is "eye" or "zeros" or "ones" or "diag" && !_values.ContainsKey(name)
-                ? _arithmetic.Call(name, Nested(isBrackets: false, ReadArguments))
-                : throw _scanner.NotRead(name);
+            return ScriptArithmetic.Scalar(end);
         }
 
-        return _values.GetValueOrDefault(name) as Numbers ?? ScriptArithmetic.Scalar(name switch
+        if (!_variables.Has(name) && _functions.Find(name) is { } function)
         {
-            "Inf" or "inf" => double.PositiveInfinity,
-            "NaN" or "nan" => double.NaN,
-            "pi" => Math.PI,
-            "true" => 1,
-            "false" => 0,
-            "" => throw _scanner.NotRead(),
-            _ => throw _scanner.Fault($"{ContentException.Quote(name)} has not been given a number or a matrix"),
-        });
+            return function(hasArguments ? Nested(isBrackets: false, () => ReadList(_ => ReadRange())) : []);
+        }
+
+        Numbers matrix = hasArguments && !_variables.Has(name) ? throw _scanner.NotRead(name) : MatrixNamed(name);
+        return hasArguments ? _indexing.Get(matrix, ReadIndices(matrix)) : matrix;
     }
 
+    private Numbers MatrixNamed(string name)
+    {
+        Numbers matrix = (_variables[name] ?? _variables.Unassigned) switch
+        {
+            Numbers numbers => numbers,
+            Unknown unknown => throw new ContentException(unknown.Cause),
+            _ => throw _scanner.Fault($"{ContentException.Quote(name)} has not been given a number or a matrix"),
+        };
+        _borrowed.Add(matrix.Values);
+        return matrix;
+    }
+
+    /// <summary>The splitter has limited the depth.</summary>
     private T Nested<T>(bool isBrackets, Func<T> read)
     {
-        bool wasInBrackets = _isInBrackets;
-        _isInBrackets =
-            ++_depth <= Limits.Depth ? isBrackets : throw _scanner.Fault("the brackets are nested too deeply");
+        (bool wasInBrackets, int? end) = (_isInBrackets, _end);
+        _isInBrackets = isBrackets;
         _scanner.Take(_scanner.Next);
         T value = read();
-        _depth--;
-        _isInBrackets = wasInBrackets;
+        (_isInBrackets, _end) = (wasInBrackets, end);
         return value;
     }
 
-    private List<Numbers> ReadArguments()
+    private Numbers ReadParenthesis() => Nested(isBrackets: false, () => ReadList(_ => ReadRange())) is [Numbers only]
+        ? only
+        : throw _scanner.Fault("parentheses must hold one value");
+
+    /// <summary>Null stands for a colon.</summary>
+    private List<Numbers?> ReadIndices(Numbers matrix) => Nested(isBrackets: false, () =>
     {
-        List<Numbers> arguments = [];
+        bool isOnly = !_scanner.HasCommaBeforeClose();
+        return ReadList(position =>
+        {
+            _end = ScriptIndexing.Extent(matrix, position, isOnly);
+            return Take(':') ? null : ReadRange();
+        });
+    });
+
+    /// <summary>Up to the closing parenthesis. Each item is read given its position.</summary>
+    private List<T> ReadList<T>(Func<int, T> read)
+    {
+        List<T> items = [];
         do
         {
-            arguments.Add(ReadSum());
+            items.Add(read(items.Count));
         }
-        while (_scanner.Take(','));
-        return _scanner.Take(')') ? arguments : throw _scanner.NotRead();
+        while (Take(','));
+        Expect(Take(')'));
+        return items;
     }
 
     private Numbers ReadRows()
@@ -249,7 +301,7 @@ internal sealed partial class ScriptParser
                 continue;
             }
 
-            elements.Add(isApart || _scanner.FollowsSpace ? ReadSum() : throw _scanner.NotRead());
+            elements.Add(isApart || _scanner.FollowsSpace ? ReadRange() : throw _scanner.NotRead());
             isApart = _scanner.Take(',');
         }
     }

@@ -3,15 +3,13 @@ using H2Fast.Formats.Reading;
 
 namespace H2Fast.Formats.Matlab;
 
-/// <summary>Reads a MATLAB script's text a piece at a time, past its comments and continuations.</summary>
-internal sealed partial class ScriptScanner(string source)
+/// <summary>Reads one statement's text a piece at a time.</summary>
+internal sealed partial class ScriptScanner
 {
     public const char End = '\0';
 
-    private readonly string _text = source.ReplaceLineEndings("\n").Replace('−', '-').Replace('\u00A0', ' ');
-    private int _position;
-
-    public int Line { get; private set; } = 1;
+    private string _text = "";
+    private int _position, _line;
 
     /// <summary>The character here, with nothing skipped.</summary>
     public char Next => Ahead(0);
@@ -25,29 +23,17 @@ internal sealed partial class ScriptScanner(string source)
 
     public char Ahead(int count) => _position + count < _text.Length ? _text[_position + count] : End;
 
-    /// <summary>Skips spaces, comments and continuations, but not the end of a line. Returns what comes next.</summary>
+    public void Begin(ScriptStatement statement) => (_text, _position, _line) = (statement.Text, 0, statement.Line);
+
+    /// <summary>Skips spaces and continuations, but not the end of a line. Returns what comes next.</summary>
     public char Skip()
     {
-        while (true)
+        while (Next is ' ' or '\t' or ScriptStatement.Continued)
         {
-            if (Next is ' ' or '\t')
-            {
-                _position++;
-            }
-            else if (Next is '%' or '#')
-            {
-                SkipComment();
-            }
-            else if (_text.AsSpan(_position).StartsWith("..."))
-            {
-                _position = LineEnd();
-                Take('\n');
-            }
-            else
-            {
-                return Next;
-            }
+            Take(Next);
         }
+
+        return Next;
     }
 
     /// <summary>Takes the character if it is the very next.</summary>
@@ -55,11 +41,11 @@ internal sealed partial class ScriptScanner(string source)
     {
         bool isNext = Next == expected && expected != End;
         _position += isNext ? 1 : 0;
-        Line += isNext && expected == '\n' ? 1 : 0;
+        _line += isNext && expected is '\n' or ScriptStatement.Continued ? 1 : 0;
         return isNext;
     }
 
-    /// <summary>Empty if no name comes next.</summary>
+    /// <summary>A name with its fields, as in p.mass; empty if none comes next.</summary>
     public string ReadName() => Read(Name());
 
     public double ReadNumber()
@@ -79,23 +65,33 @@ internal sealed partial class ScriptScanner(string source)
             : throw Fault("a quote is not closed");
     }
 
-    public string Rest() => _text[_position..LineEnd()].Trim();
+    /// <summary>Whether the parentheses that are open here hold another value after this one.</summary>
+    public bool HasCommaBeforeClose()
+    {
+        for (int ahead = 0, depth = 0; depth >= 0 && Ahead(ahead) != End; ahead++)
+        {
+            depth += Ahead(ahead) is '(' or '[' ? 1 : Ahead(ahead) is ')' or ']' ? -1 : 0;
+            if (depth == 0 && Ahead(ahead) == ',')
+            {
+                return true;
+            }
+        }
 
-    public ContentException Fault(string cause) => new($"Line {Line}: {cause}.");
+        return false;
+    }
+
+    public ContentException Fault(string cause) => ScriptStatement.Fault(_line, cause);
 
     /// <param name="taken">What has been read of it already.</param>
-    public ContentException NotRead(string taken = "") => Next == End && taken.Length == 0
-        ? Fault("the script ends too soon")
-        : new($"Line {Line}: {ContentException.Quote(taken + Rest())} is not read. A script is never run, and may only "
-            + "assign numbers, text, arithmetic, eye, zeros, ones and diag. For more, run it in MATLAB or Octave, "
-            + "then: "
-            + "save('plant.mat', '-v7')");
+    public ContentException NotRead(string taken = "") => Fault(Next == End && taken.Length == 0
+        ? "the statement ends too soon"
+        : $"{ContentException.Quote(taken + Rest())} is not read");
 
-    [GeneratedRegex(@"\G[A-Za-z][A-Za-z0-9_]*")]
+    [GeneratedRegex(@"\G[A-Za-z][A-Za-z0-9_]*(?:\.[A-Za-z][A-Za-z0-9_]*)*")]
     private static partial Regex Name();
 
-    // A point that begins an operator or a continuation is not the number's.
-    [GeneratedRegex(@"\G[0-9]*(?:\.(?![*/^']|\.\.)[0-9]*)?(?:[eEdD][-+]?[0-9]+)?")]
+    // A point that begins an operator is not the number's.
+    [GeneratedRegex(@"\G[0-9]*(?:\.(?![*/^'])[0-9]*)?(?:[eEdD][-+]?[0-9]+)?")]
     private static partial Regex Number();
 
     [GeneratedRegex("""\G(?:'(?>[^'\n]+|'')*'|"(?>[^"\n]+|"")*")""")]
@@ -112,18 +108,5 @@ internal sealed partial class ScriptScanner(string source)
         return "";
     }
 
-    private int LineEnd() => _text.IndexOf('\n', _position) is >= 0 and int end ? end : _text.Length;
-
-    /// <summary>%{ and %} on lines of their own enclose a block, and may nest.</summary>
-    private void SkipComment()
-    {
-        int start = _position == 0 ? 0 : _text.LastIndexOf('\n', _position - 1) + 1, depth = 0;
-        do
-        {
-            ReadOnlySpan<char> line = _text.AsSpan(start..LineEnd()).Trim();
-            depth += line is "%{" or "#{" ? 1 : line is "%}" or "#}" && depth > 0 ? -1 : 0;
-            start = (_position = LineEnd()) + 1;
-        }
-        while (depth > 0 && Take('\n'));
-    }
+    private string Rest() => _text[_position..].Split(['\n', ScriptStatement.Continued], 2)[0].TrimEnd();
 }
