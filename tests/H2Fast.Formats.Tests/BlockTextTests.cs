@@ -42,7 +42,7 @@ public sealed class BlockTextTests : IDisposable
     [InlineData(Cost + B + "from,to,rate\nupper,lower,0.25,measured\nlower,,0.5\n")]
     [InlineData("from,to,rate,,B,pump\nupper,lower,0.25,,upper,1\nlower,,0.5,,lower,0\n\n" + Cost)]
     [InlineData("upper,lower,0.25\nlower,upper,0\nlower,,0.5\n\n" + B + Cost)]
-    [InlineData("from,to,rate\nA,R,0.25\nR,,0.5\n\nB,pump\nA,1\nR,0\n\n" + Cost)]
+    [InlineData("from,to,rate\nA,B,0.25\nB,,0.5\nB,A,0\n\nB,pump\nA,1\nB,0\n\n" + Cost)]
     [InlineData("from,to,rate\nupper,lower,0.125\n\n" + A + B + Cost)]
     [InlineData(A + "B\n\nfrom,to,rate\npump,upper,1\n\n" + Cost)]
     public void An_edge_list_with_no_title_is_A_unless_there_is_another(string text) =>

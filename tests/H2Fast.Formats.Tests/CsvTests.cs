@@ -54,7 +54,7 @@ public sealed class CsvTests : IDisposable
     [InlineData("From,To compartment,\n,gut,blood\ngut,0.5,0.25\nblood,0.125,0", "gut|blood")]
     [InlineData(",Destination (j),\n,gut,blood\ngut,0.5,0.25\nblood,0.125,0", "gut|blood")]
     [InlineData("Target model,,\n,gut,blood\ngut,0.5,0.125\nblood,0.25,0", "gut|blood")]
-    [InlineData(",,gut,blood\nBody,gut,0.5,0.125\n,blood,0.25,0", "gut|blood")]
+    [InlineData(",,gut,blood\nData from 2020,gut,0.5,0.125\n,blood,0.25,0", "gut|blood")]
     [InlineData(",,to,\n,,1,2\nfrom,1,0.5,0.25\n,2,0.125,0", null)]
     [InlineData(",to,\nfrom,0.5,0.25\n,0.125,0", null)]
     [InlineData("Flows from row to column\n0.5,0.25\n0.125,0", null)]

@@ -98,7 +98,7 @@ public sealed class ScriptTests : IDisposable
     [InlineData("data = load('runs.mat'); N = length(data.t);", "N is ignored")]
     [InlineData("[K, S, E] = dlqr(A, B, Q, R);", "E is ignored. Line 3")]
     [InlineData("s = tf('s'); G = 1 / (s + 1);", "G is ignored")]
-    [InlineData("C = [1 0]; D = 0; sys = ss(A, B, C, D);", "takes A as continuous")]
+    [InlineData("C = [1 0]; D = 0; sys = ss(A, B, C, D, 'name', 'x');", "takes A as continuous")]
     [InlineData("if rank(ctrb(A, B)) < 2, return, end, x = 1; show\nfunction show\nA = 1;\nend", "skipped")]
     [InlineData("plot(B), return\nA = 1;", "skipped")]
     [InlineData("G = 2; plot(G); clearvars -except A B Q R", "skipped")]
@@ -176,6 +176,10 @@ public sealed class ScriptTests : IDisposable
         Expect.Refusal(path, "Line 3");
         Expect.Refusal(path, cause);
     }
+
+    [Fact]
+    public void A_lower_case_a_is_not_A() =>
+        Expect.Refusal(_scratch.Write("plant.m", "a = 0.5; b = 1;"), "case-sensitive");
 
     [Fact]
     public void Deep_brackets_are_refused() =>

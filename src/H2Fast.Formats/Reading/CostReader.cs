@@ -101,7 +101,8 @@ internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
     {
         Numbers c = Matrix("C").Orient(asRow: plant.StateCount > 1);
         c = c.Arranged("C", null, plant.StateNames, contents.Warnings);
-        Numbers d = Matrix("D").Orient(asRow: c.Rows == 1).Arranged("D", c.RowLabels, plant.InputNames, contents.Warnings);
+        Numbers d = Matrix("D").Orient(asRow: c.Rows == 1);
+        d = d.Arranged("D", c.RowLabels, plant.InputNames, contents.Warnings);
 
         // As in MATLAB's ss, D = 0 stands for zeros of the right size.
         plant.SetOutput(

@@ -98,7 +98,8 @@ internal sealed class ModelReader(Contents contents, Scope scope)
 
         if (contents.IsSession && numbers.Values.Length == 1)
         {
-            throw new ContentException($"One number could be anything. If it is {meaning}, give that in a JSON file.");
+            throw new ContentException(
+                $"One number could be anything. If it is {meaning}, write it out in full, or for one state use JSON.");
         }
 
         use(numbers);

@@ -145,11 +145,14 @@ internal sealed class Scope
         }
     }
 
-    /// <summary>A sentence that lists what the file does hold.</summary>
-    public string Inventory() => _variables.Count == 0
-        ? "It holds nothing."
-        : $"It holds {string.Join(", ", _variables.Take(NamesListed).Select(variable => ContentException.Quote(variable.Name)))}{(_variables.Count > NamesListed ? " and more" : "")}."
-            + string.Concat(_variables.Select(variable => variable.Exclusion is string why ? $" {why}" : ""));
+    /// <summary>A sentence that lists what the file does hold, and any on why a name there is not a key.</summary>
+    public string Inventory()
+    {
+        IEnumerable<string> names = _variables.Take(NamesListed).Select(held => ContentException.Quote(held.Name));
+        string more = _variables.Count > NamesListed ? " and more" : "";
+        string list = _variables.Count == 0 ? "It holds nothing." : $"It holds {string.Join(", ", names)}{more}.";
+        return string.Join(' ', _variables.Select(variable => variable.Exclusion).OfType<string>().Prepend(list));
+    }
 
     // Most sessions have an n, an e or a ts, and "mass1" is no slip for "mass".
     private static bool IsMisspelling(string key, int distance) =>

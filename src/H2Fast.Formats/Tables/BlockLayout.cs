@@ -93,9 +93,14 @@ internal sealed class BlockLayout
     {
         { IsNumber: true } => false,
         { IsText: true } => (KeyOf(_rows[row][column]) is not null || EdgeList.HasHeaderAt(_rows[row], column))
-            && earlier is [.., Label last] && _rows[last.Row..row].Exists(between => between.HasNumber),
+            && earlier is [.., Label last] && _rows[last.Row..row].Exists(between => between.HasNumber)
+            && !FollowsFlow(row, column),
         _ => Beside(row, -1, column + 1).IsNumber,
     };
+
+    /// <summary>Whether it and the row above are flows, as where a compartment is named B.</summary>
+    private bool FollowsFlow(int row, int column) => _rows[row][column + 2].IsNumber
+        && Beside(row, -1, column + 2).IsNumber && !Beside(row, -1, column + 1).IsNumber;
 
     /// <summary>Whether the cell to the left labels a block of one column.</summary>
     private bool FollowsNarrowBlock(int row, int column, List<Label> earlier) =>

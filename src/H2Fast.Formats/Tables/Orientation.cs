@@ -10,7 +10,7 @@ internal static partial class Orientation
     private const string To =
         "to|into|targets?|dest|dst|destinations?|recipients?|receivers?|receiving|nach|vers|à|hacia";
 
-    // What a caption may say beside "to". With other words it is a title, such as "Target model".
+    // What a caption may say beside "from" or "to". With other words it is a title, such as "Target model".
     private const string Nouns = @"(?:flow|transfer|compartment|state|node|pool|tank|zone|room|row|column)s?|\p{L}";
 
     /// <summary>The matrix with sources as columns, and its labels without "from" and "to".</summary>
@@ -23,7 +23,7 @@ internal static partial class Orientation
         string[]? rowsFrom = Without(FromPrefix(), numbers.RowLabels);
         string[]? columnsTo = Without(ToPrefix(), numbers.ColumnLabels);
         bool areSources = rowsFrom is not null || columnsTo is not null
-            || (CornerSays(corner) ?? (IsSideCaption(side) ? FromWord().IsMatch(side) : titles.Any(TitleSays)));
+            || (CornerSays(corner) ?? (IsCaption(side) ? FromWord().IsMatch(side) : titles.Any(TitleSays)));
         numbers = numbers with
         {
             RowLabels = rowsFrom ?? Without(ToPrefix(), numbers.RowLabels) ?? numbers.RowLabels,
@@ -32,8 +32,9 @@ internal static partial class Orientation
         return numbers with { RowsAreSources = areSources };
     }
 
-    /// <summary>Whether a caption beside the rows says which way the flows go.</summary>
-    public static bool IsSideCaption(string text) => FromWord().IsMatch(text) != ToWord().IsMatch(text);
+    /// <summary>Whether the text only says "from" or "to", as a caption along one side does.</summary>
+    public static bool IsCaption(string text) =>
+        FromWord().IsMatch(text) != ToWord().IsMatch(text) && !OtherWord().IsMatch(text);
 
     /// <summary>Whether a cell says which way the flows go, and so is no column's name.</summary>
     public static bool IsCorner(string text) => FromWord().IsMatch(text) && ToWord().IsMatch(text);
@@ -65,7 +66,7 @@ internal static partial class Orientation
 
     /// <summary>A sentence; or a caption that spans the columns, perhaps after one above the row labels.</summary>
     private static bool TitleSays(string[] cells) => RowsAreSources().IsMatch(string.Join(' ', cells))
-        || (cells.Length is 1 or 2 && ToWord().IsMatch(cells[^1]) && !OtherWord().IsMatch(cells[^1]));
+        || (cells.Length is 1 or 2 && IsCaption(cells[^1]) && ToWord().IsMatch(cells[^1]));
 
     private static string[]? Without(Regex prefix, string[]? labels) =>
         labels is not null && labels.All(prefix.IsMatch)
@@ -78,7 +79,7 @@ internal static partial class Orientation
     [GeneratedRegex($@"(?<!\p{{L}})(?:{To})(?!\p{{L}})", RegexOptions.IgnoreCase)]
     private static partial Regex ToWord();
 
-    [GeneratedRegex($@"(?<!\p{{L}})(?!(?:{To}|{Nouns})(?!\p{{L}}))\p{{L}}", RegexOptions.IgnoreCase)]
+    [GeneratedRegex($@"(?<!\p{{L}})(?!(?:{From}|{To}|{Nouns})(?!\p{{L}}))\p{{L}}", RegexOptions.IgnoreCase)]
     private static partial Regex OtherWord();
 
     [GeneratedRegex(@"[↓⬇▼]|\b(?:rows?|down)\b", RegexOptions.IgnoreCase)]

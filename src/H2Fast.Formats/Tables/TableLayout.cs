@@ -37,6 +37,11 @@ internal sealed class TableLayout
         var layout = new TableLayout(table.Subject, place, rows) { _origin = table.Origin };
         layout.CheckFormulas();
         layout.DropSurroundings();
+        if (layout._sideCaption.Length > 0 && !Orientation.IsCaption(layout._sideCaption))
+        {
+            warnings.Add(layout.NoteWarning(layout._sideCaption));
+        }
+
         if (hasNumberedHeader)
         {
             layout.DropTopRow();
@@ -136,7 +141,8 @@ internal sealed class TableLayout
         {
             // A caption may be merged with the header's row too.
             IEnumerable<Row> beside = _header?.Cells.Length > margin ? _rows.Prepend(_header) : _rows;
-            _sideCaption = string.Join(' ', beside.SelectMany(row => row.Cells.Take(margin)).Select(cell => cell.Label));
+            _sideCaption = string.Join(
+                ' ', beside.SelectMany(row => row.Cells.Take(margin)).Select(cell => cell.Label)).Trim();
             _header = _header is null || _header.Cells.Length <= margin ? null : _header with { Cells = _header.Cells[margin..] };
             Keep(cells => cells[margin..], dropped: margin);
         }
@@ -148,7 +154,7 @@ internal sealed class TableLayout
         Cell[] filled = [.. _rows.Select(row => row[column]).Where(cell => !cell.IsEmpty)];
         bool isBesideLabels = _rows.TrueForAll(row => row[column + 1] is { IsText: true, IsBrokenNumber: false });
         return filled.Length < _rows.Count && filled.All(cell => cell.IsText)
-            && (isBesideLabels || (filled is [Cell only] && Orientation.IsSideCaption(only.Label)));
+            && (isBesideLabels || (filled is [Cell only] && Orientation.IsCaption(only.Label)));
     }
 
     /// <summary>Whether a line such as "Exported, 2024" cannot be the matrix's first row.</summary>
@@ -201,10 +207,13 @@ internal sealed class TableLayout
             && _rows.TrueForAll(row => !row[0].IsText && row[width].IsText && !row[width].Label.Contains(' '));
         if (notes.Length > 0 && !mayBeLabels && !notes.Any(note => note.IsBrokenNumber))
         {
-            warnings.Add($"{_subject} has {ContentException.Quote(notes[0].Label)} beside it, which is taken as a note.");
+            warnings.Add(NoteWarning(notes[0].Label));
             Keep(cells => [.. cells.Take(width)]);
         }
     }
+
+    private string NoteWarning(string note) =>
+        $"{_subject} has {ContentException.Quote(note)} beside it, which is taken as a note.";
 
     private int NumbersWidth() => _rows.Max(row => Array.FindLastIndex(row.Cells, cell => cell.IsNumber)) + 1;
 

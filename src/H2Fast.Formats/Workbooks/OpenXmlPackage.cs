@@ -13,7 +13,7 @@ internal sealed record Relationship(string? Id, string Kind, string Part);
 /// <summary>The XML parts of an .xlsx. Their paths are only a custom, so each is found by its relationship.</summary>
 internal sealed class OpenXmlPackage(Archive archive)
 {
-    /// <summary>The workbook's own part, XML or binary; null if the archive is no workbook.</summary>
+    /// <summary>The workbook's own part, XML or binary; null for a Word document or any other archive.</summary>
     public string? FindWorkbook() => RelationshipsOf("")
         .Where(link => link.Kind == "officeDocument" && link.Part.Contains("book", StringComparison.OrdinalIgnoreCase))
         .Select(link => link.Part)

@@ -62,7 +62,8 @@ internal sealed class ScriptFunctions(ScriptScanner scanner, ScriptArithmetic ar
     private Numbers Filled(string name, List<Numbers> arguments, Func<int, int, double> entry)
     {
         double[] size = arguments.Count == 0 ? [1] : [.. arguments.SelectMany(argument => argument.Values).Take(3)];
-        return size.Length is 1 or 2 && size.All(side => double.IsInteger(side) && side >= 0)
+        return size.Length is 1 or 2 && size.Length >= arguments.Count
+            && size.All(side => double.IsInteger(side) && side >= 0)
             ? arithmetic.Make(size[0], size[^1], entry)
             : throw scanner.Fault($"{name} takes one or two whole numbers");
     }
@@ -109,7 +110,7 @@ internal sealed class ScriptFunctions(ScriptScanner scanner, ScriptArithmetic ar
     private Numbers Diagonal(Numbers matrix, double offset)
     {
         (double up, double down) = (Math.Max(offset, 0), Math.Max(-offset, 0));
-        if (Math.Min(matrix.Rows, matrix.Columns) == 1)
+        if (matrix.Rows == 1 || matrix.Columns == 1)
         {
             double size = matrix.Values.Length + up + down;
             return arithmetic.Make(

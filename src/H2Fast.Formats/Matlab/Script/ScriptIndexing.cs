@@ -38,11 +38,6 @@ internal sealed class ScriptIndexing(ScriptScanner scanner, ScriptArithmetic ari
     public Numbers Set(Numbers matrix, List<Numbers?> indices, Numbers value)
     {
         int[][] places = Places(matrix, indices);
-        if (matrix.Values.Length == 0 && indices.Contains(null))
-        {
-            throw scanner.Fault("a colon is read only in a matrix that has a size");
-        }
-
         bool isRow = matrix.Rows == 1 || matrix is { Rows: 0, Columns: 0 };
         (int[] rows, int[] columns) = places switch
         {
@@ -57,11 +52,12 @@ internal sealed class ScriptIndexing(ScriptScanner scanner, ScriptArithmetic ari
         bool fits = value.Values.Length == count && (areVectors || value.Rows == rows.Length);
         if (!fits && value.Values.Length != 1)
         {
-            throw scanner.Fault($"the sizes {rows.Length}×{columns.Length} and {value.Rows}×{value.Columns} do not fit");
+            throw scanner.Fault(
+                $"the sizes {rows.Length}×{columns.Length} and {value.Rows}×{value.Columns} do not fit");
         }
 
         arithmetic.Spend(count);
-        Numbers result = count == 0 ? matrix : Grown(matrix, Reach(rows), Reach(columns));
+        Numbers result = Grown(matrix, Reach(rows), Reach(columns));
         for (int index = 0; index < count; index++)
         {
             int place = (rows[index / columns.Length] * result.Columns) + columns[index % columns.Length];
@@ -71,7 +67,7 @@ internal sealed class ScriptIndexing(ScriptScanner scanner, ScriptArithmetic ari
         return result;
     }
 
-    private static int Reach(int[] places) => places.Length == 0 ? 0 : places.Max() + 1;
+    private static int Reach(int[] places) => places.Max() + 1;
 
     private Numbers Grown(Numbers matrix, int rows, int columns) => rows <= matrix.Rows && columns <= matrix.Columns
         ? matrix
@@ -86,17 +82,14 @@ internal sealed class ScriptIndexing(ScriptScanner scanner, ScriptArithmetic ari
 
     private int[] Places(Numbers? index, int extent)
     {
-        arithmetic.Spend(index?.Values.Length ?? extent);
-        if (index is null)
-        {
-            return [.. Enumerable.Range(0, extent)];
-        }
+        index ??= arithmetic.Make(1, extent, (_, place) => place + 1);
+        arithmetic.Spend(index.Values.Length);
 
         // True and false are held as numbers, so a list of ones may be a mask, which means other entries.
         bool mayBeMask = index.Values.Length > 1 && !index.Values.ContainsAnyExcept(1);
-        return !mayBeMask && Math.Min(index.Rows, index.Columns) <= 1
+        return !mayBeMask && Math.Min(index.Rows, index.Columns) == 1
             && index.Values.All(value => double.IsInteger(value) && value is >= 1 and <= Limits.Entries)
             ? Array.ConvertAll(index.Values, value => (int)value - 1)
-            : throw scanner.Fault("an index is read only as a list of positions, from 1");
+            : throw scanner.Fault("an index is read only as one or more positions, from 1");
     }
 }

@@ -16,23 +16,17 @@ internal sealed partial class ScriptReader
 
     private readonly ScriptVariables _variables = new();
     private readonly ScriptParser _parser;
-    private readonly List<ScriptStatement> _statements;
+    private readonly ScriptOutline _outline;
     private readonly List<string> _warnings;
     private readonly List<ScriptStatement> _skipped = [];
     private readonly HashSet<string> _globals = [];
 
-    // The loops, branches and functions that are open.
-    private readonly Stack<ScriptStatement> _blocks = new();
-    private readonly HashSet<string> _localFunctions;
-    private Unknown? _earlyReturn;
+    // Why a variable that is assigned again may have kept its value.
+    private string? _earlyReturn;
     private int _sweeps;
 
-    private ScriptReader(string text, List<string> warnings)
-    {
-        (_parser, _warnings) = (new(_variables, text.Length), warnings);
-        _statements = [.. new ScriptSplitter(text).Statements()];
-        _localFunctions = [.. _statements.Where(statement => statement.Verb == "function").Select(FunctionName)];
-    }
+    private ScriptReader(string text, List<string> warnings) =>
+        (_parser, _outline, _warnings) = (new(_variables, text.Length), new(text), warnings);
 
     /// <summary>By its name, or else by a line that assigns A a matrix.</summary>
     public static bool Recognises(ReadOnlySpan<byte> text, string path) =>
@@ -48,31 +42,27 @@ internal sealed partial class ScriptReader
         ScriptReader reader = new(text, warnings);
         reader.ReadStatements();
         reader.WarnOfSkipped();
-        ScriptStatement? design = reader._skipped.Find(statement => TreatsAAsRates().IsMatch(statement.Text));
         return new(ContentKind.Script, reader._variables.ToVariables())
         {
             Warnings = warnings,
-            Advice = reader._variables.Unassigned is { } any ? $"{any.Cause} {ScriptVariables.Advice}" : null,
-            SignOfContinuousTime = design is null ? null : $"Line {design.Line}: {design.Quoted} takes A as continuous.",
+            Advice = reader._variables.Unassigned is Unknown unknown ? $"{unknown.Cause} {ScriptVariables.Advice}"
+                : reader._variables.Has("a") && !reader._variables.Has("A")
+                ? "A script's names are case-sensitive, so a and b are not A and B."
+                : null,
+            SignOfContinuousTime = reader._skipped.Find(statement => TreatsAAsRates().IsMatch(statement.Text))
+                ?.Says("takes A as continuous"),
         };
     }
-
-    /// <summary>It follows the word "function" and the results.</summary>
-    private static string FunctionName(ScriptStatement header) =>
-        header.Names.ElementAtOrDefault(1 + header.Targets.Count) ?? "";
 
     /// <summary>The words after a command, in quotes or not.</summary>
     private static IEnumerable<string> ArgumentsOf(ScriptStatement command) =>
         Word().Matches(command.Text).Skip(1).Select(word => word.Value);
 
-    private static string CauseOf(ScriptStatement statement, string fault) =>
-        ScriptStatement.Fault(statement.Line, $"{statement.Quoted} {fault}").Message;
-
     [GeneratedRegex(@"(?:^|;)[ \t]*A[ \t]*=[ \t]*(?:\[|eye|diag|zeros|ones)", RegexOptions.Multiline)]
     private static partial Regex AssignsA();
 
-    // ss with a fifth argument has a step.
-    [GeneratedRegex(@"\b(?:(?:lqr|i?care|c2d)\s*\(\s*A\s*,|ss\s*\(\s*A\s*(?:,(?:[^,()]|\([^()]*\))*){3}\))")]
+    // A fifth argument of ss is a step, unless it is text.
+    [GeneratedRegex(@"\b(?:(?:lqr|i?care|c2d)\s*\(\s*A\s*,|ss\s*\(\s*A\s*(?:,(?:[^,()]|\([^()]*\))*){3}(?:\)|,\s*'))")]
     private static partial Regex TreatsAAsRates();
 
     [GeneratedRegex(@"^\w+(?:(?:\s+-except)?(?:\s+(?!global\b)\w+|\s+-all)*|\((?:\s*'\w+',?)*\))$")]
@@ -83,89 +73,23 @@ internal sealed partial class ScriptReader
 
     private void ReadStatements()
     {
-        // A file that begins with a function is that function's body, with its arguments unknown.
-        bool isFunction = _statements is [{ Verb: "function" }, ..] && !HasStatementsAfterFunctions();
-        if (isFunction)
+        if (_outline.Header is ScriptStatement header)
         {
-            ScriptStatement header = _statements[0];
-            Forget(header.Names.Skip(2 + header.Targets.Count), new(CauseOf(header, "takes it as an argument")));
+            // The arguments follow the word "function", the results and the name.
+            Forget(header.Names.Skip(2 + header.Targets.Count), new(header.Says("takes arguments")));
         }
 
-        for (int index = isFunction ? 1 : 0; index < _statements.Count; index++)
+        foreach ((ScriptStatement statement, bool isInBlock) in _outline.Body())
         {
-            ScriptStatement statement = _statements[index];
-            if (statement.Verb == "function")
-            {
-                index = SkipFunction(index, isFunction);
-            }
-            else if (_blocks.Count == 0 && ScriptKeywords.Closes(statement.Verb) && !isFunction)
-            {
-                throw ScriptStatement.Fault(statement.Line, $"{statement.Quoted} closes no block");
-            }
-            else if (_blocks.Count == 0
-                && (ScriptKeywords.Closes(statement.Verb) || ScriptKeywords.Stops(statement.Verb)))
-            {
-                return;
-            }
-            else
-            {
-                Read(statement);
-            }
-        }
-
-        if (_blocks.TryPeek(out ScriptStatement? open))
-        {
-            throw ScriptStatement.Fault(open.Line, $"{open.Quoted} has no end");
+            Read(statement, isInBlock);
         }
     }
 
-    /// <summary>The statement that closes this one's block, or else the last.</summary>
-    private int EndOf(int index)
+    private void Read(ScriptStatement statement, bool isInBlock)
     {
-        for (int depth = 1; depth > 0 && index + 1 < _statements.Count;)
+        if (isInBlock)
         {
-            string verb = _statements[++index].Verb;
-            depth += ScriptKeywords.Opens(verb) ? 1 : ScriptKeywords.Closes(verb) ? -1 : 0;
-        }
-
-        return index;
-    }
-
-    /// <summary>Octave lets a script define its functions first.</summary>
-    private bool HasStatementsAfterFunctions()
-    {
-        int index = 0;
-        while (index < _statements.Count && _statements[index].Verb == "function")
-        {
-            index = EndOf(index) + 1;
-        }
-
-        return index < _statements.Count;
-    }
-
-    /// <summary>A function has variables of its own, unless it is nested or reaches for its caller's.</summary>
-    private int SkipFunction(int index, bool isInFunction)
-    {
-        int end = EndOf(index);
-        bool isNested = isInFunction && end + 1 < _statements.Count;
-        bool reachesOut = _statements[index..end].Exists(
-            inner => inner.Names.Exists(name => name is "evalin" or "assignin"));
-        return isNested || reachesOut
-            ? throw new ContentException(
-                $"{CauseOf(_statements[index], "may change its caller's variables")} {ScriptVariables.Advice}")
-            : end;
-    }
-
-    private void Read(ScriptStatement statement)
-    {
-        if (ScriptKeywords.Opens(statement.Verb))
-        {
-            _blocks.Push(statement);
-        }
-
-        if (_blocks.Count > 0)
-        {
-            Skip(statement, CauseOf(statement, "is in a loop or a branch, which is not followed"));
+            Skip(statement, statement.Says("is in a loop or a branch, which is not followed"));
         }
         else if (statement.Targets.Count > 0 && statement.Verb.Length == 0)
         {
@@ -178,12 +102,7 @@ internal sealed partial class ScriptReader
         }
         else if (statement.Verb is not ("clc" or "close" or "format") && !_variables.Has(statement.Text))
         {
-            Skip(statement, CauseOf(statement, "is not read"));
-        }
-
-        if (ScriptKeywords.Closes(statement.Verb))
-        {
-            _blocks.Pop();
+            Skip(statement, statement.Says("is not read"));
         }
     }
 
@@ -191,13 +110,13 @@ internal sealed partial class ScriptReader
     {
         if (_earlyReturn is not null && statement.Targets.Exists(target => _variables[target] is not null))
         {
-            Skip(statement, _earlyReturn.Cause);
+            Skip(statement, _earlyReturn);
             return;
         }
 
-        if (statement.Names.Exists(name => _localFunctions.Contains(name) && IsFunction(name, statement)))
+        if (statement.Names.Exists(name => _outline.Functions.Contains(name) && IsFunction(name, statement)))
         {
-            Skip(statement, CauseOf(statement, "calls a function of the script's own"));
+            Skip(statement, statement.Says("calls a function of the script's own"));
             return;
         }
 
@@ -225,14 +144,14 @@ internal sealed partial class ScriptReader
         if (MaySetAnything(statement))
         {
             Sweep(statement);
-            _variables.ForgetAll(new(CauseOf(statement, "may set any variable")));
+            _variables.ForgetAll(new(statement.Says("may set any variable")));
             _warnings.Add($"{_variables.Unassigned!.Cause} Only what is assigned after it is read.");
         }
 
         if (_globals.Count > 0)
         {
             Sweep(statement);
-            Forget(_globals, new(CauseOf(statement, "may change a global variable")));
+            Forget(_globals, new(statement.Says("may change a global variable")));
         }
 
         bool isResult = GivesResult(statement);
@@ -273,7 +192,7 @@ internal sealed partial class ScriptReader
                 Forget(names, new(cause));
                 break;
             case string verb when ScriptKeywords.Stops(verb):
-                _earlyReturn = new(CauseOf(statement, "may end the script before this is assigned again"));
+                _earlyReturn = statement.Says("may end the script before this is assigned again");
                 break;
         }
     }
@@ -282,7 +201,7 @@ internal sealed partial class ScriptReader
     {
         string verb = statement.Verb;
         bool mayBeScript = verb.Length > 0 && statement.Text[verb.Length..].Trim() is "" or "()"
-            && !ScriptKeywords.IsCommand(verb) && !_localFunctions.Contains(verb);
+            && !ScriptKeywords.IsCommand(verb) && !_outline.Functions.Contains(verb);
 
         // After a keyword, a call needs no comma before it.
         IEnumerable<string> called = ScriptKeywords.IsReserved(verb) ? statement.Names : [verb];

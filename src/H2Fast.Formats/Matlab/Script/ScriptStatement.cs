@@ -18,5 +18,8 @@ internal sealed record ScriptStatement(int Line, string Text, List<string> Names
     /// <summary>Its first line, for a message.</summary>
     public string Quoted => ContentException.Quote(Text.Split(['\n', Continued], 2)[0].Trim());
 
+    /// <summary>A sentence about it, with its line.</summary>
+    public string Says(string predicate) => $"Line {Line}: {Quoted} {predicate}.";
+
     public static ContentException Fault(int line, string cause) => new($"Line {line}: {cause}.");
 }
