@@ -1,4 +1,4 @@
-"""Builds the wheel: native/python/h2fast.py as a package, with the C library beside it.
+"""Builds the wheel: the package in native/python, with the C library inside it.
 
 H2FAST_NATIVE names a folder that already holds the library, such as artifacts/native. Otherwise it is compiled.
 """
@@ -6,11 +6,11 @@ import os
 import shutil
 import subprocess
 import sys
-import sysconfig
 from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 
-from setuptools import setup
+from setuptools import Distribution, setup
 from setuptools.command.build_py import build_py
 
 ROOT = Path(__file__).resolve().parent
@@ -20,26 +20,37 @@ class BuildPackage(build_py):
     def run(self) -> None:
         if sys.platform != "linux":
             raise SystemExit("H2Fast's C library builds only on Linux.")
-        package = Path(self.build_lib, "h2fast")
-        package.mkdir(parents=True, exist_ok=True)
+        super().run()
+        # An editable install imports the package from the clone, so the library goes there.
+        package = Path(ROOT / "native/python" if getattr(self, "editable_mode", False) else self.build_lib, "h2fast")
         if built := os.environ.get("H2FAST_NATIVE"):
-            for library in {Path(built, "libh2fast.so"), *Path(built).glob("libh2fast-*.so")}:
-                shutil.copy(library, package)
+            for file in {Path(built, "libh2fast.so"), *Path(built).glob("libh2fast-*.so"), *Path(built).glob("*.txt")}:
+                shutil.copy(file, package)
         else:
             subprocess.run(["bash", ROOT / "native/build-library.sh", package], check=True)
-        shutil.copy(ROOT / "native/python/h2fast.py", package / "__init__.py")
-        (package / "py.typed").touch()
+
+
+class BinaryDistribution(Distribution):
+    """The library is loaded by ctypes, so one wheel serves every Python on its platform."""
+
+    def has_ext_modules(self) -> bool:
+        return True
+
+    def get_command_class(self, command: str) -> Any:
+        usual: Any = super().get_command_class(command)
+        if command != "bdist_wheel":
+            return usual
+        return type(command, (usual,), {"get_tag": lambda wheel: ("py3", "none", usual.get_tag(wheel)[2])})
 
 
 setup(
     version=ElementTree.parse(ROOT / "Directory.Build.props").findtext(".//Version", ""),
     packages=["h2fast"],
-    package_dir={"h2fast": "native/python"},
+    package_dir={"": "native/python"},
+    package_data={"h2fast": ["py.typed"]},
+    include_package_data=False,
+    distclass=BinaryDistribution,
     cmdclass={"build_py": BuildPackage},
-    options={
-        # The default is build/, which holds the build's own scripts.
-        "build": {"build_base": "artifacts/python"},
-        # The library is loaded by ctypes, so one wheel serves every Python on the platform.
-        "bdist_wheel": {"plat_name": sysconfig.get_platform()},
-    },
+    # The default is build/, which holds the build's own scripts.
+    options={"build": {"build_base": "artifacts/python"}},
 )

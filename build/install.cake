@@ -14,6 +14,7 @@ Task("Install")
         string version = XmlPeek("Directory.Build.props", "//Version"), lib = $"{prefix}/lib";
         Put($"{prefix}/include", "native/h2fast.h");
         Put(lib, $"{NativeFolder}/libh2fast-*.so");
+        Put($"{prefix}/share/doc/h2fast", $"{NativeFolder}/NOTICES*.txt");
         Run("native/link-dispatcher.sh", Soname, $"{lib}/libh2fast.so.{version}");
         Run("ln", "--symbolic", "--force", $"libh2fast.so.{version}", $"{lib}/{Soname}");
         Run("ln", "--symbolic", "--force", Soname, $"{lib}/libh2fast.so");
@@ -50,6 +51,7 @@ void InstallOctaveFunction(string folder)
     Put(folder, "native/matlab/*.m");
     Put(hidden, "native/matlab/private/*.m");
     Put(hidden, $"{NativeFolder}/libh2fast*.so");
+    Put(folder, $"{NativeFolder}/NOTICES*.txt");
 
     // mkoctfile hands its flags to a shell, hence the quotes.
     Run("mkoctfile", "--mex", "-Wall", "-Wextra", "-Inative", "native/matlab/private/h2fast_mex.c",

@@ -7,7 +7,7 @@ const string NativeFolder = "artifacts/native";
 const string Dispatcher = $"{NativeFolder}/libh2fast.so";
 const string Unittests =
     @"(?s)Ran (?<total>\d+) tests(.*?(failures|errors)=(?<failed>\d+))*(.*?skipped=(?<skipped>\d+))?";
-string[] pythonSettings = ["PYTHONPATH=native/python:native/tests", $"H2FAST_LIBRARY={Dispatcher}"];
+string[] pythonSettings = [$"PYTHONPATH={NativeFolder}:native/tests"];
 const string NativeChecks = "artifacts/native-checks";
 const string Counts = @"(?<passed>\d+) of (?<total>\d+) tests hold";
 bool isX64 = RuntimeInformation.OSArchitecture == System.Runtime.InteropServices.Architecture.X64;
@@ -16,7 +16,7 @@ string[] strictC = ["-std=c11", "-O2", "-Wall", "-Wextra", "-Wpedantic", "-Werro
 Variant[] variants = isX64 ? [new("baseline", 128, "sse2"), new("x86-64-v3", 256, "avx2"), new("x86-64-v4", 512, "avx512vl")] : [new("baseline", 128, "")];
 
 Task("Native-Library")
-    .Description($"Builds the C library, with its header, into {NativeFolder}. Linux only.")
+    .Description($"Builds the C library, with its header and Python package, into {NativeFolder}. Linux only.")
     .Does(() =>
     {
         Provide("gcc", "libc6-dev", "zlib1g-dev");
@@ -28,6 +28,8 @@ Task("Native-Library")
         CleanDirectory(NativeFolder);
         Run("native/build-library.sh", NativeFolder);
         CopyFileToDirectory("native/h2fast.h", NativeFolder);
+        CreateDirectory($"{NativeFolder}/h2fast");
+        CopyFiles("native/python/h2fast/*.py", $"{NativeFolder}/h2fast");
     });
 
 Task("Native")
@@ -58,6 +60,7 @@ Task("Native")
         }
 
         TestDispatcher(example);
+        TestBesideWideBlas();
         if (HasOctave("The function h2fast"))
         {
             InstallOctaveFunction($"{NativeChecks}/matlab");
@@ -103,6 +106,20 @@ void TestVariant(Variant variant, string example, string tests, string releaseTe
         string[] settings = [forced, .. pythonSettings, $"H2FAST_TOOL={ManagedTool}", $"H2FAST_EXAMPLE={example}"];
         string[] discover = [python, "-B", "-m", "unittest", "discover", "--verbose", "-s", "native/tests"];
         RunSuite($"Python on {variant.Name}", Unittests, "env", [.. settings, .. discover]);
+    }
+}
+
+/// <summary>MATLAB offers every library its own BLAS, with 64-bit integers. Preloading one does the same.</summary>
+void TestBesideWideBlas()
+{
+    const string Check = "OpenBLAS beside a BLAS with 64-bit integers";
+    Provide("libopenblas64-0-pthread");
+    if (Need(Check, "libopenblas64", Attempt("/sbin/ldconfig", "-p").Output.Contains("libopenblas64.so.0")))
+    {
+        string printer = CompileCaller("native/tests/print_result.c");
+        string[] options = ["backend", "openblas", "method", "sipm", "hessian", "dense"];
+        string[] run = ["LD_PRELOAD=libopenblas64.so.0", printer, "examples/thermal-10.json", .. options];
+        ExpectOutput(Check, 0, @"""cost"":267\.7", "env", run);
     }
 }
 

@@ -11,6 +11,13 @@ Task("Pack")
         Run("dotnet", "pack", "src/H2Fast.Cli", "--output", Packages);
     });
 
+Task("Schema")
+    .Description("Rewrites docs/plant.schema.json from the library's list of keys.")
+    .Does(() => Run(
+        "env", $"H2FAST_WRITE_SCHEMA={MakeAbsolute(File("docs/plant.schema.json"))}",
+        "dotnet", "run", "--configuration", "Release", "--project", "tests/H2Fast.Formats.Tests", "--",
+        "-class", "*.SchemaTests"));
+
 Task("Public-Api")
     .Description("Rewrites each library's PublicAPI.Unshipped.txt after a deliberate change to its public members.")
     .Does(() =>

@@ -15,16 +15,19 @@ if [[ $(uname -m) == x86_64 ]]; then
     variants+=(x86-64-v3 x86-64-v4)
 fi
 
+# The analyzers take most of a compilation's time, and the solution's own build runs them.
+publish() {
+    local project=$1 name=$2 published=artifacts/native-variants/$2
+    dotnet publish "native/$project" --use-current-runtime --disable-build-servers -p:RunAnalyzers=false \
+        --output "$published" "${@:3}"
+    cp "$published/$project.so" "$folder/libh2fast-$name.so"
+}
+
 mkdir -p "$folder"
 for variant in "${variants[@]}"; do
-    published=artifacts/native-variants/$variant
-    dotnet publish native/H2Fast.Native --use-current-runtime --disable-build-servers \
-        "-p:Variant=$variant" --output "$published"
-    cp "$published/H2Fast.Native.so" "$folder/libh2fast-$variant.so"
+    publish H2Fast.Native "$variant" "-p:Variant=$variant"
 done
 
-published=artifacts/native-variants/files
-dotnet publish native/H2Fast.NativeFiles --use-current-runtime --disable-build-servers --output "$published"
-cp "$published/H2Fast.NativeFiles.so" "$folder/libh2fast-files.so"
-
+publish H2Fast.NativeFiles files
+cp native/NOTICES.txt artifacts/native-variants/files/NOTICES-dotnet.txt "$folder"
 native/link-dispatcher.sh libh2fast.so "$folder/libh2fast.so"

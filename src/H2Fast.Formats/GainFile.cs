@@ -9,13 +9,19 @@ public static class GainFile
 
     /// <summary>Reads <c>K</c>, else <c>K0</c>, else the file's only matrix, and checks that it is m×n and finite.</summary>
     /// <exception cref="FileFormatException">The file cannot be read, or holds no gain for this plant.</exception>
-    public static double[,] Read(string path, Plant plant)
+    public static double[,] Read(string path, Plant plant) => Read(path, plant, warnings: []);
+
+    /// <summary>The same, with a sentence for each thing that was assumed.</summary>
+    internal static double[,] Read(string path, Plant plant, List<string> warnings)
     {
         FileFormatException.CheckName(path);
         ArgumentNullException.ThrowIfNull(plant);
         try
         {
-            return Extract(ContentReader.Read(path, expectedColumns: plant.StateCount), plant);
+            Contents contents = ContentReader.Read(path, expectedColumns: plant.StateCount);
+            double[,] gain = Extract(contents, plant);
+            warnings.AddRange(contents.Warnings.Distinct().Select(warning => $"{path}: {warning}"));
+            return gain;
         }
         catch (Exception error) when (FileFormatException.IsCausedByFile(error))
         {

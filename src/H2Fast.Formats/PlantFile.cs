@@ -1,3 +1,4 @@
+using H2Fast.Exchange;
 using H2Fast.Formats.Reading;
 
 namespace H2Fast.Formats;
@@ -7,30 +8,37 @@ namespace H2Fast.Formats;
 /// </summary>
 public sealed class PlantFile
 {
-    internal PlantFile(Plant plant) => Plant = plant;
-
-    internal Exchange.Problem Problem => new(Plant) { Start = Start, Description = Description, Step = Step, Warnings = [.. Warnings] };
+    internal PlantFile(Problem problem, Fields given)
+    {
+        Problem = problem;
+        Given = given;
+    }
 
     /// <summary>The plant, with its weights, limits and names.</summary>
-    public Plant Plant { get; }
+    public Plant Plant => Problem.Plant;
 
     /// <summary>K0, m×n; null when the file has none.</summary>
-    public double[,]? Start { get; internal init; }
+    public double[,]? Start => Problem.Start;
 
     /// <summary>The file's own text about the plant; or null.</summary>
-    public string? Description { get; internal init; }
+    public string? Description => Problem.Description;
 
     /// <summary>Sentences about what was ignored or assumed, such as an unknown key.</summary>
-    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+    public IReadOnlyList<string> Warnings => Problem.Warnings;
 
     /// <summary>Ts, the time that one step of a discrete plant takes; null when the file does not say.</summary>
-    public double? Step { get; internal init; }
+    public double? Step => Problem.Step;
 
     /// <summary>Sentences about a likely slip in the plant: see <see cref="H2.Hints"/>.</summary>
     public IReadOnlyList<string> Hints => H2.Hints(Plant);
 
     /// <summary>The names that a plant's parts have in any format.</summary>
-    public static IReadOnlyList<string> Keys { get; } = PlantBuilder.Keys.AsReadOnly();
+    public static IReadOnlyList<string> Keys { get; } = PlantKeys.InFiles.AsReadOnly();
+
+    internal Problem Problem { get; }
+
+    /// <summary>The keys that were used, each in the plant's order and in its plain form.</summary>
+    internal Fields Given { get; }
 
     /// <summary>Reads a file or folder, whose format is recognised by its content.</summary>
     /// <exception cref="FileFormatException">It cannot be read, or does not hold a usable plant.</exception>

@@ -108,16 +108,9 @@ public sealed class JsonTests : IDisposable
         Assert.Contains("System.Text.Json", context.Requested);
         Assert.Empty(context.Requested.Intersect(
             [
-                "ExcelDataReader", "Fastenshtein", "PureHDF", "Sylvan.Data.Csv", "System.IO.Compression",
+                "ExcelDataReader", "PureHDF", "Sylvan.Data.Csv", "System.IO.Compression",
                 "System.IO.Hashing", "System.Text.Encoding.CodePages", "System.Text.RegularExpressions",
             ]));
-    }
-
-    [Fact]
-    public void The_schema_lists_the_keys_that_are_read()
-    {
-        using var schema = JsonDocument.Parse(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "plant.schema.json")));
-        Assert.Equal(PlantBuilder.Keys.Append("$schema").Order(), schema.RootElement.GetProperty("properties").EnumerateObject().Select(key => key.Name).Order());
     }
 
     [Theory]

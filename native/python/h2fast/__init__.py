@@ -2,7 +2,7 @@
 
 `solve` designs a gain, `check` judges one, and `load` reads a plant from a file. A `Solver` is kept, and re-solves a
 plant that changes. `keywords()` describes all that they take.
-This binds libh2fast.so, which it looks for at $H2FAST_LIBRARY, then beside this file, then on the loader's path.
+It binds libh2fast.so, which it seeks at $H2FAST_LIBRARY, then in or beside this package, then as the loader does.
 """
 from ._calls import Solution, check, load, solve
 from ._library import Advice, Code, Error, Matrix, keywords, vector_bits, version

@@ -62,8 +62,9 @@ Field._fields_ = [
 
 @functools.cache
 def library() -> ctypes.CDLL:
-    beside = Path(__file__).with_name("libh2fast.so")
-    loaded = ctypes.CDLL(os.environ.get("H2FAST_LIBRARY") or (str(beside) if beside.exists() else beside.name))
+    package, name = Path(__file__).parent, "libh2fast.so"
+    beside = next((str(folder / name) for folder in (package, package.parent) if (folder / name).exists()), name)
+    loaded = ctypes.CDLL(os.environ.get("H2FAST_LIBRARY") or beside)
     loaded.h2fast_last_error.restype = loaded.h2fast_version.restype = loaded.h2fast_spell.restype = c_char_p
     loaded.h2fast_allocated_bytes.restype = c_int64
     if not loaded.h2fast_version():

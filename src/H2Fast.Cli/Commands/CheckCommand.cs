@@ -31,8 +31,8 @@ internal sealed class CheckCommand : Command
         Destinations destinations = new(null, _report.Path(parsed));
         destinations.Check(_plant.Path(parsed));
         Problem problem = _plant.Read(parsed, terminal);
-        double[,] gain = GainFile.Read(_gain.Text(parsed)!, problem.Plant);
-        double[,]? other = _report.ComparedGain(parsed, problem.Plant);
+        double[,] gain = _gain.Gain(parsed, problem, terminal)!;
+        double[,]? other = _report.Compare.Gain(parsed, problem, terminal);
         SolverOptions options = _solver.Read(parsed);
         using Study study = problem.Study(options);
         GainAnalysis analysis = study.Check(gain);

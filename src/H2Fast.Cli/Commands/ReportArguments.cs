@@ -1,5 +1,4 @@
 using System.CommandLine;
-using H2Fast.Formats;
 
 namespace H2Fast.Cli.Commands;
 
@@ -9,17 +8,14 @@ internal sealed class ReportArguments
     private readonly ValueOption _report =
         new("--report", "FILE.html", "Write a self-contained page with the verdict and plots.");
 
-    private readonly ValueOption _compare =
-        new("--compare", "FILE", "Set another gain or saved result beside this one, such as the one in use.");
-
     public ReportArguments(Command command)
     {
         command.Add(_report);
-        command.Add(_compare);
+        command.Add(Compare);
     }
 
-    public string? Path(ParseResult parsed) => _report.Text(parsed);
+    public ValueOption Compare { get; } =
+        new("--compare", "FILE", "Set another gain or saved result beside this one, such as the one in use.");
 
-    public double[,]? ComparedGain(ParseResult parsed, Plant plant) =>
-        _compare.Text(parsed) is string path ? GainFile.Read(path, plant) : null;
+    public string? Path(ParseResult parsed) => _report.Text(parsed);
 }

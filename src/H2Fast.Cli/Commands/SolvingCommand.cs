@@ -1,7 +1,6 @@
 using System.CommandLine;
 using H2Fast.Cli.Output;
 using H2Fast.Exchange;
-using H2Fast.Formats;
 using H2Fast.Formats.Report;
 
 namespace H2Fast.Cli.Commands;
@@ -60,8 +59,8 @@ internal abstract class SolvingCommand : Command
         destinations.Check(_plant.Path(parsed));
         _terminal.Advise("warning", _solver.Unused(parsed, options.Method));
         Problem problem = _plant.Read(parsed, _terminal);
-        ChooseStart(problem, _start.Text(parsed));
-        double[,]? compared = _report.ComparedGain(parsed, problem.Plant);
+        ChooseStart(problem, _start.Gain(parsed, problem, _terminal));
+        double[,]? compared = _report.Compare.Gain(parsed, problem, _terminal);
         using Job job = new(_terminal)
         {
             Problem = problem,
@@ -75,11 +74,11 @@ internal abstract class SolvingCommand : Command
         return Run(parsed, job);
     }
 
-    private void ChooseStart(Problem problem, string? startPath)
+    private void ChooseStart(Problem problem, double[,]? given)
     {
-        if (startPath is not null)
+        if (given is not null)
         {
-            problem.Start = GainFile.Read(startPath, problem.Plant);
+            problem.Start = given;
         }
         else if (problem is { SampleTime: not null, Start: not null })
         {

@@ -1,7 +1,9 @@
+using H2Fast.Exchange;
+
 namespace H2Fast.Formats.Reading;
 
 /// <summary>Chooses between a file's C and D and its Q and R, and gives the plant that cost.</summary>
-internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
+internal sealed class CostReader(Contents contents, Scope scope, PlantDraft draft)
 {
     public void Read(ModelReader model, PlantOverrides overrides)
     {
@@ -42,7 +44,7 @@ internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
         else
         {
             ReadOutput();
-            model.ReadCrossWeight(plant, _ => throw new ContentException(
+            model.ReadCrossWeight(draft, _ => throw new ContentException(
                 "N goes with Q and R. With C and D, the cross weight is C'D already."));
         }
     }
@@ -72,18 +74,12 @@ internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
 
     private void ReadWeights(ModelReader model, PlantOverrides overrides)
     {
-        Numbers? givenQ = Weight("Q", overrides.Q, plant.StateCount, plant.StateNames);
-        Numbers? givenR = Weight("R", overrides.R, plant.InputCount, plant.InputNames);
-        if (givenQ is null || givenR is null)
-        {
-            string assumed = givenQ is not null ? "R" : givenR is not null ? "Q" : "Q = R";
-            string unweighted = assumed switch { "R" => "the inputs", "Q" => "the states", _ => "the cost" };
-            contents.Warnings.Add($"No weight is given for {unweighted}, so {assumed} = I.");
-        }
-
-        Numbers q = givenQ ?? new([1], 1, 1), r = givenR ?? new([1], 1, 1);
-        plant.SetWeights(q.Source, r.Source);
-        model.ReadCrossWeight(plant, cross => plant.SetWeights(q.Source, r.Source, cross.Source));
+        Numbers? q = Weight("Q", overrides.Q, draft.Plant.StateCount);
+        Numbers? r = Weight("R", overrides.R, draft.Plant.InputCount);
+        contents.Warnings.AddRange(Problem.MissingWeights(q is not null, r is not null) is string text ? [text] : []);
+        Fields weights = new() { { "Q", q ?? (object)1.0 }, { "R", r ?? (object)1.0 } };
+        draft.Set(weights);
+        model.ReadCrossWeight(draft, cross => draft.Set([.. weights, new("N", cross)]));
     }
 
     /// <summary>A session that designed an LQR holds the sensors' C, and D = 0, beside Q and R.</summary>
@@ -99,19 +95,16 @@ internal sealed class CostReader(Contents contents, Scope scope, Plant plant)
 
     private void ReadOutput()
     {
-        Numbers c = Matrix("C").Orient(asRow: plant.StateCount > 1);
-        c = c.Arranged("C", null, plant.StateNames, contents.Warnings);
-        Numbers d = Matrix("D").Orient(asRow: c.Rows == 1);
-        d = d.Arranged("D", c.RowLabels, plant.InputNames, contents.Warnings);
-
-        // As in MATLAB's ss, D = 0 stands for zeros of the right size.
-        plant.SetOutput(
-            c.Source, d.Values is [0] ? SparseMatrix.FromEntries(c.Rows, plant.InputCount, [], [], []) : d.Source);
+        Numbers c = draft.Fit("C", Matrix("C"));
+        Numbers d = Matrix("D").Orient(asRow: c.Rows == 1) with { IsLooseVector = false };
+        d = d.Arranged("D", c.RowLabels, draft.Plant.InputNames, contents.Warnings);
+        draft.Set(new() { { "C", c }, { "D", d } });
     }
 
-    private Numbers? Weight(string key, string? source, int size, IReadOnlyList<string>? names) =>
-        (source is null ? scope.Find(key)?.ReadNumbers() : ReadApart(key, source, size))
-            ?.Arranged(key, names, names, contents.Warnings);
+    private Numbers? Weight(string key, string? source, int size) =>
+        (source is null ? scope.Find(key)?.ReadNumbers() : ReadApart(key, source, size)) is Numbers weight
+            ? draft.Fit(key, weight)
+            : null;
 
     private Numbers Matrix(string key) => scope.Find(key)!.ReadNumbers();
 }

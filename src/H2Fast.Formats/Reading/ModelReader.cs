@@ -1,3 +1,5 @@
+using H2Fast.Exchange;
+
 namespace H2Fast.Formats.Reading;
 
 /// <summary>
@@ -19,11 +21,9 @@ internal sealed class ModelReader(Contents contents, Scope scope)
         return step;
     }
 
-    public void ReadInto(Plant plant)
+    /// <summary>Reads each key that no other reader has asked for. Most need nothing but their description.</summary>
+    public void ReadTheRest(PlantDraft draft)
     {
-        Use("constraints", variable => plant.Constraints = ReadConstraints(variable));
-        List<string> warnings = contents.Warnings;
-        IReadOnlyList<string>? names = plant.StateNames;
         UseMatrix("E", "the descriptor matrix of Ex⁺ = Ax + Bu", e =>
         {
             if (contents.IsSession && Poles.Match(e, scope))
@@ -31,25 +31,27 @@ internal sealed class ModelReader(Contents contents, Scope scope)
                 throw new ContentException("It holds the poles of A or of A − BK, as eig and lqr return them.");
             }
 
-            plant.SetDescriptor(e.Arranged("E", names, names, warnings).Source);
+            draft.Set("E", draft.Fit("E", e));
         });
-        UseMatrix(
-            "mass",
-            "the mass in a unit of each state",
-            mass => plant.SetMass(mass.Arranged("mass", names, names, warnings).Source));
-        Use("anySign", mask => plant.SetAnySign(mask.ReadNumbers().Arranged("anySign", names, names, warnings).Source));
-        Use("rounding", variable =>
+        UseMatrix("mass", "the mass in a unit of each state", mass => draft.Set("mass", draft.Fit("mass", mass)));
+        foreach (string name in scope.Unsought.Where(name => draft.Given[name] is null))
         {
-            plant.Rounding = variable.ReadNumbers().Values is [double rounding]
-                ? rounding
-                : throw new ContentException("rounding must be one number.");
-            plant.IsSinglePrecision = false;
-        });
+            Use(name, variable => draft.Set(name, PlantKeys.Find(name)!.Form switch
+            {
+                KeyForm.Text => string.Join(' ', variable.ReadText()).Trim(),
+                KeyForm.Names => variable.ReadText(),
+                KeyForm.Number => variable.ReadNumbers().Values is [double number]
+                    ? number
+                    : throw new ContentException($"{name} must be one number."),
+                _ => draft.Fit(name, variable.ReadNumbers()),
+            }));
+        }
     }
 
     /// <summary>Hands over N, unless it is absent or zero.</summary>
-    public void ReadCrossWeight(Plant plant, Action<Numbers> use)
+    public void ReadCrossWeight(PlantDraft draft, Action<Numbers> use)
     {
+        Plant plant = draft.Plant;
         Numbers Oriented(Numbers cross) => cross.Orient(asRow: plant.StateCount == 1);
         bool Fits(Numbers cross) =>
             (Oriented(cross).Rows, Oriented(cross).Columns) == (plant.StateCount, plant.InputCount);
@@ -67,25 +69,7 @@ internal sealed class ModelReader(Contents contents, Scope scope)
             return;
         }
 
-        UseMatrix(
-            "N",
-            "the cross weight of the cost 2x'Nu",
-            cross => use(Oriented(cross).Arranged("N", plant.StateNames, plant.InputNames, contents.Warnings)));
-    }
-
-    private static ConstraintSet ReadConstraints(Variable variable)
-    {
-        string word = string.Join(' ', variable.ReadText()).Trim();
-        foreach (ConstraintSet set in Enum.GetValues<ConstraintSet>())
-        {
-            if (word.Equals(ResultFile.ConstraintsName(set), StringComparison.OrdinalIgnoreCase))
-            {
-                return set;
-            }
-        }
-
-        throw new ContentException(
-            $"constraints is {ContentException.Quote(word)}, but must be compartmental, positive or none.");
+        UseMatrix("N", "the cross weight of the cost 2x'Nu", cross => use(draft.Fit("N", cross)));
     }
 
     private void UseMatrix(string key, string meaning, Action<Numbers> use) => Use(key, variable =>

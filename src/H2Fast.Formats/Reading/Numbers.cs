@@ -1,9 +1,11 @@
+using H2Fast.Exchange;
 using H2Fast.Formats.Tables;
 
 namespace H2Fast.Formats.Reading;
 
 /// <summary>A matrix as a file gave it.</summary>
 internal sealed record Numbers(double[] Values, int Rows, int Columns, MatrixLayout Layout = MatrixLayout.RowMajor)
+    : IGivenMatrix
 {
     /// <summary>Whether it is a list that the format does not mark as a row or a column.</summary>
     public bool IsLooseVector { get; init; }

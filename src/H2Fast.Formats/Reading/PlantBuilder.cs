@@ -1,15 +1,12 @@
+using H2Fast.Exchange;
+
 namespace H2Fast.Formats.Reading;
 
 /// <summary>Gives a file's variables their meaning. Every format goes through here, so they all follow the same rules.</summary>
 internal sealed class PlantBuilder(Contents contents)
 {
-    public static readonly string[] Keys =
-    [
-        "A", "B", "C", "D", "Q", "R", "G", "K0", "pattern", "Kmin", "Kmax", "time", "states", "inputs", "description",
-        "formatVersion", "constraints", "mass", "anySign", "N", "E", "Ts", "rounding",
-    ];
-
-    private readonly Scope _scope = Scope.Locate(contents, Keys, scope => scope.Has("A") && scope.Has("B"), "a plant");
+    private readonly Scope _scope =
+        Scope.Locate(contents, PlantKeys.InFiles, scope => scope.Has("A") && scope.Has("B"), "a plant");
 
     public PlantFile Build(string path, PlantOverrides overrides)
     {
@@ -24,21 +21,21 @@ internal sealed class PlantBuilder(Contents contents)
             contents.Warnings.Add($"Ts is ignored, since the plant is {(step == 0 ? "discrete" : "continuous")}.");
         }
 
-        Plant plant = NewPlant(a, b, time);
-        new CostReader(contents, _scope, plant).Read(model, overrides);
-        SetDisturbance(plant);
-        SetLimits(plant);
-        model.ReadInto(plant);
-        return new PlantFile(plant)
-        {
-            Start = Optional("K0") is Numbers start ? GainFile.ToGain(start, "K0", plant, contents.Warnings) : null,
-            Description = Caption("description") is string[] lines ? string.Join('\n', lines) : null,
-            Step = step > 0 && time == TimeDomain.Discrete ? step : null,
-            Warnings = [.. contents.Warnings.Distinct().Select(warning => $"{path}: {warning}")],
-        };
+        PlantDraft draft = NewPlant(a, b, time);
+        draft.Set("Ts", step > 0 && time == TimeDomain.Discrete ? step : null);
+        new CostReader(contents, _scope, draft).Read(model, overrides);
+        SetDisturbance(draft);
+        draft.Set("pattern", GainShaped("pattern", draft));
+        draft.Set(new() { { "Kmin", GainShaped("Kmin", draft) }, { "Kmax", GainShaped("Kmax", draft) } });
+        Numbers? start = Optional("K0");
+        draft.Set("K0", start is null ? null : GainFile.ToGain(start, "K0", draft.Plant, contents.Warnings));
+        draft.Set("description", Caption("description") is string[] lines ? string.Join('\n', lines) : null);
+        model.ReadTheRest(draft);
+        draft.Problem.Warnings.AddRange(contents.Warnings.Distinct().Select(warning => $"{path}: {warning}"));
+        return new(draft.Problem, draft.Given);
     }
 
-    private Plant NewPlant(Numbers a, Numbers b, TimeDomain time)
+    private PlantDraft NewPlant(Numbers a, Numbers b, TimeDomain time)
     {
         List<string> warnings = contents.Warnings;
         a = a.Edges is null ? a : EdgeMatrices.ToA(a.Edges, time, Names("states", b.Rows), b, warnings);
@@ -53,12 +50,9 @@ internal sealed class PlantBuilder(Contents contents)
         string[]? inputs = Names("inputs", b.Columns) ?? b.ColumnLabels;
         a = ArrangeA(a, states, isListed: listed is not null, isBLabelled: b.RowLabels is not null);
         b = b.Arranged("B", states, inputs, warnings, mayOmit: b.Placement is not null);
-        return new(a.Source, b.Source, time)
-        {
-            IsSinglePrecision = a.IsSingle || b.IsSingle,
-            StateNames = states,
-            InputNames = inputs,
-        };
+        return new(
+            new() { { "A", a }, { "B", b }, { "time", Words.Times[time] }, { "states", states }, { "inputs", inputs } },
+            warnings);
     }
 
     private Numbers ArrangeA(Numbers a, string[]? states, bool isListed, bool isBLabelled)
@@ -78,14 +72,14 @@ internal sealed class PlantBuilder(Contents contents)
         return arranged;
     }
 
-    private void SetDisturbance(Plant plant)
+    private void SetDisturbance(PlantDraft draft)
     {
         if (_scope.Find("G") is { IsModel: true } model)
         {
             // G is the usual name for a transfer function or a graph.
             contents.Warnings.Add($"The variable {model.Name} is a model or a graph, not the disturbance matrix, and is ignored.");
         }
-        else if (Optional("G")?.Orient(asRow: plant.StateCount == 1) is Numbers g)
+        else if (Optional("G") is Numbers g)
         {
             if (contents.IsSession && g.Values is [not 1])
             {
@@ -93,34 +87,20 @@ internal sealed class PlantBuilder(Contents contents)
                     + "If it is something else, rename it.");
             }
 
-            plant.SetDisturbance(g.Arranged("G", plant.StateNames, null, contents.Warnings, mayOmit: true).Source);
+            draft.Set("G", draft.Fit("G", g, mayOmit: true));
         }
     }
 
-    private void SetLimits(Plant plant)
+    private Numbers? GainShaped(string key, PlantDraft draft)
     {
-        if (GainShaped("pattern", plant) is Numbers pattern)
-        {
-            plant.SetPattern(pattern.Source);
-        }
-
-        Numbers? minimum = GainShaped("Kmin", plant)?.WithNullsAs(double.NegativeInfinity);
-        Numbers? maximum = GainShaped("Kmax", plant)?.WithNullsAs(double.PositiveInfinity);
-        if (minimum is not null || maximum is not null)
-        {
-            plant.SetGainBounds(minimum is null ? double.NegativeInfinity : minimum.Source, maximum is null ? double.PositiveInfinity : maximum.Source);
-        }
-    }
-
-    private Numbers? GainShaped(string key, Plant plant)
-    {
-        Numbers? numbers = Optional(key)?.Orient(asRow: plant.InputCount == 1);
+        Numbers? numbers = Optional(key);
         if (numbers is { Placement.Blanks: > 0 } && key != "pattern")
         {
             throw new ContentException($"{key} has blank cells, which could mean 0 or no bound. Write 0, Inf or -Inf.");
         }
 
-        return numbers?.Arranged(key, plant.InputNames, plant.StateNames, contents.Warnings);
+        double absent = key == "Kmin" ? double.NegativeInfinity : key == "Kmax" ? double.PositiveInfinity : double.NaN;
+        return numbers is null ? null : draft.Fit(key, numbers.WithNullsAs(absent));
     }
 
     private TimeDomain TimeOfStep(double? step)
@@ -146,9 +126,8 @@ internal sealed class PlantBuilder(Contents contents)
         }
 
         string word = string.Join(' ', text).Trim();
-        return word.Equals("discrete", StringComparison.OrdinalIgnoreCase) ? TimeDomain.Discrete
-            : word.Equals("continuous", StringComparison.OrdinalIgnoreCase) ? TimeDomain.Continuous
-            : throw new ContentException($"time is {ContentException.Quote(word)}, but must be \"discrete\" or \"continuous\".");
+        return Words.Times.Find(word)
+            ?? throw new ContentException($"time is {ContentException.Quote(word)}, but must be \"discrete\" or \"continuous\".");
     }
 
     private string[]? Names(string key, int count)

@@ -9,12 +9,16 @@ internal sealed class Scope
     private readonly List<Variable> _variables;
     private readonly string[] _keys;
     private readonly bool _symbolsKeepCase;
+    private readonly HashSet<string> _sought = [];
 
     private Scope(Contents contents, List<Variable> variables, string[] keys)
     {
         (_contents, _variables, _keys) = (contents, variables, keys);
         _symbolsKeepCase = contents.Kind == ContentKind.Workspace && variables.Exists(variable => variable.Name is "A" or "K" or "K0");
     }
+
+    /// <summary>The keys that nobody has yet tried to find.</summary>
+    public string[] Unsought => Array.FindAll(_keys, key => !_sought.Contains(key));
 
     /// <summary>The top level if it <paramref name="qualifies"/>, else the one struct that does, else the top level.</summary>
     public static Scope Locate(Contents contents, string[] keys, Func<Scope, bool> qualifies, string subject)
@@ -60,6 +64,7 @@ internal sealed class Scope
     /// <summary>The variable for a key; null when it is absent or empty.</summary>
     public Variable? Find(string key)
     {
+        _sought.Add(key);
         List<Variable> matches = _variables.FindAll(variable => Matches(variable, key));
         if (_contents.IsSession && matches.FindLast(variable => variable.Name == key) is Variable exact)
         {
@@ -133,7 +138,7 @@ internal sealed class Scope
                 continue;
             }
 
-            (string nearest, int distance) = Nearest(variable.Name);
+            (string nearest, int distance) = Words.Nearest(variable.Name, _keys);
             if (_contents.Kind == ContentKind.Document)
             {
                 _contents.Warnings.Add($"{ContentException.Quote(variable.Name)} is not a known key and is ignored. The nearest known key is \"{nearest}\".");
@@ -157,16 +162,6 @@ internal sealed class Scope
     // Most sessions have an n, an e or a ts, and "mass1" is no slip for "mass".
     private static bool IsMisspelling(string key, int distance) =>
         key is not ("N" or "E" or "Ts") && (distance == 0 || (distance == 1 && key.Length > 3 && key != "mass"));
-
-    private (string Key, int Distance) Nearest(string name)
-    {
-        string folded = name[..Math.Min(name.Length, 100)].ToUpperInvariant();
-
-        // Among equally near keys, one that starts with the same letter is the likelier.
-        return _keys
-            .Select(key => (Key: key, Distance: Fastenshtein.Levenshtein.Distance(folded, key.ToUpperInvariant())))
-            .MinBy(match => (2 * match.Distance) + (folded.StartsWith(char.ToUpperInvariant(match.Key[0])) ? 0 : 1));
-    }
 
     private bool Matches(Variable variable, string key)
     {

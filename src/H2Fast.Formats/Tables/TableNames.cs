@@ -1,3 +1,4 @@
+using H2Fast.Exchange;
 using H2Fast.Formats.Reading;
 
 namespace H2Fast.Formats.Tables;
@@ -9,7 +10,7 @@ internal static class TableNames
 {
     private const int Longest = 80;
 
-    private static readonly string[] Keys = [.. PlantBuilder.Keys, "K"];
+    private static readonly string[] Keys = [.. PlantKeys.InFiles, "K"];
 
     private static readonly string[] Fillers =
     [

@@ -1,3 +1,4 @@
+using H2Fast.Exchange;
 using H2Fast.Formats.Reading;
 
 namespace H2Fast.Formats.Tables;
@@ -188,18 +189,14 @@ internal sealed class TableSet
     }
 
     /// <summary>The rows and columns that a table has in full, where A and B settle them.</summary>
-    private (int? Rows, int? Columns) ShapeOf(Table table) => table.Name.Trim().ToUpperInvariant() switch
+    private (int? Rows, int? Columns) ShapeOf(Table table)
     {
-        "B" or "G" => (States, null),
-        "C" => (null, States),
-        "D" => (null, Inputs),
-        "Q" or "E" or "ANYSIGN" => (States, States),
-        "MASS" => (States, 1),
-        "R" => (Inputs, Inputs),
-        "N" => (States, Inputs),
-        "K0" or "KMIN" or "KMAX" or "PATTERN" => (Inputs, States),
-        _ => (null, null),
-    };
+        (Extent rows, Extent columns) = Array.Find(PlantKeys.All, key => table.Is(key.Name))?.Shape ?? default;
+        return table.Is("A") ? default : (LengthOf(rows), table.Is("B") ? null : LengthOf(columns));
+
+        int? LengthOf(Extent extent) =>
+            extent switch { Extent.States => States, Extent.Inputs => Inputs, Extent.One => 1, _ => null };
+    }
 
     /// <summary>Whether a first row that counts is pandas' header. Tables of one plant may differ in that.</summary>
     private bool HasHeader(Table table, Numbers numbers, int? height)

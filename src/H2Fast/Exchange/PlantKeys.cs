@@ -2,68 +2,6 @@ using H2Fast.Modelling;
 
 namespace H2Fast.Exchange;
 
-/// <summary>What a key's value is.</summary>
-internal enum KeyForm
-{
-    Matrix,
-
-    /// <summary>A matrix in which only zero or not matters.</summary>
-    Mask,
-
-    /// <summary>A matrix in which an entry may be absent.</summary>
-    Bound,
-    Number,
-    Text,
-    Names,
-}
-
-/// <summary>What a matrix has one row, or one column, for.</summary>
-internal enum Extent
-{
-    Any,
-    States,
-    Inputs,
-}
-
-/// <summary>A key of a plant, as files and every interface take it.</summary>
-/// <param name="Name">As they all spell it.</param>
-/// <param name="Form">What it holds.</param>
-/// <param name="Description">For the schema and for help.</param>
-/// <param name="Set">Applies it, with any keys that go with it. Those share one routine, which runs once.</param>
-internal sealed record PlantKey(string Name, KeyForm Form, string Description, Action<Problem, GivenKeys> Set)
-{
-    public (Extent Rows, Extent Columns) Shape { get; init; }
-
-    /// <summary>The words that it may be; null for any text.</summary>
-    public string[]? Choices { get; init; }
-
-    /// <summary>What the command line's flag for it takes; null if there is no flag.</summary>
-    public string? FlagValues { get; init; }
-
-    /// <summary>Whether it says how to use a plant, and so is not looked for in a file.</summary>
-    public bool IsOnlyInCalls { get; init; }
-}
-
-/// <summary>The keys of one call.</summary>
-internal sealed class GivenKeys(Fields fields, Plant plant)
-{
-    public Field? this[string name] => fields.Named(name);
-
-    public bool Has(string name) => this[name] is not null;
-
-    /// <summary>A loose vector lies the way that the key's shape needs.</summary>
-    public MatrixSource Matrix(string name)
-    {
-        (Extent rows, Extent columns) = PlantKeys.Find(name)!.Shape;
-        return this[name]!.Matrix(listIsRow: LengthOf(rows) == 1 || (rows == Extent.Any && LengthOf(columns) != 1));
-    }
-
-    public MatrixSource MatrixOr(string name, MatrixSource otherwise) => Has(name) ? Matrix(name) : otherwise;
-
-    private int LengthOf(Extent extent) =>
-        extent == Extent.States ? plant.StateCount : extent == Extent.Inputs ? plant.InputCount : 0;
-}
-
 /// <summary>The one list of a plant's keys. The readers, the schema and the bindings all take theirs from it.</summary>
 internal static class PlantKeys
 {
@@ -103,12 +41,14 @@ internal static class PlantKeys
             (problem, given) => problem.Plant.InputNames = given["inputs"]!.Texts()),
         new("description", KeyForm.Text, "Any text, which the report shows.",
             (problem, given) => problem.Description = given["description"]!.Text()),
-        new("formatVersion", KeyForm.Number, "1.", (_, given) => CheckVersion(given["formatVersion"]!)),
+        new("formatVersion", KeyForm.Number, "The version of the file format, which is 1.",
+            (_, given) => CheckVersion(given["formatVersion"]!)),
         new("constraints", KeyForm.Text, "What A - BK must be, besides stable [default: compartmental].",
             (problem, given) => problem.Plant.Constraints = given["constraints"]!.Word(Words.ConstraintSets))
             { Choices = Words.ConstraintSets.All, FlagValues = Words.ConstraintSets.Choices },
         new("mass", KeyForm.Matrix, "n weights, none negative: the mass in one unit of each state [default: 1].",
-            (problem, given) => problem.Plant.SetMass(given.Matrix("mass"))) { Shape = (Extent.States, Extent.Any) },
+            (problem, given) => problem.Plant.SetMass(given.Matrix("mass")))
+            { Shape = (Extent.States, Extent.One) },
         new("anySign", KeyForm.Mask, "n×n. The closed loop may be negative wherever this is not 0 or false.",
             (problem, given) => problem.Plant.SetAnySign(given.Matrix("anySign"))) { Shape = LikeA },
         new("N", KeyForm.Matrix, "n×m, or 0, beside Q and R. The cost gains 2x'Nu.", SetCost) { Shape = LikeB },
@@ -121,12 +61,14 @@ internal static class PlantKeys
             SetSampleTime) { FlagValues = "DT", IsOnlyInCalls = true },
     ];
 
+    public static string[] InFiles { get; } = [.. All.Where(key => !key.IsOnlyInCalls).Select(key => key.Name)];
+
     public static PlantKey? Find(string name) => Array.Find(All, key => key.Name == name);
 
     /// <summary><c>time</c> decides, and without it Ts = 0 means continuous. Null if neither is given.</summary>
     public static TimeDomain? TimeOf(Field? time, Field? step) => step?.Number() switch
     {
-        not (null or (>= 0 and < 1e300) or UnstatedStep) => throw step.Refusal("0 for continuous time, or the step"),
+        not (null or (>= 0 and < 1e300) or UnstatedStep) => throw step.Refusal("one number: 0, or else the step"),
         _ when time is not null => time.Word(Words.Times),
         null => null,
         double length => length == 0 ? TimeDomain.Continuous : TimeDomain.Discrete,

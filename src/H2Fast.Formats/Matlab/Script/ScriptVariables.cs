@@ -1,3 +1,4 @@
+using H2Fast.Exchange;
 using H2Fast.Formats.Reading;
 
 namespace H2Fast.Formats.Matlab;
@@ -113,7 +114,7 @@ internal sealed class ScriptVariables
 
     private string? ExclusionOf(Assigned assigned)
     {
-        if (!PlantBuilder.Keys.Contains(assigned.Key) || assigned.Key is "A" or "B")
+        if (!PlantKeys.InFiles.Contains(assigned.Key) || assigned.Key is "A" or "B")
         {
             return null;
         }
@@ -128,7 +129,7 @@ internal sealed class ScriptVariables
         // A step that was used to build A is still its step.
         string prefix = assigned.Name[..^assigned.Key.Length];
         string? built = assigned.Key == "Ts" ? null : Array.Find(
-            PlantBuilder.Keys,
+            PlantKeys.InFiles,
             key => !ArePair(key, assigned.Key) && Find(prefix + key)?.Parameters.Contains(assigned) == true);
         return built is null
             ? null
@@ -148,6 +149,6 @@ internal sealed class ScriptVariables
 
         public string Key => name[(name.LastIndexOf('.') + 1)..];
 
-        public bool IsNumberWithKeysName => value is Numbers { Values.Length: 1 } && PlantBuilder.Keys.Contains(Key);
+        public bool IsNumberWithKeysName => value is Numbers { Values.Length: 1 } && PlantKeys.InFiles.Contains(Key);
     }
 }

@@ -65,6 +65,12 @@ internal static unsafe class LapackLoader
 
     private static string? Open(string path, out nint library)
     {
+        library = 0;
+        if (OperatingSystem.IsLinux() && !OwnSymbols.TryBind(path, hostIsWide: IsHostWide()))
+        {
+            return "the program has a BLAS with 64-bit integers, whose routines this library would call for its own";
+        }
+
         try
         {
             library = NativeLibrary.Load(path);
@@ -73,11 +79,17 @@ internal static unsafe class LapackLoader
         catch (Exception failure) when (failure is DllNotFoundException or BadImageFormatException)
         {
             // The runtime puts the system loader's own reason on the last line, after general advice.
-            library = 0;
             string reason = failure.Message
                 .Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)[^1];
             return reason.StartsWith(path + ": ", StringComparison.Ordinal) ? reason[(path.Length + 2)..] : reason;
         }
+    }
+
+    /// <summary>Whether the program, like MATLAB, offers all its libraries a BLAS with 64-bit integers.</summary>
+    private static bool IsHostWide()
+    {
+        nint host = NativeLibrary.GetMainProgramHandle();
+        return Array.Exists(Lapack.Routines, name => Routine(host, name) != 0) && HasWideIntegers(host) != false;
     }
 
     private static string? Fault(nint library)
