@@ -7,11 +7,14 @@
 #load "build/install.cake"
 #load "build/manual.cake"
 #load "build/arm.cake"
+#load "build/windows.cake"
 
 const string Solution = "H2Fast.sln";
 const string Benchmarks = "bench/H2Fast.Benchmarks";
 const string Conformance = "../shared";
 const string CasesHold = @"(?<passed>\d+) of (?<total>\d+) cases hold";
+const string XunitCounts =
+    @"Total: (?<total>\d+), Errors: (?<failed>\d+), Failed: (?<failed>\d+), Skipped: (?<skipped>\d+)";
 const string ManagedTool = "src/H2Fast.Cli/bin/Release/net10.0/H2Fast.Cli.dll";
 
 Task("Build")

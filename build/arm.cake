@@ -27,7 +27,7 @@ Task("Arm")
         string[] classes = [.. kernels.SelectMany(name => new[] { "-class", $"*.{name}Tests" })];
         RunSuite(
             "The kernels on Arm",
-            @"Total: (?<total>\d+), Errors: (?<failed>\d+), Failed: (?<failed>\d+), Skipped: (?<skipped>\d+)",
+            XunitCounts,
             "env",
             [$"LD_LIBRARY_PATH={FetchArmSsl()}", "H2FAST_TEST_MANAGED=1", .. tests, "-noColor", .. classes]);
     });

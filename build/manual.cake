@@ -39,6 +39,8 @@ Task("Install-Check")
                 CopyDirectory("examples", $"{folder}/examples");
                 BlocksOf(page).ForEach(block => RunBlock(block, root, folder));
             }
+
+            CheckPythonPackages(root);
         }
         finally
         {
@@ -57,15 +59,39 @@ void PrepareSandbox(string root, string python)
           <packageSourceMapping><clear /></packageSourceMapping>
         </configuration>
         """);
-    Run(python, "-m", "venv", "--system-site-packages", $"{root}/venv");
+
+    // The install page makes the virtual environment, with the Python that has Debian's modules.
+    CreateDirectory($"{root}/bin");
+    Run("ln", "--symbolic", Capture(python, "-c", "import sys; print(sys.executable)").Trim(), $"{root}/bin/python3");
     System.IO.File.WriteAllText($"{root}/environment", $"""
         set -euo pipefail
         export H2FAST='{MakeAbsolute(Directory("."))}' PREFIX='{root}/prefix'
-        export PATH="{root}/venv/bin:$PREFIX/bin:$PATH" OCTAVE_PATH="$PREFIX/share/h2fast/matlab"
+        export PATH="$PREFIX/venv/bin:$PREFIX/bin:{root}/bin:$PATH" OCTAVE_PATH="$PREFIX/share/h2fast/matlab"
         export PIP_NO_INDEX=1 PIP_NO_CACHE_DIR=1 PIP_FIND_LINKS=/usr/share/python-wheels
         export DOTNET_ROOT="$(dirname "$(realpath "$(command -v dotnet)")")"
 
         """.ReplaceLineEndings("\n"));
+}
+
+/// <summary>Last, since it replaces the installed package.</summary>
+void CheckPythonPackages(string root)
+{
+    void Expect(string check, string pattern, string script) =>
+        ExpectOutput(check, 0, pattern, "bash", "-c", $"source {root}/environment\ncd {root}\n{script}");
+
+    Expect(
+        "The wheel is for one platform, and has its types and notices",
+        @"(?s)(?=.*py\.typed)(?=.*NOTICES\.txt)(?=.*NOTICES-dotnet\.txt)",
+        "python -m zipfile --list docs-install.md/h2fast-*-py3-none-linux_*.whl");
+    Expect("The C library restores from the sdist alone", "H2Fast.Formats.csproj", $"""
+        (cd "$H2FAST" && python -B -c "import setuptools.build_meta as build; build.build_sdist('{root}')")
+        mkdir sdist && tar --extract --file h2fast-*.tar.gz --directory sdist --strip-components 1
+        test -f sdist/src/H2Fast/Solver.cs && dotnet restore sdist/native/H2Fast.NativeFiles
+        """);
+    Expect("An editable install solves", @"(?s)/sdist/native/python/h2fast.*26\.7743", """
+        H2FAST_NATIVE="$H2FAST/artifacts/native" pip install --no-build-isolation --no-deps --editable sdist
+        python -c "import h2fast; print(h2fast, h2fast.solve(**h2fast.load('README.md/rooms.json')))"
+        """);
 }
 
 List<Block> BlocksOf(string page)

@@ -17,7 +17,8 @@ internal static unsafe class FileExports
         WithFile(path, name => NativeField.Write(group, "", () =>
         {
             PlantFile file = PlantFile.Read(name);
-            return (Fields)[.. file.Given, new("warnings", file.Warnings.ToArray())];
+            Fields loaded = [.. file.Given, new("warnings", file.Warnings.ToArray())];
+            return loaded;
         }));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_save")]

@@ -28,6 +28,8 @@ CASES = [
     ("bench/cases/leslie-5.json", {"starts": 3}),
     ("examples/infeasible.json", {}),
 ]
+# The runtime and the C library may choose different widths, whose rounding differs.
+CASES = [(name, {**options, "vectorWidth": 128}) for name, options in CASES]
 
 
 def spelt(name, separator):
@@ -47,8 +49,8 @@ def flat(result):
         is_table = isinstance(value, list) and value and isinstance(value[0], dict)
         group = {name: [row[name] for row in value] for name in value[0]} if is_table else value
         members = {f"{key}_{name}": leaf for name, leaf in group.items()} if isinstance(group, dict) else {key: value}
-        leaves |= {name: list(np.ravel(leaf)) for name, leaf in members.items() if np.size(leaf) and np.any(leaf != "")}
-    return {name: leaf for name, leaf in leaves.items() if name.split("_")[-1] not in CLOCKS}
+        leaves |= {name: np.ravel(leaf).tolist() for name, leaf in members.items()}
+    return {name: leaf for name, leaf in leaves.items() if leaf not in ([], [""]) and name.split("_")[-1] not in CLOCKS}
 
 
 class Interfaces(unittest.TestCase):
@@ -113,7 +115,7 @@ class Interfaces(unittest.TestCase):
     def test_the_report_is_the_command_lines(self):
         def body(path):
             text = re.sub(r"(?s)<svg.*?</svg>|<title>.*?</title>|<h1>.*?</h1>", "", path.read_text())
-            return re.sub(r"[\d.e-]+( [mµ]?s)?", "", text)
+            return re.sub(r"[\d.e-]+( (m|&#181;)?s\b)?", "", text)
 
         for name in "named", "infeasible":
             plant, pages = ROOT / f"examples/{name}.json", [self.folder / f"{index}.html" for index in range(3)]

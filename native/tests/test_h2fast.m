@@ -87,7 +87,7 @@
 %!assert(~isempty(strfind(get_help_text('h2fast'), 'sampleTime')))
 %!warning <iteration-limit> h2fast(A, B, Q, 1, 'maxIterations', 1);
 %!error <lake> h2fast([0.5 0; 0 1], [1; 0], 1, 1, 'states', {'river', 'lake'})
-%!error <names in states> h2fast(A, B, Q, 1, 'states', {'river'})
+%!error <states has 1 names> h2fast(A, B, Q, 1, 'states', {'river'})
 %!error <no option 'Kmaximum'> h2fast(A, B, Q, 1, 'Kmaximum', 1)
 %!error <one of newton, sipm> h2fast(A, B, Q, 1, 'method', 'simplex')
 %!error <A must be a real matrix> h2fast(1i * A, B, Q, 1)

@@ -36,25 +36,39 @@ class Files(unittest.TestCase):
                 warnings.simplefilter("always")
                 solution, expected = h2fast.solve(**h2fast.load(path)), managed(path, "--quiet")
                 self.assertEqual(solution.status, expected["status"])
-                assert_allclose(solution.cost, expected.get("cost", np.inf), 1e-9)
+                # A file's single-precision 0.1 is 0.1 to the command line, and stays a float32 in Python.
+                precision = np.finfo(np.float32).eps if "float32" in path.name else 1e-9
+                assert_allclose(solution.cost, expected.get("cost", np.inf), precision)
                 self.assertLessEqual(set(expected["warnings"]) if solution.K is not None else set(),
                                      {str(warning.message) for warning in said})
 
-    def test_a_matlab_file_of_version_7_3_loads(self):
-        path = self.folder / "plant.mat"
-        with h5py.File(path, "w", userblock_size=512) as file:
-            for name, values in {"A": A, "B": B, "Q": Q, "R": np.eye(2)}.items():
-                dataset = file.create_dataset(name, data=values.T, compression="gzip")
-                dataset.attrs["MATLAB_class"] = np.bytes_("double")
-            file.create_dataset("pattern", data=np.ones((4, 2), np.uint8)).attrs["MATLAB_class"] = np.bytes_("logical")
-            file.create_dataset("G", data=np.eye(4, dtype=np.float32)).attrs["MATLAB_class"] = np.bytes_("single")
-            text = np.array([[ord(letter)] for letter in "positive"], np.uint16)
-            file.create_dataset("constraints", data=text).attrs["MATLAB_class"] = np.bytes_("char")
-        with open(path, "r+b") as file:
-            file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM")
-        plant = h2fast.load(path)
-        assert_array_equal(plant["A"], A)
-        self.assertEqual((plant["constraints"], plant["pattern"].sum(), plant["G"].trace()), ("positive", 8, 4))
+    def test_a_matlab_file_of_version_7_3_loads_with_every_type_that_it_can_hold(self):
+        path, sparse = self.folder / "plant.mat", scipy.sparse.csc_matrix(Q)
+        for kind in "float64", "float32", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)):
+            with h5py.File(path, "w", userblock_size=512) as file:
+                def put(name, values, matlab_class):
+                    dataset = file.create_dataset(name, data=values.T, compression="gzip")
+                    dataset.attrs["MATLAB_class"] = np.bytes_(matlab_class)
+                    return dataset.ref
+
+                def put_text(name, text):
+                    return put(name, np.array([list(map(ord, text))], np.uint16), "char")
+
+                put("A", A, "double")
+                put("B", B, "double")
+                put("R", 3 * np.eye(2, dtype=kind), {"float64": "double", "float32": "single"}.get(kind, kind))
+                put_text("constraints", "positive")
+                put("inputs", np.array([[put_text(f"#refs#/{name}", name) for name in "uv"]], h5py.ref_dtype), "cell")
+                group = file.create_group("Q")
+                group.update(data=sparse.data, ir=np.uint64(sparse.indices), jc=np.uint64(sparse.indptr))
+                rows = np.uint64(4) if "64" in kind else np.uint32(4)
+                group.attrs.update(MATLAB_class=np.bytes_("double"), MATLAB_sparse=rows)
+            with open(path, "r+b") as file:
+                file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM")
+            plant = h2fast.load(path)
+            assert_array_equal(plant["A"], A)
+            assert_array_equal(scipy.sparse.csc_matrix(plant["Q"]).toarray(), Q)
+            self.assertEqual((plant["constraints"], plant["inputs"], plant["R"].trace()), ("positive", ["u", "v"], 6))
 
     def test_a_network_stays_sparse_from_its_file_to_its_result(self):
         n = 2000

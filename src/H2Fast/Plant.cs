@@ -294,7 +294,7 @@ public sealed partial class Plant
         {
             throw new InvalidPlantException(
                 key,
-                $"There are {names.Count(name => name is not null)} names in {key}, but the plant has {count} {key}.");
+                $"The list {key} has {names.Count(name => name is not null)} names, but the plant has {count} {key}.");
         }
 
         return names?.ToArray();

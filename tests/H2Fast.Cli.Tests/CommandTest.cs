@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json;
 using H2Fast.Cli.Commands;
 using H2Fast.Cli.Output;
+using H2Fast.Tests;
 
 namespace H2Fast.Cli.Tests;
 
@@ -42,13 +43,14 @@ public abstract class CommandTest : IDisposable
     }
 
     /// <summary>Starts the real program, under a locale that writes decimal commas.</summary>
-    protected static Process Launch(params string[] arguments) => Process.Start(
-        new ProcessStartInfo(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", [typeof(Application).Assembly.Location, .. arguments])
-        {
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-            Environment = { ["LC_ALL"] = "de_DE.UTF-8", ["DOTNET_SYSTEM_GLOBALIZATION_INVARIANT"] = "0" },
-        })!;
+    protected static Process Launch(params string[] arguments)
+    {
+        ProcessStartInfo start = Tool.With(arguments);
+        (start.RedirectStandardOutput, start.RedirectStandardError) = (true, true);
+        start.Environment["LC_ALL"] = "de_DE.UTF-8";
+        start.Environment["DOTNET_SYSTEM_GLOBALIZATION_INVARIANT"] = "0";
+        return Process.Start(start)!;
+    }
 
     protected static async Task<Outcome> Finish(Process process)
     {

@@ -99,7 +99,7 @@ public sealed class ReportTests : CommandTest
         IDocument page = Report(Example("thermal.json"), out _, "--storage", "sparse");
 
         Assert.Contains("x1: 0.1", Texts(page, "td"));
-        Assert.Contains($"This figure was {Answer.NeedsDense}.", Texts(page, "figcaption"));
+        Assert.Contains($"This figure was {Skips.NeedsDense}.", Texts(page, "figcaption"));
         Assert.Empty(page.QuerySelectorAll("svg.heat"));
     }
 

@@ -68,7 +68,14 @@ public sealed class ResultTests : IDisposable
         Assert.Equal(AwkwardNames, json.GetProperty("states").EnumerateArray().Select(name => name.GetString()));
         Assert.Equal("a\tnote", json.GetProperty("warnings")[0].GetString());
         Assert.Equal(result.Solution.Analysis.ActiveConstraints[0].Column + 1, json.GetProperty("costliestConstraints")[0].GetProperty("column").GetInt32());
-        Assert.Equal("global minimum", Parse(result with { LowerBound = result.Solution.Cost * (1 - 1e-8) }).GetProperty("optimality").GetString());
+
+        // A number that the caller supplies proves nothing, but the solver's own bound does.
+        JsonElement asserted = Parse(result with { LowerBound = result.Solution.Cost * (1 - 1e-8) });
+        Assert.Equal("local minimum", asserted.GetProperty("optimality").GetString());
+        Plant free = new(new[,] { { 0.5 } }, new[,] { { 1.0 } });
+        Solution best = H2.Solve(free, cancellation: TestContext.Current.CancellationToken);
+        JsonElement proved = Parse(new(free, best) { LowerBound = best.Cost });
+        Assert.Equal("global minimum", proved.GetProperty("optimality").GetString());
 
         Solution stopped = H2.Solve(result.Plant, new SolverOptions { MaxIterations = 1 }, cancellation: TestContext.Current.CancellationToken);
         Assert.False(Parse(result with { Solution = stopped, LowerBound = stopped.Cost }).TryGetProperty("optimality", out _));

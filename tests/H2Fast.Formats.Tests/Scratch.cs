@@ -37,8 +37,8 @@ public sealed class Scratch : IDisposable
     /// <summary>The same, with all that it prints.</summary>
     public static (int Code, string Output, string Errors)? Command(params string[] arguments)
     {
-        string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
-        var start = new ProcessStartInfo(host, [Path.Combine(AppContext.BaseDirectory, "H2Fast.Cli.dll"), .. arguments, "--json"]) { Environment = { ["LC_ALL"] = "de_DE.UTF-8" } };
+        ProcessStartInfo start = Tool.With([.. arguments, "--json"]);
+        start.Environment["LC_ALL"] = "de_DE.UTF-8";
         return Run(start);
     }
 

@@ -15,7 +15,7 @@ internal static class BoundsTable
         Heading("Certified gaps", "Gaps in per cent. Each time is over a cold solve's, on one thread.");
         Header("Case", "Riccati gap", "Default gap", "Time", "Tight gap", "Time");
         List<double[]> gaps = [];
-        string[] cases = options.CasesOr([.. BenchCase.Standard, "thermal-10", "leslie-15"], ["leslie-1"]);
+        string[] cases = options.CasesOr([.. BenchCase.Standard], ["leslie-1"]);
         foreach (BenchCase plant in cases.Select(BenchCase.Load))
         {
             SolverOptions quick = new() { Threads = 1 }, tight = quick with { Bound = BoundEffort.Tight };
