@@ -56,7 +56,7 @@ public sealed class Scratch : IDisposable
     }
 
     private static (int Code, string Output, string Errors)? Run(string program, string folder, params string[] arguments) =>
-        Run(new ProcessStartInfo(program, arguments) { WorkingDirectory = folder });
+        Prerequisite.IsUnderWine ? null : Run(new ProcessStartInfo(program, arguments) { WorkingDirectory = folder });
 
     private static (int Code, string Output, string Errors)? Run(ProcessStartInfo start)
     {

@@ -164,6 +164,11 @@ public sealed class BackendTests : IDisposable
     {
         string code = Path.Combine(_folder.FullName, "mock.c"), library = Path.Combine(_folder.FullName, "mock.so");
         File.WriteAllText(code, source);
+        if (Prerequisite.IsUnderWine)
+        {
+            Prerequisite.Missing("Wine has no C compiler to build a stand-in library.");
+        }
+
         try
         {
             using Process compiler = Process.Start("cc", ["-shared", "-fPIC", "-o", library, code]);
