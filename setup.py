@@ -37,7 +37,8 @@ class BinaryDistribution(Distribution):
         return True
 
     def get_command_class(self, command: str) -> Any:
-        usual: Any = super().get_command_class(command)
+        parent: Any = super()
+        usual = parent.get_command_class(command)
         if command != "bdist_wheel":
             return usual
         return type(command, (usual,), {"get_tag": lambda wheel: ("py3", "none", usual.get_tag(wheel)[2])})

@@ -30,7 +30,7 @@ Task("Install")
     });
 
 Task("Octave")
-    .Description("Installs h2fast and its fellow functions for Octave in share/h2fast/matlab under --prefix. Linux only.")
+    .Description("Installs the Octave functions in share/h2fast/matlab under --prefix. Linux only.")
     .IsDependentOn("Native-Library")
     .Does(() =>
     {

@@ -127,7 +127,8 @@ def check(A: Any, B: ArrayLike | None = None, K: ArrayLike | None = None, **keyw
     if K is None:
         raise TypeError("check needs a gain K.")
     own = {name: keywords.pop(name) for name in ("progress", "advise") if name in keywords}
-    with Solver(**{"reserve_memory": False, **gather("check", A, B, (), keywords)}, **own) as solver:
+    given: dict[str, Any] = {"reserve_memory": False, **gather("check", A, B, (), keywords)}
+    with Solver(**given, **own) as solver:
         found = solver.judge(K)
     _warn(found["warnings"] if own.get("advise", True) else ())
     return verdict_of(found)

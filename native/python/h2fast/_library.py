@@ -177,7 +177,8 @@ def _describe_numbers(field: Field, name: str, value: Any) -> None:
         arrays["column_starts"] = np.ascontiguousarray(sparse.indptr, np.int32)
         arrays["row_indices"] = np.ascontiguousarray(sparse.indices, np.int32)
     for member, entries in arrays.items():
-        setattr(field, member, entries.ctypes.data_as(POINTER(c_double if member == "values" else c_int32)))
+        kind: Any = c_double if member == "values" else c_int32
+        setattr(field, member, entries.ctypes.data_as(POINTER(kind)))
     # The struct holds only their addresses.
     setattr(field, "arrays", arrays)
 

@@ -31,7 +31,8 @@ internal sealed class ProfileCommand : SolvingCommand
         job.Terminal.Advise("warning", job.NewWarnings(solution));
         if (job.Terminal.ShowsProgress && solution.Summary.Seconds > SlowSeconds)
         {
-            job.Terminal.Log($"The first solve took {Wording.Duration(solution.Summary.Seconds)}. Timing more of them (Ctrl-C stops)...");
+            string first = Wording.Duration(solution.Summary.Seconds);
+            job.Terminal.Log($"The first solve took {first}. Timing more of them (Ctrl-C stops)...");
         }
 
         SolveTimer timer = new(job, repeats);
@@ -108,7 +109,8 @@ internal sealed class ProfileCommand : SolvingCommand
         [
             .. Findings.PlantFacts(job.Problem),
             new("Method", $"{Words.Methods[solution.Method]}, back end {job.Options.Backend.Name}"),
-            new("Outcome", $"{Words.Statuses[solution.Status]} after {Wording.Count(solution.Summary.Iterations, "iteration")}"),
+            new("Outcome", $"{Words.Statuses[solution.Status]} after "
+                + Wording.Count(solution.Summary.Iterations, "iteration")),
             .. solution.Summary.HasGain
                 ? Findings.CostFacts(solution.Cost, solution.CostError, solution.Summary.IsCostEstimated)
                 : [],

@@ -54,8 +54,10 @@ internal sealed class SolveTimer(Job job, int? requestedRepeats)
 
     private static double SecondsSince(long timestamp) => (double)(Stopwatch.GetTimestamp() - timestamp) / Stopwatch.Frequency;
 
-    private Solver NewSolver(bool profile) =>
-        new(job.Problem.Designed.StateCount, job.Problem.Designed.InputCount, job.Options with { Profile = profile, Starts = 1 });
+    private Solver NewSolver(bool profile) => new(
+        job.Problem.Designed.StateCount,
+        job.Problem.Designed.InputCount,
+        job.Options with { Profile = profile, Starts = 1 });
 
     private void SolveCold(Solver solver)
     {

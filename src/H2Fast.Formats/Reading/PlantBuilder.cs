@@ -127,7 +127,8 @@ internal sealed class PlantBuilder(Contents contents)
 
         string word = string.Join(' ', text).Trim();
         return Words.Times.Find(word)
-            ?? throw new ContentException($"time is {ContentException.Quote(word)}, but must be \"discrete\" or \"continuous\".");
+            ?? throw new ContentException(
+                $"time is {ContentException.Quote(word)}, but must be \"discrete\" or \"continuous\".");
     }
 
     private string[]? Names(string key, int count)

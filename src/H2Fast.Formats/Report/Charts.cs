@@ -31,7 +31,8 @@ internal static class Charts
         string caption = origin.Seconds == 0
             ? "Time includes presolve."
             : $"Time counts from iteration {origin.Number}. Getting there took {Wording.Duration(origin.Seconds)}, with presolve and compiling the solver.";
-        return Convergence(solution, "time", new LinearAxis { Title = name, Minimum = 0 }, iteration => (iteration.Seconds - origin.Seconds) * unit, caption);
+        LinearAxis across = new() { Title = name, Minimum = 0 };
+        return Convergence(solution, "time", across, iteration => (iteration.Seconds - origin.Seconds) * unit, caption);
     }
 
     public static string Poles(TimeDomain time, Complex[] open, Complex[] closed)
@@ -101,7 +102,8 @@ internal static class Charts
         return Html.Figure(Title, chart.ToSvg("poles", Title), caption);
     }
 
-    private static string Convergence(Solution solution, string against, Axis across, Func<Iteration, double> place, string caption)
+    private static string Convergence(
+        Solution solution, string against, Axis across, Func<Iteration, double> place, string caption)
     {
         IReadOnlyList<Iteration> history = solution.History;
         string title = $"Convergence by {against}";

@@ -78,7 +78,8 @@ public sealed class MemoryTests
         }
 
         Assert.Equal(
-            (0, 0), (GC.GetAllocatedBytesForCurrentThread() - bytes, solver.Runner.Path.Compute.Ledger.Allocations - chunks));
+            (0, 0),
+            (GC.GetAllocatedBytesForCurrentThread() - bytes, solver.Runner.Path.Compute.Ledger.Allocations - chunks));
     }
 
     [Fact]
