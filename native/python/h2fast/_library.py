@@ -29,6 +29,10 @@ class Kind(enum.IntEnum):
     NULL, NUMBER, INTEGER, FLAG, TEXT, TEXTS, NUMBERS, INTEGERS, COMPLEXES, MATRIX, GROUP, TABLE = range(12)
 
 
+_SCALARS: dict[int, Callable[[float], Any]] = {
+    Kind.NULL: lambda _: None, Kind.NUMBER: float, Kind.INTEGER: int, Kind.FLAG: bool}
+
+
 class Error(Exception):
     """The library refused a call. The message names the cause."""
 
@@ -134,7 +138,10 @@ def fields_of(values: Mapping[str, Any]) -> tuple[Any, int]:
 def field_of(name: str, value: Any) -> Field:
     field = Field(name.encode())
     is_list = isinstance(value, (list, tuple))
-    if isinstance(value, (bool, int, float)):
+    # An array comes first, since a control loop's updates are arrays.
+    if isinstance(value, np.ndarray):
+        _describe_numbers(field, name, value)
+    elif isinstance(value, (bool, int, float)):
         field.kind = Kind.FLAG if isinstance(value, bool) else Kind.INTEGER if isinstance(value, int) else Kind.NUMBER
         field.number = value
     elif isinstance(value, (str, bytes, os.PathLike)):
@@ -168,10 +175,10 @@ def _describe_numbers(field: Field, name: str, value: Any) -> None:
         raise TypeError(f"{name} must be a real matrix, vector or number, not {array.ndim}-dimensional {array.dtype}.")
     is_vector = sparse is None and array.ndim == 1
     field.kind = Kind.MATRIX if not is_vector else Kind.NUMBERS if array.dtype.kind == "f" else Kind.INTEGERS
-    field.single_precision = array.dtype in (np.float32, np.float16)
+    field.single_precision = array.dtype.kind == "f" and array.itemsize < 8
     shape = (*array.shape, 1, 1) if sparse is None else sparse.shape
     field.rows, field.columns = int32("A dimension", shape[0]), int32("A dimension", shape[1])
-    arrays = {"values": np.require(array, np.float64, ["C_CONTIGUOUS", "ALIGNED"])}
+    arrays = {"values": np.ascontiguousarray(array if array.flags.aligned else array.copy(), np.float64)}
     if sparse is not None:
         int32("The number of entries", sparse.nnz)
         arrays["column_starts"] = np.ascontiguousarray(sparse.indptr, np.int32)
@@ -185,8 +192,8 @@ def _describe_numbers(field: Field, name: str, value: Any) -> None:
 
 def _value_of(field: Field) -> Any:
     kind = field.kind
-    if kind <= Kind.FLAG:
-        return None if kind == Kind.NULL else (float, int, bool)[kind - Kind.NUMBER](field.number)
+    if kind in _SCALARS:
+        return _SCALARS[kind](field.number)
     if kind == Kind.TEXT:
         return field.text.decode()
     if kind == Kind.TEXTS:

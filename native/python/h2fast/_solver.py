@@ -89,7 +89,7 @@ def by_name(keywords: dict[str, Any]) -> tuple[Any, int]:
 def _known(caller: str, keywords: dict[str, Any]) -> dict[str, Any]:
     """Refuses an unknown name, drops what is None, and takes names and bounds as a plant file has them."""
     known = keys("plant", "option")
-    for name in keywords.keys() - {*known, "$schema"}:
+    for name in (name for name in keywords if name not in known and name != "$schema"):
         folded = {word.lower(): word for word in [*known, "progress", "advise"]}
         nearest = folded[difflib.get_close_matches(name.lower(), folded, n=1, cutoff=0)[0]]
         raise TypeError(f"{caller}() has no keyword {name!r}. The nearest is {nearest!r}.")
@@ -203,7 +203,8 @@ class Solver:
 
     def get(self, name: str | None = None) -> Any:
         """The last solve's whole result, as a result file has it; or one field, such as "optimality" or "poles"."""
-        return fetch("get", self._handle, name and name.encode(), through=self._call_interruptibly)
+        run = call if self._is_brief else self._call_interruptibly
+        return fetch("get", self._handle, name and name.encode(), through=run)
 
     def reset(self) -> None:
         """Makes the next solve cold."""
@@ -277,6 +278,7 @@ class Solver:
         self.states, self.inputs = given.get("states", self.states), given.get("inputs", self.inputs)
         self.description = given.get("description", self.description)
         self._is_brief &= given.get("method", "newton") == "newton" and given.get("starts", 1) == 1
+        self._is_brief &= given.get("bound") != "tight"
         for name in given.keys() & _NO_BOUND:
             self._has_bound[name] = hasattr(given[name], "tocsc") or bool(np.isfinite(given[name]).any())
 
