@@ -27,7 +27,7 @@ internal readonly struct Footprint(int states, int inputs, Method method, Hessia
     private const int AnalysisSquares = 6;
 
     // n×m, over the plant, the objective, the largest method and the analysis.
-    private const int Gains = 77;
+    private const int Gains = 78;
 
     // A network's n×m: B, N and the bounds, in the plant and its copy; the objective's 4; and the answer.
     private const int NetworkGains = 13;

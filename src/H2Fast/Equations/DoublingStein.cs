@@ -78,7 +78,16 @@ internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : 
         else
         {
             plan = _double.Plan(Math.Max(accuracy, Finest));
-            _double.Solve(compute, gramian, m, plan.Levels > 0 ? plan : _double.Plan(Roughest), _double.Spare);
+            plan = plan.Levels > 0 ? plan : _double.Plan(Roughest);
+            if (plan.Levels > 0)
+            {
+                _double.Solve(compute, gramian, m, plan, _double.Spare);
+            }
+            else
+            {
+                // Only single precision's rounding made the loop look stable.
+                Diagonal.Fill(m, double.NaN);
+            }
         }
     }
 

@@ -32,14 +32,5 @@ internal sealed class BestGain(IObjective objective, Matrix gain)
     }
 
     /// <summary>Takes the objective back to the best gain, and says whether that was a move.</summary>
-    public bool Restore(Accuracy accuracy)
-    {
-        if (!(_cost < objective.Cost))
-        {
-            return false;
-        }
-
-        objective.EvaluateStable(gain, accuracy);
-        return true;
-    }
+    public bool Restore(Accuracy accuracy) => _cost < objective.Cost && objective.Evaluate(gain, accuracy);
 }

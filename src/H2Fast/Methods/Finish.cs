@@ -60,10 +60,10 @@ internal sealed class Finish(
 
         if (set.Map.Rules.Clamp(_gain))
         {
-            objective.EvaluateStable(_gain, accuracy);
+            objective.Evaluate(_gain, accuracy);
         }
 
-        return objective.Cost <= before * (1 + LargestRepair) || !isOutside;
+        return !Recover(accuracy) && (objective.Cost <= before * (1 + LargestRepair) || !isOutside);
     }
 
     /// <summary>Takes the best of the iterates and the caller's own start. True if that may be another gain.</summary>
@@ -77,7 +77,7 @@ internal sealed class Finish(
             objective.Evaluate(_gain, accuracy);
         }
 
-        bool hasMoved = best.Restore(accuracy) || requested is not null;
+        bool hasMoved = best.Restore(accuracy) || Recover(accuracy) || requested is not null;
         if (hasMoved)
         {
             MakeFeasible(method, accuracy);
@@ -94,13 +94,36 @@ internal sealed class Finish(
     public bool ReachRiccatiGain(DenseObjective dense)
     {
         Entrywise.Copy(objective.Gain, _gain);
-        objective.Reevaluate(Accuracy.Exact);
-        double before = objective.Cost;
-        if (RiccatiIteration.Run(compute, dense, RiccatiIteration.Regularisations[0]) is null
-            || objective.Cost > before * (1 + Relaxation))
+        if (!objective.Reevaluate(Accuracy.Exact))
         {
-            objective.EvaluateStable(_gain, Accuracy.Exact);
             return false;
+        }
+
+        double before = Ceiling();
+        bool isReached = RiccatiIteration.Run(compute, dense, RiccatiIteration.Regularisations[0]) is not null
+            && Ceiling() <= before * (1 + Relaxation);
+        if (!isReached)
+        {
+            objective.Evaluate(_gain, Accuracy.Exact);
+        }
+
+        return isReached;
+
+        double Ceiling() => objective.SettleCost(CostErrors.UsualTolerance) + objective.Cost;
+    }
+
+    /// <summary>After a failed evaluation, goes back to the last gain, the best or the start. True if it had to.</summary>
+    public bool Recover(Accuracy accuracy)
+    {
+        if (double.IsFinite(objective.Cost))
+        {
+            return false;
+        }
+
+        objective.Forget();
+        if (!objective.Reevaluate(accuracy) && !best.Restore(accuracy))
+        {
+            objective.EvaluateStable(start, accuracy);
         }
 
         return true;
@@ -119,6 +142,6 @@ internal sealed class Finish(
         }
 
         Entrywise.Copy(start, _gain);
-        objective.EvaluateStable(_gain, accuracy);
+        objective.Evaluate(_gain, accuracy);
     }
 }

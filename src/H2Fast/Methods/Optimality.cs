@@ -17,13 +17,15 @@ internal sealed class Optimality(
     private readonly Matrix _residual = memory.Like(objective.Gain), _correction = memory.Like(objective.Gain);
     private double _smallestScale;
 
+    public double Tolerance { get; set; } = tolerance;
+
     /// <summary>What errors are relative to. It stops short of zero, where no relative error can be reached.</summary>
     public double Scale { get; private set; }
 
     public bool HasVanished => objective.Scale < _smallestScale;
 
     /// <summary>The error in the cost that the tolerance allows.</summary>
-    public double Allowance => tolerance * Scale;
+    public double Allowance => Tolerance * Scale;
 
     /// <summary>The Lagrangian's gradient squared, in the norm of P⁻¹: about twice what a step would gain.</summary>
     public double Decrement { get; private set; }

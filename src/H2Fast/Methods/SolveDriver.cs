@@ -7,7 +7,7 @@ using H2Fast.Objective;
 namespace H2Fast.Methods;
 
 /// <summary>The course of one solve, whatever the method: presolve, choose a start, iterate, finish.</summary>
-internal sealed class SolveDriver
+internal sealed partial class SolveDriver
 {
     // Above this size, one dense step of sipm takes as long as one of newton on a large plant.
     private const int LongHessian = 1000;
@@ -27,6 +27,9 @@ internal sealed class SolveDriver
     private readonly Starter _starter;
     private readonly HessianForm? _hessian;
     private readonly bool _hasLongSteps;
+
+    // The objective's scale at the solve's start.
+    private double _firstScale;
     private bool _hasRequest, _hasAnswer;
 
     public SolveDriver(
@@ -40,6 +43,7 @@ internal sealed class SolveDriver
         _log = new(memory, compute.Deadline, options.Progress);
         _limits = new(compute.Deadline, _log, options.IterationCap);
         _best = new(objective, _plant.NewGain(memory));
+        _keptGain = _plant.NewGain(memory);
         LogBarrier barrier = new(compute, memory, set.Faces);
         _warmStart = new(compute, memory, objective, set, barrier);
         _runaway = new(memory, objective, set);
@@ -102,7 +106,9 @@ internal sealed class SolveDriver
         if (!Presolve(changed, hasRequest, isWarm))
         {
             _warmStart.Remember(multipliersHold: false);
-            return Answer(_limits.Reached!.Value, _compute.Deadline.Seconds, isWarm: false);
+            _firstScale = _objective.Scale;
+            Keep(Settle(_limits.Reached!.Value));
+            return Answer(_compute.Deadline.Seconds, isWarm: false);
         }
 
         if (!_set.MayBeFeasible)
@@ -127,7 +133,15 @@ internal sealed class SolveDriver
             presolveSeconds = _compute.Deadline.Seconds;
         }
 
-        return Answer(Conclude(Iterate(start), hasRequest), presolveSeconds, isWarm);
+        _firstScale = _objective.Scale;
+        Retry(Run(start, Patience, hasRequest), isWarm);
+        if (_kept.IsLost && _kept.Ceiling > _firstScale && !_plant.Rules.DrainsByLeaks)
+        {
+            _starter.GiveUp();
+            return Fail(Ending.NoStart);
+        }
+
+        return Answer(presolveSeconds, isWarm);
     }
 
     private static bool HasConverged(Ending ending) => SolveSummary.StatusOf(ending) == SolveStatus.Converged;
@@ -215,33 +229,51 @@ internal sealed class SolveDriver
         return _warmStart.Adapt(_starter.Gain, constraintsChanged) ? StartKind.Warm : StartKind.Cold;
     }
 
-    /// <summary>A kernel may give up here, since there is always a gain to fall back on.</summary>
-    private Ending Iterate(StartKind start)
+    private Outcome Run(StartKind start, int? patience, bool hasRequest = false) =>
+        Settle(Conclude(Iterate(start, patience), hasRequest));
+
+    /// <summary>A kernel may give up or fail here, since there is always a gain to fall back on.</summary>
+    private Ending Iterate(StartKind start, int? patience)
     {
         _best.Forget();
+        _limits.Patience = _method is Newton ? _log.Iterations + patience : null;
         try
         {
             using Deadline.Enforcement enforcement = _compute.Deadline.Enforce(_hasLongSteps);
             Ending ending = _method.Run(start);
-            if (_plant.Rules.IsUnconstrained
-                && (HasConverged(ending) || ending == Ending.Stalled)
-                && _finish.ReachRiccatiGain(_objective))
-            {
-                ending = Ending.Optimal;
-            }
-
-            return HasConverged(ending) && _runaway.IsRunningAway() ? Ending.UnboundedGain : ending;
+            return double.IsFinite(_objective.Cost) ? Polish(ending) : Ending.Stalled;
         }
         catch (WorkAbandonedException)
         {
             return _limits.Reached!.Value;
         }
+        catch (ArithmeticException)
+        {
+            return Ending.Stalled;
+        }
+        finally
+        {
+            _limits.Patience = null;
+        }
+    }
+
+    private Ending Polish(Ending ending)
+    {
+        if (_plant.Rules.IsUnconstrained
+            && (HasConverged(ending) || ending == Ending.Stalled)
+            && _finish.ReachRiccatiGain(_objective))
+        {
+            ending = Ending.Optimal;
+        }
+
+        return HasConverged(ending) && _runaway.IsRunningAway() ? Ending.UnboundedGain : ending;
     }
 
     private Ending Conclude(Ending ending, bool hasRequest)
     {
         bool isHurried = IsHurried, hasMoved = isHurried;
         Accuracy accuracy = Finish.AccuracyFor(isHurried);
+        ending = _finish.Recover(accuracy) && HasConverged(ending) ? Ending.Stalled : ending;
         if (!isHurried && ending != Ending.Optimal)
         {
             _objective.Refine();
@@ -264,13 +296,21 @@ internal sealed class SolveDriver
     private SolveSummary Fail(Ending ending) =>
         Summarise(ending, double.PositiveInfinity, 0, _compute.Deadline.Seconds, isWarm: false);
 
-    private SolveSummary Answer(Ending ending, double presolveSeconds, bool isWarm)
+    private Outcome Settle(Ending ending)
     {
         // Extended precision is dear, so a large plant past its deadline reports its rounding instead of removing it.
         double costError =
             _objective.SettleCost(IsHurried ? 1 : Math.Min(_options.Tolerance, CostErrors.UsualTolerance));
+
+        // With a cross weight the scale grows without bound towards the edge of stability, and would hide any error.
+        double scale = Math.Min(_objective.Scale, Math.Max(_objective.Cost, _firstScale));
+        return new(ending, _objective.Cost, costError, scale);
+    }
+
+    private SolveSummary Answer(double presolveSeconds, bool isWarm)
+    {
         _hasAnswer = true;
-        return Summarise(ending, _objective.Cost, costError, presolveSeconds, isWarm);
+        return Summarise(_kept.Ending, _kept.Cost, _kept.Error, presolveSeconds, isWarm);
     }
 
     private SolveSummary Summarise(Ending ending, double cost, double costError, double presolveSeconds, bool isWarm) =>

@@ -118,11 +118,17 @@ internal sealed class Starter(
         else if (!(isRequested && EvaluateNearerRequest(accuracy)) && (Obstacle = Stabilise()) is null)
         {
             objective.Forget();
-            objective.EvaluateStable(Gain, accuracy);
+            if (!objective.Evaluate(Gain, accuracy))
+            {
+                GiveUp();
+            }
         }
 
         return false;
     }
+
+    /// <summary>For when the only gains found are within rounding of the edge of stability.</summary>
+    public void GiveUp() => Obstacle = new(ObstacleKind.SearchFailed, _plant.Edge);
 
     /// <summary>
     /// Whether only rounding may have made the loop stable. Where leaks decide, they have ruled that out.

@@ -17,7 +17,7 @@ internal sealed class WarmStart(
     public const double ColdMargin = 1e-2;
 
     // With multipliers: room for the active constraints to change if the constraints have, and else only for rounding.
-    private const double ChangedMargin = 1e-7, UnchangedMargin = 1e-14;
+    public const double ChangedMargin = 1e-7, UnchangedMargin = 1e-14;
 
     private readonly Matrix _forces = set.Map.NewSlacks(memory);
     private readonly Matrix _right = memory.Like(objective.Gain), _correction = memory.Like(objective.Gain);

@@ -32,7 +32,6 @@ internal sealed class Newton : IMethod
     private readonly IObjective _objective;
     private readonly LogBarrier _barrier;
     private readonly RunLog _log;
-    private readonly double _tolerance;
     private readonly bool _hasLongSteps;
     private readonly Optimality _optimality;
     private readonly CurvatureCheck _curvature;
@@ -61,12 +60,11 @@ internal sealed class Newton : IMethod
         _objective = objective;
         _barrier = barrier;
         _log = log;
-        _tolerance = tolerance;
         _hasLongSteps = set.Map.Plant.IsLarge;
         NewtonSystem system = new(compute, memory, objective, set.Preconditioner);
-        _optimality = new(memory, objective, barrier, set.Preconditioner, _tolerance);
+        _optimality = new(memory, objective, barrier, set.Preconditioner, tolerance);
         _curvature = new(memory, set.Map.Plant, objective, system, seed);
-        _termination = new(objective, _optimality, _curvature, limits, _tolerance);
+        _termination = new(objective, _optimality, _curvature, limits);
         BarrierStep step = new(memory, objective, barrier, system, _optimality);
         _modelStep = new(memory, objective, barrier, _optimality, step, best);
         _trustRegionStep = new(objective, barrier, _optimality, step, best, compute.Deadline);
@@ -86,6 +84,12 @@ internal sealed class Newton : IMethod
 
         /// <summary>Steps that are corrected before they are judged, with one μ for all columns.</summary>
         Careful,
+    }
+
+    public double Tolerance
+    {
+        get => _optimality.Tolerance;
+        set => _optimality.Tolerance = value;
     }
 
     private bool IsCareful => _stage == Stage.Careful;
@@ -138,7 +142,7 @@ internal sealed class Newton : IMethod
         _optimality.Begin();
         double firstGap = start switch
         {
-            StartKind.Warm => _tolerance,
+            StartKind.Warm => Tolerance,
             StartKind.Scattered => ScatteredGap,
             _ => ColdGap,
         };

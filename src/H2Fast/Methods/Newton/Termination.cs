@@ -4,11 +4,10 @@ using H2Fast.Objective;
 namespace H2Fast.Methods;
 
 /// <summary>Every test that ends a run of <see cref="Newton"/>, and the reason that each gives.</summary>
-internal sealed class Termination(
-    IObjective objective, Optimality optimality, CurvatureCheck curvature, Limits limits, double tolerance)
+internal sealed class Termination(IObjective objective, Optimality optimality, CurvatureCheck curvature, Limits limits)
 {
     /// <summary>The relative accuracy that is accepted where rounding or a flat valley stops all progress.</summary>
-    private const double ReducedAccuracy = 1e-7;
+    public const double ReducedAccuracy = 1e-7;
 
     // What is left to gain is about the decrement over the least curvature, which the search overstates by up to this
     // factor. A flatter valley than the second figure could not be followed to its end.
@@ -62,7 +61,7 @@ internal sealed class Termination(
 
     /// <summary>The cost is vanishing as mass that it does not weight lingers ever longer.</summary>
     private bool IsVanishing =>
-        objective.Cost <= Math.Min(tolerance, VanishedShare) * _firstCost
+        objective.Cost <= Math.Min(optimality.Tolerance, VanishedShare) * _firstCost
         && Lingering > VanishedLingering * _firstLingering
         && objective.StateCost <= _firstStateCost;
 

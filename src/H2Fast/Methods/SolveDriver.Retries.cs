@@ -1,0 +1,207 @@
+using H2Fast.LinearAlgebra;
+using H2Fast.Objective;
+
+namespace H2Fast.Methods;
+
+// What follows a run that cannot be trusted. The best gain so far is kept aside, so that no retry can lose it.
+internal sealed partial class SolveDriver
+{
+    // A warm run has crossed a jump if its first and last costs and the last answer's span more than this ratio.
+    private const double Jump = 1.25;
+
+    // Hardly any run that converges takes more iterations, and a rescue takes about a hundred.
+    private const int Patience = 200;
+
+    // A rescue first adds this share of the cost, and each stage keeps this share of the additions. Bolder stages
+    // measured more failures. The last of them could follow a cost down through twelve decades.
+    private const double FirstAddition = 0.1, AdditionKept = 0.03;
+    private const int MostStages = 20;
+
+    // A stage is solved to this share of what the last one left to gain.
+    private const double StageTolerance = 0.01;
+
+    // With less than this share of the cost left to gain, a stage that gains nothing has met the rounding.
+    private const double LittleLeft = 1e-3;
+
+    private readonly Matrix _keptGain;
+    private Outcome _kept;
+    private bool _isAtKept;
+
+    /// <summary>Keeps the best of the first run and any others that it calls for, and takes the objective there.</summary>
+    /// <param name="first">What the first run came to.</param>
+    /// <param name="isWarm">Whether it began from the last answer, which is still the one kept.</param>
+    private void Retry(Outcome first, bool isWarm)
+    {
+        double highest = Math.Max(Math.Max(_firstScale, first.Scale), _kept.Scale);
+        bool hasJumped = isWarm && highest > Jump * Math.Min(first.Scale, _kept.Scale);
+        Keep(first);
+        try
+        {
+            if (hasJumped && !_plant.Rules.IsUnconstrained && _limits.Reached is null)
+            {
+                SolveCold();
+            }
+
+            bool mayGoOn = _limits.Reached is null;
+            if (_method is Newton newton && (_kept.IsLost || (mayGoOn && _kept.IsDoubtful)))
+            {
+                Rescue(newton);
+            }
+        }
+        catch (ArithmeticException)
+        {
+            // The kept gain stands.
+        }
+
+        ReturnToKept();
+        _kept = _kept.Ending == Ending.Stalled ? _kept with { Ending = _limits.Reached ?? Ending.Stalled } : _kept;
+    }
+
+    /// <summary>After a jump, the last answer may lie in the valley of a far worse minimum.</summary>
+    private void SolveCold()
+    {
+        _isAtKept = false;
+        StartKind start = _starter.ChooseUsual();
+        if (_starter.Evaluate(_method.FirstAccuracy(start), isRequested: false) || _starter.Obstacle is null)
+        {
+            Offer(Run(start, Patience));
+            return;
+        }
+
+        ReturnToKept();
+        _starter.Begin();
+    }
+
+    /// <summary>
+    /// A cost that does not see some mode or input has valleys that lead to the edge of stability or to infinity, and
+    /// a run that enters one too soon is stuck there. With every state and input weighted and every state disturbed
+    /// there are none. So this goes back to the start, and follows that plant's minimum as the additions fade.
+    /// </summary>
+    private void Rescue(Newton newton)
+    {
+        if (EvaluateStart())
+        {
+            Offer(Settle(Ending.Stalled));
+            FollowStages(newton);
+        }
+
+        ReturnToKept();
+        _starter.Begin();
+        if (!_kept.HasConverged && _limits.Reached is null && EvaluateStart())
+        {
+            Offer(Run(StartKind.Scattered, patience: null));
+        }
+    }
+
+    private void FollowStages(Newton newton)
+    {
+        double weight = _objective.Scale / Activity();
+        double disturbance = Math.Min(_objective.Scale / _objective.UniformCost, Diagonal.Sum(_plant.W));
+        double share = FirstAddition, left = 1;
+        Outcome last = default;
+        for (int stages = 0; stages < MostStages && _limits.Reached is null; stages++, share *= AdditionKept)
+        {
+            double tolerance = Math.Max(StageTolerance * left, _options.Tolerance);
+            double? added = RunStage(newton, share * weight, share * disturbance, tolerance) - _objective.Cost;
+            if (!double.IsFinite(_objective.Cost))
+            {
+                return;
+            }
+
+            Outcome stage = Settle(Ending.Stalled);
+            if (left < LittleLeft && !stage.Beats(last) && _limits.Reached is null)
+            {
+                _kept = _kept == last ? last with { Ending = Ending.ReducedAccuracy } : _kept;
+                return;
+            }
+
+            // At a stage's minimum, what the additions cost is about what is left to gain without them.
+            left = added is double cost ? Math.Clamp(cost / stage.Scale, StageTolerance * left, 1) : 1;
+            if (left <= Termination.ReducedAccuracy)
+            {
+                Offer(Settle(Polish(Ending.ReducedAccuracy)));
+                return;
+            }
+
+            Offer(last = stage);
+        }
+    }
+
+    /// <summary>
+    /// Moves the start to the minimum with these additions to Q, R and W, and evaluates it without them. Returns its
+    /// cost with them; null if the run did not converge.
+    /// </summary>
+    private double? RunStage(Newton newton, double weight, double disturbance, double tolerance)
+    {
+        _isAtKept = false;
+        double? cost;
+        try
+        {
+            Diagonal.Add(_plant.W, disturbance);
+            Diagonal.Add(_plant.Q, weight);
+            for (int input = 0; input < _plant.Inputs; input++)
+            {
+                _plant.R[input, input] += weight * Math.Pow(_set.Map.InputScales[input] / _set.Map.Scale, 2);
+            }
+
+            newton.Tolerance = tolerance;
+            bool hasConverged = EvaluateStart() && Run(StartKind.Scattered, Patience).HasConverged;
+            cost = hasConverged ? _objective.Cost : null;
+        }
+        finally
+        {
+            newton.Tolerance = _options.Tolerance;
+            _plant.Restore();
+        }
+
+        _starter.Begin();
+        return EvaluateStart() ? cost : null;
+    }
+
+    /// <summary>About the cost if every state, and every input's effect, had a weight of 1.</summary>
+    private double Activity()
+    {
+        double activity = 0;
+        for (int state = 0; state < _plant.States; state++)
+        {
+            double feedback = _plant.LargestFeedback(Gain.Block(state, 0, 1, _plant.Inputs)) / _set.Map.Scale;
+            activity += _objective.Occupancy[state, 0] * (1 + (feedback * feedback));
+        }
+
+        return activity;
+    }
+
+    private bool EvaluateStart()
+    {
+        _isAtKept = false;
+        _set.MoveInside(_starter.Gain, WarmStart.UnchangedMargin);
+        _objective.Forget();
+        return _objective.Evaluate(_starter.Gain, Finish.AccuracyFor(IsHurried));
+    }
+
+    private void Offer(in Outcome rival)
+    {
+        if (rival.Beats(_kept))
+        {
+            Keep(rival);
+        }
+    }
+
+    private void Keep(in Outcome outcome)
+    {
+        Entrywise.Copy(Gain, _keptGain);
+        _kept = outcome;
+        _isAtKept = true;
+    }
+
+    private void ReturnToKept()
+    {
+        if (!_isAtKept)
+        {
+            _objective.Forget();
+            _objective.EvaluateStable(_keptGain, Finish.AccuracyFor(IsHurried));
+            _warmStart.Remember(multipliersHold: false);
+            Keep(Settle(_kept.Ending));
+        }
+    }
+}
