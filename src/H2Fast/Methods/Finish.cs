@@ -101,7 +101,7 @@ internal sealed class Finish(
 
         double before = Ceiling();
         bool isReached = RiccatiIteration.Run(compute, dense, RiccatiIteration.Regularisations[0]) is not null
-            && Ceiling() <= before * (1 + Relaxation);
+            && Ceiling() <= before * (1 + LargestRepair);
         if (!isReached)
         {
             objective.Evaluate(_gain, Accuracy.Exact);

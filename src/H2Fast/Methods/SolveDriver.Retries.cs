@@ -10,7 +10,8 @@ internal sealed partial class SolveDriver
     private const double Jump = 1.25;
 
     // Hardly any run that converges takes more iterations, and a rescue takes about a hundred.
-    private const int Patience = 200;
+    // A warm run that begins with a jump gets far fewer, since a cold one follows.
+    private const int Patience = 200, JumpPatience = 30;
 
     // A rescue first adds this share of the cost, and each stage keeps this share of the additions. Bolder stages
     // measured more failures. The last of them could follow a cost down through twelve decades.
@@ -27,23 +28,23 @@ internal sealed partial class SolveDriver
     private Outcome _kept;
     private bool _isAtKept;
 
-    /// <summary>Keeps the best of the first run and any others that it calls for, and takes the objective there.</summary>
-    /// <param name="first">What the first run came to.</param>
-    /// <param name="isWarm">Whether it began from the last answer, which is still the one kept.</param>
-    private void Retry(Outcome first, bool isWarm)
+    /// <summary>Makes the first run and any others that it calls for, keeps the best, and goes there.</summary>
+    private void RunAndRetry(StartKind start, bool isWarm, bool hasRequest)
     {
-        double highest = Math.Max(Math.Max(_firstScale, first.Scale), _kept.Scale);
-        bool hasJumped = isWarm && highest > Jump * Math.Min(first.Scale, _kept.Scale);
-        Keep(first);
+        // With no constraint there is only one minimum.
+        bool mayJump = isWarm && !_plant.Rules.IsUnconstrained;
+        double last = _kept.Scale;
+        _firstScale = _objective.Scale;
+        Keep(Run(start, mayJump && _firstScale > Jump * last ? JumpPatience : Patience, hasRequest));
         try
         {
-            if (hasJumped && !_plant.Rules.IsUnconstrained && _limits.Reached is null)
+            if (mayJump && Math.Max(_firstScale, last) > Jump * Math.Min(_kept.Scale, last) && _limits.Reached is null)
             {
                 SolveCold();
             }
 
             bool mayGoOn = _limits.Reached is null;
-            if (_method is Newton newton && (_kept.IsLost || (mayGoOn && _kept.IsDoubtful)))
+            if (_method is Newton newton && (_kept.IsLost || (mayGoOn && (_kept.IsDoubtful || MayBeFrozen()))))
             {
                 Rescue(newton);
             }
@@ -55,6 +56,23 @@ internal sealed partial class SolveDriver
 
         ReturnToKept();
         _kept = _kept.Ending == Ending.Stalled ? _kept with { Ending = _limits.Reached ?? Ending.Stalled } : _kept;
+    }
+
+    /// <summary>
+    /// In continuous time, an entry of K that costs nothing and meets no constraint has a block of zero. No step then
+    /// moves it, and no test sees its gradient.
+    /// </summary>
+    private bool MayBeFrozen()
+    {
+        bool hasFreeInput = false;
+        for (int input = 0; _plant.IsContinuous && input < _plant.Inputs; input++)
+        {
+            hasFreeInput |= _plant.R[input, input] == 0;
+        }
+
+        return hasFreeInput
+            && _kept.Ending == Ending.Optimal
+            && _plant.Rules is { DrainsByLeaks: false, HasMinimum: false, HasMaximum: false };
     }
 
     /// <summary>After a jump, the last answer may lie in the valley of a far worse minimum.</summary>

@@ -133,8 +133,7 @@ internal sealed partial class SolveDriver
             presolveSeconds = _compute.Deadline.Seconds;
         }
 
-        _firstScale = _objective.Scale;
-        Retry(Run(start, Patience, hasRequest), isWarm);
+        RunAndRetry(start, isWarm, hasRequest);
         if (_kept.IsLost && _kept.Ceiling > _firstScale && !_plant.Rules.DrainsByLeaks)
         {
             _starter.GiveUp();

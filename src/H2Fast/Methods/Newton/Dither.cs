@@ -29,9 +29,10 @@ internal sealed class Dither(LoadedPlant plant, IObjective objective, Optimality
         }
 
         _addedCost = plant.Rules.IsUnconstrained ? _addedCost : Math.Min(_addedCost, ErrorMultiple * remainingError);
+        double cost = Math.Max(FinalShare * optimality.Allowance, Math.Min(_addedCost, optimality.Scale));
 
-        // More than the cost itself would make the added disturbance larger than the plant's own.
-        double cost = Math.Min(Math.Max(FinalShare * optimality.Allowance, _addedCost), objective.Cost);
+        // Where the cost has cancelled, its scale would ask for a disturbance far above the plant's own.
+        cost *= objective.Cost < objective.Scale ? objective.Cost / objective.Scale : 1;
         double wanted = cost / objective.UniformCost;
         double present = objective.Accuracy.Dither;
         if (double.IsFinite(wanted) && !(wanted < SmallestChange * present && present < SmallestChange * wanted))

@@ -19,7 +19,8 @@ internal sealed class SaddleKick(
     private const double Keep = 0.9;
 
     // The blocks barely see a gain on undisturbed states, so a kick there can be huge. It shrinks until it is stable.
-    private const double Shrink = 0.1, Shortest = 1e-12;
+    private const double Shrink = 0.1;
+    private const int MostShrinks = 16;
 
     private readonly Matrix _gain = memory.Like(objective.Gain);
 
@@ -40,19 +41,13 @@ internal sealed class SaddleKick(
         Entrywise.Scale(downward, Length * Math.Sqrt(optimality.Scale));
         double share = barrier.Limit(downward, Keep);
         Entrywise.Add(_gain, share, downward);
-        Entrywise.Add(_gain, -1, objective.Gain);
-        double length = 1;
-        while (length > 0 && !double.IsFinite(objective.Try(_gain, length)))
+        for (int shrinks = 0; !objective.Evaluate(_gain, objective.Accuracy) && shrinks < MostShrinks; shrinks++)
         {
-            length = length > Shortest ? Shrink * length : 0;
+            Entrywise.Combine(_gain, Shrink, _gain, 1 - Shrink, objective.Gain);
+            share *= Shrink;
         }
 
-        if (length > 0)
-        {
-            objective.Accept();
-        }
-
-        barrier.Start(objective.Gain, Mu, keepMultipliers: true);
-        return length * share;
+        barrier.Start(_gain, Mu, keepMultipliers: true);
+        return share;
     }
 }
