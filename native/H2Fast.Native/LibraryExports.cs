@@ -19,5 +19,10 @@ internal static unsafe class LibraryExports
     public static VectorWidth VectorBits() => Backend.WidestVectors;
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_allocated_bytes")]
-    public static long AllocatedBytes() => GC.GetTotalAllocatedBytes(precise: true);
+    public static long AllocatedBytes()
+    {
+        // Making a solver can start a collection, after which the runtime's finalizer thread allocates as it tidies up.
+        GC.WaitForPendingFinalizers();
+        return GC.GetTotalAllocatedBytes(precise: true);
+    }
 }

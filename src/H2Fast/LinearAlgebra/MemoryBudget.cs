@@ -38,11 +38,5 @@ internal static class MemoryBudget
         }
     }
 
-    /// <summary>The system can refuse what the machine has, as under a limit on the process's size.</summary>
-    public static InsufficientMemoryException Refused(double bytes, OutOfMemoryException refusal) => new(
-        FormattableString.Invariant($"Out of memory: the system refused {Math.Ceiling(bytes / 1e6):N0} MB more. ")
-        + "Free some memory, raise the process's limit, or use fewer threads or starts.",
-        refusal);
-
     public static string Format(double bytes) => FormattableString.Invariant($"{bytes / 1e9:N1} GB");
 }

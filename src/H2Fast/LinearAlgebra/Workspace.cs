@@ -83,15 +83,17 @@ internal sealed unsafe class Workspace(MemoryLedger ledger) : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    private static Chunk* Allocate(nuint bytes)
+    /// <summary>The system can refuse what the machine has, as under a limit on the process's size.</summary>
+    internal static nint Allocate(nuint bytes)
     {
         try
         {
-            return (Chunk*)NativeMemory.AlignedAlloc(bytes, Alignment);
+            return (nint)NativeMemory.AlignedAlloc(bytes, Alignment);
         }
         catch (OutOfMemoryException refusal)
         {
-            throw MemoryBudget.Refused(bytes, refusal);
+            string fault = $"Out of memory: the system refused another {(bytes / 1_000_000) + 1} MB.";
+            throw new InsufficientMemoryException($"{fault} Free some, or use fewer threads or starts.", refusal);
         }
     }
 
@@ -122,7 +124,7 @@ internal sealed unsafe class Workspace(MemoryLedger ledger) : IDisposable
         {
             nuint capacity = Math.Max(bytes, SmallestChunk);
             MemoryBudget.CheckGrowth(capacity);
-            chunk = Allocate(capacity + ChunkOverhead);
+            chunk = (Chunk*)Allocate(capacity + ChunkOverhead);
             ledger.Add((long)capacity + ChunkOverhead);
             chunk->Capacity = capacity;
         }

@@ -21,10 +21,9 @@ internal readonly record struct Outcome(Ending Ending, double Cost, double Error
     /// <summary>The most that the cost could be. A lost one counts only if it is nothing beside its rival.</summary>
     public double Ceiling => (Cost + Error) / (IsLost ? Resolved : 1);
 
-    /// <summary>Where the ceilings tie, a finished run wins.</summary>
-    public bool Beats(in Outcome other)
-    {
-        double tie = HasConverged == other.HasConverged ? 0 : Resolved * Math.Min(Scale, other.Scale);
-        return Ceiling <= other.Ceiling + (HasConverged ? tie : -tie);
-    }
+    private int Rank => Ending == Ending.Optimal ? 2 : HasConverged ? 1 : 0;
+
+    /// <summary>Where the ceilings nearly tie, the better ending wins.</summary>
+    public bool Beats(in Outcome other) =>
+        Ceiling <= other.Ceiling + (Math.Sign(Rank - other.Rank) * Resolved * Math.Min(Scale, other.Scale));
 }

@@ -49,7 +49,7 @@ internal sealed partial class SolveDriver
                 Rescue(newton);
             }
         }
-        catch (ArithmeticException)
+        catch (ArithmeticException error) when (error.IsNumerical())
         {
             // The kept gain stands.
         }

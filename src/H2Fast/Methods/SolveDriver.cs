@@ -242,13 +242,9 @@ internal sealed partial class SolveDriver
             Ending ending = _method.Run(start);
             return double.IsFinite(_objective.Cost) ? Polish(ending) : Ending.Stalled;
         }
-        catch (WorkAbandonedException)
+        catch (Exception error) when (error is WorkAbandonedException || error.IsNumerical())
         {
-            return _limits.Reached!.Value;
-        }
-        catch (ArithmeticException)
-        {
-            return Ending.Stalled;
+            return _limits.Reached ?? Ending.Stalled;
         }
         finally
         {

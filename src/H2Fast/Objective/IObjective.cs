@@ -82,6 +82,9 @@ internal static class Objectives
         }
     }
 
+    /// <summary>Whether floating point has failed. The derived kinds come from integers, so they are bugs.</summary>
+    public static bool IsNumerical(this Exception error) => error.GetType() == typeof(ArithmeticException);
+
     /// <summary>False, at infinite cost, if rounding now hides that the gain is stable.</summary>
     public static bool Reevaluate(this IObjective objective, Accuracy accuracy) =>
         objective.Evaluate(objective.Gain, accuracy);

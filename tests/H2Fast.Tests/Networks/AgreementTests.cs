@@ -12,10 +12,11 @@ public sealed class AgreementTests
     private static readonly SolverOptions Dense = new() { Storage = Storage.Dense };
 
     public static TheoryData<int, int> Cases =>
-        [.. Enumerable.Range(60, 60).Select(seed => (seed, seed - 48)), (200, 200), (201, 400), (204, 1024)];
+        [.. Enumerable.Range(60, 60).Select(seed => (seed, seed - 48)), (38, 50), (200, 200), (201, 400), (204, 1024)];
 
     [Theory]
     [MemberData(nameof(Cases))]
+    [InlineData(202, 1024, Traits = ["Category", "Slow"])]
     public void Both_paths_find_gains_of_one_exact_cost(int seed, int n)
     {
         Model model = RandomNetworks.Make(seed, n);

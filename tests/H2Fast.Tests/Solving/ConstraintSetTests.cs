@@ -31,8 +31,11 @@ public sealed class ConstraintSetTests
         });
     }
 
-    [Fact]
-    public void Without_constraints_the_gain_is_Riccatis()
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void Without_constraints_the_gain_is_Riccatis_however_few_the_sources(int sources)
     {
         Assert.All(Enumerable.Range(1, Seeds), seed =>
         {
@@ -41,6 +44,7 @@ public sealed class ConstraintSetTests
             Matrix<double> a = RandomPlants.Fill(n, n, () => (2 * random.NextDouble()) - 1);
             Matrix<double> b = RandomPlants.Fill(n, m, () => (2 * random.NextDouble()) - 1);
             Model model = Weighted(a, b) with { Constraints = ConstraintSet.None, IsContinuous = seed % 2 == 0 };
+            model = sources == 0 ? model : model with { G = Matrix<double>.Build.DenseIdentity(n, sources) };
             Solution solution = Solve(model);
             Matrix<double> gain = Model.Of(solution.Gain);
 

@@ -57,6 +57,64 @@ public sealed class EndingTests
         Assert.True(ExactCost.Of(model, 2 * Of(solution.Gain)) < ExactCost.Of(model, Of(solution.Gain)));
     }
 
+    [Theory]
+    [InlineData(Storage.Dense)]
+    [InlineData(Storage.Sparse)]
+    public void Nor_is_one_that_is_fast_only_beside_its_own_compartment(Storage storage)
+    {
+        // The same two tanks, upstream of a pipe that is ten thousand times faster.
+        Matrix<double> rates = Of(new[,] { { -0.1, 0.5, 0 }, { 0.1, -0.6, 0 }, { 0, 0.1, -1e4 } });
+        Model tanks = Weighted(rates, Of(new[,] { { 0.0 }, { 1 }, { 0 } }));
+        Model model = tanks with { IsContinuous = true, G = Of(new[,] { { 1.0 }, { 0 }, { 0 } }) };
+        model.Lower[0, 0] = model.Upper[0, 0] = model.Lower[0, 2] = model.Upper[0, 2] = 0;
+        Solution solution = Solve(model, new() { Storage = storage, Tolerance = 1e-7 });
+
+        Assert.Equal((Ending.UnboundedGain, storage), (solution.Ending, solution.Summary.Storage));
+        Assert.InRange(solution.Gain[0, 1], 1e4, 1e7);
+        Assert.Contains(solution.Warnings, warning => warning.Contains("Kmax", StringComparison.Ordinal));
+        Assert.True(ExactCost.Of(model, 2 * Of(solution.Gain)) < ExactCost.Of(model, Of(solution.Gain)));
+    }
+
+    [Fact]
+    public void A_free_input_that_meets_no_constraint_is_not_left_at_its_start()
+    {
+        // Holding the first tank empty leaves only the second's own disturbance, which costs 1/2.
+        Model tanks = Weighted(Of(new[,] { { -1, 0.2 }, { 0.5, -1 } }), Of(new[,] { { 1.0 }, { 0 } }));
+        Model model = tanks with { IsContinuous = true, Constraints = ConstraintSet.Positive, D = 0 * tanks.D };
+        Solution solution = H2.Solve(
+            model.ToPlant().SetPattern(new[,] { { 1.0, 0 } }), null, null, TestContext.Current.CancellationToken);
+
+        Assert.Equal(Ending.UnboundedGain, solution.Ending);
+        Assert.Equal(0.5, solution.Cost, 1e-6);
+    }
+
+    [Fact]
+    public void A_valley_too_flat_for_the_tolerance_ends_at_reduced_accuracy_and_says_so()
+    {
+        // Which plants end so turns on rounding, but a few in a hundred of these do.
+        (Model model, Solution solution) = Enumerable.Range(1, 1000)
+            .Select(seed => HardPlants.Make(seed, decades: 3, sources: 1, isContinuous: true))
+            .Select(model => (model, solution: Solve(model, new() { Bound = BoundEffort.None })))
+            .First(run => run.solution.Ending == Ending.ReducedAccuracy);
+
+        Assert.Equal(SolveStatus.Converged, solution.Status);
+        Assert.Contains(solution.Warnings, warning => warning.Contains("1e-7", StringComparison.Ordinal));
+        Assert.Equal(ExactCost.Of(model, Of(solution.Gain)), solution.Cost, solution.CostError);
+        Assert.Equal(1, Solve(model, start: solution.Gain).Cost / solution.Cost, 1e-5);
+    }
+
+    [Fact]
+    public void A_method_that_can_make_no_progress_stalls_at_a_usable_gain_and_says_why()
+    {
+        Model model = Thermal with { C = 1e12 * Thermal.C, D = 1e12 * Thermal.D };
+        Solution solution = Solve(model, new() { Method = Method.Fipm });
+
+        Assert.Equal((SolveStatus.Stalled, Ending.Stalled), (solution.Status, solution.Ending));
+        Assert.Contains(solution.Warnings, warning => warning.Contains("absolute", StringComparison.Ordinal));
+        Assert.InRange(model.Violation(Of(solution.Gain)), double.NegativeInfinity, 1e-8);
+        Assert.Equal(1, model.Cost(Of(solution.Gain)) / solution.Cost, 1e-9);
+    }
+
     [Fact]
     public void A_gain_that_is_large_but_best_is_a_minimum()
     {

@@ -82,7 +82,7 @@ public sealed class RandomPlantTests
     public void Ill_posed_plants_end_on_a_usable_gain_that_is_a_minimum_or_is_warned_of(
         int mostStates, int count, double convergedShare)
     {
-        (int Seed, Model Model, Solution Solution)[] runs = [.. Solved((Quirks)1023, count, mostStates)];
+        (int Seed, Model Model, Solution Solution)[] runs = Solved((Quirks)1023, count, mostStates);
         foreach ((int seed, Model model, Solution solution) in runs)
         {
             Matrix<double> gain = Model.Of(solution.Gain);
@@ -151,11 +151,18 @@ public sealed class RandomPlantTests
         KernelRig.Cases(Gen.Select(Gen.Int[0, 1_000_000], Gen.Int[0, 1023], Gen.Int[0, 1023]), count)
             .Select(draw => (draw.Item1, RandomPlants.Make(draw.Item1, allowed & (Quirks)(draw.Item2 & draw.Item3), mostStates)));
 
-    private static IEnumerable<(int Seed, Model Model, Solution Solution)> Solved(
-        Quirks allowed, int count, int mostStates = 7) =>
-        Models(allowed, count, mostStates)
-            .Select(entry => (entry.Seed, entry.Model, Solution: Solve(entry.Model)))
-            .Where(run => run.Solution.Status != SolveStatus.Infeasible);
+    /// <summary>Those that have a solution. Were there few, a test of each would pass by saying nothing.</summary>
+    private static (int Seed, Model Model, Solution Solution)[] Solved(Quirks allowed, int count, int mostStates = 7)
+    {
+        (int, Model, Solution)[] runs =
+        [
+            .. Models(allowed, count, mostStates)
+                .Select(entry => (entry.Seed, entry.Model, Solution: Solve(entry.Model)))
+                .Where(run => run.Solution.Status != SolveStatus.Infeasible),
+        ];
+        Assert.InRange(runs.Length, count / 2, count);
+        return runs;
+    }
 
     /// <summary>The optimum for other weights is some other feasible gain, and each column's set is convex.</summary>
     private static double CheapestNearby(int seed, Model model, Matrix<double> gain)

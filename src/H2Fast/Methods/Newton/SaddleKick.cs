@@ -18,8 +18,9 @@ internal sealed class SaddleKick(
     // The share of the way to the boundary that it may go.
     private const double Keep = 0.9;
 
-    // The blocks barely see a gain on undisturbed states, so a kick there can be huge. It shrinks until it is stable.
-    private const double Shrink = 0.1;
+    // The blocks barely see a gain on undisturbed states, and the centre may be very dear. So the whole move shrinks
+    // until it is stable, and raises the cost by no more than this share.
+    private const double Shrink = 0.1, LargestRise = 0.1;
     private const int MostShrinks = 16;
 
     private readonly Matrix _gain = memory.Like(objective.Gain);
@@ -41,9 +42,14 @@ internal sealed class SaddleKick(
         Entrywise.Scale(downward, Length * Math.Sqrt(optimality.Scale));
         double share = barrier.Limit(downward, Keep);
         Entrywise.Add(_gain, share, downward);
-        for (int shrinks = 0; !objective.Evaluate(_gain, objective.Accuracy) && shrinks < MostShrinks; shrinks++)
+        Matrix saddle = downward;
+        Entrywise.Copy(objective.Gain, saddle);
+        double highest = objective.Cost + (LargestRise * optimality.Scale);
+        objective.Evaluate(_gain, objective.Accuracy);
+        for (int shrinks = 0; objective.Cost > highest && shrinks < MostShrinks; shrinks++)
         {
-            Entrywise.Combine(_gain, Shrink, _gain, 1 - Shrink, objective.Gain);
+            Entrywise.Combine(_gain, Shrink, _gain, 1 - Shrink, saddle);
+            objective.Evaluate(_gain, objective.Accuracy);
             share *= Shrink;
         }
 

@@ -19,6 +19,9 @@ internal sealed class Termination(IObjective objective, Optimality optimality, C
     // How long a careful run may go without progress: in iterations, in failed searches, and in kicks off a saddle.
     private const int MostIdleIterations = 10, MostFailures = 3, MostFruitlessKicks = 1;
 
+    // A kick or a rise in μ lifts the cost above the least so far, and coming down a valley again takes longer.
+    private const int MostReturningIterations = 50;
+
     // One or two idle iterations are usual when μ falls.
     private const int FewestIdleIterations = 3;
 
@@ -26,7 +29,7 @@ internal sealed class Termination(IObjective objective, Optimality optimality, C
     private const double VanishedShare = 1e-9, VanishedLingering = 1e4;
 
     private int _idleIterations, _failures, _fruitlessKicks;
-    private double _landmark, _saddleCost, _firstCost, _firstLingering, _firstStateCost;
+    private double _landmark, _lastCost, _saddleCost, _firstCost, _firstLingering, _firstStateCost;
 
     /// <summary>The first-order test.</summary>
     public bool IsStationary
@@ -117,7 +120,11 @@ internal sealed class Termination(IObjective objective, Optimality optimality, C
         _idleIterations = isIdle ? _idleIterations + 1 : 0;
         _landmark = isIdle ? _landmark : objective.Cost;
         bool isLostInNoise = noise > ReducedAccuracy * optimality.Scale;
-        return _idleIterations > MostIdleIterations && (isLostInNoise || HasReducedAccuracy);
+        bool isReturning = objective.Cost > _landmark + noise + (ReducedAccuracy * optimality.Scale)
+            || HasFallenBelow(_lastCost - noise);
+        _lastCost = objective.Cost;
+        return _idleIterations > (isReturning ? MostReturningIterations : MostIdleIterations)
+            && (isLostInNoise || HasReducedAccuracy);
     }
 
     private bool HasFallenBelow(double cost) => objective.Cost < cost - (LeastProgress * optimality.Allowance);

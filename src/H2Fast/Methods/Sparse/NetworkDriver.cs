@@ -96,7 +96,7 @@ internal sealed class NetworkDriver : IDisposable
         return _round.Presolve();
     }
 
-    /// <summary>A kernel may give up here, since there is always a gain to fall back on.</summary>
+    /// <summary>A kernel may give up or fail here, since there is always a gain to fall back on.</summary>
     private Ending Iterate(WorkingSet workingSet)
     {
         Pricing pricing = new(_compute, workingSet);
@@ -119,19 +119,28 @@ internal sealed class NetworkDriver : IDisposable
                 BeginRound(workingSet);
                 if (_limits.Reached is not null || Round.Start(_answer.Gain, false, _answer.Cost) is not null)
                 {
-                    Dispose();
-                    return _limits.Reached ?? Ending.Stalled;
+                    ending = _limits.Reached ?? Ending.Stalled;
+                    break;
                 }
 
                 isStarted = true;
             }
         }
-        catch (WorkAbandonedException)
+        catch (Exception error) when (error is WorkAbandonedException || error.IsNumerical())
         {
-            ending = _limits.Reached!.Value;
+            ending = _limits.Reached ?? Ending.Stalled;
         }
 
-        _answer = isStarted ? Round.Conclude(hasConverged: false) : _answer;
+        if (isStarted)
+        {
+            _answer = Round.Conclude(hasConverged: false);
+        }
+        else
+        {
+            // The round's objective is not at the answer.
+            Dispose();
+        }
+
         return ending;
     }
 
@@ -159,7 +168,7 @@ internal sealed class NetworkDriver : IDisposable
                 ? rough
                 : new NetworkCost(_compute, Round.Objective.AtGain(), _options.Seed).Find(_options.ExactCost);
         }
-        catch (WorkAbandonedException)
+        catch (Exception error) when (error is WorkAbandonedException || error.IsNumerical())
         {
             return rough;
         }

@@ -15,6 +15,10 @@ internal sealed class NetworkRound : IDisposable
     // How far inside an earlier answer is drawn. Its cost rises by about this share of what the gain saves.
     private const double ResumedMargin = 1e-4;
 
+    // Where the centre is very dear it can rise far more. Above this ratio the margin shrinks, a few times at most.
+    private const double LargestRise = 1.1, MarginShrink = 1e-2;
+    private const int MostShrinks = 3;
+
     private readonly Compute _compute;
     private readonly WorkingSet _workingSet;
     private readonly LocalProblem _problem;
@@ -84,9 +88,14 @@ internal sealed class NetworkRound : IDisposable
             OfferRequested(known);
         }
 
-        if (_starter.Evaluate(_newton.FirstAccuracy(_start), from is not null))
+        for (int shrinks = 0; _starter.Evaluate(_newton.FirstAccuracy(_start), from is not null); shrinks++)
         {
-            return null;
+            if (!(Objective.Cost > LargestRise * known?.Value) || shrinks == MostShrinks)
+            {
+                return null;
+            }
+
+            Entrywise.Combine(_starter.Gain, MarginShrink, _starter.Gain, 1 - MarginShrink, _starter.Requested);
         }
 
         _start = StartKind.Cold;
