@@ -12,32 +12,17 @@ public sealed class AgreementTests
     private static readonly SolverOptions Dense = new() { Storage = Storage.Dense };
 
     public static TheoryData<int, int> Cases =>
-        [.. Enumerable.Range(60, 60).Select(seed => (seed, seed - 48)), (38, 50), (200, 200), (201, 400), (204, 1024)];
+        [.. Enumerable.Range(60, 60).Select(seed => (seed, seed - 48)), (200, 200), (201, 400), (204, 1024)];
 
     [Theory]
     [MemberData(nameof(Cases))]
     [InlineData(202, 1024, Traits = ["Category", "Slow"])]
-    public void Both_paths_find_gains_of_one_exact_cost(int seed, int n)
-    {
-        Model model = RandomNetworks.Make(seed, n);
-        Plant plant = model.ToPlant();
-        if (seed % 4 == 0)
-        {
-            Matrix<double> e = Matrix<double>.Build.DenseDiagonal(n, n, state => 1 + (state % 3));
-            plant = (model with { A = e * model.A, B = e * model.B, G = e * model.G }).ToPlant();
-            plant.SetDescriptor(e.ToArray());
-        }
+    public void Both_paths_find_gains_of_one_exact_cost(int seed, int n) => Compare(seed, n, Dense);
 
-        Solution sparse = H2.Solve(plant, Sparse, null, TestContext.Current.CancellationToken);
-        Solution dense = H2.Solve(plant, Dense, null, TestContext.Current.CancellationToken);
-
-        Assert.Equal((SolveStatus.Converged, Storage.Sparse), (sparse.Status, sparse.Summary.Storage));
-        GainAnalysis exact = H2.Check(plant, sparse.Gain, Dense);
-        Assert.Equal(1, exact.Cost / dense.Cost, 1e-7);
-        Assert.Equal(1, sparse.Cost / exact.Cost, 1e-9);
-        Assert.InRange(model.Violation(Of(sparse.Gain)), double.NegativeInfinity, 1e-11);
-        Assert.InRange(sparse.Analysis.Kkt!.Value.Stationarity, 0, 1e-3);
-    }
+    /// <summary>Three sources leave a valley so flat that the dense path needs a finer tolerance to follow it.</summary>
+    [Fact]
+    public void They_do_on_a_long_river_whose_centred_gain_is_very_dear() =>
+        Compare(seed: 38, n: 50, Dense with { Tolerance = 1e-11 });
 
     [Fact]
     public void Both_paths_give_one_verdict()
@@ -96,6 +81,28 @@ public sealed class AgreementTests
             [.. model.A.EnumerateIndexed(Zeros.Include).Where(flow => flow.Item3 > 0)];
         Assert.Contains(flows, flow => dense[flow.Row, flow.Column] > 0.1);
         Assert.All(flows, flow => Assert.Equal(dense[flow.Row, flow.Column], sparse[flow.Row, flow.Column], 1e-2));
+    }
+
+    private static void Compare(int seed, int n, SolverOptions reference)
+    {
+        Model model = RandomNetworks.Make(seed, n);
+        Plant plant = model.ToPlant();
+        if (seed % 4 == 0)
+        {
+            Matrix<double> e = Matrix<double>.Build.DenseDiagonal(n, n, state => 1 + (state % 3));
+            plant = (model with { A = e * model.A, B = e * model.B, G = e * model.G }).ToPlant();
+            plant.SetDescriptor(e.ToArray());
+        }
+
+        Solution sparse = H2.Solve(plant, Sparse, null, TestContext.Current.CancellationToken);
+        Solution dense = H2.Solve(plant, reference, null, TestContext.Current.CancellationToken);
+
+        Assert.Equal((SolveStatus.Converged, Storage.Sparse), (sparse.Status, sparse.Summary.Storage));
+        GainAnalysis exact = H2.Check(plant, sparse.Gain, Dense);
+        Assert.Equal(1, exact.Cost / dense.Cost, 1e-7);
+        Assert.Equal(1, sparse.Cost / exact.Cost, 1e-9);
+        Assert.InRange(model.Violation(Of(sparse.Gain)), double.NegativeInfinity, 1e-11);
+        Assert.InRange(sparse.Analysis.Kkt!.Value.Stationarity, 0, 1e-3);
     }
 
     /// <summary>A negative flow, some growth, or a drain that may not be used.</summary>
