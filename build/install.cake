@@ -14,6 +14,7 @@ Task("Install")
         string version = XmlPeek("Directory.Build.props", "//Version"), lib = $"{prefix}/lib";
         Put($"{prefix}/include", "native/h2fast.h");
         Put(lib, $"{NativeFolder}/libh2fast-*.so");
+        Put($"{prefix}/share/doc/h2fast", $"{NativeFolder}/NOTICES*.txt");
         Run("native/link-dispatcher.sh", Soname, $"{lib}/libh2fast.so.{version}");
         Run("ln", "--symbolic", "--force", $"libh2fast.so.{version}", $"{lib}/{Soname}");
         Run("ln", "--symbolic", "--force", Soname, $"{lib}/libh2fast.so");
@@ -29,7 +30,7 @@ Task("Install")
     });
 
 Task("Octave")
-    .Description("Installs the function h2fast for Octave in share/h2fast/matlab under --prefix. Linux only.")
+    .Description("Installs h2fast and its fellow functions for Octave in share/h2fast/matlab under --prefix. Linux only.")
     .IsDependentOn("Native-Library")
     .Does(() =>
     {
@@ -47,8 +48,10 @@ bool HasOctave(string check)
 void InstallOctaveFunction(string folder)
 {
     string hidden = $"{folder}/private";
-    Put(folder, "native/matlab/h2fast.m");
+    Put(folder, "native/matlab/*.m");
+    Put(hidden, "native/matlab/private/*.m");
     Put(hidden, $"{NativeFolder}/libh2fast*.so");
+    Put(folder, $"{NativeFolder}/NOTICES*.txt");
 
     // mkoctfile hands its flags to a shell, hence the quotes.
     Run("mkoctfile", "--mex", "-Wall", "-Wextra", "-Inative", "native/matlab/private/h2fast_mex.c",

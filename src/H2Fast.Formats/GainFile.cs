@@ -9,13 +9,19 @@ public static class GainFile
 
     /// <summary>Reads <c>K</c>, else <c>K0</c>, else the file's only matrix, and checks that it is m×n and finite.</summary>
     /// <exception cref="FileFormatException">The file cannot be read, or holds no gain for this plant.</exception>
-    public static double[,] Read(string path, Plant plant)
+    public static double[,] Read(string path, Plant plant) => Read(path, plant, warnings: []);
+
+    /// <summary>The same, with a sentence for each thing that was assumed.</summary>
+    internal static double[,] Read(string path, Plant plant, List<string> warnings)
     {
         FileFormatException.CheckName(path);
         ArgumentNullException.ThrowIfNull(plant);
         try
         {
-            return Extract(ContentReader.Read(path, expectedColumns: plant.StateCount), plant);
+            Contents contents = ContentReader.Read(path, expectedColumns: plant.StateCount);
+            double[,] gain = Extract(contents, plant);
+            warnings.AddRange(contents.Warnings.Distinct().Select(warning => $"{path}: {warning}"));
+            return gain;
         }
         catch (Exception error) when (FileFormatException.IsCausedByFile(error))
         {
@@ -45,10 +51,10 @@ public static class GainFile
             numbers = numbers with { RowLabels = numbers.RowLabels ?? inputs.ReadText() };
         }
 
-        return ToGain(numbers, gain.Name, plant);
+        return ToGain(numbers, gain.Name, plant, contents.Warnings);
     }
 
-    internal static double[,] ToGain(Numbers numbers, string name, Plant plant)
+    internal static double[,] ToGain(Numbers numbers, string name, Plant plant, List<string> warnings)
     {
         int m = plant.InputCount, n = plant.StateCount;
         numbers = numbers.Orient(asRow: m == 1);
@@ -58,7 +64,7 @@ public static class GainFile
             throw new ContentException($"{name} is {numbers.Rows}×{numbers.Columns}, but must be {m}×{n}: a row for each input and a column for each state.{advice}");
         }
 
-        return numbers.Arranged(name, plant.InputNames, plant.StateNames).ToFiniteArray(name);
+        return numbers.Arranged(name, plant.InputNames, plant.StateNames, warnings).ToFiniteArray(name);
     }
 
     private static Variable OnlyMatrix(Contents contents, Scope scope)

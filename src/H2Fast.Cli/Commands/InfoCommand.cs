@@ -2,6 +2,8 @@ using System.CommandLine;
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using H2Fast.Cli.Output;
+using H2Fast.Exchange;
+using H2Fast.Formats.Report;
 
 namespace H2Fast.Cli.Commands;
 
@@ -17,10 +19,9 @@ internal sealed class InfoCommand : Command
     {
         Add(_json);
         Add(_backend);
-        SetAction(parsed => Run(parsed.GetValue(_json), SolverArguments.ReadBackend(_backend, parsed), terminal));
+        SetAction(parsed => Run(
+            parsed.GetValue(_json), OptionKeys.BackendOf(_backend.Field(parsed) ?? new("", "auto")), terminal));
     }
-
-    public static string Version => typeof(H2).Assembly.GetName().Version!.ToString(3);
 
     private static void Run(bool wantsJson, Backend backend, Terminal terminal)
     {
@@ -36,7 +37,7 @@ internal sealed class InfoCommand : Command
             return;
         }
 
-        terminal.Line($"h2fast {Version}");
+        terminal.Line($"h2fast {PlantRecord.Version}");
         terminal.Facts(
         [
             new("Runtime", $"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}"),
@@ -54,7 +55,7 @@ internal sealed class InfoCommand : Command
 
     private static void WriteMembers(Utf8JsonWriter json, string[] found, IReadOnlyList<LibraryAttempt> attempts)
     {
-        json.WriteString("version", Version);
+        json.WriteString("version", PlantRecord.Version);
         json.WriteString("runtime", RuntimeInformation.FrameworkDescription);
         json.WriteNumber("processors", Environment.ProcessorCount);
         json.WriteNumber("vectorWidth", (int)Backend.WidestVectors);

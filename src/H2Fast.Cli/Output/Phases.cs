@@ -1,3 +1,5 @@
+using H2Fast.Formats.Report;
+
 namespace H2Fast.Cli.Output;
 
 /// <summary>Shows what a command is doing: as a list with <c>--verbose</c>, or else live on a terminal.</summary>
@@ -11,6 +13,9 @@ internal sealed class Phases(Terminal terminal, bool isVerbose, int starts, Canc
     public Action<Iteration>? Progress =>
         isVerbose ? new IterationLog(terminal).Write : _live is null ? null : _live.Show;
 
+    /// <summary>The answer's cost, once there is one.</summary>
+    public double Cost { get; set; }
+
     public void Begin(string phase, bool isLong)
     {
         _live?.Show(phase);
@@ -20,8 +25,13 @@ internal sealed class Phases(Terminal terminal, bool isVerbose, int starts, Canc
         }
     }
 
-    public void ShowBound(double gap) =>
-        Begin($"Raising the lower bound: the gap is {Wording.Percent(Math.Max(gap, 0))}", isLong: true);
+    public void ShowBound(double bound)
+    {
+        if (Cost > 0)
+        {
+            Begin($"Raising the lower bound: the gap is {Wording.Percent(Math.Max(1 - (bound / Cost), 0))}", true);
+        }
+    }
 
     public void Dispose() => _live?.Dispose();
 }

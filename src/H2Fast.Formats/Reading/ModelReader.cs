@@ -1,15 +1,15 @@
+using H2Fast.Exchange;
+
 namespace H2Fast.Formats.Reading;
 
 /// <summary>
 /// Reads the keys that say what kind of plant it is. Their names are common in a saved session, so there one is used
-/// only where it fits, and never stops the solve.
+/// only where it fits, and is otherwise ignored with a warning.
 /// </summary>
 internal sealed class ModelReader(Contents contents, Scope scope)
 {
     // MATLAB's Ts for a discrete plant whose step is not stated.
     private const double UnstatedStep = -1;
-
-    private bool IsSession => contents.Kind == ContentKind.Workspace;
 
     /// <summary>Ts, which is 0 for a continuous plant; null where it is not given.</summary>
     public double? ReadStep()
@@ -21,34 +21,37 @@ internal sealed class ModelReader(Contents contents, Scope scope)
         return step;
     }
 
-    public void ReadInto(Plant plant)
+    /// <summary>Reads each key that no other reader has asked for. Most need nothing but their description.</summary>
+    public void ReadTheRest(PlantDraft draft)
     {
-        int n = plant.StateCount;
-        Use("constraints", variable => plant.Constraints = ReadConstraints(variable));
-        IReadOnlyList<string>? names = plant.StateNames;
-        UseMatrix(
-            "E",
-            "the descriptor matrix of Ex⁺ = Ax + Bu",
-            e => (e.Rows, e.Columns) == (n, n),
-            e => plant.SetDescriptor(e.Arranged("E", names, names).Source));
-        UseMatrix(
-            "mass",
-            "the mass in a unit of each state",
-            mass => mass.Values.Length == n,
-            mass => plant.SetMass(mass.Arranged("mass", names, names).Source));
-        Use("anySign", mask => plant.SetAnySign(mask.ReadNumbers().Arranged("anySign", names, names).Source));
-        Use("rounding", variable =>
+        UseMatrix("E", "the descriptor matrix of Ex⁺ = Ax + Bu", e =>
         {
-            plant.Rounding = variable.ReadNumbers().Values is [double rounding]
-                ? rounding
-                : throw new ContentException("rounding must be one number.");
-            plant.IsSinglePrecision = false;
+            if (contents.IsSession && Poles.Match(e, scope))
+            {
+                throw new ContentException("It holds the poles of A or of A − BK, as eig and lqr return them.");
+            }
+
+            draft.Set("E", draft.Fit("E", e));
         });
+        UseMatrix("mass", "the mass in a unit of each state", mass => draft.Set("mass", draft.Fit("mass", mass)));
+        foreach (string name in scope.Unsought.Where(name => draft.Given[name] is null))
+        {
+            Use(name, variable => draft.Set(name, PlantKeys.Find(name)!.Form switch
+            {
+                KeyForm.Text => string.Join(' ', variable.ReadText()).Trim(),
+                KeyForm.Names => variable.ReadText(),
+                KeyForm.Number => variable.ReadNumbers().Values is [double number]
+                    ? number
+                    : throw new ContentException($"{name} must be one number."),
+                _ => draft.Fit(name, variable.ReadNumbers()),
+            }));
+        }
     }
 
     /// <summary>Hands over N, unless it is absent or zero.</summary>
-    public void ReadCrossWeight(Plant plant, Action<Numbers> use)
+    public void ReadCrossWeight(PlantDraft draft, Action<Numbers> use)
     {
+        Plant plant = draft.Plant;
         Numbers Oriented(Numbers cross) => cross.Orient(asRow: plant.StateCount == 1);
         bool Fits(Numbers cross) =>
             (Oriented(cross).Rows, Oriented(cross).Columns) == (plant.StateCount, plant.InputCount);
@@ -59,68 +62,49 @@ internal sealed class ModelReader(Contents contents, Scope scope)
             return;
         }
 
-        if (!IsSession && given is { Values.Length: 1 } && !Fits(given))
+        if (!contents.IsSession && given is { Values.Length: 1 } && !Fits(given))
         {
             // More likely a count than a slip, and format version 1 allowed any further key.
             contents.Warnings.Add("N is one number, so it is not the n×m cross weight, and is ignored.");
             return;
         }
 
-        UseMatrix(
-            "N",
-            "the cross weight of the cost 2x'Nu",
-            Fits,
-            cross => use(Oriented(cross).Arranged("N", plant.StateNames, plant.InputNames)));
+        UseMatrix("N", "the cross weight of the cost 2x'Nu", cross => use(draft.Fit("N", cross)));
     }
 
-    private static ConstraintSet ReadConstraints(Variable variable)
+    private void UseMatrix(string key, string meaning, Action<Numbers> use) => Use(key, variable =>
     {
-        string word = string.Join(' ', variable.ReadText()).Trim();
-        foreach (ConstraintSet set in Enum.GetValues<ConstraintSet>())
-        {
-            if (word.Equals(ResultFile.ConstraintsName(set), StringComparison.OrdinalIgnoreCase))
-            {
-                return set;
-            }
-        }
-
-        throw new ContentException(
-            $"constraints is {ContentException.Quote(word)}, but must be compartmental, positive or none.");
-    }
-
-    private void UseMatrix(string key, string meaning, Func<Numbers, bool> fits, Action<Numbers> use)
-    {
-        Numbers? peeked = IsSession ? scope.Peek(key) : null;
-        if (IsSession && (peeked is null || !fits(peeked) || (key == "E" && peeked.IsIdentity())))
+        Numbers numbers = variable.ReadNumbers();
+        if (contents.IsSession && key == "E" && numbers.IsIdentity())
         {
             return;
         }
 
-        Use(key, variable =>
+        if (contents.IsSession && numbers.Values.Length == 1)
         {
-            if (peeked is { Values.Length: 1 })
-            {
-                throw new ContentException($"Any number would fit, so give {meaning} in a JSON file.");
-            }
+            throw new ContentException(
+                $"One number could be anything. If it is {meaning}, write it out in full, or for one state use JSON.");
+        }
 
-            use(peeked ?? variable.ReadNumbers());
-            if (IsSession)
-            {
-                contents.Warnings.Add($"The variable {key} is used as {meaning}. If it is something else, remove it.");
-            }
-        });
-    }
+        use(numbers);
+        if (contents.IsSession)
+        {
+            contents.Warnings.Add($"The variable {key} is used as {meaning}. If it is something else, remove it.");
+        }
+    });
 
     private void Use(string key, Action<Variable> use)
     {
+        Variable? variable = null;
         try
         {
-            if (scope.Find(key) is Variable variable)
+            if ((variable = scope.Find(key)) is not null)
             {
                 use(variable);
             }
         }
-        catch (Exception error) when (IsSession && error is ContentException or InvalidPlantException)
+        catch (Exception error) when (contents.IsSession && variable is not { IsUnknown: true }
+            && error is ContentException or InvalidPlantException)
         {
             contents.Warnings.Add($"The variable {key} is ignored. {error.Message}");
         }

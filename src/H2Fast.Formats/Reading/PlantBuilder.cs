@@ -1,15 +1,12 @@
+using H2Fast.Exchange;
+
 namespace H2Fast.Formats.Reading;
 
 /// <summary>Gives a file's variables their meaning. Every format goes through here, so they all follow the same rules.</summary>
 internal sealed class PlantBuilder(Contents contents)
 {
-    public static readonly string[] Keys =
-    [
-        "A", "B", "C", "D", "Q", "R", "G", "K0", "pattern", "Kmin", "Kmax", "time", "states", "inputs", "description",
-        "formatVersion", "constraints", "mass", "anySign", "N", "E", "Ts", "rounding",
-    ];
-
-    private readonly Scope _scope = Scope.Locate(contents, Keys, scope => scope.Has("A") && scope.Has("B"), "a plant");
+    private readonly Scope _scope =
+        Scope.Locate(contents, PlantKeys.InFiles, scope => scope.Has("A") && scope.Has("B"), "a plant");
 
     public PlantFile Build(string path, PlantOverrides overrides)
     {
@@ -19,21 +16,26 @@ internal sealed class PlantBuilder(Contents contents)
         var model = new ModelReader(contents, _scope);
         double? step = model.ReadStep();
         TimeDomain time = overrides.Time ?? ReadTime() ?? TimeOfStep(step);
-        Plant plant = NewPlant(a, b, time);
-        new CostReader(contents, _scope, plant).Read(model, overrides);
-        SetDisturbance(plant);
-        SetLimits(plant);
-        model.ReadInto(plant);
-        return new PlantFile(plant)
+        if (step is not null && (step == 0) != (time == TimeDomain.Continuous))
         {
-            Start = Optional("K0") is Numbers start ? GainFile.ToGain(start, "K0", plant) : null,
-            Description = Caption("description") is string[] lines ? string.Join('\n', lines) : null,
-            Step = step > 0 && time == TimeDomain.Discrete ? step : null,
-            Warnings = [.. contents.Warnings.Distinct().Select(warning => $"{path}: {warning}")],
-        };
+            contents.Warnings.Add($"Ts is ignored, since the plant is {(step == 0 ? "discrete" : "continuous")}.");
+        }
+
+        PlantDraft draft = NewPlant(a, b, time);
+        draft.Set("Ts", step > 0 && time == TimeDomain.Discrete ? step : null);
+        new CostReader(contents, _scope, draft).Read(model, overrides);
+        SetDisturbance(draft);
+        draft.Set("pattern", GainShaped("pattern", draft));
+        draft.Set(new() { { "Kmin", GainShaped("Kmin", draft) }, { "Kmax", GainShaped("Kmax", draft) } });
+        Numbers? start = Optional("K0");
+        draft.Set("K0", start is null ? null : GainFile.ToGain(start, "K0", draft.Plant, contents.Warnings));
+        draft.Set("description", Caption("description") is string[] lines ? string.Join('\n', lines) : null);
+        model.ReadTheRest(draft);
+        draft.Problem.Warnings.AddRange(contents.Warnings.Distinct().Select(warning => $"{path}: {warning}"));
+        return new(draft.Problem, draft.Given);
     }
 
-    private Plant NewPlant(Numbers a, Numbers b, TimeDomain time)
+    private PlantDraft NewPlant(Numbers a, Numbers b, TimeDomain time)
     {
         List<string> warnings = contents.Warnings;
         a = a.Edges is null ? a : EdgeMatrices.ToA(a.Edges, time, Names("states", b.Rows), b, warnings);
@@ -47,13 +49,10 @@ internal sealed class PlantBuilder(Contents contents)
         string[]? states = listed ?? ofA ?? a.ColumnLabels ?? b.RowLabels;
         string[]? inputs = Names("inputs", b.Columns) ?? b.ColumnLabels;
         a = ArrangeA(a, states, isListed: listed is not null, isBLabelled: b.RowLabels is not null);
-        b = b.Arranged("B", states, inputs, b.Placement is null ? null : warnings);
-        return new(a.Source, b.Source, time)
-        {
-            IsSinglePrecision = a.IsSingle || b.IsSingle,
-            StateNames = states,
-            InputNames = inputs,
-        };
+        b = b.Arranged("B", states, inputs, warnings, mayOmit: b.Placement is not null);
+        return new(
+            new() { { "A", a }, { "B", b }, { "time", Words.Times[time] }, { "states", states }, { "inputs", inputs } },
+            warnings);
     }
 
     private Numbers ArrangeA(Numbers a, string[]? states, bool isListed, bool isBLabelled)
@@ -62,7 +61,7 @@ internal sealed class PlantBuilder(Contents contents)
         a = a.Rows != a.Columns
             ? a
             : a with { RowLabels = a.RowLabels ?? a.ColumnLabels, ColumnLabels = a.ColumnLabels ?? a.RowLabels };
-        Numbers arranged = a.Arranged("A", states, states, a.Placement is null ? null : contents.Warnings);
+        Numbers arranged = a.Arranged("A", states, states, contents.Warnings, mayOmit: a.Placement is not null);
         if (!isBLabelled && a.Rows == a.Columns && arranged.Values != a.Values)
         {
             contents.Warnings.Add(
@@ -73,50 +72,47 @@ internal sealed class PlantBuilder(Contents contents)
         return arranged;
     }
 
-    private void SetDisturbance(Plant plant)
+    private void SetDisturbance(PlantDraft draft)
     {
         if (_scope.Find("G") is { IsModel: true } model)
         {
             // G is the usual name for a transfer function or a graph.
             contents.Warnings.Add($"The variable {model.Name} is a model or a graph, not the disturbance matrix, and is ignored.");
         }
-        else if (Optional("G")?.Orient(asRow: plant.StateCount == 1) is Numbers g)
+        else if (Optional("G") is Numbers g)
         {
-            plant.SetDisturbance(g.Arranged("G", plant.StateNames, null, contents.Warnings).Source);
+            if (contents.IsSession && g.Values is [not 1])
+            {
+                contents.Warnings.Add("The variable G is one number, and is used as the size of the disturbance. "
+                    + "If it is something else, rename it.");
+            }
+
+            draft.Set("G", draft.Fit("G", g, mayOmit: true));
         }
     }
 
-    private void SetLimits(Plant plant)
+    private Numbers? GainShaped(string key, PlantDraft draft)
     {
-        if (GainShaped("pattern", plant) is Numbers pattern)
-        {
-            plant.SetPattern(pattern.Source);
-        }
-
-        Numbers? minimum = GainShaped("Kmin", plant)?.WithNullsAs(double.NegativeInfinity);
-        Numbers? maximum = GainShaped("Kmax", plant)?.WithNullsAs(double.PositiveInfinity);
-        if (minimum is not null || maximum is not null)
-        {
-            plant.SetGainBounds(minimum is null ? double.NegativeInfinity : minimum.Source, maximum is null ? double.PositiveInfinity : maximum.Source);
-        }
-    }
-
-    private Numbers? GainShaped(string key, Plant plant)
-    {
-        Numbers? numbers = Optional(key)?.Orient(asRow: plant.InputCount == 1);
+        Numbers? numbers = Optional(key);
         if (numbers is { Placement.Blanks: > 0 } && key != "pattern")
         {
             throw new ContentException($"{key} has blank cells, which could mean 0 or no bound. Write 0, Inf or -Inf.");
         }
 
-        return numbers?.Arranged(key, plant.InputNames, plant.StateNames);
+        double absent = key == "Kmin" ? double.NegativeInfinity : key == "Kmax" ? double.PositiveInfinity : double.NaN;
+        return numbers is null ? null : draft.Fit(key, numbers.WithNullsAs(absent));
     }
 
     private TimeDomain TimeOfStep(double? step)
     {
-        if (step == 0 && contents.Kind == ContentKind.Workspace)
+        if (step == 0 && contents.IsSession)
         {
             contents.Warnings.Add("The variable Ts is 0, so the plant is taken as continuous.");
+        }
+        else if (step != 0 && contents.SignOfContinuousTime is string sign)
+        {
+            contents.Warnings.Add($"{sign} The plant is read as discrete all the same. If it is continuous, add: "
+                + "time = 'continuous';");
         }
 
         return step == 0 ? TimeDomain.Continuous : TimeDomain.Discrete;
@@ -130,9 +126,8 @@ internal sealed class PlantBuilder(Contents contents)
         }
 
         string word = string.Join(' ', text).Trim();
-        return word.Equals("discrete", StringComparison.OrdinalIgnoreCase) ? TimeDomain.Discrete
-            : word.Equals("continuous", StringComparison.OrdinalIgnoreCase) ? TimeDomain.Continuous
-            : throw new ContentException($"time is {ContentException.Quote(word)}, but must be \"discrete\" or \"continuous\".");
+        return Words.Times.Find(word)
+            ?? throw new ContentException($"time is {ContentException.Quote(word)}, but must be \"discrete\" or \"continuous\".");
     }
 
     private string[]? Names(string key, int count)
@@ -150,7 +145,7 @@ internal sealed class PlantBuilder(Contents contents)
         {
             return Text(key);
         }
-        catch (ContentException error) when (contents.Kind == ContentKind.Workspace)
+        catch (ContentException error) when (contents.IsSession)
         {
             contents.Warnings.Add($"The variable {key} is ignored. {error.Message}");
             return null;
@@ -160,7 +155,7 @@ internal sealed class PlantBuilder(Contents contents)
     private string[]? Text(string key)
     {
         Variable? variable = _scope.Find(key);
-        if (variable is { IsNumeric: true } && contents.Kind == ContentKind.Workspace)
+        if (variable is { IsNumeric: true } && contents.IsSession)
         {
             // A simulation's time, states and inputs often share a session with the plant.
             contents.Warnings.Add($"The variable {variable.Name} holds numbers, not text, and is ignored.");

@@ -9,12 +9,16 @@ internal sealed class Scope
     private readonly List<Variable> _variables;
     private readonly string[] _keys;
     private readonly bool _symbolsKeepCase;
+    private readonly HashSet<string> _sought = [];
 
     private Scope(Contents contents, List<Variable> variables, string[] keys)
     {
         (_contents, _variables, _keys) = (contents, variables, keys);
         _symbolsKeepCase = contents.Kind == ContentKind.Workspace && variables.Exists(variable => variable.Name is "A" or "K" or "K0");
     }
+
+    /// <summary>The keys that nobody has yet tried to find.</summary>
+    public string[] Unsought => Array.FindAll(_keys, key => !_sought.Contains(key));
 
     /// <summary>The top level if it <paramref name="qualifies"/>, else the one struct that does, else the top level.</summary>
     public static Scope Locate(Contents contents, string[] keys, Func<Scope, bool> qualifies, string subject)
@@ -60,8 +64,9 @@ internal sealed class Scope
     /// <summary>The variable for a key; null when it is absent or empty.</summary>
     public Variable? Find(string key)
     {
+        _sought.Add(key);
         List<Variable> matches = _variables.FindAll(variable => Matches(variable, key));
-        if (_contents.Kind == ContentKind.Workspace && matches.FindLast(variable => variable.Name == key) is Variable exact)
+        if (_contents.IsSession && matches.FindLast(variable => variable.Name == key) is Variable exact)
         {
             // A variable appended to a saved session replaces the earlier one.
             matches = [exact];
@@ -108,17 +113,32 @@ internal sealed class Scope
         }
     }
 
-    /// <summary>Warns of each unknown name in a document, and of those in a workspace that look like a misspelt key.</summary>
+    /// <summary>
+    /// Warns of each unknown name in a document. In a session, it warns of those that are nearly a key's, and of those
+    /// that are one but stand for something else.
+    /// </summary>
     public void WarnOfUnknownNames()
     {
         foreach (Variable variable in _variables)
         {
-            if (variable.Name is "$schema" or "$comment" || Array.Exists(_keys, key => Matches(variable, key)))
+            if (variable.Name is "$schema" or "$comment" || _keys.Contains(variable.Name))
             {
+                _contents.Warnings.AddRange(variable.Exclusion is null ? [] : [variable.Exclusion]);
                 continue;
             }
 
-            (string nearest, int distance) = Nearest(variable.Name);
+            if (Array.Find(_keys, key => Matches(variable, key)) is string key)
+            {
+                if (_contents.IsSession && !_variables.Exists(other => other.Name == key))
+                {
+                    _contents.Warnings.Add($"The variable {ContentException.Quote(variable.Name)} is taken as {key}. "
+                        + "If it is something else, rename it.");
+                }
+
+                continue;
+            }
+
+            (string nearest, int distance) = Words.Nearest(variable.Name, _keys);
             if (_contents.Kind == ContentKind.Document)
             {
                 _contents.Warnings.Add($"{ContentException.Quote(variable.Name)} is not a known key and is ignored. The nearest known key is \"{nearest}\".");
@@ -130,27 +150,26 @@ internal sealed class Scope
         }
     }
 
-    /// <summary>A sentence that lists what the file does hold.</summary>
-    public string Inventory() => _variables.Count == 0
-        ? "It holds nothing."
-        : $"It holds {string.Join(", ", _variables.Take(NamesListed).Select(variable => ContentException.Quote(variable.Name)))}{(_variables.Count > NamesListed ? " and more" : "")}.";
+    /// <summary>A sentence that lists what the file does hold, and any on why a name there is not a key.</summary>
+    public string Inventory()
+    {
+        IEnumerable<string> names = _variables.Take(NamesListed).Select(held => ContentException.Quote(held.Name));
+        string more = _variables.Count > NamesListed ? " and more" : "";
+        string list = _variables.Count == 0 ? "It holds nothing." : $"It holds {string.Join(", ", names)}{more}.";
+        return string.Join(' ', _variables.Select(variable => variable.Exclusion).OfType<string>().Prepend(list));
+    }
 
     // Most sessions have an n, an e or a ts, and "mass1" is no slip for "mass".
     private static bool IsMisspelling(string key, int distance) =>
         key is not ("N" or "E" or "Ts") && (distance == 0 || (distance == 1 && key.Length > 3 && key != "mass"));
 
-    private (string Key, int Distance) Nearest(string name)
-    {
-        string folded = name[..Math.Min(name.Length, 100)].ToUpperInvariant();
-
-        // Among equally near keys, one that starts with the same letter is the likelier.
-        return _keys
-            .Select(key => (Key: key, Distance: Fastenshtein.Levenshtein.Distance(folded, key.ToUpperInvariant())))
-            .MinBy(match => (2 * match.Distance) + (folded.StartsWith(char.ToUpperInvariant(match.Key[0])) ? 0 : 1));
-    }
-
     private bool Matches(Variable variable, string key)
     {
+        if (_contents.Kind == ContentKind.Script)
+        {
+            return variable.Name == key && variable.Exclusion is null;
+        }
+
         if (!variable.Name.AsSpan().Trim().Equals(key, StringComparison.OrdinalIgnoreCase))
         {
             return false;

@@ -1,3 +1,4 @@
+using H2Fast.Exchange;
 using H2Fast.Formats.Reading;
 
 namespace H2Fast.Formats.Tables;
@@ -11,6 +12,9 @@ internal sealed record Table(string Name, string Subject, Func<DecimalMark, int?
 {
     /// <summary>The line of a block's label.</summary>
     public int Origin { get; init; }
+
+    /// <summary>Whether it is an edge list with no label, which stands for A unless another table does.</summary>
+    public bool IsUntitled { get; init; }
 
     public bool Is(string key) => Name.Trim().Equals(key, StringComparison.OrdinalIgnoreCase);
 }
@@ -48,6 +52,11 @@ internal sealed class TableSet
     /// <param name="warnings">Receives what was assumed.</param>
     public static List<Variable> ToVariables(List<Table> tables, string place, List<string> warnings)
     {
+        if (tables.Exists(table => table.Is("A") && !table.IsUntitled))
+        {
+            tables = tables.FindAll(table => !table.IsUntitled);
+        }
+
         var set = new TableSet(tables, place, warnings);
         return tables.ConvertAll(table => new Variable(table.Name, () => set.ReadNumbers(table), () => ReadText(table)));
     }
@@ -97,6 +106,9 @@ internal sealed class TableSet
         return numbers;
     }
 
+    private Numbers ToNumbers(Table table, List<Row> rows, bool hasNumberedHeader) =>
+        TableLayout.ToNumbers(table, _place, rows, hasNumberedHeader, _warnings);
+
     private Numbers ReadA(Table table)
     {
         (List<Row> rows, _mark) = table.ReadRows(DecimalMark.Unknown, null);
@@ -105,7 +117,7 @@ internal sealed class TableSet
             return new([], 0, 0) { Edges = edges };
         }
 
-        Numbers a = TableLayout.ToNumbers(table, _place, rows, hasNumberedHeader: false);
+        Numbers a = ToNumbers(table, rows, hasNumberedHeader: false);
         if (a.Columns == a.Rows + 1 && HasCountingFirstColumn(a))
         {
             // In the other tables, such a column could not be told from data.
@@ -115,7 +127,7 @@ internal sealed class TableSet
 
         _isNumbered = a.Rows == a.Columns + 1 && MayHaveHeader(a);
         a = WithoutTotals(
-            _isNumbered ? TableLayout.ToNumbers(table, _place, rows, hasNumberedHeader: true) : a, a.Columns);
+            _isNumbered ? ToNumbers(table, rows, hasNumberedHeader: true) : a, a.Columns);
         int size = Math.Max(a.Rows, a.Columns);
         return a.Placement!.Widen(a, a.Placement, size, size);
     }
@@ -128,11 +140,11 @@ internal sealed class TableSet
             return new([], 0, 0) { Edges = edges };
         }
 
-        Numbers numbers = TableLayout.ToNumbers(table, _place, rows, hasNumberedHeader: false);
+        Numbers numbers = ToNumbers(table, rows, hasNumberedHeader: false);
         (int? height, int? width) = ShapeOf(table);
         if (MayHaveHeader(numbers) && HasHeader(table, numbers, height))
         {
-            numbers = TableLayout.ToNumbers(table, _place, rows, hasNumberedHeader: true);
+            numbers = ToNumbers(table, rows, hasNumberedHeader: true);
         }
 
         if (width is null && numbers.Rows >= SurelyCounting && HasCountingFirstColumn(numbers))
@@ -166,7 +178,7 @@ internal sealed class TableSet
     }
 
     private Numbers? RawOutput(string key) => _tables.Find(table => table.Is(key)) is Table table
-        ? TableLayout.ToNumbers(table, _place, RowsOf(table), hasNumberedHeader: false)
+        ? ToNumbers(table, RowsOf(table), hasNumberedHeader: false)
         : null;
 
     private List<Row> RowsOf(Table table)
@@ -177,18 +189,14 @@ internal sealed class TableSet
     }
 
     /// <summary>The rows and columns that a table has in full, where A and B settle them.</summary>
-    private (int? Rows, int? Columns) ShapeOf(Table table) => table.Name.Trim().ToUpperInvariant() switch
+    private (int? Rows, int? Columns) ShapeOf(Table table)
     {
-        "B" or "G" => (States, null),
-        "C" => (null, States),
-        "D" => (null, Inputs),
-        "Q" or "E" or "ANYSIGN" => (States, States),
-        "MASS" => (States, 1),
-        "R" => (Inputs, Inputs),
-        "N" => (States, Inputs),
-        "K0" or "KMIN" or "KMAX" or "PATTERN" => (Inputs, States),
-        _ => (null, null),
-    };
+        (Extent rows, Extent columns) = Array.Find(PlantKeys.All, key => table.Is(key.Name))?.Shape ?? default;
+        return table.Is("A") ? default : (LengthOf(rows), table.Is("B") ? null : LengthOf(columns));
+
+        int? LengthOf(Extent extent) =>
+            extent switch { Extent.States => States, Extent.Inputs => Inputs, Extent.One => 1, _ => null };
+    }
 
     /// <summary>Whether a first row that counts is pandas' header. Tables of one plant may differ in that.</summary>
     private bool HasHeader(Table table, Numbers numbers, int? height)

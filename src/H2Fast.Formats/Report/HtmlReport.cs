@@ -1,0 +1,151 @@
+using System.Numerics;
+using System.Text;
+using H2Fast.Exchange;
+using H2Fast.Solving;
+
+namespace H2Fast.Formats.Report;
+
+/// <summary>The page that <c>--report</c> writes: inline styles and drawings, no script, nothing fetched.</summary>
+internal sealed class HtmlReport(Subject subject, Study study)
+{
+    private const int CostliestShown = 10;
+    private const int BlockedShown = 40;
+
+    private Plant Plant => subject.Plant;
+
+    private double[,] NoGain => field ??= new double[Plant.InputCount, Plant.StateCount];
+
+    /// <exception cref="FileFormatException">It is no web page's name, or the file cannot be written.</exception>
+    public static void CheckPath(string path)
+    {
+        FileFormatException.CheckName(path);
+        if (Path.GetExtension(path).ToLowerInvariant() is not (".html" or ".htm"))
+        {
+            throw new FileFormatException(path, "The report is a web page, so its name must end in .html.");
+        }
+
+        AtomicFile.CheckPath(path);
+    }
+
+    public void Save(string path)
+    {
+        byte[] page = Encoding.UTF8.GetBytes(Render());
+        AtomicFile.Write(path, stream => stream.Write(page));
+    }
+
+    private static string Skipped(string title, string why) => Html.Figure(title, "", $"This figure was {why}.");
+
+    private static string Costliest(IReadOnlyList<ActiveConstraint> active) => active.Count == 0 ? "" : Html.Figure(
+        "Costliest constraints",
+        Html.Table(active.Take(CostliestShown).Select(constraint =>
+            $"<td class=\"number\">{Wording.Number(constraint.Multiplier, 4)}</td>"
+            + $"<td class=\"track\">{Html.Text(constraint.Description)}</td>")),
+        $"{Math.Min(active.Count, CostliestShown)} of {active.Count} active. Each number is a multiplier: the fall in "
+        + "J for each unit by which the constraint is relaxed, together with any that are tied to it.");
+
+    private string Render()
+    {
+        Problem problem = subject.Problem;
+        string name = Html.Text(PlantRecord.NameOf(subject.Origin.Plant));
+        string[] description = (problem.Description ?? "").Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
+        IEnumerable<string> notes = (subject.Solution?.Warnings ?? []).Union(problem.Notes);
+        using StreamReader style = new(typeof(HtmlReport).Assembly.GetManifestResourceStream("report.css")!);
+        return $"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <title>{name}: H2Fast report</title>
+            <style>
+            {style.ReadToEnd()}</style>
+            </head>
+            <body>
+            <h1>{name} <small>H2Fast report</small></h1>
+            {string.Concat(description.Select(line => $"<p class=\"description\">{Html.Text(line)}</p>"))}
+            <p class="verdict {subject.Tone.ToString().ToLowerInvariant()}">{Html.Text(subject.Verdict)}</p>
+            {string.Concat(notes.Select(note => $"<p class=\"note doubtful\">{Html.Text(note)}</p>"))}
+            {(subject.Design is Design design ? Designed(design) : Infeasible())}</body>
+            </html>
+
+            """;
+    }
+
+    private string Designed(Design design)
+    {
+        CostFigures costs = new(subject, design, study);
+        ResponseCharts? response =
+            Respond(subject.Compared is Design other ? [design.Gain, other.Gain] : [design.Gain]);
+        string evidence =
+            Html.Section("Checks", Html.Facts(subject.Facts.Except(Findings.PlantFacts(subject.Problem))));
+        return costs.Headline()
+            + GainAndCost(design, costs.Bars())
+            + Record()
+            + Html.Pair(response?.Mass() ?? Skipped(ResponseCharts.MassTitle, Skips.OutOfTime), Poles(design))
+            + response?.States()
+            + response?.Inputs()
+            + (subject.Solution is Solution solution
+                ? evidence + Html.Pair(Charts.ByIteration(solution), Charts.ByTime(solution))
+                : evidence);
+    }
+
+    private string GainAndCost(Design design, string bars)
+    {
+        string costliest = Costliest(design.ActiveConstraints);
+        if (study.IsSparse)
+        {
+            return InputTable.Of(Plant, design.Gain) + Html.Pair(bars, costliest);
+        }
+
+        string gain = MatrixFigures.Gain("Gain K", Plant, design), loop = MatrixFigures.ClosedLoop(Plant, design);
+        string compared = subject.Compared is Design other ? MatrixFigures.Gain("Compared gain", Plant, other) : "";
+        return Plant.StateCount > HeatMap.MostColumnsAtHalfWidth
+            ? InputTable.Of(Plant, design.Gain) + gain + compared + Html.Pair(bars, costliest) + loop
+            : compared.Length == 0
+                ? Html.Pair(gain, bars) + Html.Pair(loop, costliest)
+                : Html.Pair(gain, compared) + Html.Pair(loop, $"<div>\n{bars}{costliest}</div>\n");
+    }
+
+    private string Record() => Plant.StateCount <= NetworkDrawing.MostCompartments
+        ? Html.Pair(PlantRecord.Of(subject, study.IsSparse), NetworkDrawing.Of(Plant))
+        : PlantRecord.Of(subject, study.IsSparse);
+
+    private string Poles(Design design) => study.IsSparse ? Skipped("Poles", Skips.NeedsDense)
+        : study.InTime(() => study.Poles(NoGain)) is Complex[] open
+            && study.InTime(() => study.Poles(design.Gain)) is Complex[] closed
+            ? Charts.Poles(Plant.Time, open, closed)
+            : Skipped("Poles", Skips.OutOfTime);
+
+    private ResponseCharts? Respond(double[][,] gains) =>
+        Response.Of(Plant, gains, study.IsSparse, () => study.IsOutOfTime) is Response response
+            ? new(subject.Problem, response)
+            : null;
+
+    private string Infeasible()
+    {
+        FeasibilityVerdict verdict = subject.Solution!.Feasibility;
+        (string whyTrapped, string whyUnfixable) = Plant.Constraints == ConstraintSet.Compartmental
+            ? ("a path to a leak. Add a leak, or", "compartmental: a flow stays negative, or mass is created")
+            : ("a stable loop. Add", "free of negative flows");
+        whyTrapped = $"No feasible gain gives these {whyTrapped} an input that can drain one of them.";
+        whyUnfixable = $"No gain makes these columns of A − BK {whyUnfixable}.";
+        string lists = Compartments("Trapped compartments", verdict.Trapped, whyTrapped)
+            + Compartments("Unfixable compartments", verdict.Unfixable, whyUnfixable);
+        int[] blocked = [.. verdict.Trapped, .. verdict.Unfixable];
+        string mass = Respond([])?.Mass() ?? Skipped(ResponseCharts.MassTitle, Skips.OutOfTime);
+        return Html.Pair($"<div>\n{lists}</div>\n", mass)
+            + (study.IsSparse ? "" : MatrixFigures.OpenLoop(Plant, Plant.ClosedLoop(NoGain), blocked))
+            + Record();
+    }
+
+    private string Compartments(string title, IReadOnlyList<int> compartments, string meaning)
+    {
+        IEnumerable<string> items = compartments.Take(BlockedShown)
+            .Select(index => $"<li>{Html.Text(Wording.Label(Plant.StateNames, "x", index))}</li>");
+        string rest = compartments.Count > BlockedShown ? $"<li>and {compartments.Count - BlockedShown} more</li>" : "";
+        return compartments.Count == 0
+            ? ""
+            : Html.Section(
+                title, $"<ul class=\"blocked\">{string.Concat(items)}{rest}</ul>\n<p>{Html.Text(meaning)}</p>");
+    }
+}
