@@ -41,9 +41,11 @@ internal static class EndingNotes
             + "saddles.",
         Ending.ReducedAccuracy =>
             "Rounding or a flat valley stopped the run short of the tolerance: the gain is stationary only to 1e-7 of "
-            + "the cost, or to the rounding in a very slow loop's cost, and its curvature was not tested.",
+            + "the cost, or as far as rounding allows in a very slow loop or at a very large gain, and its curvature "
+            + "was not tested.",
         Ending.VanishingCost =>
-            "No gain is best: the cost tends to zero as mass that it does not weight lingers ever longer.",
+            "No gain is best: the cost tends to zero as mass that it does not weight lingers ever longer, or as a "
+            + "gain that costs nothing grows.",
         Ending.UnboundedGain =>
             "No gain is best: the cost still falls as K grows without bound, because some input costs little or "
             + "nothing (D or R), or holds its compartment so empty that it is hardly used. Bound the gain with Kmin "

@@ -15,10 +15,10 @@ public enum Ending
     /// <summary>The gain is stationary to the tolerance, but the cost curves downwards in some direction.</summary>
     Saddle,
 
-    /// <summary>Rounding or a flat valley stopped all progress, with the test met only to 1e-7.</summary>
+    /// <summary>A flat valley or rounding stopped the run, with the test met only to 1e-7 or to that rounding.</summary>
     ReducedAccuracy,
 
-    /// <summary>The cost tends to zero as the loop nears the edge of stability, so no gain is best.</summary>
+    /// <summary>The cost tends to zero towards the edge of stability or an infinite gain, so no gain is best.</summary>
     VanishingCost,
 
     /// <summary>The cost still falls as the gain grows, so no gain is best.</summary>
@@ -33,7 +33,7 @@ public enum Ending
     /// <summary>The iteration cap was reached.</summary>
     IterationLimit,
 
-    /// <summary>No step made progress, and the test does not hold even to 1e-7.</summary>
+    /// <summary>No step made progress, or the arithmetic failed, and the test does not hold even to 1e-7.</summary>
     Stalled,
 
     /// <summary>The caller cancelled.</summary>

@@ -112,7 +112,7 @@ internal sealed class Finish(
         double Ceiling() => objective.SettleCost(CostErrors.UsualTolerance) + objective.Cost;
     }
 
-    /// <summary>After a failed evaluation, goes back to the last gain, the best or the start. True if it had to.</summary>
+    /// <summary>If an evaluation has failed, goes back to the last gain, the best or the start, and says so.</summary>
     public bool Recover(Accuracy accuracy)
     {
         if (double.IsFinite(objective.Cost))

@@ -22,6 +22,7 @@ internal sealed class Optimality(
     /// <summary>What errors are relative to. It stops short of zero, where no relative error can be reached.</summary>
     public double Scale { get; private set; }
 
+    /// <summary>Whether the cost has fallen so far that it counts as zero.</summary>
     public bool HasVanished => objective.Scale < _smallestScale;
 
     /// <summary>The error in the cost that the tolerance allows.</summary>

@@ -1,29 +1,37 @@
 namespace H2Fast.Methods;
 
-/// <summary>What one run came to: how it ended, and its gain's cost with that cost's error.</summary>
+/// <summary>What one run came to.</summary>
 /// <param name="Ending">The test that ended it.</param>
-/// <param name="Cost">J.</param>
+/// <param name="Cost">J at its gain.</param>
 /// <param name="Error">The absolute error in J.</param>
 /// <param name="Scale">What errors are relative to.</param>
-internal readonly record struct Outcome(Ending Ending, double Cost, double Error, double Scale)
+/// <param name="IsExact">Whether that error is all rounding, with none from a rough evaluation or a dither.</param>
+internal readonly record struct Outcome(Ending Ending, double Cost, double Error, double Scale, bool IsExact)
 {
     // The share of the cost that its printed digits resolve.
     private const double Resolved = 1e-6;
 
+    // The estimates of error at two gains that are nearly the same differ by up to this factor.
+    private const double ErrorSpread = 10;
+
     public bool HasConverged => SolveSummary.StatusOf(Ending) == SolveStatus.Converged;
 
-    /// <summary>Whether the run is stuck, or rounding shows in its cost as it does near the edge of stability.</summary>
-    public bool IsDoubtful => Ending == Ending.Stalled || !(Error <= Resolved * Scale);
-
-    /// <summary>Whether the cost has no digit left. Rounding may then be all that makes the loop look stable.</summary>
-    public bool IsLost => !(Error <= Scale);
+    /// <summary>Whether the cost has no digit left. Then only rounding may make the loop look stable.</summary>
+    public bool IsLost => IsExact && !(Error <= Scale);
 
     /// <summary>The most that the cost could be. A lost one counts only if it is nothing beside its rival.</summary>
     public double Ceiling => (Cost + Error) / (IsLost ? Resolved : 1);
 
     private int Rank => Ending == Ending.Optimal ? 2 : HasConverged ? 1 : 0;
 
+    /// <summary>Whether the run is stuck, or rounding shows in its cost, as near the edge of stability.</summary>
+    public bool IsDoubtful(double tolerance) =>
+        Ending == Ending.Stalled || !(Error <= Math.Max(Resolved, tolerance) * Scale);
+
     /// <summary>Where the ceilings nearly tie, the better ending wins.</summary>
-    public bool Beats(in Outcome other) =>
-        Ceiling <= other.Ceiling + (Math.Sign(Rank - other.Rank) * Resolved * Math.Min(Scale, other.Scale));
+    public bool Beats(in Outcome other)
+    {
+        double tie = (Resolved * Math.Min(Scale, other.Scale)) + (ErrorSpread * Math.Min(Error, other.Error));
+        return Ceiling <= other.Ceiling + (Math.Sign(Rank - other.Rank) * tie);
+    }
 }

@@ -14,7 +14,7 @@ internal sealed partial class SolveDriver
     private const int Patience = 200, JumpPatience = 30;
 
     // A rescue first adds this share of the cost, and each stage keeps this share of the additions. Bolder stages
-    // measured more failures. The last of them could follow a cost down through twelve decades.
+    // measured more failures. Four or five are usual, but a start that is far too dear needs more.
     private const double FirstAddition = 0.1, AdditionKept = 0.03;
     private const int MostStages = 20;
 
@@ -43,8 +43,8 @@ internal sealed partial class SolveDriver
                 SolveCold();
             }
 
-            bool mayGoOn = _limits.Reached is null;
-            if (_method is Newton newton && (_kept.IsLost || (mayGoOn && (_kept.IsDoubtful || MayBeFrozen()))))
+            bool isSuspect = _kept.IsDoubtful(_options.Tolerance) || MayBeFrozen();
+            if (_method is Newton newton && (_kept.IsLost || (isSuspect && _limits.Reached is null)))
             {
                 Rescue(newton);
             }
@@ -120,7 +120,7 @@ internal sealed partial class SolveDriver
         for (int stages = 0; stages < MostStages && _limits.Reached is null; stages++, share *= AdditionKept)
         {
             double tolerance = Math.Max(StageTolerance * left, _options.Tolerance);
-            double? added = RunStage(newton, share * weight, share * disturbance, tolerance) - _objective.Cost;
+            double? withAdditions = RunStage(newton, share * weight, share * disturbance, tolerance);
             if (!double.IsFinite(_objective.Cost))
             {
                 return;
@@ -134,7 +134,8 @@ internal sealed partial class SolveDriver
             }
 
             // At a stage's minimum, what the additions cost is about what is left to gain without them.
-            left = added is double cost ? Math.Clamp(cost / stage.Scale, StageTolerance * left, 1) : 1;
+            double added = (withAdditions - stage.Cost) / stage.Scale ?? 1;
+            left = Math.Clamp(added, StageTolerance * left, 1);
             if (left <= Termination.ReducedAccuracy)
             {
                 Offer(Settle(Polish(Ending.ReducedAccuracy)));

@@ -299,7 +299,15 @@ internal sealed partial class SolveDriver
 
         // With a cross weight the scale grows without bound towards the edge of stability, and would hide any error.
         double scale = Math.Min(_objective.Scale, Math.Max(_objective.Cost, _firstScale));
-        return new(ending, _objective.Cost, costError, scale);
+        Outcome outcome = new(ending, _objective.Cost, costError, scale, _objective.Accuracy == Accuracy.Exact);
+        if (outcome.IsExact || IsHurried || !outcome.IsDoubtful(_options.Tolerance))
+        {
+            return outcome;
+        }
+
+        // No gain is rescued or given up for an error that an exact evaluation would remove.
+        _objective.Reevaluate(Accuracy.Exact);
+        return Settle(_finish.Recover(Accuracy.Exact) ? Ending.Stalled : ending);
     }
 
     private SolveSummary Answer(double presolveSeconds, bool isWarm)
