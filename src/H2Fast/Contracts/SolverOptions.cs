@@ -29,7 +29,7 @@ public sealed record SolverOptions
     public double Tolerance { get; init; } = 1e-9;
 
     /// <summary>
-    /// The iteration cap; null gives 500 for <c>newton</c>, 2,000 for <c>sipm</c>, 1,000,000 for <c>fipm</c> and 50,000
+    /// The iteration cap; null gives 1,000 for <c>newton</c>, 2,000 for <c>sipm</c>, 1,000,000 for <c>fipm</c> and 50,000
     /// for <c>admm</c>.
     /// </summary>
     public int? MaxIterations { get; init; }
@@ -100,7 +100,7 @@ public sealed record SolverOptions
 
     internal int IterationCap => MaxIterations ?? Method switch
     {
-        Method.Newton => 500,
+        Method.Newton => 1_000,
         Method.Sipm => 2_000,
         Method.Fipm => 1_000_000,
         _ => 50_000,

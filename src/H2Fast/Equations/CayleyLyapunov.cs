@@ -19,6 +19,9 @@ internal sealed class CayleyLyapunov(Compute compute, Workspace memory, int n, G
     /// </summary>
     public double RoundingRate { get; private set; }
 
+    /// <summary>The fastest rate over p: how many of F's own shortest times one step of G stands for.</summary>
+    public double StepLength { get; private set; }
+
     public override bool Factor(Matrix f, double accuracy = Exact)
     {
         // Midway between the slowest and fastest rate, so that stiffness costs only its square root in accuracy.
@@ -36,7 +39,8 @@ internal sealed class CayleyLyapunov(Compute compute, Workspace memory, int n, G
         }
 
         _shift = Math.Sqrt(Math.Max(slowest, 1e-16 * fastest)) * Math.Sqrt(fastest);
-        RoundingRate = _shift + (fastest / _shift * fastest);
+        StepLength = fastest / _shift;
+        RoundingRate = _shift + (StepLength * fastest);
         Entrywise.Combine(_resolvent, -1 / _shift, f, 0, f);
         Diagonal.Add(_resolvent, 1);
         if (!Inversion.Invert(compute, _resolvent))

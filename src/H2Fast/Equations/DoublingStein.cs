@@ -33,6 +33,16 @@ internal sealed class DoublingStein(Compute compute, Workspace memory, int n) : 
 
     public override bool SolvesPairs { get; } = RunsInPairs(n, compute.Threads);
 
+    /// <summary>About how many steps the slowest mode of the factored F takes to fade.</summary>
+    public double Steps
+    {
+        get
+        {
+            DoublingPlan plan = _singleServes ? _single!.Plan(Roughest) : _double.Plan(Roughest);
+            return Math.ScaleB(plan.LastWeight, plan.Levels);
+        }
+    }
+
     private SingleDoubling First => _first ??= new(memory, n, _double, _single!);
 
     private SingleDoubling Second => _second ??= new(memory, n, _double, _single!);

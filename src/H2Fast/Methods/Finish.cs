@@ -101,6 +101,7 @@ internal sealed class Finish(
 
         double before = Ceiling();
         bool isReached = RiccatiIteration.Run(compute, dense, RiccatiIteration.Regularisations[0]) is not null
+            && !dense.IsMarginal
             && Ceiling() <= before * (1 + LargestRepair);
         if (!isReached)
         {

@@ -16,11 +16,17 @@ internal readonly record struct Outcome(Ending Ending, double Cost, double Error
 
     public bool HasConverged => SolveSummary.StatusOf(Ending) == SolveStatus.Converged;
 
-    /// <summary>Whether the cost has no digit left. Then only rounding may make the loop look stable.</summary>
+    /// <summary>Whether a pole is within rounding of the edge of stability.</summary>
+    public bool IsMarginal { get; init; }
+
+    /// <summary>Whether the cost has no digit left.</summary>
     public bool IsLost => IsExact && !(Error <= Scale);
 
-    /// <summary>The most that the cost could be. A lost one counts only if it is nothing beside its rival.</summary>
-    public double Ceiling => (Cost + Error) / (IsLost ? Resolved : 1);
+    /// <summary>Whether only rounding may make the loop look stable.</summary>
+    public bool IsUnsound => IsLost || IsMarginal;
+
+    /// <summary>The most that the cost could be. An unsound one counts only if it is nothing beside a rival.</summary>
+    public double Ceiling => (Cost + Error) / (IsUnsound ? Resolved : 1);
 
     private int Rank => Ending == Ending.Optimal ? 2 : HasConverged ? 1 : 0;
 

@@ -44,7 +44,7 @@ internal sealed partial class SolveDriver
             }
 
             bool isSuspect = _kept.IsDoubtful(_options.Tolerance) || MayBeFrozen();
-            if (_method is Newton newton && (_kept.IsLost || (isSuspect && _limits.Reached is null)))
+            if (_method is Newton newton && (_kept.IsUnsound || (isSuspect && _limits.Reached is null)))
             {
                 Rescue(newton);
             }

@@ -299,7 +299,10 @@ internal sealed partial class SolveDriver
 
         // With a cross weight the scale grows without bound towards the edge of stability, and would hide any error.
         double scale = Math.Min(_objective.Scale, Math.Max(_objective.Cost, _firstScale));
-        Outcome outcome = new(ending, _objective.Cost, costError, scale, _objective.Accuracy == Accuracy.Exact);
+        Outcome outcome = new(ending, _objective.Cost, costError, scale, _objective.Accuracy == Accuracy.Exact)
+        {
+            IsMarginal = !IsHurried && _objective.IsMarginal,
+        };
         if (outcome.IsExact || IsHurried || !outcome.IsDoubtful(_options.Tolerance))
         {
             return outcome;

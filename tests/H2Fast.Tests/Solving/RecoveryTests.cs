@@ -124,7 +124,7 @@ public sealed class RecoveryTests
         Assert.Equal((SolveStatus.NoStart, 0), (status, allocated));
     }
 
-    /// <summary>The first run on each of these slides to the edge of stability, where its cost loses every digit.</summary>
+    /// <summary>On each, the first run slides to the edge of stability, where its cost loses every digit.</summary>
     [Theory]
     [InlineData(1868, null)]
     [InlineData(1868, 35)]
@@ -138,6 +138,24 @@ public sealed class RecoveryTests
         Assert.Equal(mostIterations is null ? SolveStatus.Converged : SolveStatus.IterationLimit, solution.Status);
         Assert.Equal(ExactCost.Of(model, Model.Of(solution.Gain)), solution.Cost, solution.CostError);
         Assert.InRange(solution.CostError, 0, (mostIterations is null ? 1e-3 : 1) * solution.Cost);
+    }
+
+    /// <summary>Each Riccati step halves the leak of a closed tank that the cost does not see.</summary>
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Nor_is_one_whose_pole_is_within_rounding_of_the_edge(bool isContinuous)
+    {
+        Matrix<double> rates = Model.Of(new[,] { { -0.5, 0, 0 }, { 0.2, -0.3, 0.4 }, { 0.1, 0.3, -0.4 } });
+        Model model = Weighted(isContinuous ? rates : rates + Identity(3), Identity(3));
+        model = model with { IsContinuous = isContinuous, Constraints = ConstraintSet.None };
+        model.C[1, 1] = model.C[2, 2] = 0;
+        Solution solution = Solve(model, Plain);
+
+        // Only the first tank counts, and its Riccati equation is a quadratic.
+        double least = isContinuous ? Math.Sqrt(1.25) - 0.5 : 0.125 + Math.Sqrt(1 + (0.125 * 0.125));
+        Assert.Equal((SolveStatus.Converged, true), (solution.Status, solution.Analysis.IsStable));
+        Assert.Equal(1, ExactCost.Of(model, Model.Of(solution.Gain)) / least, 1e-6);
     }
 
     [Fact]

@@ -49,6 +49,12 @@ internal readonly struct CostErrors(LoopEquations equations, Matrix x, Matrix y,
     }
 
     /// <summary>
+    /// What rounding in Y does to a correction. In a slow mode that the cost hardly sees, the defect cannot show it.
+    /// </summary>
+    public double RoundingOfCorrection(CostDefect defect) =>
+        Math.Min(RoundingMargin * equations.Stiffness, 1) * defect.Magnitude;
+
+    /// <summary>
     /// A corrected cost is wrong by the defect times Y's relative error. Y is about as wrong as X, whose error the
     /// defect measures; how far tr(MY) is from the cost measures it too.
     /// </summary>

@@ -17,6 +17,9 @@ internal sealed class DenseObjective : IObjective
     // With a cross weight, a cost below this share of its part for the states is mostly cancellation.
     private const double CancelledShare = 1e-5;
 
+    // Rounding may move a pole by this share of the loop's largest entry for each state, with a margin of about eight.
+    private const double PoleRounding = 256 * RealSchur.Epsilon;
+
     private readonly Compute _compute;
     private readonly LoopEquations _equations;
     private readonly LoadedPlant _plant;
@@ -69,6 +72,9 @@ internal sealed class DenseObjective : IObjective
     public double UniformCost => Diagonal.Sum(_x);
 
     public double StateCost => Dot(_plant.Q, _y);
+
+    /// <summary>Whether a pole is within rounding of the edge, which a cost that is blind to it cannot show.</summary>
+    public bool IsMarginal => Factored().Stiffness * PoleRounding * _plant.States > 1;
 
     public Matrix E { get; }
 
@@ -168,9 +174,9 @@ internal sealed class DenseObjective : IObjective
         }
 
         Matrix residual = _equations.FirstScratch;
-        ExtendedResidual.Find(_compute, _equations, _x, residual);
+        ExtendedResidual.Find(_compute, Factored(), _x, residual);
         defect = Correct(residual);
-        return errors.RoundingOfWeights() + errors.AfterCorrection(defect, Cost);
+        return errors.RoundingOfWeights() + errors.RoundingOfCorrection(defect) + errors.AfterCorrection(defect, Cost);
     }
 
     public void MultiplyGaussNewton(in Matrix direction, in Matrix result)

@@ -88,6 +88,9 @@ internal sealed class LoopEquations
     public double RoundingRate =>
         Plant.IsContinuous ? Lyapunov.RoundingRate : Math.Max(1, _compute.Vectors.LargestMagnitude(Loop));
 
+    /// <summary>About the factored loop's largest entry over its slowest pole's distance from the edge.</summary>
+    public double Stiffness => _stein.Steps * (Plant.IsContinuous ? Lyapunov.StepLength : RoundingRate);
+
     private CayleyLyapunov Lyapunov => _lyapunov ??= new(_compute, _memory, Plant.States, _stein);
 
     private Matrix Dithered => _dithered.Rows > 0 ? _dithered : _dithered = _memory.Matrix(Loop.Rows, Loop.Rows);
