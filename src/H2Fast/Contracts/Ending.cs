@@ -15,7 +15,7 @@ public enum Ending
     /// <summary>The gain is stationary to the tolerance, but the cost curves downwards in some direction.</summary>
     Saddle,
 
-    /// <summary>A flat valley or rounding stopped the run, with the test met only to 1e-7 or to that rounding.</summary>
+    /// <summary>A flat valley or rounding stopped the run, with the test met only to 1e-7 or the rounding.</summary>
     ReducedAccuracy,
 
     /// <summary>The cost tends to zero towards the edge of stability or an infinite gain, so no gain is best.</summary>

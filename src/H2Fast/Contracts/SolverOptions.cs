@@ -29,8 +29,8 @@ public sealed record SolverOptions
     public double Tolerance { get; init; } = 1e-9;
 
     /// <summary>
-    /// The iteration cap; null gives 1,000 for <c>newton</c>, 2,000 for <c>sipm</c>, 1,000,000 for <c>fipm</c> and 50,000
-    /// for <c>admm</c>.
+    /// The iteration cap; null gives 1,000 for <c>newton</c>, 2,000 for <c>sipm</c>, 1,000,000 for <c>fipm</c> and
+    /// 50,000 for <c>admm</c>.
     /// </summary>
     public int? MaxIterations { get; init; }
 

@@ -43,7 +43,7 @@ internal sealed partial class SolveDriver
                 SolveCold();
             }
 
-            bool isSuspect = _kept.IsDoubtful(_options.Tolerance) || MayBeFrozen();
+            bool isSuspect = _kept.IsDoubtful(_options.Tolerance) || _missedRiccati || MayBeFrozen();
             if (_method is Newton newton && (_kept.IsUnsound || (isSuspect && _limits.Reached is null)))
             {
                 Rescue(newton);

@@ -30,7 +30,7 @@ internal sealed partial class SolveDriver
 
     // The objective's scale at the solve's start.
     private double _firstScale;
-    private bool _hasRequest, _hasAnswer;
+    private bool _hasRequest, _hasAnswer, _missedRiccati;
 
     public SolveDriver(
         Compute compute, Workspace memory, DenseObjective objective, FeasibleSet set, SolverOptions options)
@@ -254,11 +254,11 @@ internal sealed partial class SolveDriver
 
     private Ending Polish(Ending ending)
     {
-        if (_plant.Rules.IsUnconstrained
-            && (HasConverged(ending) || ending == Ending.Stalled)
-            && _finish.ReachRiccatiGain(_objective))
+        _missedRiccati = false;
+        if (_plant.Rules.IsUnconstrained && (HasConverged(ending) || ending == Ending.Stalled))
         {
-            ending = Ending.Optimal;
+            _missedRiccati = !_finish.ReachRiccatiGain(_objective);
+            ending = _missedRiccati ? ending : Ending.Optimal;
         }
 
         return HasConverged(ending) && _runaway.IsRunningAway() ? Ending.UnboundedGain : ending;
