@@ -19,7 +19,7 @@ public sealed class AgreementTests
     [InlineData(202, 1024, Traits = ["Category", "Slow"])]
     public void Both_paths_find_gains_of_one_exact_cost(int seed, int n) => Compare(seed, n, Dense);
 
-    /// <summary>Three sources leave a valley so flat that the dense path needs a finer tolerance to follow it.</summary>
+    /// <summary>Three sources leave a valley so flat that the dense path needs a finer tolerance.</summary>
     [Fact]
     public void They_do_on_a_long_river_whose_centred_gain_is_very_dear() =>
         Compare(seed: 38, n: 50, Dense with { Tolerance = 1e-11 });

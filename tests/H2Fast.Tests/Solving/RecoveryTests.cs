@@ -13,7 +13,7 @@ public sealed class RecoveryTests
 
     private static CancellationToken Token => TestContext.Current.CancellationToken;
 
-    /// <summary>The costs are the Riccati equation's, but for the last plant, whose minima lie close together.</summary>
+    /// <summary>The costs are the Riccati equation's, but for the last, whose minima are close.</summary>
     [Theory]
     [InlineData("saddle-exception", 1.195144954, 1e-8)]
     [InlineData("lqr-stalled", 0.619786229, 1e-8)]
