@@ -4,11 +4,10 @@ using H2Fast.Objective;
 namespace H2Fast.Methods;
 
 /// <summary>Every test that ends a run of <see cref="Newton"/>, and the reason that each gives.</summary>
-internal sealed class Termination(
-    IObjective objective, Optimality optimality, CurvatureCheck curvature, Limits limits, double tolerance)
+internal sealed class Termination(IObjective objective, Optimality optimality, CurvatureCheck curvature, Limits limits)
 {
     /// <summary>The relative accuracy that is accepted where rounding or a flat valley stops all progress.</summary>
-    private const double ReducedAccuracy = 1e-7;
+    public const double ReducedAccuracy = 1e-7;
 
     // What is left to gain is about the decrement over the least curvature, which the search overstates by up to this
     // factor. A flatter valley than the second figure could not be followed to its end.
@@ -20,6 +19,9 @@ internal sealed class Termination(
     // How long a careful run may go without progress: in iterations, in failed searches, and in kicks off a saddle.
     private const int MostIdleIterations = 10, MostFailures = 3, MostFruitlessKicks = 1;
 
+    // A kick or a rise in μ lifts the cost above the least so far, and coming down a valley again takes longer.
+    private const int MostReturningIterations = 50;
+
     // One or two idle iterations are usual when μ falls.
     private const int FewestIdleIterations = 3;
 
@@ -27,7 +29,7 @@ internal sealed class Termination(
     private const double VanishedShare = 1e-9, VanishedLingering = 1e4;
 
     private int _idleIterations, _failures, _fruitlessKicks;
-    private double _landmark, _saddleCost, _firstCost, _firstLingering, _firstStateCost;
+    private double _landmark, _lastCost, _saddleCost, _firstCost, _firstLingering, _firstStateCost;
 
     /// <summary>The first-order test.</summary>
     public bool IsStationary
@@ -62,7 +64,7 @@ internal sealed class Termination(
 
     /// <summary>The cost is vanishing as mass that it does not weight lingers ever longer.</summary>
     private bool IsVanishing =>
-        objective.Cost <= Math.Min(tolerance, VanishedShare) * _firstCost
+        objective.Cost <= Math.Min(optimality.Tolerance, VanishedShare) * _firstCost
         && Lingering > VanishedLingering * _firstLingering
         && objective.StateCost <= _firstStateCost;
 
@@ -118,7 +120,11 @@ internal sealed class Termination(
         _idleIterations = isIdle ? _idleIterations + 1 : 0;
         _landmark = isIdle ? _landmark : objective.Cost;
         bool isLostInNoise = noise > ReducedAccuracy * optimality.Scale;
-        return _idleIterations > MostIdleIterations && (isLostInNoise || HasReducedAccuracy);
+        bool isReturning = objective.Cost > _landmark + noise + (ReducedAccuracy * optimality.Scale)
+            || HasFallenBelow(_lastCost - noise);
+        _lastCost = objective.Cost;
+        return _idleIterations > (isReturning ? MostReturningIterations : MostIdleIterations)
+            && (isLostInNoise || HasReducedAccuracy);
     }
 
     private bool HasFallenBelow(double cost) => objective.Cost < cost - (LeastProgress * optimality.Allowance);
