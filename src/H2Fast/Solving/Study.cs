@@ -127,14 +127,15 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
         PlantData solved = plant.Copy();
         double[,] gain = (double[,])solution.Gain.Clone();
         SolverOptions later = _options with { Storage = solution.Summary.Storage };
-        solution.SetAnalysis(Later(study => study.Check(gain)));
-        solution.SetCertificate(Later(study => study.Certify(gain, solution.Analysis, solution.Summary.Iterations)));
+        solution.SetAnalysis(new(() => Ask(study => study.Check(gain))));
+        solution.SetCertificate(
+            new(() => Ask(study => study.Certify(gain, solution.Analysis, solution.Summary.Iterations))));
 
-        Lazy<T> Later<T>(Func<Study, T> question) => new(() =>
+        T Ask<T>(Func<Study, T> question)
         {
             using Study study = new(solved, later);
             return question(study);
-        });
+        }
     }
 
     /// <summary>Asks a question that the deadline may cut short on a large plant, and then gives the default.</summary>
