@@ -23,8 +23,8 @@ internal sealed unsafe class Session : IDisposable
     {
         _native = options;
         Keywords given = new([.. options.ToPlantKeys(), .. fields]);
-        _options = OptionKeys.Apply(options.ToSolverOptions(), given.Options)
-            with { Progress = options.Progress == null ? null : Report };
+        SolverOptions asked = options.ToSolverOptions() with { Progress = options.Progress == null ? null : Report };
+        _options = OptionKeys.Apply(asked, given.Options);
         _problem = Problem.Open(given.Plant);
         _runner = NewRunner(_options);
         _start = new double[Plant.InputCount, Plant.StateCount];

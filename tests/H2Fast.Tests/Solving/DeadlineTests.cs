@@ -1,6 +1,6 @@
 using H2Fast.LinearAlgebra;
-using H2Fast.Tests.LinearAlgebra;
 using H2Fast.Solving;
+using H2Fast.Tests.LinearAlgebra;
 using H2Fast.Tests.Support;
 using static H2Fast.Tests.Support.Plants;
 
