@@ -16,8 +16,11 @@ public sealed class AgreementTests
 
     [Theory]
     [MemberData(nameof(Cases))]
-    [InlineData(202, 1024, Traits = ["Category", "Slow"])]
     public void Both_paths_find_gains_of_one_exact_cost(int seed, int n) => Compare(seed, n, Dense);
+
+    [Fact]
+    [Trait("Category", "Slow")]
+    public void They_do_where_the_dense_path_takes_long() => Compare(seed: 202, n: 1024, Dense);
 
     /// <summary>Three sources leave a valley so flat that the dense path needs a finer tolerance.</summary>
     [Fact]
