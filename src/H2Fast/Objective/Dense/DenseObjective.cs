@@ -74,7 +74,9 @@ internal sealed class DenseObjective : IObjective
     public double StateCost => Dot(_plant.Q, _y);
 
     /// <summary>Whether a pole is within rounding of the edge, which a cost that is blind to it cannot show.</summary>
-    public bool IsMarginal => Factored().Stiffness * PoleRounding * _plant.States > 1;
+    /// <remarks>A positive loop's pole moves only as far as one entry does, whatever its size.</remarks>
+    public bool IsMarginal =>
+        Factored().Stiffness * PoleRounding * (_plant.Rules.KeepsPositive ? 1 : _plant.States) > 1;
 
     public Matrix E { get; }
 
