@@ -31,6 +31,7 @@ public sealed class LayerTests
     ];
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Each_folder_uses_only_those_below_it() => Assert.Empty(UpwardUses(Sources));
 
     [Fact]
@@ -43,6 +44,7 @@ public sealed class LayerTests
         select type.Identifier.Text);
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void An_upward_use_would_be_found()
     {
         SyntaxTree stray = Parse("Model/Stray.cs", "namespace H2Fast; class Stray { object Cost(Plant p) => p.Data; }");

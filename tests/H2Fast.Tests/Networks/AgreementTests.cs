@@ -11,23 +11,28 @@ public sealed class AgreementTests
     private static readonly SolverOptions Sparse = new() { Storage = Storage.Sparse };
     private static readonly SolverOptions Dense = new() { Storage = Storage.Dense };
 
-    public static TheoryData<int, int> Cases =>
-        [.. Enumerable.Range(60, 60).Select(seed => (seed, seed - 48)), (200, 200), (201, 400), (204, 1024)];
+    public static TheoryData<int, int> Cases => [.. Enumerable.Range(60, 60).Select(seed => (seed, seed - 48))];
 
     [Theory]
     [MemberData(nameof(Cases))]
     public void Both_paths_find_gains_of_one_exact_cost(int seed, int n) => Compare(seed, n, Dense);
 
-    [Fact]
+    [Theory]
+    [InlineData(200, 200)]
+    [InlineData(201, 400)]
+    [InlineData(202, 1024)]
+    [InlineData(204, 1024)]
     [Trait("Category", "Slow")]
-    public void They_do_where_the_dense_path_takes_long() => Compare(seed: 202, n: 1024, Dense);
+    public void They_do_where_the_dense_path_takes_long(int seed, int n) => Compare(seed, n, Dense);
 
     /// <summary>Three sources leave a valley so flat that the dense path needs a finer tolerance.</summary>
     [Fact]
+    [Trait("Category", "Slow")]
     public void They_do_on_a_long_river_whose_centred_gain_is_very_dear() =>
         Compare(seed: 38, n: 50, Dense with { Tolerance = 1e-11 });
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Both_paths_give_one_verdict()
     {
         int infeasible = 0;

@@ -23,6 +23,7 @@ public sealed class LargeNetworkTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_sparse_plant_holds_what_a_dense_one_does()
     {
         SparseMatrix a = Floor(Side, kept: 0.9).A, b = Floor(Side).B;
@@ -68,6 +69,7 @@ public sealed class LargeNetworkTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void An_estimate_is_within_its_error_of_the_exact_cost()
     {
         Plant plant = new(Floor(60, kept: 0.98).A, Floor(60).B);
@@ -108,6 +110,7 @@ public sealed class LargeNetworkTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Factors_that_cannot_fit_are_refused_with_their_size()
     {
         // Flows between compartments that are far apart leave no small separator.
@@ -135,6 +138,7 @@ public sealed class LargeNetworkTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_kept_solver_starts_from_its_last_answer()
     {
         Plant plant = NewFloor();

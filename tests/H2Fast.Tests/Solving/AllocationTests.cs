@@ -12,6 +12,7 @@ public sealed class AllocationTests
     [InlineData("managed", 2, 11)]
     [InlineData("openblas", 1, 5)]
     [InlineData("openblas", 2, 11)]
+    [Trait("Category", "Slow")]
     public void A_thousand_cycles_allocate_nothing(string backend, int threads, int side) =>
         Assert.Equal(0, BytesAllocated(Rooms(side), new() { Backend = TestBackends.Get(backend), Threads = threads, Progress = _ => { } }, cycles: 1000));
 
@@ -19,6 +20,7 @@ public sealed class AllocationTests
     [InlineData(Method.Sipm)]
     [InlineData(Method.Fipm)]
     [InlineData(Method.Admm)]
+    [Trait("Category", "Slow")]
     public void Nor_do_the_baselines(Method method) => Assert.Equal(0, BytesAllocated(Copies(Thermal, 2), new() { Method = method }, cycles: 10));
 
     [Theory]

@@ -135,7 +135,7 @@ public sealed partial class ClaimTests
                 return;
             }
 
-            Assert.Equal(1, Saving(model, solution, [top, .. top.Tied]) / top.Multiplier, 2e-2);
+            Assert.Equal(1, Saving(model, solution, [top, .. top.Tied]) / top.Multiplier, 5e-3);
             priced++;
             tied += top.Tied.Count > 0 ? 1 : 0;
         });
@@ -225,7 +225,9 @@ public sealed partial class ClaimTests
         {
             if (kind == ConstraintKind.Flow)
             {
+                // It comes out of the column's largest flow, since the rule on mass may be active too.
                 relaxed.A[row, column] += Step;
+                relaxed.A[(model.A - (model.B * Of(solution.Gain))).Column(column).MaximumIndex(), column] -= Step;
                 continue;
             }
 

@@ -55,6 +55,7 @@ public sealed class DeadlineTests
     [InlineData(Method.Newton, 2)]
     [InlineData(Method.Admm, 2)]
     [InlineData(Method.Fipm, 1)]
+    [Trait("Category", "Slow")]
     public void Any_time_limit_leaves_a_usable_gain_an_honest_cost_and_a_solver_that_goes_on(Method method, int threads)
     {
         Plant plant = Large.ToPlant();

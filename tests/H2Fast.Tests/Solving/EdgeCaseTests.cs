@@ -150,6 +150,7 @@ public sealed class EdgeCaseTests
 
     [Theory]
     [MemberData(nameof(TestBackends.NamesAndWidths), MemberType = typeof(TestBackends))]
+    [Trait("Category", "Slow")]
     public void A_larger_plant_costs_the_same_on_every_kernel_and_repeats_bit_for_bit(string backend, VectorWidth width)
     {
         Plant plant = Rooms(13).ToPlant();

@@ -29,6 +29,7 @@ public sealed class HardPlantTests
 
     /// <summary>At this size the powers are factored, the pole is Noda's and the bound is found roughly.</summary>
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_large_slow_plant_has_the_cost_pole_bound_and_history_that_dense_methods_find()
     {
         Model rooms = Rooms(17);

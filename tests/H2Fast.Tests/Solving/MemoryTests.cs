@@ -18,6 +18,7 @@ public sealed class MemoryTests
     [InlineData(Method.Sipm, 6, 2)]
     [InlineData(Method.Fipm, 6, 1)]
     [InlineData(Method.Admm, 6, 1)]
+    [Trait("Category", "Slow")]
     public void The_real_peak_lies_between_the_estimates_and_a_reservation_comes_near_the_most(
         Method method, int side, int threads)
     {
@@ -34,6 +35,7 @@ public sealed class MemoryTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void No_random_plant_exceeds_the_estimate()
     {
         for (int seed = 0; seed < 40; seed++)
@@ -48,6 +50,7 @@ public sealed class MemoryTests
     [Theory]
     [InlineData(6, 1)]
     [InlineData(10, 2)]
+    [Trait("Category", "Slow")]
     public void A_small_solver_allocates_nothing_whatever_the_plant_drifts_to(int side, int threads)
     {
         Model model = Rooms(side);

@@ -44,6 +44,7 @@ public sealed class PaperTests
     [InlineData(2)]
     [InlineData(5)]
     [InlineData(10)]
+    [Trait("Category", "Slow")]
     public void Both_forms_of_the_Hessian_take_the_same_course(int count)
     {
         AssertSameCourse(Copies(Thermal, count), Copies(ThermalStart, count));
@@ -116,6 +117,7 @@ public sealed class PaperTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Many_starts_find_the_best_known_minima_whatever_the_threads()
     {
         SolverOptions options = new() { Starts = 32, Threads = 2 };

@@ -79,6 +79,7 @@ public sealed class RandomPlantTests
     [Theory]
     [InlineData(7, 600, 0.97)]
     [InlineData(60, 60, 0.8)]
+    [Trait("Category", "Slow")]
     public void Ill_posed_plants_end_on_a_usable_gain_that_is_a_minimum_or_is_warned_of(
         int mostStates, int count, double convergedShare)
     {

@@ -108,6 +108,7 @@ public sealed class RecoveryTests
     [Theory]
     [InlineData("nostart-allocates", null)]
     [InlineData("nostart-deadline", 2.49)]
+    [Trait("Category", "Slow")]
     public void A_search_that_fails_allocates_nothing(string name, double? sampleTime)
     {
         Plant[] plants = [Read($"{name}-0"), Read($"{name}-1")];
