@@ -6,6 +6,7 @@ namespace H2Fast.Cli.Tests;
 public sealed partial class ManualTests : CommandTest
 {
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_manuals_commands_succeed_in_order()
     {
         MatchCollection commands = CommandLine().Matches(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "docs", "command-line.md")));

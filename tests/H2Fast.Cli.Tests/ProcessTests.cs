@@ -40,6 +40,7 @@ public sealed class ProcessTests : CommandTest
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public async Task Profile_repeats_the_solve_without_allocating_and_splits_it_by_kernel()
     {
         Outcome outcome = await Finish(Launch("profile", Example("named.json"), "--repeat", "200", "--threads", "1", "--json"));

@@ -18,6 +18,7 @@ public sealed class BroughtFileTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Indices))]
+    [Trait("Category", "Slow")]
     public void Each_file_gives_its_answer(int index)
     {
         JsonElement entry = Entries[index];
@@ -90,11 +91,13 @@ public sealed class BroughtFileTests : IDisposable
     [Theory]
     [InlineData("blocks.csv")]
     [InlineData("plant.m")]
+    [Trait("Category", "Slow")]
     public void A_mutated_file_is_read_or_refused(string name) =>
         Mutations.Survive(File.ReadAllBytes(Stored(name)), name);
 
     /// <summary>A zip's checksum would catch damage to its bytes, so the sheet is damaged and packed again.</summary>
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_mutated_sheet_is_read_or_refused()
     {
         const string Part = "xl/worksheets/sheet1.xml";

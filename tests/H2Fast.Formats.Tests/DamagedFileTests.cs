@@ -18,6 +18,7 @@ public sealed class DamagedFileTests : IDisposable
     [InlineData("Gain\n;a;b;c;d;note\nu1;4,5;2;1.000,5;-1;ok\n\n\"u;2\";-1;0;0;4\n")]
     [InlineData(",0,1,2,3\n0,4,2,1,-1\n1,-1,0,0,4\n")]
     [InlineData("# K\n 4 2 1 -1\n-1 0 0 4\n")]
+    [Trait("Category", "Slow")]
     public void Mutated_csv_is_read_or_refused(string text) => Mutations.Survive(Encoding.UTF8.GetBytes(text));
 
     [Fact]

@@ -34,6 +34,7 @@ public sealed class ModelKeyTests : IDisposable
     public void Dispose() => _scratch.Dispose();
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_positive_verdict_agrees_with_a_linear_programme_on_reducible_plants_too()
     {
         bool[] expected = [.. _scratch.Python(LinearProgramme).Split('\n').Select(status => status == "0")];

@@ -25,6 +25,7 @@ public sealed class OctaveTests(OctaveFiles files) : IClassFixture<OctaveFiles>
     [InlineData("plain-v7.mat")]
     [InlineData("sparse-v7.mat")]
     [InlineData("struct-v7.mat")]
+    [Trait("Category", "Slow")]
     public void The_command_solves_it_to_the_papers_cost(string name) =>
         Assert.Equal(Thermal.OptimalCost, Scratch.CostByCommand("solve", files[name]), tolerance: 1e-6);
 

@@ -60,6 +60,7 @@ public sealed class PythonTests(PythonFiles files) : IClassFixture<PythonFiles>
     [InlineData("compressed.npz")]
     [InlineData("session.mat")]
     [InlineData("session.xlsx")]
+    [Trait("Category", "Slow")]
     public void A_mutated_file_is_read_or_refused(string name) => Mutations.Survive(File.ReadAllBytes(files[name]));
 
     [Fact]

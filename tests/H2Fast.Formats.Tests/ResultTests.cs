@@ -26,6 +26,7 @@ public sealed class ResultTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Extensions))]
+    [Trait("Category", "Slow")]
     public void The_command_takes_what_it_saved_as_a_start_and_as_a_gain(string extension)
     {
         string plant = _scratch.Write("plant.json", Thermal.Json()), result = _scratch[$"result.{extension}"];

@@ -189,6 +189,7 @@ public sealed class ScriptTests : IDisposable
     [InlineData(Script)]
     [InlineData(Entries)]
     [InlineData(Study)]
+    [Trait("Category", "Slow")]
     public void A_mutated_script_is_read_or_refused(string script) =>
         Mutations.Survive(Encoding.UTF8.GetBytes(script), "plant.m");
 

@@ -78,6 +78,7 @@ public sealed class SparseFormatTests : IDisposable
         Expect.Refusal(Folder(a, b), cause);
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_network_stays_sparse_from_file_to_result()
     {
         _scratch.Python("""

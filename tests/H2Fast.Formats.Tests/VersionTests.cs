@@ -28,6 +28,7 @@ public sealed class VersionTests
     [InlineData("solvable.mat")]
     [InlineData("solvable.npz")]
     [InlineData("solvable.xlsx")]
+    [Trait("Category", "Slow")]
     public void A_version_1_plant_still_solves_from_its_start(string name)
     {
         Assert.NotNull(PlantFile.Read(Stored(name)).Start);

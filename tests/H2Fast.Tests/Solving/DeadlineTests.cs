@@ -78,6 +78,7 @@ public sealed class DeadlineTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_solve_that_stopped_in_presolve_is_finished_by_the_next()
     {
         Model leaky = Large with { A = 0.99 * Large.A };
