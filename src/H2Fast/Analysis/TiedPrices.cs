@@ -21,6 +21,9 @@ internal sealed record TiedGroup(Force[] Members, double Price);
 /// </summary>
 internal sealed class TiedPrices(Compute compute, int inputs)
 {
+    // Far above the rounding of a few pivots, and far below any multiplier's own accuracy.
+    private const double Unmoved = 1e-9;
+
     private readonly int[] _linkedInputs = new int[inputs];
 
     /// <param name="forces">All that are active in one column.</param>
@@ -105,7 +108,9 @@ internal sealed class TiedPrices(Compute compute, int inputs)
         {
             if (tableau.RowLabels[row] is >= 0 and int basic)
             {
-                multipliers[basic] = tableau.Constants[row] > negligible ? tableau.Constants[row] : 0;
+                // One that the program did not move keeps its last digits, and so equals its entry in the matrix.
+                (double found, double own) = (tableau.Constants[row], forces[basic].Multiplier);
+                multipliers[basic] = found <= negligible ? 0 : Math.Abs(found - own) <= Unmoved * own ? own : found;
             }
         }
 
