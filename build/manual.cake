@@ -76,8 +76,8 @@ void PrepareSandbox(string root, string python)
 /// <summary>Last, since it replaces the installed package.</summary>
 void CheckPythonPackages(string root)
 {
-    void Expect(string check, string pattern, string script) =>
-        ExpectOutput(check, 0, pattern, "bash", "-c", $"source {root}/environment\ncd {root}\n{script}");
+    void Expect(string check, string pattern, string script) => ExpectOutput(
+        check, 0, pattern, "bash", "-c", $"source {root}/environment\ncd {root}\n{script}".ReplaceLineEndings("\n"));
 
     Expect(
         "The wheel is for one platform, and has its types and notices",
