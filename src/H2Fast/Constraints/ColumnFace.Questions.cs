@@ -11,6 +11,9 @@ internal ref partial struct ColumnFace
     // A polytope can be unbounded, so a column's gain moves by at most this many times its size, or the plant's rate.
     private const double LongestStep = 2;
 
+    // Rounding in B makes vertices this many times beyond a column's scale. A visit would cost the rest their digits.
+    private const double Distant = 1e5;
+
     /// <summary>Writes a point at which pricesᵀk is least, within a box about a feasible gain.</summary>
     /// <remarks>It needs an extra row for the prices, and two for each input.</remarks>
     /// <param name="column">The column.</param>
@@ -46,7 +49,7 @@ internal ref partial struct ColumnFace
         WritePoint(column, point, epsilon: 0);
     }
 
-    /// <summary>Writes the least dᵀk for each direction d; minus infinity where it has none.</summary>
+    /// <summary>Writes the least dᵀk for each direction d; minus infinity where none is near.</summary>
     /// <remarks>It needs an extra row for each.</remarks>
     public void FindLeast(int column, List<double[]> directions, Span<double> least)
     {
@@ -69,9 +72,10 @@ internal ref partial struct ColumnFace
         }
 
         bool isFeasible = MakeFeasible();
+        double longestStep = Distant * _map.ColumnScales[column, 0];
         for (int index = 0; index < least.Length; index++)
         {
-            least[index] = isFeasible ? _tableau.Least(first + index) : double.NegativeInfinity;
+            least[index] = isFeasible ? _tableau.Least(first + index, longestStep) : double.NegativeInfinity;
         }
     }
 

@@ -148,7 +148,8 @@ internal ref struct Tableau
     /// <summary>
     /// From a feasible dictionary, the least value of a row that is out of use; minus infinity if none is found.
     /// </summary>
-    public readonly double Least(int row)
+    /// <remarks>A step longer than <paramref name="longestStep"/> counts as endless.</remarks>
+    public readonly double Least(int row, double longestStep = double.PositiveInfinity)
     {
         for (int pivots = 0; pivots < MostLoweringPivots; pivots++)
         {
@@ -157,7 +158,8 @@ internal ref struct Tableau
                 return Constants[row];
             }
 
-            if (BlockingRow(entering, direction: -Math.Sign(Row(row)[entering])) is not (>= 0 and int leaving))
+            if (BlockingRow(entering, direction: -Math.Sign(Row(row)[entering])) is not (>= 0 and int leaving)
+                || Constants[leaving] > longestStep * Math.Abs(Row(leaving)[entering]))
             {
                 break;
             }

@@ -177,6 +177,14 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
             new(analysis.Cost - fixedCost, decayRate, iterations),
             plant.KnownG(),
             _options with { BoundProgress = bound => _options.BoundProgress?.Invoke(bound + fixedCost) });
+
+        // A feasible gain that beats the bound disproves it.
+        double highestCost = (analysis.Cost * (1 + Certificate.GlobalGap)) + analysis.CostError;
+        if (analysis.IsSound && found.Bound + fixedCost > highestCost)
+        {
+            found = found with { Bound = null, Limitation = "No bound is proved: rounding spoilt the one found." };
+        }
+
         return (found with { Bound = found.Bound + fixedCost, LowerBound = found.LowerBound + fixedCost })
             .For(analysis.Cost, analysis.CostError, analysis.IsSound);
     }

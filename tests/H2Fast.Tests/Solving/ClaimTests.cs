@@ -144,6 +144,21 @@ public sealed partial class ClaimTests
     }
 
     [Fact]
+    public void Rounding_in_B_does_not_lift_the_bound_above_the_optimum() => Assert.All(Enumerable.Range(0, 30), seed =>
+    {
+        Random random = new(seed);
+        Matrix<double> a = RandomPlants.Fill(6, 6, () => 0.01 + Math.Pow(random.NextDouble(), 3));
+        Model clean = Weighted(0.98 * a.NormalizeColumns(1), Identity(6).SubMatrix(0, 6, 0, 2));
+        clean = clean with { Constraints = ConstraintSet.Positive };
+        Model noisy = clean with { B = clean.B + RandomPlants.Fill(6, 2, () => 1e-17 * (random.NextDouble() - 0.3)) };
+
+        Solution exact = Solve(clean), rounded = Solve(noisy, new() { MaxIterations = 0 });
+
+        Assert.Null(rounded.Certificate.Limitation);
+        Assert.InRange(rounded.CertifiedBound!.Value, 0, exact.Cost);
+    });
+
+    [Fact]
     public void An_answer_of_no_control_names_its_rule_and_what_following_the_advice_costs()
     {
         // The one pump feeds both tanks, so any use of it would draw on a tank that the other does not feed.
