@@ -17,6 +17,7 @@ public sealed class EndingTests : CommandTest
     [Theory]
     [InlineData("solve")]
     [InlineData("profile", "--repeat", "1")]
+    [Trait("Category", "Slow")]
     public void The_ending_and_the_costs_error_are_keys(params string[] command)
     {
         Outcome outcome = Run([.. command, Write("plant.json", ScalarPlant), "--json"]);

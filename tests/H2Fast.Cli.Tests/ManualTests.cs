@@ -16,6 +16,7 @@ public sealed partial class ManualTests : CommandTest
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Every_example_is_listed_and_ends_as_its_row_says()
     {
         MatchCollection rows = ExampleRow().Matches(File.ReadAllText(Example("README.md")));

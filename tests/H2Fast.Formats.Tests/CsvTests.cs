@@ -128,6 +128,7 @@ public sealed class CsvTests : IDisposable
     public void One_table_is_not_a_plant() => Expect.Refusal(_scratch["B.csv"], "give the folder");
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Any_matrix_in_any_dialect_is_read_exactly_under_a_comma_locale()
     {
         var german = (CultureInfo)CultureInfo.InvariantCulture.Clone();

@@ -53,6 +53,7 @@ public sealed class LayoutTests : IDisposable
     });
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Any_table_of_a_folder_may_have_pandas_header_or_labels() => ForEachSeed((random, sample) =>
     {
         bool isLabelled = random.Next(2) == 0;

@@ -51,6 +51,7 @@ public sealed class ModelKeyTests : IDisposable
     [InlineData("plant.mat")]
     [InlineData("plant.xlsx")]
     [InlineData("plant")]
+    [Trait("Category", "Slow")]
     public void Every_format_holds_every_key(string name)
     {
         _scratch.Python(PythonPlain + """

@@ -95,6 +95,7 @@ public sealed class OctaveTests(OctaveFiles files) : IClassFixture<OctaveFiles>
     [InlineData("sparse-v6.mat")]
     [InlineData("continuous-text.mat")]
     [InlineData("model-v6.mat")]
+    [Trait("Category", "Slow")]
     public void A_mutated_file_is_read_or_refused(string name) => Mutations.Survive(File.ReadAllBytes(files[name]));
 
     [Theory]

@@ -12,6 +12,7 @@ public sealed class PythonTests(PythonFiles files) : IClassFixture<PythonFiles>
     [Theory]
     [InlineData("plain.npz")]
     [InlineData("compressed.npz")]
+    [Trait("Category", "Slow")]
     public void The_command_solves_it_to_the_papers_cost(string name) =>
         Assert.Equal(Thermal.OptimalCost, Scratch.CostByCommand("solve", files[name]), tolerance: 1e-6);
 

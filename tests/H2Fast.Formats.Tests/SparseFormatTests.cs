@@ -12,6 +12,7 @@ public sealed class SparseFormatTests : IDisposable
     public void Dispose() => _scratch.Dispose();
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Every_form_that_SciPy_writes_gives_the_same_plant()
     {
         _scratch.Python(Thermal.Python + """

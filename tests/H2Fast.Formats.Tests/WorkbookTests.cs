@@ -46,6 +46,7 @@ public sealed class WorkbookTests : IDisposable
     [InlineData("mmm", true)]
     [InlineData("[h]", true)]
     [InlineData("mm:ss.00", true)]
+    [Trait("Category", "Slow")]
     public void A_format_is_a_date_only_by_its_own_letters(string code, bool isDate)
     {
         string path = Save($"book['R']['A1'].number_format = r'{code}'");

@@ -9,6 +9,7 @@ public sealed class DenseHessianTests
 {
     [Theory]
     [MemberData(nameof(TestBackends.NamesAndWidths), MemberType = typeof(TestBackends))]
+    [Trait("Category", "Slow")]
     public void It_matches_the_formula_with_three_solves_for_each_gain(string backend, VectorWidth width)
     {
         using KernelRig rig = new(backend, width);

@@ -15,6 +15,7 @@ public sealed class DoublingTests
 
     [Theory]
     [MemberData(nameof(Shapes))]
+    [Trait("Category", "Slow")]
     public void Doubling_agrees_with_the_schur_solver_on_sparse_and_dense_loops(int side, VectorWidth width, int threads)
     {
         int n = side * side;

@@ -39,6 +39,7 @@ public sealed class SteinSolverTests
 
     [Theory]
     [MemberData(nameof(TestBackends.NamesAndWidths), MemberType = typeof(TestBackends))]
+    [Trait("Category", "Slow")]
     public void Both_equations_are_solved_from_one_factorisation_alone_and_in_batches(string backend, VectorWidth width)
     {
         foreach ((int n, int count) in new[] { (1, 3), (2, 9), (3, 8), (6, 1), (13, 11), (40, 37), (101, 3) })

@@ -12,6 +12,7 @@ public sealed class ProductTests
 
     [Theory]
     [MemberData(nameof(TestBackends.NamesAndWidths), MemberType = typeof(TestBackends))]
+    [Trait("Category", "Slow")]
     public void Every_form_of_product_matches_MathNet_and_writes_only_its_block(string backend, VectorWidth width)
     {
         foreach (int threads in new[] { 1, 3 })

@@ -24,6 +24,7 @@ public sealed class SchurTests
 
     [Theory]
     [MemberData(nameof(TestBackends.Names), MemberType = typeof(TestBackends))]
+    [Trait("Category", "Slow")]
     public void Cyclic_defective_and_repeated_eigenvalues_do_not_stall_it(string backend)
     {
         using KernelRig rig = new(backend);

@@ -11,6 +11,7 @@ public sealed class LargeNetworkTests
     private static CancellationToken Token => TestContext.Current.CancellationToken;
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Size_and_sparsity_choose_the_path()
     {
         SolverOptions start = new() { MaxIterations = 0 };

@@ -20,6 +20,7 @@ public sealed class CertificateTests
     [InlineData(Quirks.Limits | Quirks.NotCompartmental)]
     [InlineData(Quirks.Continuous | Quirks.Limits)]
     [InlineData(Quirks.Continuous | Quirks.Stiff)]
+    [Trait("Category", "Slow")]
     internal void No_start_ends_below_the_bound(Quirks quirks)
     {
         int raised = 0;

@@ -35,6 +35,7 @@ public sealed class ConstraintSetTests
     [InlineData(0)]
     [InlineData(1)]
     [InlineData(2)]
+    [Trait("Category", "Slow")]
     public void Without_constraints_the_gain_is_Riccatis_however_few_the_sources(int sources)
     {
         Assert.All(Enumerable.Range(1, Seeds), seed =>

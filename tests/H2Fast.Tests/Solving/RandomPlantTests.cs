@@ -30,6 +30,7 @@ public sealed class RandomPlantTests
     [Theory]
     [InlineData(7, 200)]
     [InlineData(60, 40)]
+    [Trait("Category", "Slow")]
     public void The_answer_is_feasible_and_no_feasible_perturbation_is_cheaper(int mostStates, int count)
     {
         foreach ((int seed, Model model, Solution solution) in Solved(Ordinary | Quirks.WildUnits, count, mostStates))
@@ -102,6 +103,7 @@ public sealed class RandomPlantTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_cost_is_within_its_stated_error_however_the_solve_ends()
     {
         List<double> relativeErrors = [];

@@ -160,6 +160,7 @@ public sealed class RecoveryTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Plants_that_mix_every_feature_nearly_all_finish_at_a_gain_of_the_stated_cost()
     {
         const int Count = 300;
