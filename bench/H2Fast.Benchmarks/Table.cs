@@ -14,6 +14,10 @@ internal sealed record Table(string Name, string Summary, Action<RunOptions> Pri
         new("bounds", "The certified gap on each case, by default and tight.", BoundsTable.Print, Cases),
         new("stein", "The Stein solver against SLICOT and SciPy.", SteinTable.Print, Sizes, Skip) { NeedsFastestKernel = true },
         new("kernels", "The managed GEMM, Schur and symmetric eigen against OpenBLAS.", KernelsTable.Print, Sizes) { NeedsFastestKernel = true },
+        new("factors", "The sparse factorisation against SuiteSparse's UMFPACK.", FactorsTable.Print, Sizes)
+        {
+            NeedsFastestKernel = true,
+        },
         new("hessian", "The batched dense Hessian against separate solves, and on two threads.", HessianTable.Print, Cases),
         new("sipm", "One SIPM step against one OpenBLAS dsyevd.", SipmTable.Print, Cases),
         new("backends", "Whole solves on the managed kernels against each other back end.", BackendsTable.Print,

@@ -35,7 +35,7 @@ internal static class SavedSolution
         }
         else if (result["skipped"] is not null)
         {
-            solution.WhyNoBound = study.IsSparse ? Skips.NeedsDense : Skips.OutOfTime;
+            solution.WhyNoBound = Skips.OutOfTime;
         }
 
         return solution;

@@ -1,7 +1,6 @@
 using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
 using H2Fast.Modelling;
-using H2Fast.Objective;
 
 namespace H2Fast.Analysis;
 
@@ -17,24 +16,24 @@ internal sealed class ActiveConstraints
     private readonly MultiplierFit _fit;
     private readonly int _states;
 
-    /// <summary>Fits multipliers at the objective's gain.</summary>
+    /// <summary>Fits multipliers at a gain.</summary>
     /// <param name="compute">The kernels.</param>
     /// <param name="memory">Room for the fit.</param>
     /// <param name="set">The constraints, which may be those of a working set.</param>
-    /// <param name="objective">At the gain.</param>
+    /// <param name="slopes">The cost there.</param>
     /// <param name="states">The number in the whole plant.</param>
     /// <param name="isFixed">Whether the whole plant fixes an entry, by input and column.</param>
     public ActiveConstraints(
         Compute compute,
         Workspace memory,
         FeasibleSet set,
-        IObjective objective,
+        GainSlopes slopes,
         int states,
         Func<int, int, bool> isFixed)
     {
         _set = set;
         _states = states;
-        _fit = new(compute, memory, set, objective);
+        _fit = new(compute, memory, set, slopes);
         Residuals = _fit.Run();
         SparseEntries multipliers = new(states + 1, states);
         TiedPrices prices = new(compute, set.Map.Plant.Inputs);
@@ -47,16 +46,14 @@ internal sealed class ActiveConstraints
                 multipliers.Add(RowInWhole(force), Names.InWhole(column), force.Multiplier * force.Unit);
             }
 
-            double negligible = MultiplierFit.Negligible * objective.Cost / set.Map.ColumnScales[column, 0];
+            double negligible = MultiplierFit.Negligible * slopes.Cost / set.Map.ColumnScales[column, 0];
             Priced.AddRange(prices.Of(forces, negligible).Select(group => Describe(group, column)));
         }
 
         Priced.Sort((first, second) => second.Multiplier.CompareTo(first.Multiplier));
         Multipliers = multipliers.ToMatrix();
-        Matrix curved = memory.Like(objective.Gain);
-        objective.MultiplyGaussNewton(objective.Gain, curved);
-        double firstOrder = Math.Abs(Entrywise.Dot(objective.Gradient, objective.Gain));
-        IsIdle = Math.Max(firstOrder, Entrywise.Dot(curved, objective.Gain)) <= Idle * objective.Cost;
+        double firstOrder = Math.Abs(Entrywise.Dot(slopes.Gradient, slopes.Gain));
+        IsIdle = Math.Max(firstOrder, slopes.CurvatureAlongGain) <= Idle * slopes.Cost;
     }
 
     public KktResiduals Residuals { get; }

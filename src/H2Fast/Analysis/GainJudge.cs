@@ -33,7 +33,9 @@ internal sealed class GainJudge(Compute compute, Workspace memory, DenseObjectiv
             LoopPoles.Slowest(compute, _loop, flows, _plant.IsContinuous),
             set.Violation(gain));
         GainAnalysis analysis = judgement.Conclude(compute, _plant.Names, () =>
-            set.HasFaces ? new(compute, memory, set, objective, _plant.States, _plant.Rules.IsFixed) : null);
+            set.HasFaces
+                ? new(compute, memory, set, GainSlopes.Of(memory, objective), _plant.States, _plant.Rules.IsFixed)
+                : null);
         analysis.Remarks = ending is null ? [] : [.. Remarks(analysis, ending.Value)];
         return analysis;
     }

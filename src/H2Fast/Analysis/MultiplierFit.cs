@@ -10,7 +10,7 @@ namespace H2Fast.Analysis;
 /// Multipliers for any stable gain, wherever it came from: those of the feasible step d that minimises
 /// ⟨∇J, d⟩ + Σⱼ Yⱼⱼ·dⱼᵀSdⱼ. The step is zero exactly at a KKT point, and its length is the stationarity.
 /// </summary>
-internal sealed class MultiplierFit(Compute compute, Workspace memory, FeasibleSet set, IObjective cost)
+internal sealed class MultiplierFit(Compute compute, Workspace memory, FeasibleSet set, GainSlopes cost)
 {
     /// <summary>A multiplier whose constraint is worth less than this share of the cost is zero.</summary>
     public const double Negligible = 1e-8;

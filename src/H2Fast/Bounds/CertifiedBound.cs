@@ -9,7 +9,11 @@ namespace H2Fast.Bounds;
 /// <param name="Cost">Its J.</param>
 /// <param name="DecayRate">How fast the slowest mode of its loop dies away.</param>
 /// <param name="Iterations">How many the solve took, which sets the work to spend.</param>
-internal readonly record struct BoundTarget(double Cost, double DecayRate, int Iterations);
+internal readonly record struct BoundTarget(double Cost, double DecayRate, int Iterations)
+{
+    /// <summary>Whether the sparse path solved, and found the Riccati gain from which the proof begins.</summary>
+    public bool IsFromNetwork { get; init; }
+}
 
 /// <summary>
 /// A cost that no feasible gain beats. The Riccati cost is proved first. A loop that keeps the state non-negative must
@@ -32,6 +36,9 @@ internal sealed class CertifiedBound(
     private const double LeastWork = 2e8;
     private const int FewestIterations = 8, MostIterations = 30;
 
+    // After a sparse solve the bound is most of the time. This share still pays for the first blocks, which gain most.
+    private const double NetworkShare = 0.5;
+
     private readonly LoadedPlant _plant = equations.Plant;
 
     /// <param name="gain">The answer, which is stable.</param>
@@ -40,7 +47,8 @@ internal sealed class CertifiedBound(
     /// <param name="options">The effort, and whom to tell of progress.</param>
     public Certificate Find(in Matrix gain, BoundTarget target, SparseMatrix? g, SolverOptions options)
     {
-        if (RiccatiBound.From(compute, objective, _plant, gain) is not RiccatiBound unconstrained)
+        RiccatiBound? unconstrained = RiccatiBound.From(compute, objective, _plant, gain, isNear: target.IsFromNetwork);
+        if (unconstrained is null)
         {
             return new() { Limitation = "The problem without constraints has no stable optimum." };
         }
@@ -72,7 +80,7 @@ internal sealed class CertifiedBound(
         Matrix sources = Sources.Of(compute, memory, _plant, g);
         DualAscent ascent = new(compute, _plant, riccati, sources, target.Cost)
         {
-            Work = options.Bound == BoundEffort.Tight ? double.PositiveInfinity : WorkFor(target.Iterations),
+            Work = options.Bound == BoundEffort.Tight ? double.PositiveInfinity : WorkFor(target),
             Progress = options.BoundProgress,
         };
         if (ascent.IsClosed || sources.Columns == 0)
@@ -112,11 +120,12 @@ internal sealed class CertifiedBound(
             ? "The constraints give no rules that fit in 1 GB, so this is only the Riccati cost."
         : "More than the Riccati cost would take longer than the solve. A tight bound goes on.";
 
-    private double WorkFor(int iterations)
+    private double WorkFor(BoundTarget target)
     {
         double n = _plant.States, m = _plant.Inputs;
         double products = _plant.IsLarge ? ProductsWhenLarge : ProductsPerIteration;
         double iteration = (products * 2 * n * n * n) + (BlockWork * n * m * m * m);
-        return Math.Max(LeastWork, Math.Clamp(iterations, FewestIterations, MostIterations) * iteration);
+        int iterations = Math.Clamp(target.Iterations, FewestIterations, MostIterations);
+        return Math.Max(LeastWork, (target.IsFromNetwork ? NetworkShare : 1) * iterations * iteration);
     }
 }

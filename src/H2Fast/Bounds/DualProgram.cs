@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using H2Fast.LinearAlgebra;
 using static H2Fast.LinearAlgebra.Entrywise;
@@ -57,56 +56,53 @@ internal sealed class DualProgram : IDisposable
     /// <summary>The operations that <see cref="Build"/> takes, with its doublings.</summary>
     public static double BuildWork(double states, double rules, TimeBlocks blocks, double sources)
     {
-        double whole = states + rules, carried = sources + (0.5 * rules * blocks.Count);
-        return (6 * whole * whole * whole * blocks.LevelOf(blocks.Count - 1))
-            + (2 * whole * states * (states + whole + carried) * blocks.Count);
+        double whole = states + rules, carried = rules * ((0.5 * blocks.Count) + (4.5 * blocks.PerLength));
+        return (5 * whole * whole * whole * blocks.LevelOf(blocks.Count - 1))
+            + (2 * states * ((whole * carried) + (rules * sources)) * blocks.Count);
     }
 
     /// <summary>Those of one <see cref="Sweep"/>. Its vector loops are far slower than its products.</summary>
     public static double SweepWork(double rules, TimeBlocks blocks, double sources) =>
         2 * Math.Max(sources, 8) * rules * blocks.Count * ((rules * blocks.Count) + (4 * ChunkSize));
 
-    /// <summary>Carries the sources, and the covariances that make up H, forward through the blocks.</summary>
+    /// <summary>
+    /// Carries the covariances that make up H forward through the blocks. The rules are carried back to the sources,
+    /// since they are far fewer.
+    /// </summary>
     /// <param name="dynamics">One step. It is doubled as the blocks grow.</param>
     /// <param name="sources">The columns of G, none with a negative entry.</param>
     public void Build(RuleDynamics dynamics, in Matrix sources)
     {
         using Workspace memory = _compute.NewWorkspace();
-        int n = sources.Rows, count = sources.Columns;
-        Matrix carried = memory.Matrix(n + Rules, count + Size), next = memory.Like(carried);
-        Matrix covariance = memory.Like(dynamics.Spread), half = memory.Matrix(n + Rules, n);
-        Matrix step = dynamics.Transition.FirstColumns(n);
-        double[] masses = new double[count];
+        int n = sources.Rows;
+        Matrix carried = memory.Matrix(n + Rules, Size), next = memory.Like(carried);
+        Matrix step = dynamics.Transition.FirstColumns(n), atStart = memory.Matrix(n, Rules);
+        Matrix rulesBack = memory.Matrix(n, 2 * Blocks.PerLength * Rules), masses = memory.Matrix(sources.Columns, 1);
         double rounding = RoundingPerStep * (n + Rules) * Blocks.End;
-        sources.CopyTo(carried.Block(0, 0, n, count));
+        _compute.Vectors.TransposedProduct(masses.Column(0), sources, [.. Enumerable.Repeat(1.0, n)]);
         for (int block = 0, first = 0; block < Blocks.Count; block++, first += Rules)
         {
-            if (block > 0 && Blocks.LevelOf(block) > Blocks.LevelOf(block - 1))
+            if (block == 0 || Blocks.LevelOf(block) > Blocks.LevelOf(block - 1))
             {
-                dynamics.Double();
+                BeginLevel(dynamics, block, rulesBack);
+                dynamics.RaiseMasses(sources, masses.Column(0));
             }
 
-            _compute.Multiply(half, step, covariance.Block(0, 0, n, n));
-            Copy(dynamics.Spread, covariance);
-            _compute.Multiply(covariance, half, step, Product.TransposeB, 1, 1);
-            _compute.Multiply(next.FirstColumns(count + first), step, carried.Block(0, 0, n, count + first));
-            covariance.Block(0, n, n + Rules, Rules).CopyTo(next.Block(0, count + first, n + Rules, Rules));
-            RuleDynamics.DropFaint(next.FirstColumns(count + first + Rules));
+            // The block begins after this many steps of its own length.
+            int earlier = Blocks.LengthsBefore(block);
+            dynamics.SpreadOver(earlier, rulesBack, atStart);
+            Matrix own = next.Block(0, first, n + Rules, Rules);
+            dynamics.Spread.Block(0, n, n + Rules, Rules).CopyTo(own);
+            _compute.Multiply(own, step, atStart, beta: 1);
+            _compute.Multiply(next.FirstColumns(first), step, carried.Block(0, 0, n, first));
+            RuleDynamics.DropFaint(next.FirstColumns(first + Rules));
 
-            Matrix rows = next.Block(n, count, Rules, first + Rules);
+            Matrix rows = next.Block(n, 0, Rules, first + Rules);
             Transposition.Copy(rows, _h.Block(0, first, first + Rules, Rules));
             rows.CopyTo(_h.Block(first, 0, Rules, first + Rules));
-            for (int source = 0; source < count; source++)
-            {
-                masses[source] =
-                    Math.Max(masses[source], TensorPrimitives.SumOfMagnitudes<double>(carried.Column(source)[..n]));
-                double error = rounding * Blocks.LengthOf(block) * masses[source];
-                for (int rule = 0; rule < Rules; rule++)
-                {
-                    _slacks[source, first + rule] = next[n + rule, source] + (error * dynamics.Sizes[rule]);
-                }
-            }
-
+            Matrix slacks = _slacks.Block(0, first, sources.Columns, Rules);
+            _compute.Multiply(slacks, sources, rulesBack.Block(0, earlier * Rules, n, Rules), Product.TransposeA);
+            _compute.Vectors.AddOuter(slacks, rounding * Blocks.LengthOf(block), masses.Column(0), dynamics.Sizes);
             (carried, next) = (next, carried);
         }
 
@@ -162,6 +158,16 @@ internal sealed class DualProgram : IDisposable
     }
 
     public void Dispose() => _memory.Dispose();
+
+    private void BeginLevel(RuleDynamics dynamics, int block, in Matrix rulesBack)
+    {
+        if (block > 0)
+        {
+            dynamics.Double();
+        }
+
+        dynamics.CarryRulesBack(rulesBack.FirstColumns(Math.Min(rulesBack.Columns, Size)));
+    }
 
     /// <summary>One chunk of s + share·Hλ.</summary>
     private Matrix SlacksOf(int first, double share)

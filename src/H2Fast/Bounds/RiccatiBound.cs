@@ -12,20 +12,26 @@ internal sealed record RiccatiBound(double? Trusted)
     private const double Definite = 1e-9;
 
     /// <summary>Null if the iteration does not settle. It moves the objective.</summary>
-    public static RiccatiBound? From(Compute compute, DenseObjective objective, LoadedPlant plant, in Matrix stableGain)
-    {
-        // Rates have no upper limit, so an input that is free goes on saving as its gain grows, far beyond the point at
-        // which rounding ends the iteration.
-        return Settle(compute, objective, plant, stableGain) is double cost
-            ? new(!plant.IsContinuous || IsDefinite(compute, plant.R) ? Math.Max(cost, 0) : null)
+    /// <remarks>A gain that is near the Riccati gain is worth evaluating exactly at once.</remarks>
+    public static RiccatiBound? From(
+        Compute compute, DenseObjective objective, LoadedPlant plant, in Matrix stableGain, bool isNear = false) =>
+        Settle(compute, objective, plant, stableGain, isNear) is double cost
+            ? new(IsTrustworthy(compute, plant.IsContinuous, plant.R) ? Math.Max(cost, 0) : null)
             : null;
-    }
 
-    private static double? Settle(Compute compute, DenseObjective objective, LoadedPlant plant, in Matrix stableGain)
+    /// <summary>
+    /// Rates have no upper limit, so an input that is free goes on saving as its gain grows, far beyond the point at
+    /// which rounding ends the iteration.
+    /// </summary>
+    public static bool IsTrustworthy(Compute compute, bool isContinuous, in Matrix r) =>
+        !isContinuous || IsDefinite(compute, r);
+
+    private static double? Settle(
+        Compute compute, DenseObjective objective, LoadedPlant plant, in Matrix stableGain, bool isNear)
     {
         // Where a state is not disturbed, J can rest while the gain is still far from the optimum.
-        if (plant is { IsLarge: true, DisturbsEverything: true }
-            && objective.Evaluate(stableGain, Accuracy.Rough(expectedChange: 1))
+        if ((isNear || plant is { IsLarge: true, DisturbsEverything: true })
+            && objective.Evaluate(stableGain, isNear ? Accuracy.Exact : Accuracy.Rough(expectedChange: 1))
             && RiccatiIteration.RunRoughly(compute, objective) is double bound)
         {
             return bound;

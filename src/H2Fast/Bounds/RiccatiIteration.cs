@@ -20,7 +20,7 @@ internal static class RiccatiIteration
     /// Where S is singular, rounding drives the gain along its null space, which can cost stability. A firmer S holds
     /// it still, so these are added to S's unit diagonal in turn until one serves.
     /// </summary>
-    public static ReadOnlySpan<double> Regularisations => [1e-12, 1e-9, 1e-6];
+    public static ReadOnlySpan<double> Regularisations => [Inversion.LeastRegularisation, 1e-9, 1e-6];
 
     /// <summary>
     /// Moves an exactly evaluated objective. Returns the last step's fall; null if it does not settle.
@@ -32,7 +32,9 @@ internal static class RiccatiIteration
         Span<double> diagonal = compute.Scratch.Vector<double>(gain.Rows);
         double lastChange = LargestChange(objective.X, diagonal);
         Matrix s = objective.InputCurvature;
-        for (int steps = 0; steps < MostSteps && Invert(compute, s, regularisation, inverse); steps++)
+        for (int steps = 0;
+            steps < MostSteps && Inversion.InvertSemidefinite(compute, s, regularisation, inverse);
+            steps++)
         {
             double before = objective.Cost;
             Entrywise.Copy(objective.Gain, gain);
@@ -64,7 +66,9 @@ internal static class RiccatiIteration
         using Workspace.Scope scope = compute.Scratch.Enter();
         Matrix inverse = compute.Scratch.Like(objective.InputCurvature), step = compute.Scratch.Like(objective.Gain);
         Matrix s = objective.InputCurvature;
-        for (int steps = 0; steps < MostRoughSteps && Invert(compute, s, Regularisations[0], inverse); steps++)
+        for (int steps = 0;
+            steps < MostRoughSteps && Inversion.InvertSemidefinite(compute, s, Regularisations[0], inverse);
+            steps++)
         {
             compute.Multiply(step, objective.E, inverse, alpha: -1);
             double fall = Math.Abs(0.5 * Entrywise.Dot(step, objective.Gradient));
@@ -104,33 +108,5 @@ internal static class RiccatiIteration
         }
 
         return change;
-    }
-
-    /// <summary>Inverts S in units that make its diagonal 1, regularised because S may be singular.</summary>
-    private static bool Invert(Compute compute, Matrix s, double regularisation, in Matrix inverse)
-    {
-        using Workspace.Scope scope = compute.Scratch.Enter();
-        Span<double> units = compute.Scratch.Vector<double>(s.Rows);
-        for (int index = 0; index < units.Length; index++)
-        {
-            units[index] = s[index, index] > 0 ? 1 / Math.Sqrt(s[index, index]) : 1;
-        }
-
-        Rescale(s, units, inverse);
-        Diagonal.Add(inverse, regularisation);
-        bool isInverted = Inversion.Invert(compute, inverse);
-        Rescale(inverse, units, inverse);
-        return isInverted;
-    }
-
-    private static void Rescale(in Matrix source, Span<double> units, in Matrix target)
-    {
-        for (int column = 0; column < units.Length; column++)
-        {
-            for (int row = 0; row < units.Length; row++)
-            {
-                target[row, column] = source[row, column] * units[row] * units[column];
-            }
-        }
     }
 }

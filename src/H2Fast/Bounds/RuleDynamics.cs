@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using H2Fast.LinearAlgebra;
 using H2Fast.Modelling;
 using static H2Fast.LinearAlgebra.Entrywise;
@@ -85,8 +86,7 @@ internal sealed class RuleDynamics
         plant.CloseLoop(compute, riccati.Gain, loop);
         for (int column = 0; column < loop.Columns; column++)
         {
-            fastest = Math.Max(
-                fastest, System.Numerics.Tensors.TensorPrimitives.SumOfMagnitudes<double>(loop.Column(column)));
+            fastest = Math.Max(fastest, TensorPrimitives.SumOfMagnitudes<double>(loop.Column(column)));
         }
 
         return StepShare / fastest;
@@ -108,11 +108,55 @@ internal sealed class RuleDynamics
     public void Double()
     {
         _compute.Multiply(_work, Transition, Spread);
-        _compute.Multiply(Spread, _work, Transition, Product.TransposeB, 1, 1);
+        Symmetric.Multiply(_compute, Spread, _work, Transition, Product.TransposeB);
+        Symmetric.Finish(_compute, Spread, afterMultiply: true);
         _compute.Multiply(_work, Transition, Transition);
         Copy(_work, Transition);
         DropFaint(Transition);
         DropFaint(Spread);
+    }
+
+    /// <summary>Writes Cᵀ, ΦᵀCᵀ, (Φᵀ)²Cᵀ and so on side by side, where Cx is each rule's slack over one step.</summary>
+    public void CarryRulesBack(in Matrix carried)
+    {
+        int n = carried.Rows, rules = Sizes.Length;
+        Transposition.Copy(Transition.Block(n, 0, rules, n), carried.FirstColumns(rules));
+        for (int first = rules; first < carried.Columns; first += rules)
+        {
+            Matrix later = carried.Block(0, first, n, rules), earlier = carried.Block(0, first - rules, n, rules);
+            _compute.Multiply(later, Transition.Block(0, 0, n, n), earlier, Product.TransposeA);
+            DropFaint(later);
+        }
+    }
+
+    /// <summary>Writes the states' covariance after some steps times Cᵀ, by Horner's rule on those.</summary>
+    public void SpreadOver(int steps, in Matrix carried, in Matrix result)
+    {
+        using Workspace.Scope scope = _compute.Scratch.Enter();
+        int n = result.Rows, rules = result.Columns;
+        Matrix later = _compute.Scratch.Like(result);
+        result.Flat.Clear();
+        for (int step = steps - 1; step >= 0; step--)
+        {
+            Copy(result, later);
+            _compute.Multiply(result, Spread.Block(0, 0, n, n), carried.Block(0, step * rules, n, rules));
+            _compute.Multiply(result, Transition.Block(0, 0, n, n), later, beta: 1);
+            DropFaint(result);
+        }
+    }
+
+    /// <summary>Raises each source's mass to the most that it could have after one step.</summary>
+    public void RaiseMasses(in Matrix sources, Span<double> masses)
+    {
+        int n = sources.Rows;
+        double[] growths = new double[n], reached = new double[masses.Length];
+        for (int state = 0; state < n; state++)
+        {
+            growths[state] = TensorPrimitives.SumOfMagnitudes<double>(Transition.Column(state)[..n]);
+        }
+
+        _compute.Vectors.TransposedProduct(reached, sources, growths);
+        TensorPrimitives.Max(masses, reached, masses);
     }
 
     /// <summary>Turns rates into one step, by Horner's rule on the series of Φ′ = AΦ and Σ′ = AΣ + ΣAᵀ + ΓΓᵀ.</summary>

@@ -31,6 +31,9 @@ internal sealed class TimeBlocks
 
     public double LengthOf(int block) => Math.ScaleB(1, LevelOf(block));
 
+    /// <summary>The steps before a block, in units of its own length. That is below 2p.</summary>
+    public int LengthsBefore(int block) => block - (LevelOf(block) * PerLength);
+
     /// <summary>The block here in which one of finer blocks ends.</summary>
     public int Containing(TimeBlocks finer, int block) =>
         _ends.BinarySearch(finer._ends[block]) is var found && found >= 0 ? found : Math.Min(~found, Count - 1);

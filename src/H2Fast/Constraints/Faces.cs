@@ -99,6 +99,32 @@ internal sealed class Faces : IDisposable
         }
     }
 
+    /// <summary>The entries of K that are not the same all over their face, by column.</summary>
+    public GainPlace[] Movable()
+    {
+        List<GainPlace> places = [];
+        for (int column = 0; column < _isUnfixable.Length; column++)
+        {
+            (int index, int lane) = Math.DivRem(column, Lanes);
+            FaceGroup group = _groups[index];
+            bool[] moves = new bool[group.Inputs.Rows];
+            for (int link = 0; link < group.Links.Rows; link++)
+            {
+                moves[group.Links[link, 0].Follower] |= group.Multiples[(link * Lanes) + lane, 0] != 0;
+            }
+
+            for (int position = 0; position < moves.Length; position++)
+            {
+                if (moves[position] || group.Free[(position * Lanes) + lane, 0] != 0)
+                {
+                    places.Add(new(column, group.Inputs[position, 0]));
+                }
+            }
+        }
+
+        return [.. places];
+    }
+
     public void Dispose()
     {
         foreach (Workspace memory in _memories)

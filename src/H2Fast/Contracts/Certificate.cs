@@ -48,6 +48,7 @@ public sealed record Certificate
     private double HighestCost { get; init; }
 
     /// <summary>The same bounds, beside a gain of this cost. Neither is left above it by rounding.</summary>
+    /// <remarks>An estimate's error does not count: the bound is then that same estimate less a known fall.</remarks>
     internal Certificate For(double cost, double costError, bool isSound) => this with
     {
         Bound = Bound > cost ? cost : Bound,

@@ -56,7 +56,8 @@ public sealed class Solution
     /// </summary>
     /// <exception cref="InvalidOperationException">There is no gain; the message says why.</exception>
     public Certificate Certificate =>
-        (_certificate?.Value ?? throw NoGain()).For(Cost, CostError, IsAnalysed && Analysis.IsSound);
+        (_certificate?.Value ?? throw NoGain())
+            .For(Cost, Summary.IsCostEstimated ? 0 : CostError, IsAnalysed && Analysis.IsSound);
 
     /// <summary>Whether <see cref="Certificate"/> is at hand.</summary>
     public bool IsCertified => _certificate is { IsValueCreated: true };
@@ -98,7 +99,7 @@ public sealed class Solution
     /// <summary>Why it is not certified, if it is not.</summary>
     internal string WhyNoBound { get; set; } = Skips.NotAsked;
 
-    /// <summary>The results that were wanted, but that a deadline, a failure or sparse storage left out.</summary>
+    /// <summary>The results that were wanted, but that a deadline or a failure left out.</summary>
     internal string[] Skipped =>
     [
         .. Summary.HasGain && !IsAnalysed ? ["analysis"] : (string[])[],

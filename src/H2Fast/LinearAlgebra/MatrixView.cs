@@ -65,6 +65,17 @@ internal readonly unsafe struct MatrixView<T>(T* pointer, int rows, int columns,
 
     public MatrixView<T> FirstColumns(int count) => Block(0, 0, Rows, count);
 
+    /// <summary>This with the columns that follow it in memory.</summary>
+    public MatrixView<T> Beside(MatrixView<T> next)
+    {
+        if (next.Pointer != Pointer + ((nint)Columns * Stride) || next.Stride != Stride || next.Rows != Rows)
+        {
+            ThrowOutside();
+        }
+
+        return new(Pointer, Rows, Columns + next.Columns, Stride);
+    }
+
     public void Clear()
     {
         for (int column = 0; column < Columns; column++)

@@ -38,6 +38,8 @@ internal enum Kernel
     ShiftSchedule,
     Sweeps,
     Pricing,
+    FrequencyResponse,
+    ResponseModel,
 }
 
 /// <summary>Charges each moment of the solving thread's time to the innermost kernel that is running.</summary>

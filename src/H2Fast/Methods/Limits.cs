@@ -5,6 +5,8 @@ namespace H2Fast.Methods;
 /// <summary>The endings that every method shares: cancellation, the time limit and the iteration cap.</summary>
 internal sealed class Limits(Deadline deadline, RunLog log, int iterationCap)
 {
+    public RunLog Log => log;
+
     /// <summary>Whether long work inside an iteration should give up.</summary>
     public bool IsInterrupted => deadline.HasPassed;
 

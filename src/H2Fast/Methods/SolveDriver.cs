@@ -25,12 +25,13 @@ internal sealed partial class SolveDriver
     private readonly Finish _finish;
     private readonly IMethod _method;
     private readonly Starter _starter;
+    private readonly ModelSearch _search;
     private readonly HessianForm? _hessian;
     private readonly bool _hasLongSteps;
 
     // The objective's scale at the solve's start.
     private double _firstScale;
-    private bool _hasRequest, _hasAnswer, _missedRiccati;
+    private bool _hasRequest, _hasAnswer, _missedRiccati, _isReserved;
 
     public SolveDriver(
         Compute compute, Workspace memory, DenseObjective objective, FeasibleSet set, SolverOptions options)
@@ -57,6 +58,12 @@ internal sealed partial class SolveDriver
         _finish = new(compute, memory, objective, set, _best, _starter.Gain);
         _hessian = options.HessianFor(_plant.States, _plant.Inputs);
         _method = CreateMethod(memory, barrier);
+        DenseSource source = new(compute, objective, set.Faces);
+        _search = new(compute, source, set, barrier, _best, _limits, options.Seed)
+        {
+            Tolerance = options.Tolerance,
+            IsLastResort = true,
+        };
         _hasLongSteps =
             _plant.IsLarge || (_hessian == HessianForm.Dense && _plant.States * _plant.Inputs > LongHessian);
     }
@@ -68,7 +75,12 @@ internal sealed partial class SolveDriver
 
     public Iteration[] History() => _log.History();
 
-    public void Reserve() => _starter.Reserve();
+    /// <summary>A model would allocate, so a solver that reserves its memory does without.</summary>
+    public void Reserve()
+    {
+        _starter.Reserve();
+        _isReserved = true;
+    }
 
     /// <summary>Whether any gain will do, as the last solve found.</summary>
     public FeasibilityVerdict Verdict() => new Verdicts(_compute, _set).Of(_starter.Obstacle, _starter.Gain);
@@ -239,7 +251,7 @@ internal sealed partial class SolveDriver
         try
         {
             using Deadline.Enforcement enforcement = _compute.Deadline.Enforce(_hasLongSteps);
-            Ending ending = _method.Run(start);
+            Ending ending = RunMethod(start);
             return double.IsFinite(_objective.Cost) ? Polish(ending) : Ending.Stalled;
         }
         catch (Exception error) when (error is WorkAbandonedException || error.IsNumerical())
@@ -250,6 +262,17 @@ internal sealed partial class SolveDriver
         {
             _limits.Patience = null;
         }
+    }
+
+    private Ending RunMethod(StartKind start)
+    {
+        if (_method is not Newton newton || _isReserved || start == StartKind.Warm)
+        {
+            return _method.Run(start);
+        }
+
+        _search.Tolerance = newton.Tolerance;
+        return _search.Optimise(newton, _starter.Gain, start, newton.FirstGap(start));
     }
 
     private Ending Polish(Ending ending)

@@ -9,7 +9,9 @@ namespace H2Fast.Modelling;
 /// </summary>
 internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
 {
-    private const int SmallestSparse = 32, SmallestLarge = 256;
+    public const int SmallestLarge = 256;
+
+    private const int SmallestSparse = 32;
 
     private readonly SparseColumns<double>? _columnsOfB =
         states >= SmallestSparse ? new(memory, states, inputs, density: 0.25) : null;

@@ -16,12 +16,15 @@ namespace H2Fast.Solving;
 internal sealed class DensePath : IPath
 {
     private readonly SolverOptions _options;
+    private readonly bool _isComputeLent;
     private FeasibleSet? _set;
 
-    public DensePath(int states, int inputs, SolverOptions options)
+    /// <summary>Kernels that are lent, with their threads and deadline, stay their owner's.</summary>
+    public DensePath(int states, int inputs, SolverOptions options, Compute? lent = null)
     {
         _options = options;
-        Compute = new(options.Backend, options.VectorWidth, options.Threads, options.Profile);
+        _isComputeLent = lent is not null;
+        Compute = lent ?? new(options.Backend, options.VectorWidth, options.Threads, options.Profile);
         Memory = Compute.NewWorkspace();
         Plant = new(Memory, states, inputs);
     }
@@ -34,6 +37,8 @@ internal sealed class DensePath : IPath
 
     public bool IsLarge => Plant.IsLarge;
 
+    public DensePath Full => this;
+
     public IEnumerable<string> Notes => [];
 
     public FeasibleSet Set => _set ??= new(Compute, Memory, Plant);
@@ -43,11 +48,11 @@ internal sealed class DensePath : IPath
     private SolveDriver Driver => field ??= new(Compute, Memory, NewObjective(Memory), Set, _options);
 
     /// <summary>A path for questions alone. Of the options, only those for the kernels matter.</summary>
-    public static DensePath For(PlantData plant, SolverOptions options)
+    public static DensePath For(PlantData plant, SolverOptions options, Compute? lent = null)
     {
         options.Validate();
         PlantData dense = plant.Dense("This");
-        DensePath path = new(plant.States, plant.Inputs, options.ForQuestions);
+        DensePath path = new(plant.States, plant.Inputs, options.ForQuestions, lent);
         path.Plant.Load(dense);
         return path;
     }
@@ -193,7 +198,10 @@ internal sealed class DensePath : IPath
     public void Dispose()
     {
         _set?.Dispose();
-        Compute.Dispose();
         Memory.Dispose();
+        if (!_isComputeLent)
+        {
+            Compute.Dispose();
+        }
     }
 }

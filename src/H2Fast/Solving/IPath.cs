@@ -16,6 +16,9 @@ internal interface IPath : IDisposable
     /// <summary>Whether an answer takes long enough to be worth abandoning at a deadline.</summary>
     bool IsLarge { get; }
 
+    /// <summary>The plant in full, for questions that need n×n matrices; null if it is too large for them.</summary>
+    DensePath? Full { get; }
+
     /// <summary>Warnings about the last solve that only this path knows of.</summary>
     IEnumerable<string> Notes { get; }
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using H2Fast.Analysis;
 using H2Fast.Constraints;
+using H2Fast.Equations;
 using H2Fast.Modelling;
 
 namespace H2Fast.Solving;
@@ -97,20 +98,19 @@ internal sealed class Runner : IDisposable
 
         _last = null;
         _fixedCost = plant.FixedCost;
-        Choose(plant);
-        Path.Compute.Deadline.Begin(began, Options.TimeLimit, cancellation);
         try
         {
-            SolveSummary summary = Path.Solve(plant, scatter);
+            SolveSummary summary = Solve(plant, began, scatter, cancellation);
             _last = (summary with { Cost = summary.Cost + _fixedCost }, plant, plant.Version);
             return _last.Value.Summary;
         }
         finally
         {
             // After an exception, nothing half done may be built on.
+            _start = null;
             if (_last is null)
             {
-                Path.Forget();
+                _path?.Forget();
             }
         }
     }
@@ -148,15 +148,39 @@ internal sealed class Runner : IDisposable
 
     private void Report(Iteration iteration) => Options.Progress!(WithFixedCost(iteration));
 
-    /// <summary>Takes the path that suits the plant as it is now. A change of path makes the solve cold.</summary>
-    private void Choose(PlantData plant)
+    /// <summary>Where the sparse path was only chosen for speed, the dense one takes over if it fails.</summary>
+    private SolveSummary Solve(PlantData plant, long began, int scatter, CancellationToken cancellation)
     {
-        if (!Routing.MayBeSparse(_states, Options))
+        if (Routing.ChooseNetwork(plant, Options) is WorkingSet network)
         {
-            return;
+            bool isForced = Routing.IsOnlySparse(_states, Options), isSmall = network.Network.IsSmall;
+            try
+            {
+                SolveSummary summary = SolveOn(network);
+                if (isForced || summary.Status != SolveStatus.Stalled || !isSmall)
+                {
+                    return summary;
+                }
+            }
+            catch (ArithmeticException error) when (!isForced && (error is SlowLoopException || isSmall))
+            {
+                // Doubling is as quick for a ring as for any other loop.
+            }
         }
 
-        WorkingSet? network = Routing.ChooseNetwork(plant, Options);
+        return SolveOn(network: null);
+
+        SolveSummary SolveOn(WorkingSet? network)
+        {
+            Take(network);
+            Path.Compute.Deadline.Begin(began, Options.TimeLimit, cancellation);
+            return Path.Solve(plant, scatter);
+        }
+    }
+
+    /// <summary>Takes a network's path, or else the dense one. A change of path makes the solve cold.</summary>
+    private void Take(WorkingSet? network)
+    {
         if (network is null ? _path is not DensePath : _path is not NetworkPath)
         {
             _path?.Dispose();
@@ -170,7 +194,6 @@ internal sealed class Runner : IDisposable
         if (_start is not null)
         {
             Path.Request(_start);
-            _start = null;
         }
     }
 }

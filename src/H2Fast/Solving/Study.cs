@@ -43,14 +43,14 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
     /// <summary>Whether each question takes long enough to be shown, and to be skipped at the deadline.</summary>
     public bool IsLarge => Path.IsLarge;
 
-    /// <summary>Whether the plant is held as a network, which has no bound, poles or cost matrix.</summary>
-    public bool IsSparse => Path is NetworkPath;
+    /// <summary>Whether the plant is held as a network that is too large for its poles or cost matrix.</summary>
+    public bool IsSparse => Path is NetworkPath && plant.States > Network.LargestDense;
 
     public bool IsOutOfTime => IsLarge && Path.Compute.Deadline.HasPassed;
 
     private IPath Path => _path ??= OpenPath();
 
-    private DensePath Dense => Path as DensePath
+    private DensePath Dense => Path.Full
         ?? throw new NotSupportedException("That needs n×n matrices, which only dense storage has.");
 
     private Advice Advice => new(plant, _options, Began, cancellation);
@@ -99,7 +99,7 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
             return;
         }
 
-        solution.WhyNoBound = !wantsBound ? solution.WhyNoBound : IsSparse ? Skips.NeedsDense : Skips.OutOfTime;
+        solution.WhyNoBound = wantsBound ? Skips.OutOfTime : solution.WhyNoBound;
         if (!solution.IsAnalysed && !IsOutOfTime)
         {
             beginning?.Invoke(Phase.Analysis);
@@ -107,7 +107,7 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
         }
 
         bool isInterrupted = solution.Status is SolveStatus.Cancelled or SolveStatus.TimeLimit;
-        if (wantsBound && !solution.IsCertified && !IsSparse && !isInterrupted && !IsOutOfTime)
+        if (wantsBound && !solution.IsCertified && !isInterrupted && !IsOutOfTime)
         {
             beginning?.Invoke(Phase.Bound);
             solution.WhyNoBound = !solution.IsAnalysed ? solution.WhyNoAnalysis : Attempt(() =>
@@ -186,7 +186,7 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
         }
 
         return (found with { Bound = found.Bound + fixedCost, LowerBound = found.LowerBound + fixedCost })
-            .For(analysis.Cost, analysis.CostError, analysis.IsSound);
+            .For(analysis.Cost, analysis.IsCostEstimated ? 0 : analysis.CostError, analysis.IsSound);
     }
 
     /// <summary>The same for a gain that is not analysed; null if the deadline or a failure came first.</summary>
@@ -296,7 +296,7 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
             data.Sparse = parts with { Q = SquareForm.Of(SparseAlgebra.Zero(data.States, data.States)) };
         }
 
-        SolverOptions alike = _options with { Storage = IsSparse ? Storage.Sparse : Storage.Dense };
+        SolverOptions alike = _options with { Storage = Path is NetworkPath ? Storage.Sparse : Storage.Dense };
         using Study part = new(data, alike, cancellation) { Began = Began };
         return part.InTime<double?>(() => part.Cost(gain));
     }
@@ -305,8 +305,11 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
     private IPath OpenPath()
     {
         SolverOptions asking = _options.ForQuestions;
+
+        // One question of a small plant is quick on either path, and only the dense one answers them all.
+        bool isLarge = plant.States > Network.LargestDense || asking.Storage == Storage.Sparse;
         IPath path = _runner?.Path
-            ?? (_options.Starts == 1 && Routing.ChooseNetwork(plant, asking) is WorkingSet network
+            ?? (_options.Starts == 1 && isLarge && Routing.ChooseNetwork(plant, asking) is WorkingSet network
                 ? new NetworkPath(network, asking)
                 : DensePath.For(plant, asking));
         path.Compute.Deadline.Begin(Began, _options.TimeLimit, cancellation);

@@ -33,7 +33,6 @@ public sealed class AgreementTests
 
     [Fact]
     [Trait("Category", "Slow")]
-    [Trait("Category", "Slow")]
     public void Both_paths_give_one_verdict()
     {
         int infeasible = 0;

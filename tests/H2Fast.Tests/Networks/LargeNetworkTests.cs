@@ -20,7 +20,8 @@ public sealed class LargeNetworkTests
 
         Assert.Equal(Storage.Sparse, Chosen(NewFloor()));
         Assert.Equal(Storage.Sparse, Chosen(new(Floor(Side).A.ToArray(), Floor(Side).B)));
-        Assert.Equal(Storage.Dense, Chosen(new(Floor(20).A, Floor(20).B)));
+        Assert.Equal(Storage.Sparse, Chosen(new(Floor(20).A, Floor(20).B)));
+        Assert.Equal(Storage.Dense, Chosen(new(Floor(10).A, Floor(10).B)));
     }
 
     [Fact]

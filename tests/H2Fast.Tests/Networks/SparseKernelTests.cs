@@ -53,6 +53,41 @@ public sealed class SparseKernelTests
     }
 
     [Theory]
+    [InlineData(VectorWidth.Bits128)]
+    [InlineData(VectorWidth.Bits256)]
+    [InlineData(VectorWidth.Bits512)]
+    public void A_solid_is_dissected_and_solved_through_its_large_fronts(VectorWidth width)
+    {
+        const int Side = 16, N = Side * Side * Side;
+        using KernelRig rig = new(width: width);
+        SparseEntries flows = new(N, N);
+        foreach ((int node, int stride) in Enumerable.Range(0, N).SelectMany(WithStrides))
+        {
+            flows.Add(node + stride, node, 0.1);
+            flows.Add(node, node + stride, 0.2);
+        }
+
+        SparseMatrix f = flows.ToMatrix();
+        SparseLu factors = new(rig.Memory, new(f, factorisations: 1));
+        Dense right = Random(Packs.For(width).Lanes, N, 1);
+        Matrix pack = rig.Memory.Matrix(right.RowCount, N);
+        pack.CopyFrom(right.ToColumnMajorArray());
+
+        Assert.True(factors.Factor(rig.Compute, f.Values, gamma: 1));
+        Packs.For(width).Solve(factors, pack, largest: 1, isTransposed: false);
+
+        double[] x = Read(pack).Row(right.RowCount - 1).ToArray(), residual = [.. x];
+        f.AddProduct(-1, x, residual);
+        AssertClose(right.SubMatrix(right.RowCount - 1, 1, 0, N), Dense.Build.DenseOfRowArrays(residual), 1e-12);
+        Assert.InRange(factors.Pattern.Count, 1, 0.9 * LuPattern.FillOf(f));
+
+        static IEnumerable<(int, int)> WithStrides(int node) =>
+            from stride in new[] { 1, Side, Side * Side }
+            where node / stride % Side < Side - 1
+            select (node, stride);
+    }
+
+    [Theory]
     [InlineData(VectorWidth.Bits128, false, 1e9)]
     [InlineData(VectorWidth.Bits256, true, 1e9)]
     [InlineData(VectorWidth.Bits512, false, 1)]

@@ -1,4 +1,5 @@
 using H2Fast.Constraints;
+using H2Fast.Equations;
 using H2Fast.LinearAlgebra;
 using H2Fast.Modelling;
 using H2Fast.Objective;
@@ -8,34 +9,29 @@ namespace H2Fast.Analysis;
 /// <summary>
 /// Analyses one gain of a network. Multipliers are fitted on a working set that holds the gain, and every block that
 /// is not optimal at zero. In the rest, a multiplier would only say that a flow that is absent should stay so.
+/// A small network has those too.
 /// </summary>
 internal sealed class NetworkJudge(Compute compute, Network network, SolverOptions options)
 {
     // Blocks that could together gain less than this share of the cost would not show in the residuals.
     private const double Unpriced = 1e-7;
 
-    // A gradient to 1e-7, and a rough block of Y, give the residuals and multipliers all the digits that are shown.
-    private static readonly Accuracy Fitting = Accuracy.Rough(expectedChange: 1e-4);
+    // These give the residuals and multipliers all the digits that are shown.
+    private const double GradientAccuracy = 1e-7, VarianceAccuracy = 1e-3;
 
     /// <param name="gain">K, in the network's units.</param>
     /// <param name="known">Its cost, if a solve has found it.</param>
     public GainAnalysis Analyse(SparseMatrix gain, CostFigure? known = null)
     {
-        Judgement judgement;
-        using (Workspace memory = compute.NewWorkspace())
-        {
-            NetworkLoop loop = new(compute, memory, network, gain);
-            Judgement.RequireFinite(loop.F);
-            judgement = new(
-                network.A,
-                loop.F,
-                network.IsContinuous,
-                known ?? CostOf(loop),
-                LoopPoles.Slowest(compute, loop.Gramians.Loop.FactorsAt(0), loop.F, network.IsContinuous, network.Rate),
-                NetworkViolation.Of(network, gain, loop.F));
-        }
-
-        return judgement.Conclude(compute, network.Plant.Names, () => Fit(gain, judgement.Cost));
+        using Workspace memory = compute.NewWorkspace();
+        NetworkLoop loop = new(compute, memory, network, gain);
+        Judgement.RequireFinite(loop.F);
+        double? pole =
+            LoopPoles.Slowest(compute, loop.Gramians.Loop.FactorsAt(0), loop.F, network.IsContinuous, network.Rate);
+        CostFigure cost = CostOf(loop, known);
+        Judgement judgement =
+            new(network.A, loop.F, network.IsContinuous, cost, pole, NetworkViolation.Of(network, gain, loop.F));
+        return judgement.Conclude(compute, network.Plant.Names, () => Fit(memory, loop, cost.Value));
     }
 
     public Violation ViolationOf(SparseMatrix gain)
@@ -51,37 +47,62 @@ internal sealed class NetworkJudge(Compute compute, Network network, SolverOptio
         return CostOf(new NetworkLoop(compute, memory, network, gain));
     }
 
-    private CostFigure CostOf(NetworkLoop loop) => loop.Gramians.Factor()
-        ? new NetworkCost(compute, loop, options.Seed).Find(options.ExactCost).Rounded()
+    /// <summary>It leaves the loop factored.</summary>
+    private CostFigure CostOf(NetworkLoop loop, CostFigure? known = null) => loop.Gramians.Factor()
+        ? known ?? new NetworkCost(compute, loop, options.Seed).Find(options.ExactCost).Rounded()
         : new(double.PositiveInfinity, 0, IsEstimate: false);
 
     /// <summary>Null if no gain is feasible, or this one involves too many compartments.</summary>
-    private ActiveConstraints? Fit(SparseMatrix gain, CostFigure cost)
+    private ActiveConstraints? Fit(Workspace memory, NetworkLoop loop, double cost)
     {
+        NetworkSlopes slopes = new(compute, memory, loop);
+        slopes.Find(GradientAccuracy);
+        slopes.FindGradient(loop.Disturbance, GradientAccuracy);
         WorkingSet workingSet = new(network);
-        gain = workingSet.Cover(gain);
-        for (bool isPriced = false; workingSet.Fits; isPriced = true)
+        SparseMatrix gain = workingSet.Cover(loop.Gain);
+        if (network.IsSmall)
         {
-            using LocalProblem problem = new(compute, workingSet, options.Seed);
-            Matrix local = problem.Local.Plant.NewGain(problem.Memory);
-            problem.Local.FromNetwork(gain, local);
-            problem.Set.Update(PlantParts.All);
-            if (!problem.Set.HasFaces || !problem.Objective.Evaluate(local, Fitting))
-            {
-                break;
-            }
-
-            problem.Objective.Continue(cost);
-            Pricing pricing = new(compute, workingSet);
-            if (isPriced || pricing.Grow(problem.Objective.NetworkGradient, Unpriced * cost.Value) == 0)
-            {
-                problem.Set.FindCentre();
-                int[] states = problem.Local.States;
-                return new(compute, problem.Memory, problem.Set, problem.Objective, network.States, (input, column) =>
-                    network.Lower(input, states[column]) == network.Upper(input, states[column]));
-            }
+            workingSet.AddAll();
         }
 
-        return null;
+        new Pricing(compute, workingSet).Grow(slopes.Gradient, Unpriced * cost);
+        if (!workingSet.Fits)
+        {
+            return null;
+        }
+
+        LocalPlant local = new(memory, workingSet);
+        using FeasibleSet set = new(compute, memory, local.Plant);
+        set.Update(PlantParts.All);
+        set.FindCentre();
+        int[] states = local.States;
+        return set.HasFaces
+            ? new(compute, memory, set, OnWorkingSet(memory, loop, slopes, local, gain, cost), network.States, IsFixed)
+            : null;
+
+        bool IsFixed(int input, int column) =>
+            network.Lower(input, states[column]) == network.Upper(input, states[column]);
+    }
+
+    private GainSlopes OnWorkingSet(
+        Workspace memory, NetworkLoop loop, NetworkSlopes slopes, LocalPlant local, SparseMatrix gain, double cost)
+    {
+        Matrix held = local.Plant.NewGain(memory), gradient = memory.Like(held), spread = memory.Like(held);
+        Matrix occupancy = memory.Matrix(held.Rows, 1), weighted = memory.Like(held);
+        local.FromNetwork(gain, held);
+        local.SelectRows(slopes.Gradient, gradient);
+        SparseMatrix unitVectors = SparseAlgebra.UnitVectors(network.States, local.States);
+        QuadraticForms variances = new(loop.Disturbance, occupancy);
+        loop.Gramians.Visit(variances, new(unitVectors), VarianceAccuracy, Gramian.Controllability);
+
+        Matrix members = spread.Block(0, 0, local.States.Length, held.Columns);
+        loop.Gramians.Multiply(
+            Gramian.Controllability, loop.Disturbance, new(gain.Transposed()), members, VarianceAccuracy, local.States);
+        compute.Multiply(weighted, held, slopes.S);
+        return new(held, gradient, occupancy, slopes.S, cost)
+        {
+            UniformCost = network.DisturbsEverything ? 0 : new NetworkCost(compute, loop, options.Seed).GuessUniform(),
+            CurvatureAlongGain = 2 * Entrywise.Dot(weighted, spread),
+        };
     }
 }

@@ -16,6 +16,7 @@ internal sealed class InputGroups
     private const int Untouched = -1;
 
     private readonly Network _network;
+    private readonly SparseMatrix _inputsOfState;
     private readonly int[] _groupOfInput, _groupOfState;
     private readonly List<(int[] Inputs, int[] States)> _groups = [];
 
@@ -27,10 +28,10 @@ internal sealed class InputGroups
         IEnumerable<int> inputs = Enumerable.Range(0, network.Inputs);
         MassAdded = network.MassAddedByInputs(SlackMap.Rounding);
         Effects = [.. inputs.Select(input => TensorPrimitives.SumOfMagnitudes(network.B.ValuesOf(input)))];
-        SparseMatrix inputsOfState = network.B.Transposed();
+        _inputsOfState = network.B.Transposed();
         foreach (int input in inputs.Where(input => _groupOfInput[input] == Untouched))
         {
-            _groups.Add(Gather(input, inputsOfState));
+            _groups.Add(Gather(input));
         }
     }
 
@@ -59,7 +60,34 @@ internal sealed class InputGroups
 
     public bool MayUse(GainBlock block) => InputsOf(block.Group).Any(input => MayUse(input, block.Column));
 
-    private (int[] Inputs, int[] States) Gather(int first, SparseMatrix inputsOfState)
+    /// <summary>
+    /// False if no input of a group can take mass in a column, since each would also have to take it from a compartment
+    /// that gets none there, and that no other input could fill.
+    /// </summary>
+    public bool MayTake(int group, int column) =>
+        InputsOf(group).Any(input => MayTake(input, column, sign: 1) || MayTake(input, column, sign: -1));
+
+    private bool MayTake(int input, int column, int sign)
+    {
+        ReadOnlySpan<int> rows = _network.B.RowsOf(input);
+        bool takes = false;
+        for (int entry = 0; entry < rows.Length; entry++)
+        {
+            int row = rows[entry];
+            bool isTaken = sign * _network.B.ValuesOf(input)[entry] > 0;
+            if (isTaken && _network.A[row, column] <= 0 && _network.Constrains(row, column)
+                && _inputsOfState.RowsOf(row).Length == 1)
+            {
+                return false;
+            }
+
+            takes |= isTaken;
+        }
+
+        return takes;
+    }
+
+    private (int[] Inputs, int[] States) Gather(int first)
     {
         List<int> inputs = [first], states = [];
         _groupOfInput[first] = Count;
@@ -71,7 +99,7 @@ internal sealed class InputGroups
                 {
                     _groupOfState[state] = Count;
                     states.Add(state);
-                    inputs.AddRange(inputsOfState.RowsOf(state).ToArray().Where(Joins));
+                    inputs.AddRange(_inputsOfState.RowsOf(state).ToArray().Where(Joins));
                 }
             }
         }

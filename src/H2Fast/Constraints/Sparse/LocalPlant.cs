@@ -16,7 +16,7 @@ internal sealed class LocalPlant
         _network = workingSet.Network;
         States = workingSet.States();
         Entries = workingSet.Entries();
-        LocalColumns = [.. Entries.Entries().Select(entry => IndexOf(entry.Column))];
+        Places = [.. Entries.Entries().Select(entry => new GainPlace(IndexOf(entry.Column), entry.Row))];
         Plant = new(memory, States.Length + 1, _network.Inputs);
         Plant.Load(Describe());
     }
@@ -27,8 +27,8 @@ internal sealed class LocalPlant
     /// <summary>The structure of the network's gain.</summary>
     public SparseMatrix Entries { get; }
 
-    /// <summary>For each of those entries, its column's number here.</summary>
-    public int[] LocalColumns { get; }
+    /// <summary>The same entries, with their columns' numbers here.</summary>
+    public GainPlace[] Places { get; }
 
     public LoadedPlant Plant { get; }
 
@@ -36,20 +36,17 @@ internal sealed class LocalPlant
     public int IndexOf(int state) => Array.BinarySearch(States, state);
 
     /// <summary>Writes a local gain's values, in the order of <see cref="Entries"/>.</summary>
-    public void Gather(in Matrix gain, Span<double> values)
-    {
-        for (int entry = 0; entry < values.Length; entry++)
-        {
-            values[entry] = gain[LocalColumns[entry], Entries.RowIndices[entry]];
-        }
-    }
+    public void Gather(in Matrix gain, Span<double> values) => GainPlace.Gather(Places, gain, values);
 
-    /// <summary>Adds values in that order to a local gain.</summary>
-    public void Scatter(ReadOnlySpan<double> values, in Matrix gain)
+    /// <summary>Writes the rows of a network's matrix that belong to <see cref="States"/>.</summary>
+    public void SelectRows(in Matrix whole, in Matrix local)
     {
-        for (int entry = 0; entry < values.Length; entry++)
+        for (int column = 0; column < local.Columns; column++)
         {
-            gain[LocalColumns[entry], Entries.RowIndices[entry]] += values[entry];
+            for (int state = 0; state < States.Length; state++)
+            {
+                local[state, column] = whole[States[state], column];
+            }
         }
     }
 

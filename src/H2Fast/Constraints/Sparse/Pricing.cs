@@ -24,29 +24,36 @@ internal sealed class Pricing(Compute compute, WorkingSet workingSet)
     /// <summary>The first-order gain in the blocks that were last left outside the set.</summary>
     public double LeftOutside { get; private set; }
 
-    /// <summary>Adds the blocks that promise most, until the rest promise little. Returns how many it added.</summary>
+    /// <summary>The first-order gain in the blocks outside the set that it has room for.</summary>
+    public double Promise(in Matrix gradient) => Price(gradient)
+        .Where(candidate => workingSet.HasRoomFor(candidate.Block.Column))
+        .Sum(candidate => candidate.Gain);
+
+    /// <summary>Adds the blocks that promise most, until the rest promise little. Returns their promise.</summary>
     /// <param name="gradient">The gradient of the whole network, n×m.</param>
     /// <param name="allowance">The first-order gain that may be left outside.</param>
-    public int Grow(in Matrix gradient, double allowance)
+    public double Grow(in Matrix gradient, double allowance)
     {
-        using Profiler.Scope timing = compute.Time(Kernel.Pricing);
         List<(double Gain, GainBlock Block)> candidates = Price(gradient);
         LeftOutside = candidates.Sum(candidate => candidate.Gain);
-        int before = workingSet.BlockCount, most = (MostGrowth * before) + FewestAdded;
+        int most = (MostGrowth * workingSet.BlockCount) + FewestAdded;
+        double added = 0;
         foreach ((double gain, GainBlock block) in candidates.OrderByDescending(candidate => candidate.Gain))
         {
             if (LeftOutside > allowance && workingSet.BlockCount < most && workingSet.HasRoomFor(block.Column))
             {
                 workingSet.Add(block);
                 LeftOutside -= gain;
+                added += gain;
             }
         }
 
-        return workingSet.BlockCount - before;
+        return added;
     }
 
     private List<(double Gain, GainBlock Block)> Price(in Matrix gradient)
     {
+        using Profiler.Scope timing = compute.Time(Kernel.Pricing);
         List<(double Gain, GainBlock Block)> candidates = [];
         double[] prices = new double[_network.Inputs];
         for (int column = 0; column < _network.States; column++)

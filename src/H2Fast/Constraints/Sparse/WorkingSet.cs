@@ -5,8 +5,8 @@ namespace H2Fast.Constraints;
 
 /// <summary>
 /// The blocks of K that a network's solve may move; the rest are zero. It begins with each group's neighbours: the
-/// columns that send mass to a compartment that the group touches. In any other column a group can only add mass, which
-/// mends no constraint and drains nothing, so the first set decides whether a solution exists.
+/// columns from which it can take mass, or whose negative flows it can mend. In any other column a group can only add
+/// mass, which mends no constraint and drains nothing, so the first set decides whether a solution exists.
 /// </summary>
 internal sealed class WorkingSet
 {
@@ -66,6 +66,16 @@ internal sealed class WorkingSet
         }
     }
 
+    public void AddAll()
+    {
+        for (int block = 0; block < Network.States * Groups.Count; block++)
+        {
+            Add(new(block / Groups.Count, block % Groups.Count));
+        }
+
+        _states.UnionWith(Enumerable.Range(0, Network.States));
+    }
+
     /// <summary>Adds the blocks in which a gain acts, and returns it without its other entries.</summary>
     public SparseMatrix Cover(SparseMatrix gain)
     {
@@ -117,11 +127,14 @@ internal sealed class WorkingSet
 
         void AddToucherOf(int state)
         {
-            if (Groups.GroupOfState(state) is int group)
+            if (Groups.GroupOfState(state) is int group
+                && (IsBroken(state) || Groups.MayTake(group, column)))
             {
                 Add(new(column, group));
             }
         }
+
+        bool IsBroken(int state) => Network.A[state, column] < 0 && Network.Constrains(state, column);
     }
 
     private void NoteIfUnfixable(int column)

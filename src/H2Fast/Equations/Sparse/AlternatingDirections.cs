@@ -15,8 +15,11 @@ internal sealed class AlternatingDirections
     // Entries this far below a vector's largest are dropped. Their squares are still not denormal.
     private const double Floor = 1e-120;
 
-    // A step's work on each entry of the factors and lane, in GEMM-speed operations.
-    private const double FlopsPerEntry = 16;
+    // A step's work for one vector, on each entry of the factors and on each node, in GEMM-speed operations.
+    private const double FlopsPerEntry = 5, FlopsPerNode = 80;
+
+    // The accuracy of a sweep that only shapes a model.
+    private const double Rough = 1e-3;
 
     // A sweep keeps its steps on the stack, so there is a limit to them whatever the memory.
     private const int MostKeptSteps = 1024;
@@ -39,11 +42,23 @@ internal sealed class AlternatingDirections
     /// <summary>The memory for all threads' forward sweeps. Beyond it, steps are repeated from checkpoints.</summary>
     public double SweepBytes { get; init; } = 1e9;
 
+    /// <summary>That of one vector's sweep, in GEMM-speed operations.</summary>
+    public double RoughSweepWork => StepWork * StepsFor(Rough);
+
+    /// <summary>That of one step for one vector.</summary>
+    public double StepWork => StepWorkOf(Loop.Pattern.Size, Loop.Pattern.Stored);
+
+    /// <summary>The steps beyond which a sweep is refused.</summary>
+    public int MostSteps { get; init; } = ShiftSchedule.LongestSweep;
+
+    public static double StepWorkOf(double nodes, double entries) => (FlopsPerEntry * entries) + (FlopsPerNode * nodes);
+
     /// <summary>Factors the loop as it now is. False if it is not stable.</summary>
-    public bool Factor()
+    /// <inheritdoc cref="ShiftedLoop.Factor" path="/param"/>
+    public bool Factor(double fastestRate = 0)
     {
         _schedule.Begin();
-        return Loop.Factor() && (Loop.IsSurelyStable || _schedule.StepsFor(Finest) is not null);
+        return Loop.Factor(fastestRate) && (Loop.IsSurelyStable || _schedule.StepsFor(Finest, MostSteps) is not null);
     }
 
     /// <summary>Writes the Gramian of a weight times some vectors.</summary>
@@ -60,19 +75,20 @@ internal sealed class AlternatingDirections
         Run(new(this, gramian, vectors, StepsFor(accuracy)) { Weight = weight, Result = result, Rows = rows });
     }
 
-    /// <summary>Shows a reader the forward sweep of a product with X, which is all that uᵀXv needs.</summary>
-    public void Visit(ISweepReader reader, VectorSet vectors, double accuracy) =>
-        Run(new(this, Gramian.Observability, vectors, StepsFor(accuracy)) { Reader = reader });
+    /// <summary>Shows a reader the forward sweep of a product with X or Y, which is all that uᵀXv needs.</summary>
+    public void Visit(
+        ISweepReader reader, VectorSet vectors, double accuracy, Gramian gramian = Gramian.Observability) =>
+        Run(new(this, gramian, vectors, StepsFor(accuracy)) { Reader = reader });
 
-    public int StepsFor(double accuracy) => _schedule.StepsFor(Math.Max(accuracy, Finest))
-        ?? throw new ArithmeticException(
-            "Mass circles this network for too long, with too little mixing, for the sparse path. Use dense storage.");
+    /// <exception cref="SlowLoopException">They would be too many.</exception>
+    public int StepsFor(double accuracy) =>
+        _schedule.StepsFor(Math.Max(accuracy, Finest), MostSteps) ?? throw new SlowLoopException(Loop.Pattern.Size);
 
     private void Run(Sweeps job)
     {
         using Profiler.Scope timing = _compute.Time(Kernel.Sweeps);
         int packs = (job.Vectors.Count + _packs.Lanes - 1) / _packs.Lanes;
-        double flops = FlopsPerEntry * (Loop.Pattern.Count + Loop.Pattern.Size) * job.Steps * job.Vectors.Count;
+        double flops = StepWork * job.Steps * job.Vectors.Count;
         _compute.Parallel(ref job, Math.Min(packs, _compute.PartsFor(flops)));
     }
 
@@ -105,7 +121,7 @@ internal sealed class AlternatingDirections
                 }
                 else
                 {
-                    Write(Multiply(worker, state, floor, SegmentFor(parts)), first);
+                    VectorSet.Write(Multiply(worker, state, floor, SegmentFor(parts)), first, Result, Rows);
                 }
             }
         }
@@ -183,23 +199,8 @@ internal sealed class AlternatingDirections
         private void Step(Compute worker, int step, double floor, bool isForward, in Matrix work, in Matrix state)
         {
             worker.Deadline.Check();
-            int index = Owner._schedule[step];
-            Shift shift = Owner.Loop.Shifts[index];
             bool isTransposed = isForward == (Gramian == Gramian.Controllability);
-            Owner._packs.Step(Owner.Loop.FactorsAt(index), new(isTransposed, shift.A, shift.B, floor), work, state);
-        }
-
-        private void Write(in Matrix pack, int first)
-        {
-            int count = Math.Min(Lanes, Vectors.Count - first);
-            for (int row = 0; row < Result.Rows; row++)
-            {
-                Span<double> values = pack.Column(Rows is null ? row : Rows[row]);
-                for (int lane = 0; lane < count; lane++)
-                {
-                    Result[row, first + lane] = values[lane];
-                }
-            }
+            Owner.Loop.Step(worker, Owner._schedule[step], isTransposed, floor, work, state);
         }
     }
 }

@@ -11,8 +11,12 @@ namespace H2Fast.Equations;
 /// </summary>
 internal sealed class ShiftSchedule(Compute compute, Workspace memory, ShiftedLoop loop)
 {
-    // A delay line needs a step for each compartment. Anything slower is an undamped cycle.
-    private const int MostSteps = 20_000;
+    /// <summary>A delay line needs a step for each compartment. Anything slower is an undamped cycle.</summary>
+    public const int LongestSweep = 20_000;
+
+    // By this step every shift has been tried, and the pace so far shows what is to come, to within this factor.
+    private const int TellingSteps = 300;
+    private const double PaceMargin = 2;
 
     // A shift's claim grows with this power of its wait, from at least this shrinkage, so none is forgotten.
     private const double WaitPower = 0.7, LeastShrinkage = 1e-3;
@@ -37,8 +41,8 @@ internal sealed class ShiftSchedule(Compute compute, Workspace memory, ShiftedLo
         _lastUses.Clear();
     }
 
-    /// <summary>How many steps leave this relative error in a Gramian; null if the noise does not die away.</summary>
-    public int? StepsFor(double accuracy)
+    /// <summary>How many steps leave this relative error in a Gramian; null if that takes more than the most.</summary>
+    public int? StepsFor(double accuracy, int mostSteps)
     {
         using Profiler.Scope timing = compute.Time(Kernel.ShiftSchedule);
         if (_residuals.Count == 0)
@@ -49,7 +53,7 @@ internal sealed class ShiftSchedule(Compute compute, Workspace memory, ShiftedLo
         int steps = 0;
         for (; _residuals[steps] > accuracy; steps++)
         {
-            if (steps == MostSteps || _residuals[steps] > Diverged)
+            if (steps == mostSteps || _residuals[steps] > Diverged || IsHopeless(steps, accuracy, mostSteps))
             {
                 return null;
             }
@@ -104,10 +108,23 @@ internal sealed class ShiftSchedule(Compute compute, Workspace memory, ShiftedLo
         _residuals.Add(residual);
     }
 
-    private void Apply(int shift)
+    private void Apply(int shift) => loop.Step(compute, shift, isTransposed: false, floor: 0, _work, _noise);
+
+    /// <summary>
+    /// Noise leaves a line at a steady pace, and is gone after a step for each compartment. In a ring it only fades.
+    /// A sweep that is this long is also given up at the deadline, even where no gain has been found.
+    /// </summary>
+    private bool IsHopeless(int steps, double accuracy, int mostSteps)
     {
-        PackStep step = new(IsTransposed: false, loop.Shifts[shift].A, loop.Shifts[shift].B, Floor: 0);
-        _packs.Step(loop.FactorsAt(shift), step, _work, _noise);
+        if (steps < TellingSteps || steps < _order.Count)
+        {
+            return false;
+        }
+
+        double earlier = _residuals[steps / 2], now = _residuals[steps];
+        double toEmpty = now / (earlier - now), toFade = Math.Log(now / accuracy) / Math.Log(earlier / now);
+        double left = 0.5 * steps * (steps < loop.Pattern.Size && !loop.HasLongCycle ? toEmpty : toFade);
+        return left > PaceMargin * mostSteps || compute.Deadline.HasPassed;
     }
 
     private int MostPromising()

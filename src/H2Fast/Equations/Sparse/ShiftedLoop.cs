@@ -7,12 +7,12 @@ namespace H2Fast.Equations;
 /// One shift γ. With T = a(γI − F)⁻¹ − bI, which is stable when F is, Y = TYTᵀ + a(γI − F)⁻¹W(γI − F)⁻ᵀ. T removes
 /// the modes that decay at about the shift's own rate.
 /// </summary>
-internal readonly record struct Shift(double Gamma, double A, double B)
+internal readonly record struct Shift(double Rate, double Gamma, double A, double B)
 {
     public static Shift OfRate(double rate, bool isContinuous)
     {
         double gamma = (1 + rate) / (1 - rate);
-        return isContinuous ? new(rate, 2 * rate, 1) : new(gamma, (gamma * gamma) - 1, gamma);
+        return isContinuous ? new(rate, rate, 2 * rate, 1) : new(rate, gamma, (gamma * gamma) - 1, gamma);
     }
 }
 
@@ -25,6 +25,9 @@ internal sealed class ShiftedLoop
     // In discrete time. A rate of 1 is no shift at all, and near it T is a difference of large terms.
     private const double FastestStepRate = 0.8, AlternatingRate = 1.6;
 
+    // Frequencies reach this factor beyond the shifts. In continuous time a later gain may be far faster than this one.
+    private const double FrequencyMargin = 4, MarginForRates = 30;
+
     // Beyond this stiffness, a loop cannot be told from one that never drains.
     private const double StiffestLoop = 1e13;
 
@@ -36,6 +39,9 @@ internal sealed class ShiftedLoop
 
     // As many as a loop needs whose mass stays for a million steps.
     private const int UsualShifts = 12;
+
+    // A class that holds most compartments holds one of so many, unless they are numbered very oddly.
+    private const int CycleProbes = 3;
 
     // A negative entry below this share of the fastest rate is rounding.
     private const double Rounding = 1e-12;
@@ -52,6 +58,7 @@ internal sealed class ShiftedLoop
     private readonly List<SparseLu> _factors;
     private readonly List<Shift> _shifts = [];
     private double _longestStay;
+    private bool? _hasLongCycle;
 
     /// <param name="compute">The threads.</param>
     /// <param name="memory">Where the factors live.</param>
@@ -84,10 +91,67 @@ internal sealed class ShiftedLoop
 
     public SparseLu FactorsAt(int shift) => _factors[shift];
 
+    /// <summary>One step of a sweep, at one of the shifts.</summary>
+    public void Step(Compute worker, int shift, bool isTransposed, double floor, in Matrix work, in Matrix state)
+    {
+        PackStep step = new(isTransposed, _shifts[shift].A, _shifts[shift].B, floor);
+        if (Feedback is null)
+        {
+            Packs.For(worker.Width).Step(_factors[shift], step, work, state);
+        }
+        else
+        {
+            Feedback.Step(worker, shift, _factors[shift], step, work, state);
+        }
+    }
+
+    /// <summary>What the steps add to F, from the next factorisation on. Nothing then tests their stability.</summary>
+    public LowRankFeedback? Feedback { get; set; }
+
+    /// <summary>Whether most compartments both reach, and are reached from, one of a few that are tried.</summary>
+    public bool HasLongCycle => _hasLongCycle ??= Enumerable.Range(1, CycleProbes).Any(probe =>
+    {
+        bool[] reaches = new bool[_loop.Rows];
+        reaches[(int)((long)_loop.Rows * probe / (CycleProbes + 1))] = true;
+        bool[] isReached = [.. reaches];
+        _loop.MarkUpstream(reaches);
+        _loop.Transposed().MarkUpstream(isReached);
+        return 2 * reaches.Zip(isReached).Count(pair => pair.First && pair.Second) > _loop.Rows;
+    });
+
+    /// <summary>F.</summary>
+    public SparseMatrix Loop => _loop;
+
+    /// <summary>Points of the frequency response that span the shifts, this far apart in their logarithms.</summary>
+    public Frequency[] Frequencies(double spacing) => Frequency.Spanning(
+        _shifts.Min(shift => shift.Rate) / FrequencyMargin,
+        _shifts.Max(shift => shift.Rate) * (_isContinuous ? MarginForRates : FrequencyMargin),
+        spacing,
+        _isContinuous);
+
     /// <summary>False if the loop is surely not stable.</summary>
-    public bool Factor()
+    /// <param name="fastestRate">In continuous time, a rate that the shifts must reach besides the loop's own.</param>
+    public bool Factor(double fastestRate = 0)
     {
         using Profiler.Scope timing = _compute.Time(Kernel.SparseLu);
+        if (!ChooseShifts(fastestRate))
+        {
+            return false;
+        }
+
+        while (_factors.Count < _shifts.Count)
+        {
+            _factors.Add(new(_memory, Pattern));
+        }
+
+        Job job = new(this);
+        _compute.Parallel(ref job, _compute.PartsFor(FlopsPerEntry * _shifts.Count * (Pattern.Count + Pattern.Size)));
+        return Feedback?.Factor(this) ?? true;
+    }
+
+    /// <summary>The same, without factoring at them.</summary>
+    public bool ChooseShifts(double fastestRate = 0)
+    {
         double fastest = _isContinuous ? FindFastestRate() : 1;
         bool isSigned = FindMagnitudes() > Rounding * fastest;
 
@@ -104,14 +168,7 @@ internal sealed class ShiftedLoop
             return false;
         }
 
-        ChooseShifts(fastest);
-        while (_factors.Count < _shifts.Count)
-        {
-            _factors.Add(new(_memory, Pattern));
-        }
-
-        Job job = new(this);
-        _compute.Parallel(ref job, _compute.PartsFor(FlopsPerEntry * _shifts.Count * (Pattern.Count + Pattern.Size)));
+        SpanRates(_isContinuous ? Math.Max(fastest, fastestRate) : fastest);
         return true;
     }
 
@@ -153,7 +210,7 @@ internal sealed class ShiftedLoop
         return isPositive;
     }
 
-    private void ChooseShifts(double fastest)
+    private void SpanRates(double fastest)
     {
         _shifts.Clear();
         int hollow = 0;

@@ -1,3 +1,5 @@
+using H2Fast.LinearAlgebra;
+
 namespace H2Fast.Equations;
 
 /// <summary>The columns of a dense or a sparse matrix, to be moved into packs.</summary>
@@ -30,5 +32,21 @@ internal readonly struct VectorSet
         }
 
         return largest;
+    }
+
+    /// <summary>The way back: fills a result from this column on, with all of a pack's nodes or only some.</summary>
+    public static void Write(in Matrix pack, int first, in Matrix result, int[]? nodes)
+    {
+        int count = Math.Min(pack.Rows, result.Columns - first);
+        if (nodes is null)
+        {
+            Transposition.Copy(pack.Block(0, 0, count, pack.Columns), result.Block(0, first, result.Rows, count));
+            return;
+        }
+
+        for (int row = 0; row < nodes.Length; row++)
+        {
+            result.Block(row, first, 1, count).CopyFrom(pack.Column(nodes[row]));
+        }
     }
 }

@@ -5,6 +5,9 @@ namespace H2Fast.LinearAlgebra;
 /// </summary>
 internal static class Inversion
 {
+    /// <summary>Just above the rounding in a matrix with a unit diagonal.</summary>
+    public const double LeastRegularisation = 1e-12;
+
     private const int PanelWidth = 24;
 
     /// <summary>Overwrites a whole workspace matrix with its inverse. False if it is singular or not finite.</summary>
@@ -49,6 +52,34 @@ internal static class Inversion
         Entrywise.Combine(result, -1, f, 0, f);
         Diagonal.Add(result, shift);
         return Invert(compute, result);
+    }
+
+    /// <summary>Inverts S in units that make its diagonal 1, regularised because S may be singular.</summary>
+    public static bool InvertSemidefinite(Compute compute, Matrix s, double regularisation, in Matrix inverse)
+    {
+        using Workspace.Scope scope = compute.Scratch.Enter();
+        Span<double> units = compute.Scratch.Vector<double>(s.Rows);
+        for (int index = 0; index < units.Length; index++)
+        {
+            units[index] = s[index, index] > 0 ? 1 / Math.Sqrt(s[index, index]) : 1;
+        }
+
+        Rescale(s, units, inverse);
+        Diagonal.Add(inverse, regularisation);
+        bool isInverted = Invert(compute, inverse);
+        Rescale(inverse, units, inverse);
+        return isInverted;
+    }
+
+    private static void Rescale(in Matrix source, Span<double> units, in Matrix target)
+    {
+        for (int column = 0; column < units.Length; column++)
+        {
+            for (int row = 0; row < units.Length; row++)
+            {
+                target[row, column] = source[row, column] * units[row] * units[column];
+            }
+        }
     }
 
     private static bool Eliminate(Matrix a, Matrix panel, int row, int column, Matrix multipliers, Span<int> pivots)

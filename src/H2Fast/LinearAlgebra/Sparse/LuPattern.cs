@@ -2,11 +2,28 @@ using System.Runtime.InteropServices;
 
 namespace H2Fast.LinearAlgebra;
 
-/// <summary>Neighbouring columns of L that end in the same rows, and so update a later column together.</summary>
-/// <param name="First">The first of them.</param>
-/// <param name="Count">How many there are.</param>
-/// <param name="Tail">How many of their rows are left, from that later column's own.</param>
-internal readonly record struct LuUpdate(int First, int Count, int Tail);
+/// <summary>Neighbouring steps that update the same later ones, and so are eliminated in one dense matrix.</summary>
+/// <param name="Start">Where its nodes begin in <see cref="LuPattern.FrontNodes"/>: first its pivots.</param>
+/// <param name="Pivots">How many steps it eliminates.</param>
+/// <param name="Size">How many nodes it has.</param>
+/// <param name="Children">How many earlier fronts pass it their updates.</param>
+/// <param name="EntriesEnd">Where its own entries of F end in <see cref="LuPattern.Entries"/>.</param>
+internal readonly record struct Front(int Start, int Pivots, int Size, int Children, int EntriesEnd);
+
+/// <summary>An entry of F, by its number, and its place in a front.</summary>
+internal readonly record struct FrontEntry(int Number, int Row, int Column);
+
+/// <summary>A few columns of a front, held row by row from the second, so that a solve reads each node once.</summary>
+/// <param name="Start">Where its nodes begin in <see cref="LuPattern.FrontNodes"/>.</param>
+/// <param name="Width">How many columns it has.</param>
+/// <param name="Size">How many nodes it has, its pivots included.</param>
+internal readonly record struct Strip(int Start, int Width, int Size)
+{
+    /// <summary>A solve holds two registers for each column, and AVX2 has room for this many.</summary>
+    public const int Widest = 4;
+
+    public int Values => (Size - 1) * Width;
+}
 
 /// <summary>
 /// The order and structure of the factors of γI − F, for every γ and every F of one structure. That is made symmetric,
@@ -14,86 +31,91 @@ internal readonly record struct LuUpdate(int First, int Count, int Tail);
 /// </summary>
 internal sealed class LuPattern
 {
-    private const int None = -1;
-
-    // Each entry has two indices here, and two values in each factorisation.
-    private const int IndexBytes = 2 * sizeof(int), ValueBytes = 2 * sizeof(double);
+    // Each entry has two values in each factorisation, and about as many in the fronts while one is made.
+    private const int ValueBytes = 2 * sizeof(double);
 
     // All the values of one factorisation are counted by an int.
-    private const double MostEntries = 1e9;
+    private const double MostEntries = 8e8;
 
-    private readonly int[] _updateStarts;
-    private readonly List<LuUpdate> _updates = [];
+    // Wider fronts are faster, so up to this share of one may be zeros.
+    private const double MostZeros = 0.125;
+
+    private readonly List<Front> _fronts = [];
+    private readonly List<Strip> _strips = [];
+    private readonly List<int> _frontNodes = [], _placesInParent = [];
+    private readonly List<FrontEntry> _entries = [];
 
     /// <param name="structure">F, square. Its stored zeros count.</param>
     /// <param name="factorisations">How many will be held at once.</param>
+    /// <param name="order">The node to eliminate at each step; null to choose.</param>
     /// <exception cref="InsufficientMemoryException">They would not fit.</exception>
-    public LuPattern(SparseMatrix structure, int factorisations)
+    public LuPattern(SparseMatrix structure, int factorisations, int[]? order = null)
     {
         SparseMatrix graph = GraphOf(structure);
-        double entryBytes = IndexBytes + (factorisations * ValueBytes);
-        MinimumDegree ordering = new(graph, Math.Min(MostEntries, MemoryBudget.Available / entryBytes));
-        CheckFits(ordering.Fill, ordering.Fill * entryBytes);
-        int[] order = [.. ordering.Order];
-        Nodes = [.. Postorder(Tree(graph, order)).Select(step => order[step])];
-
-        int[] stepOf = Inverse(Nodes), parents = Tree(graph, Nodes);
-        Starts = new int[Size + 1];
-        VisitEntries(graph, stepOf, parents, (_, column) => Starts[column + 1]++);
-        for (int step = 0; step < Size; step++)
-        {
-            Starts[step + 1] += Starts[step];
-        }
-
-        int[] next = Starts[..Size], rowSteps = new int[Starts[Size]];
-        _updateStarts = new int[Size + 1];
-        VisitEntries(graph, stepOf, parents, (row, column) =>
-        {
-            rowSteps[next[column]++] = row;
-            NoteUpdate(parents, row, column, tail: Starts[column + 1] - next[column] + 1);
-        });
-        for (int step = 0; step < Size; step++)
-        {
-            _updateStarts[step + 1] = Math.Max(_updateStarts[step + 1], _updateStarts[step]);
-        }
-
-        Slots = [.. structure.Entries().Select(entry => SlotOf(rowSteps, stepOf[entry.Row], stepOf[entry.Column]))];
-        RowNodes = Array.ConvertAll(rowSteps, step => Nodes[step]);
+        double entryBytes = (factorisations + 1) * ValueBytes;
+        EliminationTree tree = order is null ? Choose(graph, entryBytes) : new(graph, order);
+        CheckFits(tree.Fill, entryBytes);
+        Nodes = tree.Nodes;
+        Count = (int)tree.Fill;
+        Work = tree.Work;
+        LayOut(structure, graph, tree);
     }
 
     public int Size => Nodes.Length;
 
     /// <summary>The number of entries below the diagonal, and so also above.</summary>
-    public int Count => RowNodes.Length;
+    public int Count { get; }
+
+    /// <inheritdoc cref="EliminationTree.Work"/>
+    public double Work { get; }
+
+    /// <summary>The values in each triangle's strips, zeros included.</summary>
+    public int Stored { get; private set; }
+
+    public int LargestFront { get; private set; }
+
+    /// <summary>The most values in the updates that wait for their parents at any one time.</summary>
+    public long MostWaiting { get; private set; }
 
     /// <summary>The node eliminated at each step.</summary>
     public int[] Nodes { get; }
 
-    /// <summary>Where each step's entries begin.</summary>
-    public int[] Starts { get; }
+    public ReadOnlySpan<Front> Fronts => CollectionsMarshal.AsSpan(_fronts);
 
-    /// <summary>Each entry's node. Within a step they are in the order of elimination.</summary>
-    public int[] RowNodes { get; }
+    public ReadOnlySpan<Strip> Strips => CollectionsMarshal.AsSpan(_strips);
 
-    /// <summary>Where each entry of F lies among L's values, then U's, then the pivots.</summary>
-    public int[] Slots { get; }
+    /// <summary>Each front's nodes, in the order of elimination.</summary>
+    public ReadOnlySpan<int> FrontNodes => CollectionsMarshal.AsSpan(_frontNodes);
+
+    /// <summary>For each of those that is not a pivot, its place in the front that takes the update.</summary>
+    public ReadOnlySpan<int> PlacesInParent => CollectionsMarshal.AsSpan(_placesInParent);
+
+    public ReadOnlySpan<FrontEntry> Entries => CollectionsMarshal.AsSpan(_entries);
 
     /// <summary>At least the <see cref="Count"/> that a structure would have. Beyond the most, it is rough.</summary>
     public static double FillOf(SparseMatrix structure, double most = MostEntries) =>
         new MinimumDegree(GraphOf(structure), most).Fill;
 
-    public ReadOnlySpan<LuUpdate> UpdatesOf(int step) =>
-        CollectionsMarshal.AsSpan(_updates)[_updateStarts[step].._updateStarts[step + 1]];
+    /// <summary>The values in both triangles of the update that a front leaves.</summary>
+    public static long UpdateOf(in Front front) => (front.Size - front.Pivots) * (front.Size - front.Pivots + 1L);
 
-    private static void CheckFits(double fill, double bytes)
+    private static EliminationTree Choose(SparseMatrix graph, double entryBytes)
+    {
+        MinimumDegree ordering = new(graph, Math.Min(MostEntries, MemoryBudget.Available / entryBytes));
+        CheckFits(ordering.Fill, entryBytes);
+        return EliminationTree.Best(graph, ordering);
+    }
+
+    private static void CheckFits(double fill, double entryBytes)
     {
         const string Subject = "The sparse factors of this network";
         const string Advice = "Its flows join far-apart compartments, so the factors fill in.";
-        MemoryBudget.Check(bytes, Subject, Advice);
+        MemoryBudget.Check(fill * entryBytes, Subject, Advice);
         if (fill > MostEntries)
         {
+            string size = MemoryBudget.Format(fill * entryBytes);
             throw new InsufficientMemoryException(
-                $"{Subject} would need about {MemoryBudget.Format(bytes)}, above the limit of 1e9 entries. {Advice}");
+                $"{Subject} would need about {size}, above the limit of 8e8 entries. {Advice}");
         }
     }
 
@@ -109,98 +131,137 @@ internal sealed class LuPattern
         return links.ToMatrix();
     }
 
-    private static int[] Inverse(int[] order)
+    /// <summary>How many steps, from the first, make one front.</summary>
+    private static int PivotsFrom(int first, EliminationTree tree)
     {
-        int[] inverse = new int[order.Length];
-        for (int step = 0; step < order.Length; step++)
+        double entries = tree.Counts[first];
+        int pivots = 1;
+        for (; tree.Parents[first + pivots - 1] == first + pivots; pivots++)
         {
-            inverse[order[step]] = step;
-        }
-
-        return inverse;
-    }
-
-    /// <summary>The elimination tree: for each step, the first later one that it updates.</summary>
-    private static int[] Tree(SparseMatrix graph, int[] order)
-    {
-        int[] stepOf = Inverse(order), parents = [.. Enumerable.Repeat(None, order.Length)], roots = [.. parents];
-        for (int step = 0; step < order.Length; step++)
-        {
-            foreach (int neighbour in graph.RowsOf(order[step]))
+            int below = tree.Counts[first + pivots];
+            entries += below;
+            if (entries < (1 - MostZeros) * (pivots + 1) * (below + (0.5 * pivots)))
             {
-                for (int below = stepOf[neighbour], above; below != None && below < step; below = above)
-                {
-                    above = roots[below];
-                    roots[below] = step;
-                    parents[below] = above == None ? step : parents[below];
-                }
+                break;
             }
         }
 
-        return parents;
+        return pivots;
     }
 
-    /// <summary>An order with the same fill in which each subtree is together, and so stays in the cache.</summary>
-    private static int[] Postorder(int[] parents)
+    private void LayOut(SparseMatrix structure, SparseMatrix graph, EliminationTree tree)
     {
-        int n = parents.Length;
-        int[] sizes = new int[n + 1], ends = new int[n + 1], order = new int[n];
-        for (int step = 0; step < n; step++)
+        // The fronts whose updates wait, and for each the step that takes it. A front's children are on top.
+        Stack<(Front Front, int Parent)> waiting = new();
+        List<Front> children = [];
+        int[] places = new int[Size];
+        long waitingValues = 0;
+        for (int first = 0, pivots; first < Size; first += pivots)
         {
-            sizes[parents[step] == None ? n : parents[step]] += ++sizes[step];
-        }
-
-        // From the roots down, each subtree takes the last places that its parent has left.
-        ends[n] = n;
-        for (int step = n - 1; step >= 0; step--)
-        {
-            ref int end = ref ends[parents[step] == None ? n : parents[step]];
-            ends[step] = end - 1;
-            order[end - 1] = step;
-            end -= sizes[step];
-        }
-
-        return order;
-    }
-
-    /// <summary>Row by row: a row's entries are the steps on the tree's paths up from its earlier neighbours.</summary>
-    private void VisitEntries(SparseMatrix graph, int[] stepOf, int[] parents, Action<int, int> visit)
-    {
-        int[] visitedAt = new int[Size];
-        for (int row = 0; row < Size; row++)
-        {
-            foreach (int neighbour in graph.RowsOf(Nodes[row]))
+            pivots = PivotsFrom(first, tree);
+            children.Clear();
+            while (waiting.Count > 0 && waiting.Peek().Parent < first + pivots)
             {
-                for (int column = stepOf[neighbour]; column < row && visitedAt[column] != row; column = parents[column])
-                {
-                    visitedAt[column] = row;
-                    visit(row, column);
-                }
+                children.Add(waiting.Pop().Front);
+                waitingValues -= UpdateOf(children[^1]);
+            }
+
+            int start = _frontNodes.Count;
+            GatherNodes(graph, tree, Nodes.AsSpan(first, pivots), children, places);
+            PlaceEntries(structure, graph, Nodes.AsSpan(first, pivots), places);
+            Front front = new(start, pivots, _frontNodes.Count - start, children.Count, _entries.Count);
+            Add(front);
+            if (front.Size > pivots)
+            {
+                waiting.Push((front, tree.Parents[first + pivots - 1]));
+                MostWaiting = Math.Max(MostWaiting, waitingValues += UpdateOf(front));
+            }
+
+            foreach (int node in FrontNodes[start..])
+            {
+                places[node] = 0;
             }
         }
     }
 
-    private void NoteUpdate(int[] parents, int row, int column, int tail)
+    /// <summary>Lists a front's nodes, and gives each its place there, counted from 1.</summary>
+    private void GatherNodes(
+        SparseMatrix graph, EliminationTree tree, ReadOnlySpan<int> pivots, List<Front> children, int[] places)
     {
-        bool hasEarlier = _updateStarts[row + 1] > 0;
-        if (hasEarlier && _updates[^1] is var last && last.First + last.Count == column
-            && parents[column - 1] == column && last.Tail == tail)
+        int start = _frontNodes.Count, firstStep = tree.StepOf[pivots[0]];
+        Join(pivots);
+        foreach (int pivot in pivots)
         {
-            // A column's later rows are among its parent's, so tails of one length are the same.
-            _updates[^1] = last with { Count = last.Count + 1 };
-            return;
+            Join(graph.RowsOf(pivot));
         }
 
-        _updates.Add(new(column, 1, tail));
-        _updateStarts[row + 1] = _updates.Count;
+        foreach (Front child in children)
+        {
+            Join(FrontNodes.Slice(child.Start, child.Size)[child.Pivots..]);
+        }
+
+        Span<int> steps = CollectionsMarshal.AsSpan(_frontNodes)[start..];
+        steps.Sort();
+        for (int place = 0; place < steps.Length; place++)
+        {
+            places[steps[place] = Nodes[steps[place]]] = place + 1;
+            _placesInParent.Add(0);
+        }
+
+        foreach (Front child in children)
+        {
+            for (int at = child.Start + child.Pivots; at < child.Start + child.Size; at++)
+            {
+                _placesInParent[at] = places[_frontNodes[at]] - 1;
+            }
+        }
+
+        void Join(ReadOnlySpan<int> nodes)
+        {
+            foreach (int node in nodes)
+            {
+                if (places[node] == 0 && tree.StepOf[node] >= firstStep)
+                {
+                    places[node] = 1;
+                    _frontNodes.Add(tree.StepOf[node]);
+                }
+            }
+        }
     }
 
-    private int SlotOf(int[] rowSteps, int row, int column)
+    /// <summary>An entry belongs to the front of whichever of its row and column is eliminated first.</summary>
+    private void PlaceEntries(SparseMatrix structure, SparseMatrix graph, ReadOnlySpan<int> pivots, int[] places)
     {
-        (int earlier, int later) = row < column ? (row, column) : (column, row);
-        return row == column
-            ? (2 * rowSteps.Length) + row
-            : Array.BinarySearch(rowSteps, Starts[earlier], Starts[earlier + 1] - Starts[earlier], later)
-                + (row < column ? rowSteps.Length : 0);
+        foreach (int pivot in pivots)
+        {
+            Place(pivot, pivot);
+            foreach (int neighbour in graph.RowsOf(pivot))
+            {
+                if (places[neighbour] > places[pivot])
+                {
+                    Place(neighbour, pivot);
+                    Place(pivot, neighbour);
+                }
+            }
+        }
+
+        void Place(int row, int column)
+        {
+            if (structure.PositionOf(row, column) is >= 0 and int number)
+            {
+                _entries.Add(new(number, places[row] - 1, places[column] - 1));
+            }
+        }
+    }
+
+    private void Add(Front front)
+    {
+        _fronts.Add(front);
+        LargestFront = Math.Max(LargestFront, front.Size);
+        for (int done = 0; done < front.Pivots; done += Strip.Widest)
+        {
+            _strips.Add(new(front.Start + done, Math.Min(Strip.Widest, front.Pivots - done), front.Size - done));
+            Stored += _strips[^1].Values;
+        }
     }
 }

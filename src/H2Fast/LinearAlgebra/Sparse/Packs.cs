@@ -8,6 +8,9 @@ namespace H2Fast.LinearAlgebra;
 /// </summary>
 internal abstract class Packs
 {
+    // A solve drops entries this far below the largest. Products of four are still not denormal.
+    private const double SolveFloor = 1e-70;
+
     /// <summary>
     /// How many vectors a pack holds: two registers, so that an index is read once for both, or a line.
     /// </summary>
@@ -28,6 +31,10 @@ internal abstract class Packs
     /// <param name="work">The right-hand sides, and then the solutions.</param>
     /// <param name="state">The vectors that the solutions update.</param>
     public abstract void Step(SparseLu factors, in PackStep step, in Matrix work, in Matrix state);
+
+    /// <summary>Only solves, for right-hand sides whose largest entry is about this.</summary>
+    public void Solve(SparseLu factors, in Matrix pack, double largest, bool isTransposed) =>
+        Step(factors, new(isTransposed, A: 1, B: 0, SolveFloor * largest), pack, pack);
 
     /// <summary>target += α·source·S.</summary>
     public abstract void AddProduct(in Matrix target, double alpha, in Matrix source, SparseMatrix s);
@@ -53,16 +60,15 @@ internal sealed unsafe class Packs<TLanes> : Packs
 
     public override int Lanes => Registers * TLanes.Count;
 
-    // For each node. They are taken in pairs.
-    private static int Registers => Math.Max(2, Workspace.Alignment / sizeof(TLanes));
+    /// <summary>For each node. They are taken in pairs.</summary>
+    public static int Registers => Math.Max(2, Workspace.Alignment / sizeof(TLanes));
 
     public override void Step(SparseLu factors, in PackStep step, in Matrix work, in Matrix state)
     {
         TLanes* solutions = Checked(work, factors.Pattern.Size), states = Checked(state, factors.Pattern.Size);
         for (int pair = 0; pair < Registers; pair += 2)
         {
-            Forward(factors, step, solutions + pair);
-            Backward(factors, step, solutions + pair, states + pair);
+            new StripSolve<TLanes>(step, solutions + pair, states + pair).Run(factors);
         }
     }
 
@@ -127,69 +133,6 @@ internal sealed unsafe class Packs<TLanes> : Packs
         for (int register = 0; register < Registers; register++)
         {
             target[register] = TLanes.MultiplyAdd(TLanes.Broadcast(factor), source[register], target[register]);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Forward(SparseLu factors, in PackStep step, TLanes* x)
-    {
-        LuPattern pattern = factors.Pattern;
-        TLanes floor = TLanes.Broadcast(step.Floor);
-        fixed (int* nodes = pattern.Nodes, starts = pattern.Starts, rows = pattern.RowNodes)
-        fixed (double* values = factors.Triangle(isFirst: true, step.IsTransposed))
-        {
-            for (nint pivot = 0, entry = 0, size = pattern.Size; pivot < size; pivot++)
-            {
-                TLanes* known = Node(x, nodes[pivot]);
-                TLanes low = floor - (known[0] + floor), high = floor - (known[1] + floor);
-                for (nint end = starts[pivot + 1]; entry < end; entry++)
-                {
-                    TLanes* target = Node(x, rows[entry]);
-                    TLanes value = TLanes.Broadcast(values[entry]);
-                    target[0] = TLanes.MultiplyAdd(value, low, target[0]);
-                    target[1] = TLanes.MultiplyAdd(value, high, target[1]);
-                }
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Backward(SparseLu factors, in PackStep step, TLanes* x, TLanes* states)
-    {
-        LuPattern pattern = factors.Pattern;
-        TLanes floor = TLanes.Broadcast(step.Floor), a = TLanes.Broadcast(step.A), minusB = TLanes.Broadcast(-step.B);
-        fixed (int* nodes = pattern.Nodes, starts = pattern.Starts, rows = pattern.RowNodes)
-        fixed (double* values = factors.Triangle(isFirst: false, step.IsTransposed), pivots = factors.Pivots)
-        {
-            for (nint pivot = pattern.Size - 1; pivot >= 0; pivot--)
-            {
-                // The nearest row was found last, so it is added last. Two sums hide the latency of the rest.
-                TLanes low = default, high = default, otherLow = default, otherHigh = default;
-                nint first = starts[pivot], entry = starts[pivot + 1] - 1;
-                for (; entry > first; entry -= 2)
-                {
-                    TLanes* known = Node(x, rows[entry]), other = Node(x, rows[entry - 1]);
-                    TLanes value = TLanes.Broadcast(values[entry]), otherValue = TLanes.Broadcast(values[entry - 1]);
-                    low = TLanes.MultiplyAdd(value, known[0], low);
-                    high = TLanes.MultiplyAdd(value, known[1], high);
-                    otherLow = TLanes.MultiplyAdd(otherValue, other[0], otherLow);
-                    otherHigh = TLanes.MultiplyAdd(otherValue, other[1], otherHigh);
-                }
-
-                if (entry == first)
-                {
-                    TLanes* known = Node(x, rows[entry]);
-                    low = TLanes.MultiplyAdd(TLanes.Broadcast(values[entry]), known[0], low);
-                    high = TLanes.MultiplyAdd(TLanes.Broadcast(values[entry]), known[1], high);
-                }
-
-                TLanes* target = Node(x, nodes[pivot]), state = Node(states, nodes[pivot]);
-                TLanes reciprocal = TLanes.Broadcast(1 / pivots[pivot]);
-                target[0] = low = (target[0] * reciprocal) - (low + otherLow) + floor - floor;
-                target[1] = high = (target[1] * reciprocal) - (high + otherHigh) + floor - floor;
-                state[0] = TLanes.MultiplyAdd(a, low, minusB * state[0]);
-                state[1] = TLanes.MultiplyAdd(a, high, minusB * state[1]);
-            }
         }
     }
 

@@ -16,6 +16,30 @@ internal static class SparseAlgebra
     public static SparseMatrix Identity(int size, double multiple = 1) =>
         Diagonal(Enumerable.Repeat(multiple, size).ToArray());
 
+    /// <summary>Zero, with every entry stored.</summary>
+    public static SparseMatrix Full(int rows, int columns) => new(
+        rows,
+        [.. Enumerable.Range(0, columns + 1).Select(column => column * rows)],
+        [.. Enumerable.Range(0, rows * columns).Select(entry => entry % rows)],
+        new double[rows * columns]);
+
+    /// <summary>Some columns of the identity.</summary>
+    public static SparseMatrix UnitVectors(int size, int[] columns) =>
+        new(size, [.. Enumerable.Range(0, columns.Length + 1)], columns, Array.ConvertAll(columns, _ => 1.0));
+
+    /// <summary>A whole square matrix, with its diagonal stored even where that is zero.</summary>
+    public static SparseMatrix WithDiagonal(Matrix square)
+    {
+        double[] marks = square.Flat.ToArray();
+        for (int index = 0; index < square.Rows; index++)
+        {
+            marks[index * (square.Stride + 1)] = 1;
+        }
+
+        SparseMatrix structure = FromColumnMajor(marks, square.Rows, square.Columns);
+        return structure.With([.. structure.Entries().Select(entry => square[entry.Row, entry.Column])]);
+    }
+
     /// <summary>A whole matrix, whose padding is zero.</summary>
     public static SparseMatrix Of(in Matrix matrix) => FromColumnMajor(matrix.Flat, matrix.Rows, matrix.Columns);
 
@@ -84,6 +108,15 @@ internal static class SparseAlgebra
         foreach ((int row, int column, double value) in matrix.Entries())
         {
             target[row + (column * matrix.Rows)] += value;
+        }
+    }
+
+    /// <summary>Writes this into a matrix that is zero.</summary>
+    public static void CopyTo(this SparseMatrix matrix, in Matrix target)
+    {
+        for (int column = 0; column < matrix.Columns; column++)
+        {
+            matrix.AddColumnTo(column, 1, target.Column(column));
         }
     }
 

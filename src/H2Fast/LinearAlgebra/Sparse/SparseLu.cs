@@ -3,64 +3,86 @@ using System.Runtime.CompilerServices;
 namespace H2Fast.LinearAlgebra;
 
 /// <summary>
-/// γI − F = (I + L)D(I + U), with no pivoting. That is stable for an H-matrix, such as γI − F for a non-negative F and
-/// a |γ| above its spectral radius. For such an F, all pivots are positive exactly when γ is above that radius.
+/// γI − F = (I + L)D(I + U), by Duff and Reid's multifrontal method with no pivoting. That is stable for an H-matrix,
+/// such as γI − F for a non-negative F and a |γ| above its spectral radius. For such an F, all pivots are positive
+/// exactly when γ is above that radius.
 /// </summary>
-internal sealed class SparseLu(Workspace memory, LuPattern pattern)
+internal sealed unsafe class SparseLu(Workspace memory, LuPattern pattern)
 {
-    // Fill fades with distance. Entries below this are dropped before they become denormal, which is very slow.
-    private const double Faint = 1e-60;
+    // How many fronts pass between looks at the clock. A large one looks in each product.
+    private const int FrontsBetweenChecks = 1024;
 
-    // How many steps pass between looks at the clock.
-    private const int StepsBetweenChecks = 1024;
+    // The updates' room is taken in columns of this length, since their number may not fit an int.
+    private const int UpdateRows = 1000;
 
-    private readonly Matrix _values = memory.Uninitialised<double>((2 * pattern.Count) + pattern.Size, 1);
+    private readonly Matrix _triangles = memory.Uninitialised<double>(pattern.Stored, 2);
+    private readonly Matrix _reciprocals = memory.Uninitialised<double>(pattern.Size, 1);
 
     public LuPattern Pattern => pattern;
 
-    /// <summary>D, by step.</summary>
-    public Span<double> Pivots => _values.Column(0)[(2 * pattern.Count)..];
+    /// <summary>D⁻¹, by step.</summary>
+    public Span<double> Reciprocals => _reciprocals.Column(0);
 
-    private Span<double> Lower => _values.Column(0)[..pattern.Count];
-
-    private Span<double> Upper => _values.Column(0).Slice(pattern.Count, pattern.Count);
-
-    /// <summary>The triangles that a solve with the matrix, or with its transpose, uses first and second.</summary>
-    public Span<double> Triangle(bool isFirst, bool isTransposed) => isFirst != isTransposed ? Lower : Upper;
+    /// <summary>The strips that a solve with the matrix, or with its transpose, uses first and second.</summary>
+    public Span<double> Triangle(bool isFirst, bool isTransposed) => _triangles.Column(isFirst != isTransposed ? 0 : 1);
 
     /// <summary>Returns whether every pivot is positive.</summary>
-    /// <param name="compute">Its scratch memory and deadline are used.</param>
+    /// <param name="compute">Its kernels, scratch memory and deadline are used.</param>
     /// <param name="entries">F's values, in the structure that the pattern was made for.</param>
     /// <param name="gamma">γ.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Factor(Compute compute, ReadOnlySpan<double> entries, double gamma)
     {
-        Span<double> values = _values.Column(0);
-        values.Clear();
-        Pivots.Fill(gamma);
-        for (int entry = 0; entry < entries.Length; entry++)
-        {
-            values[pattern.Slots[entry]] -= entries[entry];
-        }
-
         using Workspace.Scope scope = compute.Scratch.Enter();
-        Matrix sums = compute.Scratch.Matrix(pattern.Size, 4);
-        bool isPositive = true;
-        for (int step = 0; step < pattern.Size; step++)
+        Matrix room = FrontalMatrix.NewRoom(compute.Scratch, pattern.LargestFront);
+        double* updates =
+            compute.Scratch.Uninitialised<double>(UpdateRows, (int)(pattern.MostWaiting / UpdateRows) + 1).Pointer;
+        Span<int> waiting = compute.Scratch.Vector<int>(pattern.Fronts.Length);
+        double* lower = _triangles.Pointer, reciprocals = _reciprocals.Pointer;
+        for (int index = 0, entry = 0, strip = 0, waitingCount = 0; index < waiting.Length; index++)
         {
-            if (step % StepsBetweenChecks == 0)
+            if (index % FrontsBetweenChecks == 0)
             {
                 compute.Deadline.Check();
             }
 
-            foreach (LuUpdate update in pattern.UpdatesOf(step))
+            Front front = pattern.Fronts[index];
+            FrontalMatrix matrix = new(room, front.Size);
+            for (int pivot = 0; pivot < front.Pivots; pivot++)
             {
-                Accumulate(update, sums);
+                matrix.Add(pivot, pivot, gamma);
             }
 
-            isPositive &= Finish(step, sums.Column(0), sums.Column(1)) > 0;
+            for (; entry < front.EntriesEnd; entry++)
+            {
+                (int number, int row, int column) = pattern.Entries[entry];
+                matrix.Add(row, column, -entries[number]);
+            }
+
+            for (int children = 0; children < front.Children; children++)
+            {
+                Front child = pattern.Fronts[waiting[--waitingCount]];
+                updates -= LuPattern.UpdateOf(child);
+                matrix.AddUpdate(updates, pattern.PlacesInParent.Slice(child.Start, child.Size)[child.Pivots..]);
+            }
+
+            matrix.Eliminate(compute.Unprofiled, front.Pivots);
+            for (int done = 0; done < front.Pivots; done += Strip.Widest, strip++)
+            {
+                matrix.WriteStrip(pattern.Strips[strip], lower, lower + _triangles.Stride, reciprocals);
+                lower += pattern.Strips[strip].Values;
+                reciprocals += pattern.Strips[strip].Width;
+            }
+
+            if (front.Size > front.Pivots)
+            {
+                matrix.WriteUpdate(front.Pivots, updates);
+                updates += LuPattern.UpdateOf(front);
+                waiting[waitingCount++] = index;
+            }
         }
 
-        return isPositive;
+        return AreAllPositive(Reciprocals);
     }
 
     /// <summary>Overwrites one vector with the solution. <see cref="Packs"/> solves for many at once.</summary>
@@ -68,70 +90,48 @@ internal sealed class SparseLu(Workspace memory, LuPattern pattern)
     public void Solve(Span<double> x, bool isTransposed)
     {
         Span<double> first = Triangle(isFirst: true, isTransposed), second = Triangle(isFirst: false, isTransposed);
-        Span<double> pivots = Pivots;
-        int[] nodes = pattern.Nodes, starts = pattern.Starts, rows = pattern.RowNodes;
-        for (int step = 0; step < nodes.Length; step++)
+        int values = 0, step = pattern.Size;
+        foreach (Strip strip in pattern.Strips)
         {
-            double known = x[nodes[step]];
-            for (int entry = starts[step]; entry < starts[step + 1]; entry++)
+            ReadOnlySpan<int> nodes = pattern.FrontNodes.Slice(strip.Start, strip.Size);
+            for (int column = 0; column < strip.Width; column++)
             {
-                x[rows[entry]] -= first[entry] * known;
+                double known = x[nodes[column]];
+                for (int row = column + 1; row < nodes.Length; row++)
+                {
+                    x[nodes[row]] -= first[values + ((row - 1) * strip.Width) + column] * known;
+                }
             }
+
+            values += strip.Values;
         }
 
-        for (int step = nodes.Length - 1; step >= 0; step--)
+        for (int index = pattern.Strips.Length - 1; index >= 0; index--)
         {
-            double sum = x[nodes[step]] / pivots[step];
-            for (int entry = starts[step]; entry < starts[step + 1]; entry++)
+            Strip strip = pattern.Strips[index];
+            ReadOnlySpan<int> nodes = pattern.FrontNodes.Slice(strip.Start, strip.Size);
+            values -= strip.Values;
+            for (int column = strip.Width - 1; column >= 0; column--)
             {
-                sum -= second[entry] * x[rows[entry]];
-            }
+                double sum = x[nodes[column]] * Reciprocals[--step];
+                for (int row = column + 1; row < nodes.Length; row++)
+                {
+                    sum -= second[values + ((row - 1) * strip.Width) + column] * x[nodes[row]];
+                }
 
-            x[nodes[step]] = sum;
+                x[nodes[column]] = sum;
+            }
         }
     }
 
-    private static double Kept(double entry) => Math.Abs(entry) < Faint ? 0 : entry;
-
-    /// <summary>Adds up the columns' tails as dense vectors, and only then spreads the sum by node.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Accumulate(LuUpdate update, in Matrix sums)
+    private static bool AreAllPositive(ReadOnlySpan<double> values)
     {
-        Span<double> lower = Lower, upper = Upper, pivots = Pivots;
-        Span<double> lowerTail = sums.Column(2)[..update.Tail], upperTail = sums.Column(3)[..update.Tail];
-        int first = 0;
-        for (int step = update.First; step < update.First + update.Count; step++)
+        bool arePositive = true;
+        foreach (double value in values)
         {
-            first = pattern.Starts[step + 1] - update.Tail;
-            Entrywise.Add(lowerTail, pivots[step] * upper[first], lower.Slice(first, update.Tail));
-            Entrywise.Add(upperTail, pivots[step] * lower[first], upper.Slice(first, update.Tail));
+            arePositive &= value is > 0 and < double.PositiveInfinity;
         }
 
-        Span<double> lowerSums = sums.Column(0), upperSums = sums.Column(1);
-        ReadOnlySpan<int> nodes = pattern.RowNodes.AsSpan(first, update.Tail);
-        for (int entry = 0; entry < nodes.Length; entry++)
-        {
-            lowerSums[nodes[entry]] += lowerTail[entry];
-            upperSums[nodes[entry]] += upperTail[entry];
-            lowerTail[entry] = upperTail[entry] = 0;
-        }
-    }
-
-    /// <summary>Takes the sums from a step's column and row, clears them, and returns its pivot.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double Finish(int step, Span<double> lowerSums, Span<double> upperSums)
-    {
-        Span<double> lower = Lower, upper = Upper;
-        double pivot = Pivots[step] -= lowerSums[pattern.Nodes[step]];
-        double reciprocal = 1 / pivot;
-        for (int entry = pattern.Starts[step]; entry < pattern.Starts[step + 1]; entry++)
-        {
-            int node = pattern.RowNodes[entry];
-            lower[entry] = Kept((lower[entry] - lowerSums[node]) * reciprocal);
-            upper[entry] = Kept((upper[entry] - upperSums[node]) * reciprocal);
-            lowerSums[node] = upperSums[node] = 0;
-        }
-
-        return pivot;
+        return arePositive;
     }
 }

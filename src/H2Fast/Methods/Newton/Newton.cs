@@ -92,6 +92,9 @@ internal sealed class Newton : IMethod
         set => _optimality.Tolerance = value;
     }
 
+    /// <summary>Whether careful steps cost so little that the middle stage is not worth its risk.</summary>
+    public bool HasCheapSteps { get; init; }
+
     private bool IsCareful => _stage == Stage.Careful;
 
     /// <summary>False once an evaluation has overflowed, or has lost a stable gain in rounding.</summary>
@@ -102,9 +105,22 @@ internal sealed class Newton : IMethod
 
     public Accuracy FirstAccuracy(StartKind start) => Accuracy.Rough(start == StartKind.Warm ? WarmChange : ColdChange);
 
-    public Ending Run(StartKind start)
+    /// <summary>As a share of the objective's scale.</summary>
+    public double FirstGap(StartKind start) => start switch
     {
-        Begin(start);
+        StartKind.Warm => Tolerance,
+        StartKind.Scattered => ScatteredGap,
+        _ => ColdGap,
+    };
+
+    public Ending Run(StartKind start) => Run(start, FirstGap(start));
+
+    /// <param name="start">Where the gain came from.</param>
+    /// <param name="firstGap">As a share of the objective's scale.</param>
+    /// <param name="endsWhenSlow">Whether to end as stalled once bold steps stop serving.</param>
+    public Ending Run(StartKind start, double firstGap, bool endsWhenSlow = false)
+    {
+        Begin(start, firstGap);
         for (double length = 0; IsEvaluated;)
         {
             Assess();
@@ -130,22 +146,21 @@ internal sealed class Newton : IMethod
             {
                 return failure;
             }
+
+            if (endsWhenSlow && (_stage != Stage.GaussNewton || (length < 1 && Iterations > 0)))
+            {
+                break;
+            }
         }
 
         return Ending.Stalled;
     }
 
-    private void Begin(StartKind start)
+    private void Begin(StartKind start, double firstGap)
     {
         _stage = Stage.GaussNewton;
         _earlierIterations = _log.Iterations;
         _optimality.Begin();
-        double firstGap = start switch
-        {
-            StartKind.Warm => Tolerance,
-            StartKind.Scattered => ScatteredGap,
-            _ => ColdGap,
-        };
         double mu = firstGap * _optimality.Scale / _barrier.Count;
         _barrier.Start(_objective.Gain, mu, keepMultipliers: start == StartKind.Warm);
         _dither.Begin();
@@ -221,7 +236,7 @@ internal sealed class Newton : IMethod
 
     private void EnterNextStage()
     {
-        if (_stage == Stage.GaussNewton)
+        if (_stage == Stage.GaussNewton && !HasCheapSteps)
         {
             _stage = Stage.Hessian;
         }

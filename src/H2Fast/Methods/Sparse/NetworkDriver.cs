@@ -1,4 +1,5 @@
 using H2Fast.Constraints;
+using H2Fast.Equations;
 using H2Fast.LinearAlgebra;
 using H2Fast.Modelling;
 using H2Fast.Objective;
@@ -11,11 +12,11 @@ namespace H2Fast.Methods;
 /// </summary>
 internal sealed class NetworkDriver : IDisposable
 {
-    // A first-order gain overstates the real one, so this multiple of the tolerance may be left outside the set.
-    private const double PricingAllowance = 10;
+    // The tolerance is taken of the part of the cost that a gain can change, and multiplied by one of these.
+    // A large network's last millionth would take most of its time. A small one's answer must match the dense path's.
+    private const double LargeMultiple = 10, SmallMultiple = 0.2;
 
-    // Most of a network's cost is beyond its inputs' reach, so the gain needs a finer share of it to be as accurate.
-    private const double ToleranceShare = 0.1, FinestTolerance = 1e-13;
+    private const double FinestTolerance = 1e-13;
 
     private readonly Compute _compute;
     private readonly SolverOptions _options;
@@ -88,30 +89,31 @@ internal sealed class NetworkDriver : IDisposable
         _round = null;
     }
 
+    private double ToleranceFor(Network network) =>
+        Math.Clamp((network.IsSmall ? SmallMultiple : LargeMultiple) * _options.Tolerance, FinestTolerance, 1);
+
     private FeasibilityVerdict BeginRound(WorkingSet workingSet)
     {
         Dispose();
-        double tolerance = Math.Max(ToleranceShare * _options.Tolerance, FinestTolerance);
-        _round = new(_compute, workingSet, _log, _limits, tolerance, _options.Seed);
+        _round = new(_compute, workingSet, _log, _limits, ToleranceFor(workingSet.Network), _options.Seed);
         return _round.Presolve();
     }
 
     /// <summary>A kernel may give up or fail here, since there is always a gain to fall back on.</summary>
     private Ending Iterate(WorkingSet workingSet)
     {
-        Pricing pricing = new(_compute, workingSet);
+        Growth growth = new(new(_compute, workingSet), ToleranceFor(workingSet.Network));
         bool isStarted = true;
         Ending ending;
         try
         {
             using Deadline.Enforcement enforcement = _compute.Deadline.Enforce(true);
-            while (SolveSummary.StatusOf(ending = Round.Iterate()) == SolveStatus.Converged)
+            while (SolveSummary.StatusOf(ending = Round.Iterate(growth)) == SolveStatus.Converged)
             {
                 _answer = Round.Conclude(hasConverged: true);
-                double allowance = PricingAllowance * _options.Tolerance * _answer.Cost.Value;
-                if (ending == Ending.VanishingCost || pricing.Grow(Round.Objective.NetworkGradient, allowance) == 0)
+                if (ending == Ending.VanishingCost || !growth.Grow(Round.Objective))
                 {
-                    IsFull = ending != Ending.VanishingCost && pricing.LeftOutside > allowance;
+                    IsFull = ending != Ending.VanishingCost && growth.IsBlocked;
                     return IsFull ? Ending.Stalled : ending;
                 }
 
@@ -126,7 +128,7 @@ internal sealed class NetworkDriver : IDisposable
                 isStarted = true;
             }
         }
-        catch (Exception error) when (error is WorkAbandonedException || error.IsNumerical())
+        catch (Exception error) when (error is WorkAbandonedException or SlowLoopException || error.IsNumerical())
         {
             ending = _limits.Reached ?? Ending.Stalled;
         }
@@ -168,7 +170,7 @@ internal sealed class NetworkDriver : IDisposable
                 ? rough
                 : new NetworkCost(_compute, Round.Objective.AtGain(), _options.Seed).Find(_options.ExactCost);
         }
-        catch (Exception error) when (error is WorkAbandonedException || error.IsNumerical())
+        catch (Exception error) when (error is WorkAbandonedException or SlowLoopException || error.IsNumerical())
         {
             return rough;
         }

@@ -12,10 +12,7 @@ internal sealed record NetworkAnswer(SparseMatrix Gain, CostFigure Cost);
 /// <summary>One run of <see cref="Newton"/> on a working set, from presolve to a feasible answer.</summary>
 internal sealed class NetworkRound : IDisposable
 {
-    // How far inside an earlier answer is drawn. Its cost rises by about this share of what the gain saves.
-    private const double ResumedMargin = 1e-4;
-
-    // Where the centre is very dear it can rise far more. Above this ratio the margin shrinks, a few times at most.
+    // Where the centre is very dear, drawing an answer inside raises its cost. Above this ratio the margin shrinks.
     private const double LargestRise = 1.1, MarginShrink = 1e-2;
     private const int MostShrinks = 3;
 
@@ -28,6 +25,7 @@ internal sealed class NetworkRound : IDisposable
     private readonly Newton _newton;
     private readonly RunawayCheck _runaway;
     private readonly Finish _finish;
+    private readonly ModelSearch _search;
     private StartKind _start;
 
     public NetworkRound(Compute compute, WorkingSet workingSet, RunLog log, Limits limits, double tolerance, int seed)
@@ -40,8 +38,10 @@ internal sealed class NetworkRound : IDisposable
         _best = new(Objective, memory.Like(Objective.Gain));
         _best.Forget();
         _starter = new(compute, memory, Objective, Set, _resolvent, makeSearch: null);
-        _newton =
-            new(compute, memory, Objective, Set, new(compute, memory, Set.Faces), _best, log, limits, tolerance, seed);
+        LogBarrier barrier = new(compute, memory, Set.Faces);
+        NetworkSource source = new(compute, Objective, _problem.Local, Set.Faces);
+        _newton = new(compute, memory, Objective, Set, barrier, _best, log, limits, tolerance, seed);
+        _search = new(compute, source, Set, barrier, _best, limits, seed) { Tolerance = tolerance };
         _runaway = new(memory, Objective, Set);
         _finish = new(compute, memory, Objective, Set, _best, _starter.Gain);
     }
@@ -84,8 +84,11 @@ internal sealed class NetworkRound : IDisposable
         else
         {
             _problem.Local.FromNetwork(from, _starter.Requested);
-            _start = isRequested ? _starter.ChooseRequested() : _starter.ChooseNear(ResumedMargin);
-            OfferRequested(known);
+            _start = isRequested ? _starter.ChooseRequested() : _starter.ChooseNear(ModelSearch.ResumedMargin);
+            if (OfferRequested(known) && _search.IsWorthwhile)
+            {
+                return null;
+            }
         }
 
         for (int shrinks = 0; _starter.Evaluate(_newton.FirstAccuracy(_start), from is not null); shrinks++)
@@ -104,9 +107,12 @@ internal sealed class NetworkRound : IDisposable
             : null;
     }
 
-    public Ending Iterate()
+    /// <summary>It may end early, as if converged, where the working set should grow first.</summary>
+    public Ending Iterate(Growth growth)
     {
-        Ending ending = _newton.Run(_start);
+        _search.IsEnough = left => growth.IsDue(Objective, left);
+        double gap = Math.Min(_newton.FirstGap(_start), growth.Expected);
+        Ending ending = _search.Optimise(_newton, _starter.Gain, _start, gap);
         if (SolveSummary.StatusOf(ending) != SolveStatus.Converged)
         {
             return ending;
@@ -131,17 +137,17 @@ internal sealed class NetworkRound : IDisposable
 
     public void Dispose() => _problem.Dispose();
 
-    /// <summary>A solve that ends early must not return a worse gain than it was given.</summary>
-    private void OfferRequested(CostFigure? known)
+    /// <summary>A solve that ends early must not return a worse gain than it was given. False if unstable.</summary>
+    private bool OfferRequested(CostFigure? known)
     {
         using Workspace.Scope scope = _compute.Scratch.Enter();
         Matrix gain = _compute.Scratch.Like(Objective.Gain);
         Entrywise.Copy(_starter.Requested, gain);
         Set.MoveInside(gain, 0);
-        if (Objective.Evaluate(gain, _newton.FirstAccuracy(_start)))
-        {
-            Objective.Continue(known ?? Objective.RoughCost);
-            _best.Offer();
-        }
+        Accuracy accuracy = _newton.FirstAccuracy(_start);
+        bool isStable =
+            known is CostFigure cost ? Objective.Resume(gain, accuracy, cost) : Objective.Evaluate(gain, accuracy);
+        _best.Offer();
+        return isStable;
     }
 }

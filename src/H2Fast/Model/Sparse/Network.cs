@@ -8,7 +8,7 @@ namespace H2Fast.Modelling;
 /// </summary>
 internal sealed class Network
 {
-    /// <summary>Up to this many states, a dense solve takes seconds at most, and gives every figure exactly.</summary>
+    /// <summary>Up to this many states, n×n matrices take seconds at most, so a result has all their figures.</summary>
     public const int LargestDense = 1024;
 
     // Sweeps drop what is 1e-120 of a vector, so a weight may shrink it by no more than this.
@@ -38,6 +38,7 @@ internal sealed class Network
 
         double[] variances = SquareForm.Of(W.Direct).Diagonal();
         DisturbsEverything = variances.Min() > EvenDisturbance * W.Diagonal().Max();
+        SeesEverything = DisturbsEverything && Q.Diagonal().Min() > EvenDisturbance * Q.Diagonal().Max();
         CheckSize("Q or C", Q.Diagonal().Max());
         CheckSize("G", W.Diagonal().Max());
     }
@@ -88,6 +89,14 @@ internal sealed class Network
 
     /// <summary>True only if W is well away from singular.</summary>
     public bool DisturbsEverything { get; }
+
+    /// <summary>Whether every state is also weighted.</summary>
+    public bool SeesEverything { get; }
+
+    public bool IsSmall => States <= LargestDense;
+
+    /// <summary>The longest sweep that is worth taking; null for any that ends.</summary>
+    public int? MostSteps { get; set; }
 
     /// <summary>The feature of a plant that the sparse path cannot honour; null if there is none.</summary>
     public static string? DenseFeatureOf(PlantData plant) =>

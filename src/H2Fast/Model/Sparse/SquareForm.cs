@@ -7,6 +7,9 @@ namespace H2Fast.Modelling;
 /// <param name="Factor">L, with n rows.</param>
 internal sealed record SquareForm(SparseMatrix Direct, SparseMatrix Factor)
 {
+    /// <summary>The multiplications in its product with a vector.</summary>
+    public double Count => Direct.Count + (2.0 * Factor.Count);
+
     public static SquareForm Of(SparseMatrix direct) => new(direct, SparseAlgebra.Zero(direct.Rows, 0));
 
     /// <summary>LLᵀ. A column with one entry only adds to the diagonal, which is the cheaper way to apply it.</summary>

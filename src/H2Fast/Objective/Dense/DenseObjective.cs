@@ -231,7 +231,7 @@ internal sealed class DenseObjective : IObjective
     }
 
     /// <summary>The equations for this gain, which a try or another objective may since have moved on.</summary>
-    private LoopEquations AtGain()
+    public LoopEquations AtGain()
     {
         if (_version != _equations.Version)
         {

@@ -62,7 +62,7 @@ internal sealed class AssembledCoupling : ISweepReader
         _local.Gather(direction, entries);
         _compute.Vectors.TransposedProduct(product, _m, entries);
         _compute.Vectors.AddProduct(product, 1, _m, entries);
-        _local.Scatter(product, result);
+        GainPlace.Scatter(_local.Places, product, result);
     }
 
     public void Read(Compute worker, in SweepStep step, in Matrix solutions)
@@ -93,14 +93,14 @@ internal sealed class AssembledCoupling : ISweepReader
     /// <summary>Adds one step's terms to the columns of Mᵀ for one column of K, which no other thread has.</summary>
     private void AddTerms(in SweepStep step, int column, ReadOnlySpan<double> ofState)
     {
-        ReadOnlySpan<int> inputs = _local.Entries.RowIndices, states = _local.LocalColumns;
+        GainPlace[] places = _local.Places;
         for (int entry = _local.Entries.ColumnStarts[column]; entry < _local.Entries.ColumnStarts[column + 1]; entry++)
         {
-            ReadOnlySpan<double> ofInput = _responses.Column((step.Number * Inputs) + inputs[entry]);
+            ReadOnlySpan<double> ofInput = _responses.Column((step.Number * Inputs) + places[entry].Input);
             Span<double> sums = _m.Column(entry);
             for (int other = 0; other < sums.Length; other++)
             {
-                (int p, int q) = (States + inputs[other], states[other]);
+                (int p, int q) = (States + places[other].Input, places[other].Column);
                 sums[other] -= 2 * step.Weight * ((ofState[q] * ofInput[p]) + (ofState[p] * ofInput[q]));
             }
         }

@@ -30,8 +30,8 @@ internal readonly record struct CostFigure(double Value, double Error, bool IsEs
 /// </summary>
 internal readonly struct NetworkCost(Compute compute, NetworkLoop loop, int seed)
 {
-    // The default goes on to the exact cost while G's columns times the factors' entries are below this: a second.
-    private const double CheapExactWork = 1e8;
+    // The default goes on to the exact cost while that takes fewer GEMM-speed operations than this: about a second.
+    private const double CheapExactWork = 3e10;
 
     // A guide only sets the scale of tolerances, for which a few per cent is enough.
     private const int GuideProbes = 32;
@@ -63,9 +63,9 @@ internal readonly struct NetworkCost(Compute compute, NetworkLoop loop, int seed
     /// <summary>The figure to report.</summary>
     public CostFigure Find(bool isExact)
     {
-        LuPattern pattern = loop.Gramians.Loop.Pattern;
         bool isCheap = G.Columns <= (3 * DominantVectors) + Probes
-            || (double)G.Columns * (pattern.Count + pattern.Size) <= CheapExactWork;
+            || loop.Network.IsSmall
+            || G.Columns * loop.Gramians.StepWork * loop.Gramians.StepsFor(ProbeAccuracy) * 2 <= CheapExactWork;
         return isExact || isCheap
             ? Sum(ExactAccuracy, RoundingOf(loop))
             : Sample(G, DominantVectors, Probes, ProbeAccuracy);

@@ -31,14 +31,13 @@ internal sealed class NetworkDerivatives
         _loop = loop;
         _network = loop.Network;
         _local = local;
-        _e = memory.Matrix(_network.States, _network.Inputs);
+        Slopes = new(compute, memory, loop);
+        _e = Slopes.E;
         _work = memory.Like(_e);
         _spread = memory.Like(_e);
-        Gradient = memory.Like(_e);
         _localWork = local.Plant.NewGain(memory);
-        S = memory.Like(loop.R);
         _direction = local.Entries.With(new double[local.Entries.Count]);
-        _unitVectors = SparseAlgebra.Identity(_network.States).ColumnsWhere(state => local.IndexOf(state) >= 0);
+        _unitVectors = SparseAlgebra.UnitVectors(_network.States, local.States);
         _disturbance = new(loop.Disturbance);
         _changeInCost = new(_direction, _e);
         _changeInLoop = new(_network.B.Transposed(), _spread);
@@ -46,10 +45,7 @@ internal sealed class NetworkDerivatives
             local.Entries.Count <= AssembledCoupling.MostEntries ? new(compute, memory, loop, local, _e) : null;
     }
 
-    public Matrix S { get; }
-
-    /// <summary>2YEᵀ, for the whole network.</summary>
-    public Matrix Gradient { get; }
+    public NetworkSlopes Slopes { get; }
 
     /// <summary>ε in the W + εI that Y solves for.</summary>
     public double Dither
@@ -64,34 +60,16 @@ internal sealed class NetworkDerivatives
 
     private AlternatingDirections Gramians => _loop.Gramians;
 
-    /// <summary>Finds S and E, which everything else needs first.</summary>
     public void FindSlopes(double accuracy)
     {
-        Gramians.Multiply(Gramian.Observability, _loop.Cost, new(_network.B), _work, accuracy);
+        Slopes.Find(accuracy);
         _assembledAccuracy = double.PositiveInfinity;
-        Copy(_loop.R, S);
-        _e.Flat.Clear();
-        for (int input = 0; input < _network.Inputs; input++)
-        {
-            Span<double> e = _e.Column(input), xTimesB = _work.Column(input);
-            _loop.Gain.AddTransposedProduct(1, _loop.R.Column(input), e);
-            _network.N.AddColumnTo(input, -1, e);
-            AddThroughLoop(-1, xTimesB, e, isTransposed: true);
-            _network.B.AddTransposedProduct(_network.IsContinuous ? 0 : 1, xTimesB, S.Column(input));
-        }
     }
 
     public void FindGradient(in Matrix local, double accuracy)
     {
-        Gramians.Multiply(Gramian.Controllability, _disturbance, new(_e), Gradient, accuracy);
-        Scale(Gradient, 2);
-        for (int input = 0; input < local.Columns; input++)
-        {
-            for (int state = 0; state < _local.States.Length; state++)
-            {
-                local[state, input] = Gradient[_local.States[state], input];
-            }
-        }
+        Slopes.FindGradient(_disturbance, accuracy);
+        _local.SelectRows(Slopes.Gradient, local);
     }
 
     /// <summary>Writes Y's block on the working set.</summary>
@@ -108,7 +86,7 @@ internal sealed class NetworkDerivatives
     public double ChangeBy(in Matrix step, IPackWeight disturbance, double accuracy)
     {
         Spread(step, disturbance, accuracy);
-        _compute.Multiply(_localWork, step, S);
+        _compute.Multiply(_localWork, step, Slopes.S);
         double change = 2 * Dot(_e, _work);
         for (int input = 0; input < step.Columns; input++)
         {
@@ -153,7 +131,7 @@ internal sealed class NetworkDerivatives
         {
             spread.Column(column).CopyTo(_work.Column(0));
             spread.Column(column).Clear();
-            AddThroughLoop(1, _work.Column(0), spread.Column(column), isTransposed: false);
+            _loop.AddThrough(1, _work.Column(0), spread.Column(column), isTransposed: false);
         }
 
         coupling.Build(spread, accuracy);
@@ -191,24 +169,7 @@ internal sealed class NetworkDerivatives
         _spread.Flat.Clear();
         for (int input = 0; input < _work.Columns; input++)
         {
-            AddThroughLoop(1, _work.Column(input), _spread.Column(input), isTransposed);
-        }
-    }
-
-    /// <summary>In continuous time, I stands in every formula where F stands in discrete time.</summary>
-    private void AddThroughLoop(double alpha, ReadOnlySpan<double> x, Span<double> y, bool isTransposed)
-    {
-        if (_network.IsContinuous)
-        {
-            Add(y, alpha, x);
-        }
-        else if (isTransposed)
-        {
-            _loop.F.AddTransposedProduct(alpha, x, y);
-        }
-        else
-        {
-            _loop.F.AddProduct(alpha, x, y);
+            _loop.AddThrough(1, _work.Column(input), _spread.Column(input), isTransposed);
         }
     }
 }

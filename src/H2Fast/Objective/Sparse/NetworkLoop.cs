@@ -52,7 +52,10 @@ internal sealed class NetworkLoop
     public IPackWeight Disturbance { get; }
 
     /// <summary>They serve once they have been factored for this gain.</summary>
-    public AlternatingDirections Gramians => _gramians ??= new(_compute, _memory, F, Network.IsContinuous);
+    public AlternatingDirections Gramians => _gramians ??= new(_compute, _memory, F, Network.IsContinuous)
+    {
+        MostSteps = Network.MostSteps ?? ShiftSchedule.LongestSweep,
+    };
 
     /// <summary>Changes with every <see cref="SetGain"/>.</summary>
     public long Version { get; private set; }
@@ -75,6 +78,30 @@ internal sealed class NetworkLoop
         }
 
         return structure.ToMatrix();
+    }
+
+    /// <summary>Adds one column of KᵀR − N.</summary>
+    public void AddCrossWeight(int input, Span<double> target)
+    {
+        Gain.AddTransposedProduct(1, R.Column(input), target);
+        Network.N.AddColumnTo(input, -1, target);
+    }
+
+    /// <summary>y += αFx or αFᵀx. In continuous time, I stands for F in every such formula.</summary>
+    public void AddThrough(double alpha, ReadOnlySpan<double> x, Span<double> y, bool isTransposed)
+    {
+        if (Network.IsContinuous)
+        {
+            Entrywise.Add(y, alpha, x);
+        }
+        else if (isTransposed)
+        {
+            F.AddTransposedProduct(alpha, x, y);
+        }
+        else
+        {
+            F.AddProduct(alpha, x, y);
+        }
     }
 
     public void SetGain(ReadOnlySpan<double> values)

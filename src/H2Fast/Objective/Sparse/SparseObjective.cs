@@ -25,6 +25,9 @@ internal sealed class SparseObjective : IObjective
     // The figure's error does not fall with the cost, so it is taken again when the two differ by this factor.
     private const double StaleCost = 0.5;
 
+    // A change below the tolerance of this share of the cost would be lost in its rounding.
+    private const double LeastReach = 1e-5;
+
     private readonly Compute _compute;
     private readonly NetworkLoop _loop;
     private readonly LocalPlant _local;
@@ -33,9 +36,11 @@ internal sealed class SparseObjective : IObjective
     private readonly Matrix _step, _trialGain, _weightedStep, _gradient, _occupancy, _offDiagonalY;
     private readonly double[] _values;
     private Accuracy _trialAccuracy;
-    private (double Cost, double Uniform) _change;
+    private (double Cost, double? Uniform) _change;
+    private double? _uniformCost;
     private CostFigure _guide;
-    private double _drift;
+    private CostFigure? _known;
+    private double _drift, _reach;
     private long _version;
     private bool _isEvaluated, _hasSlopes, _hasGradient, _hasBlock;
 
@@ -62,7 +67,10 @@ internal sealed class SparseObjective : IObjective
 
     public double Cost { get; private set; }
 
-    public double Scale => Cost;
+    /// <summary>
+    /// About the part of the cost that a gain can change: what this one saves, and what the best would save besides.
+    /// </summary>
+    public double Scale => Math.Clamp(WithGradient()._reach, LeastReach * Cost, Cost);
 
     /// <summary>The cost with the error of the rough figure that it began from.</summary>
     public CostFigure RoughCost => _guide with { Value = Cost };
@@ -70,13 +78,14 @@ internal sealed class SparseObjective : IObjective
     public Matrix Gradient => WithGradient()._gradient;
 
     /// <summary>The gradient in every column of the network, n×m.</summary>
-    public Matrix NetworkGradient => WithGradient()._derivatives.Gradient;
+    public Matrix NetworkGradient => WithGradient()._derivatives.Slopes.Gradient;
 
-    public Matrix InputCurvature => WithSlopes()._derivatives.S;
+    public Matrix InputCurvature => WithSlopes()._derivatives.Slopes.S;
 
     public Matrix Occupancy => WithBlock()._occupancy;
 
-    public double UniformCost { get; private set; }
+    public double UniformCost =>
+        _loop.Network.DisturbsEverything ? 0 : _uniformCost ??= AtGainCosts().GuessUniform();
 
     public double StateCost
     {
@@ -92,11 +101,14 @@ internal sealed class SparseObjective : IObjective
 
     public void Forget() => _isEvaluated = false;
 
-    /// <summary>Takes the present cost to be one that is known from another objective.</summary>
-    public void Continue(CostFigure known)
+    /// <summary>Moves to a gain whose cost is known from another objective.</summary>
+    public bool Resume(in Matrix gain, Accuracy accuracy, CostFigure known)
     {
-        _guide = known;
-        Cost = known.Value;
+        _isEvaluated = false;
+        _known = known;
+        bool isStable = Evaluate(gain, accuracy);
+        _known = null;
+        return isStable;
     }
 
     /// <summary>The loop, factored at this gain.</summary>
@@ -147,18 +159,17 @@ internal sealed class SparseObjective : IObjective
     public void Accept()
     {
         using Profiler.Scope timing = _compute.Time(Kernel.Cost);
-        (double cost, double uniform) = (Cost + _change.Cost, UniformCost + _change.Uniform);
+        (double cost, double? uniform) = (Cost + _change.Cost, _uniformCost + _change.Uniform);
         if (!_isEvaluated || cost < StaleCost * _guide.Value || _guide.Value < StaleCost * cost)
         {
-            CostFigure guide = _costs.Guide();
-            uniform = _loop.Network.DisturbsEverything ? 0 : _costs.GuessUniform();
-            (_guide, cost, _drift) = (guide, guide.Value, double.PositiveInfinity);
+            CostFigure guide = _known ?? _costs.Guide();
+            (_guide, cost, uniform, _drift) = (guide, guide.Value, null, double.PositiveInfinity);
         }
 
         _drift += DriftOfStep();
         Copy(_trialGain, Gain);
         Cost = cost;
-        UniformCost = uniform;
+        _uniformCost = uniform;
         _version = _loop.Version;
         _hasSlopes = _hasGradient = false;
         _hasBlock &= _drift < StaleDrift;
@@ -197,6 +208,12 @@ internal sealed class SparseObjective : IObjective
     private static double ErrorOf(Accuracy accuracy) =>
         Math.Clamp(SweepShare * accuracy.Tolerance * accuracy.ExpectedChange, Finest, Roughest);
 
+    private NetworkCost AtGainCosts()
+    {
+        AtGain();
+        return _costs;
+    }
+
     private void SetAccuracy(Accuracy accuracy)
     {
         bool isFiner = ErrorOf(accuracy) < ErrorOf(Accuracy), hasNewDither = accuracy.Dither != Accuracy.Dither;
@@ -227,8 +244,8 @@ internal sealed class SparseObjective : IObjective
         double error = ErrorOf(_trialAccuracy);
         _change = (
             _derivatives.ChangeBy(_step, _loop.Disturbance, error),
-            Accuracy.Dither == 0 ? 0 : _derivatives.ChangeBy(_step, UniformWeight.Instance, error));
-        double change = _change.Cost + (Accuracy.Dither * _change.Uniform);
+            Accuracy.Dither == 0 ? null : _derivatives.ChangeBy(_step, UniformWeight.Instance, error));
+        double change = _change.Cost + (Accuracy.Dither * _change.Uniform ?? 0);
         return double.IsFinite(change) ? change : double.PositiveInfinity;
     }
 
@@ -269,6 +286,7 @@ internal sealed class SparseObjective : IObjective
         {
             WithSlopes().AtGain();
             _derivatives.FindGradient(_gradient, ErrorOf(Accuracy));
+            _reach = _derivatives.Slopes.FreeFall() + Math.Abs(Dot(_gradient, Gain));
             _hasGradient = true;
         }
 
