@@ -122,7 +122,7 @@ typedef struct h2fast_options {
     double t0;                /* the first barrier parameter: 1 */
     int32_t rounds;           /* the rounds run before epsilon2 may end the solve: 10 */
 
-    int32_t storage;          /* H2FAST_STORAGE_DENSE or H2FAST_STORAGE_SPARSE; by default size and sparsity decide */
+    int32_t storage;          /* H2FAST_STORAGE_DENSE or H2FAST_STORAGE_SPARSE; by default the faster one */
     int32_t exact_cost;       /* 1 computes a large network's cost, which is otherwise estimated */
     int32_t bound;            /* a certificate's work: H2FAST_BOUND_QUICK, H2FAST_BOUND_TIGHT or H2FAST_BOUND_NONE */
 } h2fast_options;

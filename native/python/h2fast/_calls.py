@@ -23,7 +23,7 @@ _MOST_SHOWN, _DIGITS = 12, 6
 class Solution(Result):
     """A Result with its proof: no feasible gain costs less than `certified_bound`, or saves over `certified_gap`.
 
-    `lower_bound` is the cost without constraints. A bound is None where none is known, as for a network.
+    `lower_bound` is the cost without constraints. A bound is None where none is known.
     `fields` is all that a result file holds, in which compartments count from 1. Each is also an attribute, such as
     `spectral_radius`. So are `poles`, `closed_loop`, `X`, `cost_parts` and `sampled`, which are found when first read.
     """

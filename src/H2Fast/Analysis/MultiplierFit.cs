@@ -71,12 +71,14 @@ internal sealed class MultiplierFit(Compute compute, Workspace memory, FeasibleS
         _barrier.Start(set.Faces.Centre, scale / _barrier.Count);
         for (int steps = 0; ; steps++)
         {
-            compute.Multiply(_gradient, _move, cost.InputCurvature, alpha: 2);
+            // The step's norm is that of the blocks, so that each solve is exact.
+            _blocks.Factor(occupancy, cost.InputCurvature, _barrier.Weights);
+            compute.Multiply(_gradient, _move, cost.InputCurvature, alpha: -2);
             ScaleRows(_gradient, occupancy, _gradient);
-            Add(_gradient, 1, cost.Gradient);
+            _blocks.AddLeftOut(_move, _gradient);
+            Combine(_gradient, -1, _gradient, 1, cost.Gradient);
             _barrier.Aim(0.1 * Accuracy * scale / _barrier.Count, followGaps: true);
             _barrier.Descent(_gradient, descent);
-            _blocks.Factor(occupancy, cost.InputCurvature, _barrier.Weights);
             _blocks.Solve(descent, _step);
             if (steps == MostSteps || !(_barrier.Gap + Dot(descent, _step) > Accuracy * scale))
             {

@@ -11,6 +11,9 @@ internal sealed record RiccatiBound(double? Trusted)
     // With a unit diagonal, an R whose least eigenvalue is below this cannot be told from a singular one.
     private const double Definite = 1e-9;
 
+    // More doubt than this share of the cost comes from a gain that has drifted, which a firmer S prevents.
+    private const double SmallDoubt = 1e-9;
+
     /// <summary>Null if the iteration does not settle. It moves the objective.</summary>
     /// <remarks>A gain that is near the Riccati gain is worth evaluating exactly at once.</remarks>
     public static RiccatiBound? From(
@@ -37,6 +40,7 @@ internal sealed record RiccatiBound(double? Trusted)
             return bound;
         }
 
+        double? highest = null;
         foreach (double regularisation in RiccatiIteration.Regularisations)
         {
             if (!objective.Evaluate(stableGain, Accuracy.Exact))
@@ -48,12 +52,16 @@ internal sealed record RiccatiBound(double? Trusted)
             double ceiling = objective.Cost;
             if (RiccatiIteration.Run(compute, objective, regularisation) is double lastFall)
             {
-                double error = objective.SettleCost(CostErrors.UsualTolerance);
-                return Math.Min(objective.Cost - error - (2 * lastFall), ceiling);
+                double doubt = objective.SettleCost(CostErrors.UsualTolerance) + (2 * lastFall);
+                highest = Math.Max(Math.Min(objective.Cost - doubt, ceiling), highest ?? double.NegativeInfinity);
+                if (doubt <= SmallDoubt * ceiling)
+                {
+                    break;
+                }
             }
         }
 
-        return null;
+        return highest;
     }
 
     private static bool IsDefinite(Compute compute, in Matrix r)

@@ -14,11 +14,11 @@ namespace H2Fast.Constraints;
 internal readonly unsafe struct BlockUpdates<TLanes>(FaceBlock<TLanes> block, in FaceGroup group, TLanes* work)
     where TLanes : unmanaged, ILanes<TLanes, double>
 {
+    /// <summary>A weight's force is known only to rounding, so a softer pivot would step on noise.</summary>
+    public const double SmallestPivot = 1e-22;
+
     // A sum this far below its terms is rounding, which a large weight would turn into curvature.
     private const double Cancelled = 1e-13;
-
-    // The right-hand side holds the weight's force only to rounding, so a softer pivot would step on noise.
-    private const double SmallestPivot = 1e-22;
 
     private readonly int _size = group.Inputs.Rows, _linkCount = group.Links.Rows;
     private readonly int* _inputs = group.Inputs.Pointer;
@@ -69,7 +69,7 @@ internal readonly unsafe struct BlockUpdates<TLanes>(FaceBlock<TLanes> block, in
         TLanes.Select(TLanes.GreaterThan(value, TLanes.Broadcast(1e-300)), TLanes.Broadcast(1) / value, default);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static TLanes Subtract(TLanes value, TLanes other)
+    public static TLanes Subtract(TLanes value, TLanes other)
     {
         TLanes difference = value - other;
         TLanes rounding = TLanes.Abs(value) * TLanes.Broadcast(Cancelled);

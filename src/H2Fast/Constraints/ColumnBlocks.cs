@@ -5,7 +5,8 @@ namespace H2Fast.Constraints;
 
 /// <summary>
 /// The block-diagonal P whose block for column j is 2YⱼⱼS + B̄ᵀdiag(wⱼ)B̄, restricted to that column's face. That is
-/// the barrier's exact Hessian plus the diagonal blocks of the Gauss–Newton one.
+/// the barrier's exact Hessian plus the diagonal blocks of the Gauss–Newton one. With many inputs and a sparse B, S is
+/// taken as a diagonal plus a few vectors, and the blocks are thin.
 /// </summary>
 internal abstract class ColumnBlocks : IPreconditioner
 {
@@ -20,13 +21,18 @@ internal abstract class ColumnBlocks : IPreconditioner
     public static double MostBytes(int states, int inputs) =>
         (double)Workspace.StrideFor<double>(states) * inputs * (inputs + 1) / 2 * sizeof(double);
 
-    /// <summary>Takes <see cref="MostBytes"/> now.</summary>
+    /// <summary>Whether the blocks are thin; null to choose by their work. It counts from the next faces on.</summary>
+    public bool? IsThin { get; set; }
+
+    /// <summary>Takes <see cref="MostBytes"/> now. A thin layout would allocate, so none is used.</summary>
     public abstract void Reserve();
 
     public abstract void Factor(
         in Matrix occupancy, in Matrix inputCurvature, in Matrix slackWeights, double shift = 0);
 
     public abstract void Solve(in Matrix right, in Matrix result);
+
+    public abstract void AddLeftOut(in Matrix direction, in Matrix result);
 
     public abstract void Colour(in Matrix noise);
 
@@ -38,10 +44,21 @@ internal abstract class ColumnBlocks : IPreconditioner
 internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace memory, Faces faces) : ColumnBlocks
     where TLanes : unmanaged, ILanes<TLanes, double>
 {
+    // With fewer inputs than this, thin blocks are never the faster.
+    private const int FewestThinInputs = 32;
+
+    // An operation on a thin block waits for the last, and so takes as long as this many on a full one.
+    private const double ThinPenalty = 3;
+
+    // About how many solves follow a factorisation.
+    private const double SolvesPerFactor = 8;
+
     private readonly long[] _starts = new long[faces.Groups.Length];
     private Matrix _factors, _occupancy;
     private double _factorFlops, _solveFlops, _shift;
     private int _facesVersion;
+    private ThinLayout? _thin;
+    private ThinCurvature? _curvature;
 
     private enum BlockTask
     {
@@ -51,7 +68,11 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
         Project,
     }
 
-    public override void Reserve() => MakeRoom(MostBytes(faces.Centre.Rows, faces.Centre.Columns));
+    public override void Reserve()
+    {
+        IsThin = false;
+        MakeRoom(MostBytes(faces.Centre.Rows, faces.Centre.Columns));
+    }
 
     public override void Factor(
         in Matrix occupancy, in Matrix inputCurvature, in Matrix slackWeights, double shift = 0)
@@ -67,6 +88,11 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
         using Profiler.Scope timing = compute.Time(Kernel.BlockFactor, _factorFlops);
         _occupancy = occupancy;
         _shift = shift;
+        if (_thin is not null)
+        {
+            (_curvature ??= new(compute.Unprofiled, memory, inputCurvature.Rows)).Follow(inputCurvature);
+        }
+
         Run(BlockTask.Factor, inputCurvature, slackWeights, 4 * _factorFlops);
     }
 
@@ -75,6 +101,17 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
         right.RequireShape(result.Rows, result.Columns);
         using Profiler.Scope timing = compute.Time(Kernel.BlockSolve, _solveFlops);
         Run(BlockTask.Solve, right, result, 8 * _solveFlops);
+    }
+
+    public override void AddLeftOut(in Matrix direction, in Matrix result)
+    {
+        if (_thin is not null)
+        {
+            using Workspace.Scope scope = compute.Scratch.Enter();
+            Matrix scaled = compute.Scratch.Like(direction);
+            Entrywise.ScaleRows(direction, _occupancy, scaled);
+            compute.Multiply(result, scaled, _curvature!.Rest, alpha: 2, beta: 1);
+        }
     }
 
     public override void Colour(in Matrix noise) => Run(BlockTask.Colour, noise, noise, 0);
@@ -95,8 +132,29 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
         }
 
         _solveFlops = 4.0 * TLanes.Count * vectors;
-        MakeRoom((double)vectors * sizeof(TLanes));
+        _thin = (IsThin ?? faces.Centre.Columns >= FewestThinInputs) ? ThinLayout.Of(faces.Map) : null;
+        if (_thin is not null && !TakeThin(_thin))
+        {
+            _thin = null;
+        }
+
+        MakeRoom((double)((_thin?.Vectors * _starts.Length) ?? vectors) * sizeof(TLanes));
         _facesVersion = faces.Version;
+    }
+
+    /// <summary>False if full blocks are the less work.</summary>
+    private bool TakeThin(ThinLayout thin)
+    {
+        double lanes = 2 * ThinPenalty * TLanes.Count * _starts.Length;
+        double factorFlops = lanes * thin.FactorWork(faces.Map), solveFlops = 2 * lanes * thin.Vectors;
+        if (IsThin is null && factorFlops - _factorFlops > SolvesPerFactor * (_solveFlops - solveFlops))
+        {
+            return false;
+        }
+
+        _factorFlops = factorFlops / ThinPenalty;
+        _solveFlops = solveFlops / ThinPenalty;
+        return true;
     }
 
     private void MakeRoom(double bytes)
@@ -108,7 +166,7 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
         }
 
         // The old room is not given back, so growing goes straight to the most that could be needed.
-        bytes = _factors.Columns == 0 ? bytes : MostBytes(faces.Centre.Rows, faces.Centre.Columns);
+        bytes = _factors.Columns == 0 || _thin is not null ? bytes : MostBytes(faces.Centre.Rows, faces.Centre.Columns);
         MemoryBudget.Check(bytes, "This plant's preconditioner", "Fewer inputs or a sparse pattern would shrink it.");
         _factors = memory.Uninitialised<double>(1, checked((int)(bytes / Workspace.Alignment) + 2));
     }
@@ -139,6 +197,13 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
         {
             ref readonly FaceGroup group = ref groups[index];
             FaceBlock<TLanes> block = new((TLanes*)_factors.Pointer + _starts[index], group);
+            if (_thin is not null && task != BlockTask.Project)
+            {
+                worker.Deadline.Check();
+                RunThin(task, index, block, first, second, work);
+                continue;
+            }
+
             if (task == BlockTask.Factor)
             {
                 worker.Deadline.Check();
@@ -181,6 +246,62 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
             block.Factor(work);
             new BlockUpdates<TLanes>(block, group, work).Run(faces.Map.Coefficients, weights, step);
         }
+    }
+
+    /// <summary>The full block serves only for its face.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private void RunThin(
+        BlockTask task, int index, FaceBlock<TLanes> face, in Matrix first, in Matrix second, TLanes* work)
+    {
+        ThinLayout layout = _thin!;
+        int updates = _curvature!.Vectors.Columns + layout.FullRows.Length, inputs = faces.Centre.Columns;
+        ThinBlock<TLanes> block = new((TLanes*)_factors.Pointer + (index * layout.Vectors), layout, updates);
+        if (task == BlockTask.Factor)
+        {
+            TLanes occupancy = TLanes.Max(((TLanes*)_occupancy.Pointer)[index], default);
+            new ThinAssembly<TLanes>(block, layout, faces, index, second)
+                .Factor(occupancy + occupancy, _curvature, _shift, work);
+            return;
+        }
+
+        ref readonly FaceGroup group = ref faces.Groups[index];
+        TLanes* bySteps = work + inputs;
+        Gather(group, (TLanes*)first.Pointer + index, first.Stride / TLanes.Count, work);
+        if (task == BlockTask.Solve)
+        {
+            face.Reduce(work);
+        }
+
+        new Span<TLanes>(bySteps, inputs).Clear();
+        for (int position = 0; position < group.Inputs.Rows; position++)
+        {
+            bySteps[layout.StepOf[group.Inputs[position, 0]]] = work[position];
+        }
+
+        if (task == BlockTask.Solve)
+        {
+            block.Solve(bySteps);
+        }
+        else
+        {
+            block.Colour(bySteps);
+        }
+
+        for (int position = 0; position < group.Inputs.Rows; position++)
+        {
+            work[position] = bySteps[layout.StepOf[group.Inputs[position, 0]]];
+        }
+
+        if (task == BlockTask.Solve)
+        {
+            face.Project(work);
+        }
+        else
+        {
+            face.Reduce(work);
+        }
+
+        Scatter(group, work, (TLanes*)second.Pointer + index, second.Stride / TLanes.Count, inputs);
     }
 
     private static void Gather(in FaceGroup group, TLanes* source, nint step, TLanes* work)

@@ -80,11 +80,7 @@ internal readonly unsafe struct FaceBlock<TLanes>(TLanes* entries, in FaceGroup 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(TLanes* x)
     {
-        for (int link = 0; link < _linkCount; link++)
-        {
-            x[_links[link].Leader] += _multiples[link] * x[_links[link].Follower];
-        }
-
+        PassToLeaders(x);
         SolveLower(x);
         SolveUpper(x);
         FollowLinks(x);
@@ -108,12 +104,32 @@ internal readonly unsafe struct FaceBlock<TLanes>(TLanes* entries, in FaceGroup 
     /// <summary>x ← Zx.</summary>
     public void Project(TLanes* x)
     {
+        KeepFree(x);
+        FollowLinks(x);
+    }
+
+    /// <summary>x ← Zᵀx.</summary>
+    public void Reduce(TLanes* x)
+    {
+        PassToLeaders(x);
+        KeepFree(x);
+    }
+
+    private void KeepFree(TLanes* x)
+    {
         for (int row = 0; row < _size; row++)
         {
             x[row] *= _free[row];
         }
+    }
 
-        FollowLinks(x);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void PassToLeaders(TLanes* x)
+    {
+        for (int link = 0; link < _linkCount; link++)
+        {
+            x[_links[link].Leader] += _multiples[link] * x[_links[link].Follower];
+        }
     }
 
     /// <summary>x ← D⁻¹L⁻¹x, two columns at a time.</summary>

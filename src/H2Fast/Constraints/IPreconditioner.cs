@@ -15,6 +15,9 @@ internal interface IPreconditioner
     /// <summary>result = P⁻¹·right, a direction along the faces.</summary>
     void Solve(in Matrix right, in Matrix result);
 
+    /// <summary>result += what P leaves out of the Gauss–Newton blocks 2YⱼⱼS, times a direction.</summary>
+    void AddLeftOut(in Matrix direction, in Matrix result);
+
     /// <summary>Turns independent random entries into a right-hand side with covariance in proportion to P.</summary>
     void Colour(in Matrix noise);
 }

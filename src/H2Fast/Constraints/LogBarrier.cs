@@ -130,7 +130,7 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
     /// <summary>result += B̄ᵀdiag(λ/s)B̄·direction.</summary>
     public void AddCurvature(in Matrix direction, in Matrix result)
     {
-        compute.Multiply(_changes, direction, _map.Coefficients);
+        _map.Apply(compute, direction, _changes);
         Span<Lanes> changes = Vectors(_changes), weights = Vectors(_weights);
         for (int index = 0; index < changes.Length; index++)
         {
@@ -146,7 +146,7 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
     /// </summary>
     public double Limit(in Matrix direction, double keep)
     {
-        compute.Multiply(_changes, direction, _map.Coefficients);
+        _map.Apply(compute, direction, _changes);
         Span<Lanes> changes = Vectors(_changes), reciprocals = Vectors(_reciprocals), steps = Vectors(_steps);
         Lanes shortest = Lanes.One;
         for (int vector = 0; vector < _vectors; vector++)
@@ -252,7 +252,7 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
     /// </summary>
     public (double Gap, double Curvature) Implied(in Matrix direction)
     {
-        compute.Multiply(_changes, direction, _map.Coefficients);
+        _map.Apply(compute, direction, _changes);
         Span<Lanes> s = Vectors(_slacks), lambda = Vectors(_multipliers);
         Span<Lanes> changes = Vectors(_changes), weights = Vectors(_weights);
         Lanes gap = default, curvature = default;

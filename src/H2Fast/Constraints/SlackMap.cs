@@ -25,6 +25,9 @@ internal sealed class SlackMap
     // An input's effect this far below its largest cannot move a slack by a representable amount.
     private const double NegligibleEffect = 1e-30;
 
+    // Above this share of terms in B̄, GEMM is faster than adding columns.
+    private const double DensestSparse = 0.06;
+
     private readonly LoadedPlant _plant;
     private readonly SlackRow[] _rows;
     private readonly int[] _rowStarts, _rowOfCompartment;
@@ -79,6 +82,8 @@ internal sealed class SlackMap
 
     /// <summary>The largest of <see cref="ColumnScales"/>.</summary>
     public double Scale { get; private set; }
+
+    private bool IsSparse => _rowStarts[Count] < DensestSparse * Count * _plant.Inputs;
 
     public static int MostRows(int states, int inputs) => states + 1 + (2 * inputs);
 
@@ -205,13 +210,35 @@ internal sealed class SlackMap
     {
         Matrix slacks = room.FirstColumns(Count);
         Entrywise.Copy(Offsets, slacks);
-        compute.Multiply(slacks, gain, Coefficients, beta: 1);
+        Apply(compute, gain, slacks, keep: 1);
         return slacks;
     }
 
+    /// <summary>changes = B̄·direction + keep·changes.</summary>
+    public void Apply(Compute compute, in Matrix direction, in Matrix changes, double keep = 0)
+    {
+        if (IsSparse)
+        {
+            MultiplyByTerms(direction, changes, keep, isAdjoint: false);
+        }
+        else
+        {
+            compute.Multiply(changes, direction, Coefficients, beta: keep);
+        }
+    }
+
     /// <summary>The adjoint: result = B̄ᵀ·forces + keep·result.</summary>
-    public void Gather(Compute compute, in Matrix forces, in Matrix result, double keep) =>
-        compute.Multiply(result, forces, Coefficients, Product.TransposeB, 1, keep);
+    public void Gather(Compute compute, in Matrix forces, in Matrix result, double keep)
+    {
+        if (IsSparse)
+        {
+            MultiplyByTerms(forces, result, keep, isAdjoint: true);
+        }
+        else
+        {
+            compute.Multiply(result, forces, Coefficients, Product.TransposeB, 1, keep);
+        }
+    }
 
     /// <summary>What one of a slack, without its row's scale, is in the caller's units.</summary>
     public double UnitOf(ConstraintKind kind, int row, int column) => NewTally().UnitOf(kind, row, column);
@@ -229,6 +256,27 @@ internal sealed class SlackMap
             {
                 bool isBelowZero = flows[row] < 0 && Rules.KeepsPositive && row != column;
                 flows[row] = isBelowZero || Math.Abs(flows[row]) <= rounding ? 0 : flows[row];
+            }
+        }
+    }
+
+    private void MultiplyByTerms(in Matrix source, in Matrix target, double keep, bool isAdjoint)
+    {
+        if (keep == 0)
+        {
+            target.Flat.Clear();
+        }
+        else if (keep != 1)
+        {
+            Entrywise.Scale(target.Flat, keep);
+        }
+
+        for (int row = 0; row < Count; row++)
+        {
+            foreach ((int input, double coefficient) in TermsOf(row))
+            {
+                (int from, int to) = isAdjoint ? (row, input) : (input, row);
+                Entrywise.Add(target.Column(to), coefficient, source.Column(from));
             }
         }
     }

@@ -66,7 +66,7 @@ internal sealed class ModelSearch(
         Entrywise.Copy(start, resumed);
         if (IsLastResort)
         {
-            Ending ending = newton.Run(kind, firstGap, endsWhenSlow: true);
+            Ending ending = newton.Run(kind, firstGap, Manner.UntilSlow);
             if (ending != Ending.Stalled || !double.IsFinite(Truth.Cost))
             {
                 return ending;
@@ -99,7 +99,10 @@ internal sealed class ModelSearch(
             }
 
             model.Anchor(Truth);
-            if (model.Evaluate(start, model.Accuracy) && Follow(memory, model, firstGap) is Ending ending)
+
+            // Where one model has misled, a finer one would chase its own errors through the last digits.
+            double least = samplings == 0 ? Tolerance : Negligible * Tolerance;
+            if (model.Evaluate(start, model.Accuracy) && Follow(memory, model, firstGap, least) is Ending ending)
             {
                 return ending;
             }
@@ -119,7 +122,7 @@ internal sealed class ModelSearch(
     }
 
     /// <summary>Null if the model misleads.</summary>
-    private Ending? Follow(Workspace memory, ResponseModel model, double firstGap)
+    private Ending? Follow(Workspace memory, ResponseModel model, double firstGap, double leastTolerance)
     {
         BestGain bestOfModel = new(model, memory.Like(model.Gain));
         Newton newton = new(compute, memory, model, set, barrier, bestOfModel, limits.Log, limits, Tolerance, seed)
@@ -130,16 +133,17 @@ internal sealed class ModelSearch(
         double expected = firstGap;
         for (int corrections = 0; corrections < MostCorrections; corrections++)
         {
-            newton.Tolerance = Math.Max(Tolerance, UsefulShare * expected);
+            newton.Tolerance = Math.Max(leastTolerance, UsefulShare * expected);
             Ending ending = RunPatiently(newton, corrections == 0 ? firstGap : null);
             Ending? reached = limits.Reached;
             double predicted = -model.Change, allowance = Tolerance * Truth.Scale;
-            bool isFinal = newton.Tolerance == Tolerance
+            bool isFinal = newton.Tolerance == leastTolerance
                 && SolveSummary.StatusOf(ending) == SolveStatus.Converged
                 && ending != Ending.VanishingCost;
-            if (isFinal && Math.Abs(predicted) <= allowance)
+            Ending claim = leastTolerance * Truth.Scale > Tolerance * Truth.Cost ? Ending.ReducedAccuracy : ending;
+            if (isFinal && Math.Abs(predicted) <= leastTolerance * Truth.Scale)
             {
-                return ending;
+                return claim;
             }
 
             using Deadline.Enforcement enforcement = predicted > WorthKeeping * Truth.Scale && limits.IsInterrupted
@@ -155,7 +159,7 @@ internal sealed class ModelSearch(
 
             if (isFinal && miss <= Negligible * allowance)
             {
-                return ending;
+                return claim;
             }
 
             if (reached is not null || !isFaithful)

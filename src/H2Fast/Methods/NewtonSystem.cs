@@ -164,6 +164,7 @@ internal sealed class NewtonSystem(
     private double CurvatureAlongDirection(in HessianModel model)
     {
         objective.MultiplyOffBlocks(_direction, _directionByRemainder);
+        preconditioner.AddLeftOut(_direction, _directionByRemainder);
         model.Secants?.AddProduct(_direction, _directionByRemainder);
         if (model.IsTrue)
         {

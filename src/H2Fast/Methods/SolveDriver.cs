@@ -266,13 +266,27 @@ internal sealed partial class SolveDriver
 
     private Ending RunMethod(StartKind start)
     {
-        if (_method is not Newton newton || _isReserved || start == StartKind.Warm)
+        if (_method is not Newton newton || start == StartKind.Warm)
         {
             return _method.Run(start);
         }
 
+        // Many plants with few sources need none of the care that the others do.
+        if (start == StartKind.Cold && !_plant.DisturbsEverything && _plant.Rules.DrainsByLeaks && !_plant.IsLarge)
+        {
+            Ending ending = newton.Run(start, newton.FirstGap(start), Manner.Bold);
+            if ((ending == Ending.Optimal && !_runaway.IsRunningAway()) || _limits.Reached is not null)
+            {
+                return ending;
+            }
+
+            _best.Offer();
+            _objective.Forget();
+            _objective.EvaluateStable(_starter.Gain, newton.FirstAccuracy(start));
+        }
+
         _search.Tolerance = newton.Tolerance;
-        return _search.Optimise(newton, _starter.Gain, start, newton.FirstGap(start));
+        return _isReserved ? newton.Run(start) : _search.Optimise(newton, _starter.Gain, start, newton.FirstGap(start));
     }
 
     private Ending Polish(Ending ending)

@@ -184,6 +184,32 @@ internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
         compute.Multiply(loop, B, gain, Product.TransposeB, -1, 1);
     }
 
+    /// <summary>result = −BZᵀ − ZBᵀ.</summary>
+    public void SpreadByB(Compute compute, in Matrix z, in Matrix result)
+    {
+        if (!_isBSparse || !IsLarge)
+        {
+            Symmetric.AddBothWays(compute, result, B, z, -1, 0);
+            return;
+        }
+
+        using Workspace.Scope scope = compute.Scratch.Enter();
+        Matrix half = compute.Scratch.Like(result);
+        for (int input = 0; input < inputs; input++)
+        {
+            for (int state = 0; state < states; state++)
+            {
+                if (B[state, input] != 0)
+                {
+                    Entrywise.Add(half.Column(state), -B[state, input], z.Column(input));
+                }
+            }
+        }
+
+        Transposition.Copy(half, result);
+        Entrywise.Add(result, 1, half);
+    }
+
     /// <summary>result = ZB.</summary>
     public void MultiplyByB(Compute compute, in Matrix z, in Matrix result)
     {

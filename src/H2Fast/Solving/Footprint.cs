@@ -73,7 +73,7 @@ internal readonly struct Footprint(int states, int inputs, Method method, Hessia
         + (BlockSets * ColumnBlocks.MostBytes(states, inputs))
         + ((1 + (Workers / 2.0)) * Faces.MostBytes(states, inputs))
         + Ladders
-        + (states >= LoadedPlant.SmallestLarge ? DenseSource.MostSquares * Square : 0)
+        + (states >= LoadedPlant.SmallestLarge ? (DenseSource.MostSquares + LowRankCoupling.Squares) * Square : 0)
         + Hessian
         + (hessian == HessianForm.MatrixFree ? 2 * MatrixFreeDirection.Capacity(inputs) * Gain : 0)
         + Scratch

@@ -19,10 +19,13 @@ internal static class Routing
     private const double DenseProducts = 300;
 
     // A sparse one takes about this many sweeps for each input and each state of the working set, of so many steps.
-    private const double SweepsForInputs = 60, SweepsForStates = 10, UsualSteps = 20;
+    private const double SweepsForInputs = 200, SweepsForStates = 10, UsualSteps = 20;
 
-    // Its steps on the working set take about this many products of that size with K.
-    private const double LocalProducts = 2000;
+    // On either path the steps take about this many products of Y with K. The sparse path's Y is the working set's.
+    private const double LocalProducts = 300;
+
+    // Dense presolve and analysis take this much for each pair of free entries in a column of K.
+    private const double FacesWork = 800;
 
     // The finest sweep takes up to this many times the steps of a usual one.
     private const double FinestSweep = 4;
@@ -78,14 +81,15 @@ internal static class Routing
             return null;
         }
 
-        double n = plant.States, m = plant.Inputs, s = set.StateCount;
+        double n = plant.States, m = plant.Inputs, s = set.StateCount, free = plant.IsExcluded.AsSpan().Count(false);
         double fill = LuPattern.FillOf(NetworkLoop.StructureOf(set.Network, set.Entries()), DensestFlows * n * n);
         double entries = fill + set.Network.Q.Count + set.Network.W.Count;
 
         // A small network's cost is exact, which takes a long sweep for each source.
         double sources = set.Network.IsSmall ? 2 * set.Network.G.Columns : 0;
         double sweeps = (SweepsForInputs * m) + (SweepsForStates * s) + sources;
-        double spare = (DenseProducts * 2 * n * n * n) - (LocalProducts * 2 * s * s * m);
+        double dense = (DenseProducts * 2 * n * n * n) + (FacesWork * free * free / n);
+        double spare = dense + (LocalProducts * 2 * m * ((n * n) - (s * s)));
         double steps = spare / (sweeps * AlternatingDirections.StepWorkOf(n, entries));
         set.Network.MostSteps = (int)Math.Clamp(FinestSweep * steps, 0, ShiftSchedule.LongestSweep);
         return steps >= UsualSteps && set.Fits ? set : null;

@@ -16,6 +16,9 @@ internal sealed class NetworkJudge(Compute compute, Network network, SolverOptio
     // Blocks that could together gain less than this share of the cost would not show in the residuals.
     private const double Unpriced = 1e-7;
 
+    // With more inputs, finding the faces of every column would take longer than the solve.
+    private const int MostInputsInFull = 256;
+
     // These give the residuals and multipliers all the digits that are shown.
     private const double GradientAccuracy = 1e-7, VarianceAccuracy = 1e-3;
 
@@ -60,7 +63,7 @@ internal sealed class NetworkJudge(Compute compute, Network network, SolverOptio
         slopes.FindGradient(loop.Disturbance, GradientAccuracy);
         WorkingSet workingSet = new(network);
         SparseMatrix gain = workingSet.Cover(loop.Gain);
-        if (network.IsSmall)
+        if (network.IsSmall && network.Inputs <= MostInputsInFull)
         {
             workingSet.AddAll();
         }

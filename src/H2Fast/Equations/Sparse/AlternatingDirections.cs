@@ -45,12 +45,12 @@ internal sealed class AlternatingDirections
     /// <summary>That of one vector's sweep, in GEMM-speed operations.</summary>
     public double RoughSweepWork => StepWork * StepsFor(Rough);
 
-    /// <summary>That of one step for one vector.</summary>
-    public double StepWork => StepWorkOf(Loop.Pattern.Size, Loop.Pattern.Stored);
-
     /// <summary>The steps beyond which a sweep is refused.</summary>
     public int MostSteps { get; init; } = ShiftSchedule.LongestSweep;
 
+    private double StepWork => StepWorkOf(Loop.Pattern.Size, Loop.Pattern.Stored);
+
+    /// <summary>That of one step for one vector.</summary>
     public static double StepWorkOf(double nodes, double entries) => (FlopsPerEntry * entries) + (FlopsPerNode * nodes);
 
     /// <summary>Factors the loop as it now is. False if it is not stable.</summary>

@@ -18,7 +18,7 @@ internal sealed class Dither(LoadedPlant plant, IObjective objective, Optimality
 
     private double _addedCost;
 
-    public void Begin() => _addedCost = optimality.Scale;
+    public void Begin(bool isFaded) => _addedCost = isFaded ? 0 : optimality.Scale;
 
     /// <summary>Evaluates the objective again if the disturbance should now be another.</summary>
     public void Follow(double remainingError)

@@ -90,6 +90,7 @@ internal sealed class KrylovModel(Compute compute, Workspace memory, IObjective 
 
         // P's own part of the product would only be subtracted again.
         objective.MultiplyOffBlocks(_direction, _image);
+        blocks.AddLeftOut(_direction, _image);
         objective.AddCoupling(_direction, _image, objective.Accuracy.IsExact ? FineProducts : RoughProducts);
         Reduced.Append(norm, 1 + Dot(_direction, _image));
 

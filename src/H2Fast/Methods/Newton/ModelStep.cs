@@ -16,7 +16,7 @@ internal sealed class ModelStep(
     private const int MostHalvings = 4;
 
     // Among more columns, some always lag in finding their active constraints, so they get one more step.
-    private const int UsualSteps = 3, MostStatesForUsualSteps = 150;
+    private const int UsualSteps = 3, ExactSteps = 8, MostStatesForUsualSteps = 150;
 
     // Predicted falls below these shares of the cost are local enough to judge the model's speed, and to learn from.
     private const double Local = 1e-2, Quadratic = 2e-3;
@@ -28,7 +28,7 @@ internal sealed class ModelStep(
     private const double LargestTrustedFall = 0.2, ExcessPerFall = 4;
 
     // The residual that a step may leave, as a share of the gap that it aims at.
-    private const double ResidualShare = 0.2;
+    private const double ResidualShare = 0.2, ExactResidualShare = 0.02;
 
     // A gap of this share of the allowance passes the final test with room for the decrement.
     private const double SufficientGap = 0.7;
@@ -41,14 +41,17 @@ internal sealed class ModelStep(
 
     private readonly SecantCorrection _secants = new(memory, objective);
     private readonly Matrix _move = memory.Like(objective.Gain), _modelGradient = memory.Like(objective.Gain);
-    private readonly int _mostSteps = UsualSteps + (objective.Gain.Rows > MostStatesForUsualSteps ? 1 : 0);
-    private double _lastFall;
+    private int _mostSteps;
+    private double _lastFall, _residualShare;
 
     /// <summary>Whether the last step showed that this model no longer converges quickly.</summary>
     public bool IsSlow { get; private set; }
 
-    public void Begin()
+    /// <summary>With no dither the model is nearly flat in most directions, and must be solved closely.</summary>
+    public void Begin(bool isExact)
     {
+        _mostSteps = isExact ? ExactSteps : UsualSteps + (objective.Gain.Rows > MostStatesForUsualSteps ? 1 : 0);
+        _residualShare = isExact ? ExactResidualShare : ResidualShare;
         _lastFall = double.PositiveInfinity;
         _secants.Clear();
     }
@@ -102,7 +105,7 @@ internal sealed class ModelStep(
         {
             double target = BarrierStep.GapShare * Math.Abs(fall);
             barrier.Aim(Math.Max(finest, BarrierStep.LeastMuShare * target) / barrier.Count, followGaps: true);
-            double smallEnough = ResidualShare * Math.Max(target, finest);
+            double smallEnough = _residualShare * Math.Max(target, finest);
             step.Take(HessianModel.GaussNewton(_secants), _modelGradient, radius, smallEnough);
 
             Add(_move, 1, step.Change);

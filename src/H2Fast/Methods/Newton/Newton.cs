@@ -1,8 +1,21 @@
 using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
 using H2Fast.Objective;
 
 namespace H2Fast.Methods;
+
+/// <summary>How a run of <see cref="Newton"/> goes. One that gives up ends as stalled.</summary>
+internal enum Manner
+{
+    Thorough,
+
+    /// <summary>It gives up once whole Gauss–Newton steps stop serving.</summary>
+    UntilSlow,
+
+    /// <summary>With no dither to wait for, and each model solved closely. It gives up unless that is quick.</summary>
+    Bold,
+}
 
 /// <summary>
 /// The default method: primal-dual interior-point steps on a quadratic model of the cost. It begins with the cheapest
@@ -15,6 +28,11 @@ internal sealed class Newton : IMethod
 
     // Steps that are cut short this often are crossing a valley.
     private const int MostSetbacks = 2;
+
+    // A loop that is disturbed everywhere and holds its mass for fewer steps than this has no narrow valley. Its steps
+    // are cut short by downward curvature, which the second stage follows at a third of the careful one's cost.
+    private const double MildStay = 30;
+    private const int MildIterations = 90, MildSetbacks = 6;
 
     // The first gap, as a share of the cost. A large one would draw every random start to the same centre.
     private const double ColdGap = 0.2, ScatteredGap = 1e-3;
@@ -32,7 +50,7 @@ internal sealed class Newton : IMethod
     private readonly IObjective _objective;
     private readonly LogBarrier _barrier;
     private readonly RunLog _log;
-    private readonly bool _hasLongSteps;
+    private readonly LoadedPlant _plant;
     private readonly Optimality _optimality;
     private readonly CurvatureCheck _curvature;
     private readonly Termination _termination;
@@ -60,10 +78,10 @@ internal sealed class Newton : IMethod
         _objective = objective;
         _barrier = barrier;
         _log = log;
-        _hasLongSteps = set.Map.Plant.IsLarge;
+        _plant = set.Map.Plant;
         NewtonSystem system = new(compute, memory, objective, set.Preconditioner);
         _optimality = new(memory, objective, barrier, set.Preconditioner, tolerance);
-        _curvature = new(memory, set.Map.Plant, objective, system, seed);
+        _curvature = new(memory, _plant, objective, system, seed);
         _termination = new(objective, _optimality, _curvature, limits);
         BarrierStep step = new(memory, objective, barrier, system, _optimality);
         _modelStep = new(memory, objective, barrier, _optimality, step, best);
@@ -71,7 +89,7 @@ internal sealed class Newton : IMethod
         KrylovModel krylov = new(compute, memory, objective, set.Preconditioner);
         _valleyStep = new(memory, objective, barrier, _optimality, krylov, step, best);
         _kick = new(memory, objective, set, barrier, _optimality, best);
-        _dither = new(set.Map.Plant, objective, _optimality);
+        _dither = new(_plant, objective, _optimality);
     }
 
     private enum Stage
@@ -97,6 +115,9 @@ internal sealed class Newton : IMethod
 
     private bool IsCareful => _stage == Stage.Careful;
 
+    private bool IsMild => _plant is { DisturbsEverything: true, IsContinuous: false }
+        && _compute.Vectors.LargestMagnitude(_objective.Occupancy) * _plant.States < MildStay * Diagonal.Sum(_plant.W);
+
     /// <summary>False once an evaluation has overflowed, or has lost a stable gain in rounding.</summary>
     private bool IsEvaluated => double.IsFinite(_objective.Cost);
 
@@ -117,10 +138,10 @@ internal sealed class Newton : IMethod
 
     /// <param name="start">Where the gain came from.</param>
     /// <param name="firstGap">As a share of the objective's scale.</param>
-    /// <param name="endsWhenSlow">Whether to end as stalled once bold steps stop serving.</param>
-    public Ending Run(StartKind start, double firstGap, bool endsWhenSlow = false)
+    /// <param name="manner">How far it goes.</param>
+    public Ending Run(StartKind start, double firstGap, Manner manner = Manner.Thorough)
     {
-        Begin(start, firstGap);
+        Begin(start, firstGap, isBold: manner == Manner.Bold);
         for (double length = 0; IsEvaluated;)
         {
             Assess();
@@ -147,7 +168,7 @@ internal sealed class Newton : IMethod
                 return failure;
             }
 
-            if (endsWhenSlow && (_stage != Stage.GaussNewton || (length < 1 && Iterations > 0)))
+            if (IsOver(manner, length))
             {
                 break;
             }
@@ -156,15 +177,22 @@ internal sealed class Newton : IMethod
         return Ending.Stalled;
     }
 
-    private void Begin(StartKind start, double firstGap)
+    private bool IsOver(Manner manner, double length) => manner switch
+    {
+        Manner.UntilSlow => _stage != Stage.GaussNewton || (length < 1 && Iterations > 0),
+        Manner.Bold => IsCareful || Iterations >= GaussNewtonIterations,
+        _ => false,
+    };
+
+    private void Begin(StartKind start, double firstGap, bool isBold)
     {
         _stage = Stage.GaussNewton;
         _earlierIterations = _log.Iterations;
         _optimality.Begin();
         double mu = firstGap * _optimality.Scale / _barrier.Count;
         _barrier.Start(_objective.Gain, mu, keepMultipliers: start == StartKind.Warm);
-        _dither.Begin();
-        _modelStep.Begin();
+        _dither.Begin(isFaded: isBold);
+        _modelStep.Begin(isExact: isBold);
         _trustRegionStep.Begin(Math.Sqrt(_optimality.Scale));
         _termination.Begin(start);
     }
@@ -203,7 +231,7 @@ internal sealed class Newton : IMethod
 
     private void Record(double length)
     {
-        if (_hasLongSteps)
+        if (_plant.IsLarge)
         {
             // A large loop's faintest entries are dropped, which only the residual makes up for. It costs little there.
             _objective.SettleCost(tolerance: 1);
@@ -232,6 +260,7 @@ internal sealed class Newton : IMethod
 
     private bool IsStageOver() => _stage == Stage.GaussNewton
         ? _modelStep.IsSlow || Iterations >= GaussNewtonIterations
+        : IsMild ? _trustRegionStep.Retreats >= MildSetbacks || Iterations >= MildIterations
         : _trustRegionStep.Setbacks >= MostSetbacks || Iterations >= RoughIterations;
 
     private void EnterNextStage()

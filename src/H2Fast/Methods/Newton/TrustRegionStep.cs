@@ -42,11 +42,14 @@ internal sealed class TrustRegionStep(
     /// <summary>How many steps the trust region or the search has cut short.</summary>
     public int Setbacks { get; private set; }
 
+    /// <summary>How many of them the search did.</summary>
+    public int Retreats { get; private set; }
+
     public void Begin(double radius)
     {
         _radius = radius;
         _credit = 0;
-        Setbacks = 0;
+        Setbacks = Retreats = 0;
     }
 
     /// <summary>Returns the share of the step that was taken; 0 if none would do.</summary>
@@ -67,6 +70,7 @@ internal sealed class TrustRegionStep(
             {
                 best.Accept(change);
                 Setbacks += length < 1 || newton.IsAtEdge ? 1 : 0;
+                Retreats += length < 1 ? 1 : 0;
                 _credit = Math.Clamp(CreditKept * (_credit - merit), 0, MostCredit * scale);
                 _radius = Math.Clamp(
                     NextRadius(newton, length),

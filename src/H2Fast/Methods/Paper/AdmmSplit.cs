@@ -109,7 +109,7 @@ internal sealed class AdmmSplit(Compute compute, Workspace memory, IObjective ob
     /// <summary>The penalty's second derivative along a change in K.</summary>
     public double CurvatureAlong(in Matrix direction)
     {
-        compute.Multiply(Spare, direction, _map.Coefficients);
+        _map.Apply(compute, direction, Spare);
         Span<double> changes = Spare.Flat, rho = Penalties.Flat;
         double curvature = 0;
         for (int index = 0; index < changes.Length; index++)

@@ -16,6 +16,9 @@ internal sealed class NetworkRound : IDisposable
     private const double LargestRise = 1.1, MarginShrink = 1e-2;
     private const int MostShrinks = 3;
 
+    // As a gain runs away the scale vanishes, so this multiple of the tolerance of the whole cost may be left.
+    private const double RunawayTolerances = 10;
+
     private readonly Compute _compute;
     private readonly WorkingSet _workingSet;
     private readonly LocalProblem _problem;
@@ -110,7 +113,8 @@ internal sealed class NetworkRound : IDisposable
     /// <summary>It may end early, as if converged, where the working set should grow first.</summary>
     public Ending Iterate(Growth growth)
     {
-        _search.IsEnough = left => growth.IsDue(Objective, left);
+        _search.IsEnough = left => growth.IsDue(Objective, left)
+            || (left <= RunawayTolerances * _newton.Tolerance * Objective.Cost && _runaway.IsRunningAway());
         double gap = Math.Min(_newton.FirstGap(_start), growth.Expected);
         Ending ending = _search.Optimise(_newton, _starter.Gain, _start, gap);
         if (SolveSummary.StatusOf(ending) != SolveStatus.Converged)

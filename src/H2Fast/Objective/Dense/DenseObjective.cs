@@ -82,6 +82,11 @@ internal sealed class DenseObjective : IObjective
 
     public Matrix X => _x;
 
+    public Matrix Y => _y;
+
+    /// <summary>Changes whenever the gain is evaluated.</summary>
+    public long Version { get; private set; }
+
     public void Forget()
     {
         _equations.Forget();
@@ -198,6 +203,11 @@ internal sealed class DenseObjective : IObjective
     {
         using Profiler.Scope timing = _compute.Time(Kernel.HessianProduct);
         LoopEquations equations = Factored();
+        if (equations.LowRank.TryAdd(this, equations, direction, result, accuracy))
+        {
+            return;
+        }
+
         Matrix changeInX = equations.FirstScratch, changeInY = equations.SecondScratch;
         Symmetric.AddBothWays(_compute, changeInX, direction, E, 1, 0);
         _compute.Multiply(_spreadStep, _y, direction);
@@ -206,7 +216,7 @@ internal sealed class DenseObjective : IObjective
             _compute.Multiply(_throughLoop, equations.Loop, _spreadStep);
         }
 
-        Symmetric.AddBothWays(_compute, changeInY, _plant.B, _plant.IsContinuous ? _spreadStep : _throughLoop, -1, 0);
+        _plant.SpreadByB(_compute, _plant.IsContinuous ? _spreadStep : _throughLoop, changeInY);
         equations.Solver.SolveBoth(changeInY, changeInX, accuracy);
         _throughLoop.Flat.Clear();
         equations.SubtractThroughLoop(_throughLoop, changeInX);
@@ -273,6 +283,7 @@ internal sealed class DenseObjective : IObjective
         Copy(_y, _offDiagonalY);
         Diagonal.Fill(_offDiagonalY, 0);
         _version = _equations.Version;
+        Version++;
         _defect = null;
         Accuracy = _trialAccuracy;
         Cost = Math.Max(0, Dot(_x, _plant.W));

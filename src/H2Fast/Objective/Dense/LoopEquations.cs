@@ -25,6 +25,7 @@ internal sealed class LoopEquations
         _memory = memory;
         Plant = plant;
         _stein = new DoublingStein(compute, memory, n);
+        LowRank = new(compute, memory, plant);
         Gain = plant.NewGain(memory);
         Loop = memory.Matrix(n, n);
         FirstScratch = memory.Matrix(n, n);
@@ -81,6 +82,11 @@ internal sealed class LoopEquations
         }
     }
 
+    public LowRankCoupling LowRank { get; }
+
+    /// <inheritdoc cref="DoublingStein.Steps"/>
+    public double Steps => _stein.Steps;
+
     /// <summary>It serves once <see cref="Factor"/> has succeeded.</summary>
     public GramianSolver Solver => Plant.IsContinuous ? Lyapunov : _stein;
 
@@ -99,6 +105,7 @@ internal sealed class LoopEquations
     public void Reserve()
     {
         _stein.Reserve();
+        LowRank.Reserve();
         _lyapunov = Lyapunov;
         _dithered = Dithered;
     }

@@ -30,8 +30,8 @@ internal readonly record struct CostFigure(double Value, double Error, bool IsEs
 /// </summary>
 internal readonly struct NetworkCost(Compute compute, NetworkLoop loop, int seed)
 {
-    // The default goes on to the exact cost while that takes fewer GEMM-speed operations than this: about a second.
-    private const double CheapExactWork = 3e10;
+    // The default goes on to the exact cost while G's columns times the factors' entries are below this: seconds.
+    private const double CheapExactWork = 1e8;
 
     // A guide only sets the scale of tolerances, for which a few per cent is enough.
     private const int GuideProbes = 32;
@@ -43,9 +43,6 @@ internal readonly struct NetworkCost(Compute compute, NetworkLoop loop, int seed
 
     // The error that the sweeps leave in an exact cost, with a margin for modes that the noise missed.
     private const double ExactAccuracy = 1e-13, ExactError = 1e-11;
-
-    // A vector that has lost all but this share of its length to the basis adds nothing to it.
-    private const double Dependent = 1e-8;
 
     private SparseMatrix G => loop.Network.G;
 
@@ -63,33 +60,13 @@ internal readonly struct NetworkCost(Compute compute, NetworkLoop loop, int seed
     /// <summary>The figure to report.</summary>
     public CostFigure Find(bool isExact)
     {
+        LuPattern pattern = loop.Gramians.Loop.Pattern;
         bool isCheap = G.Columns <= (3 * DominantVectors) + Probes
             || loop.Network.IsSmall
-            || G.Columns * loop.Gramians.StepWork * loop.Gramians.StepsFor(ProbeAccuracy) * 2 <= CheapExactWork;
+            || (double)G.Columns * (pattern.Count + pattern.Size) <= CheapExactWork;
         return isExact || isCheap
             ? Sum(ExactAccuracy, RoundingOf(loop))
             : Sample(G, DominantVectors, Probes, ProbeAccuracy);
-    }
-
-    private static void RemoveBasis(Span<double> vector, in Matrix basis)
-    {
-        for (int column = 0; column < basis.Columns; column++)
-        {
-            Entrywise.Add(vector, -Entrywise.Dot(vector, basis.Column(column)), basis.Column(column));
-        }
-    }
-
-    private static void Orthonormalise(in Matrix vectors)
-    {
-        for (int column = 0; column < vectors.Columns; column++)
-        {
-            Span<double> vector = vectors.Column(column);
-            double before = TensorPrimitives.Norm<double>(vector);
-            RemoveBasis(vector, vectors.FirstColumns(column));
-            RemoveBasis(vector, vectors.FirstColumns(column));
-            double length = TensorPrimitives.Norm<double>(vector);
-            Entrywise.Scale(vector, length > Dependent * before ? 1 / length : 0);
-        }
     }
 
     private CostFigure Sum(double accuracy, double error)
@@ -115,7 +92,7 @@ internal readonly struct NetworkCost(Compute compute, NetworkLoop loop, int seed
         FindDominant(sources, basis);
         for (int probe = dominant; probe < mixes.Columns; probe++)
         {
-            RemoveBasis(mixes.Column(probe), basis);
+            GramSchmidt.RemoveBasis(mixes.Column(probe), basis);
         }
 
         Matrix terms = compute.Scratch.Matrix(mixes.Columns, 1);
@@ -138,7 +115,7 @@ internal readonly struct NetworkCost(Compute compute, NetworkLoop loop, int seed
             sources.AddTransposedProduct(1, images.Column(column), basis.Column(column));
         }
 
-        Orthonormalise(basis);
+        GramSchmidt.Orthonormalise(basis);
     }
 
     private Matrix Mix(SparseMatrix sources, in Matrix mixes)
