@@ -77,6 +77,14 @@ public abstract class CommandTest : IDisposable
 
     protected string PathOf(string name) => Path.Combine(Folder, name);
 
+    protected string WriteChain(int length)
+    {
+        IEnumerable<int> states = Enumerable.Range(0, length);
+        IEnumerable<double[]> a = states.Select(to => states.Select(from => from - to is 0 or 1 ? 0.45 : 0).ToArray());
+        IEnumerable<int> b = states.Select(state => state == 0 ? 1 : 0);
+        return Write("chain.json", JsonSerializer.Serialize(new { A = a, B = b, Q = 1, R = 1 }));
+    }
+
     protected string Write(string name, string content)
     {
         File.WriteAllText(PathOf(name), content);

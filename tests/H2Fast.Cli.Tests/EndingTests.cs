@@ -75,14 +75,6 @@ public sealed class EndingTests : CommandTest
         Assert.DoesNotContain("skipped", File.ReadAllText(result), StringComparison.Ordinal);
     }
 
-    private string WriteChain(int length)
-    {
-        IEnumerable<int> states = Enumerable.Range(0, length);
-        IEnumerable<double[]> a = states.Select(to => states.Select(from => from - to is 0 or 1 ? 0.45 : 0).ToArray());
-        IEnumerable<int> b = states.Select(state => state == 0 ? 1 : 0);
-        return Write("chain.json", JsonSerializer.Serialize(new { A = a, B = b, Q = 1, R = 1 }));
-    }
-
     /// <summary>Standard error, which reads a file at the moment when a line is written.</summary>
     private sealed class Watcher(Func<string, bool> isCue, string path) : MemoryStream
     {

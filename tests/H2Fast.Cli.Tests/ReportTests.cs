@@ -96,11 +96,20 @@ public sealed class ReportTests : CommandTest
     [Fact]
     public void A_network_has_its_inputs_listed_and_says_why_it_has_no_poles()
     {
-        IDocument page = Report(Example("thermal.json"), out _, "--storage", "sparse");
+        IDocument page = Report(WriteChain(1025), out _);
 
-        Assert.Contains("x1: 0.1", Texts(page, "td"));
+        Assert.Contains("x2: 0.273, x1: 0.236", Texts(page, "td"));
         Assert.Contains($"This figure was {Skips.NeedsDense}.", Texts(page, "figcaption"));
         Assert.Empty(page.QuerySelectorAll("svg.heat"));
+    }
+
+    [Fact]
+    public void A_small_network_has_the_figures_of_the_dense_path()
+    {
+        IDocument sparse = Report(Example("thermal.json"), out _, "--storage", "sparse");
+
+        Assert.Equal(Texts(Report(Example("thermal.json"), out _), "h2"), Texts(sparse, "h2"));
+        Assert.NotEmpty(sparse.QuerySelectorAll("svg.heat"));
     }
 
     [Fact]

@@ -73,7 +73,7 @@ internal readonly struct Footprint(int states, int inputs, Method method, Hessia
         + (BlockSets * ColumnBlocks.MostBytes(states, inputs))
         + ((1 + (Workers / 2.0)) * Faces.MostBytes(states, inputs))
         + Ladders
-        + (states >= LoadedPlant.SmallestLarge ? (DenseSource.MostSquares + LowRankCoupling.Squares) * Square : 0)
+        + (states >= LoadedPlant.SmallestLarge ? LargeSquares * Square : 0)
         + Hessian
         + (hessian == HessianForm.MatrixFree ? 2 * MatrixFreeDirection.Capacity(inputs) * Gain : 0)
         + Scratch
@@ -102,6 +102,11 @@ internal readonly struct Footprint(int states, int inputs, Method method, Hessia
             return (8 * size * size * size) + (n * m * SlackMap.MostRows(states, inputs) * (60 + (6 * m)));
         }
     }
+
+    /// <summary>Whether the solver is told to reserve its memory, and so takes no steps on a model.</summary>
+    private bool IsReserved { get; init; }
+
+    private double LargeSquares => LowRankCoupling.Squares + (IsReserved ? 0 : DenseSource.MostSquares);
 
     private double Square => Bytes(states, states);
 
@@ -142,7 +147,10 @@ internal readonly struct Footprint(int states, int inputs, Method method, Hessia
     }
 
     public static Footprint Of(int states, int inputs, SolverOptions options) =>
-        new(states, inputs, options.Method, options.HessianFor(states, inputs), Compute.CountThreads(options.Threads));
+        new(states, inputs, options.Method, options.HessianFor(states, inputs), Compute.CountThreads(options.Threads))
+        {
+            IsReserved = options.ReserveMemory == true,
+        };
 
     /// <summary>Refuses a size at which no solve could fit. One that turns out to need more is refused then.</summary>
     public static void Check(int states, int inputs, SolverOptions? options = null)

@@ -145,14 +145,17 @@ public sealed class LargeNetworkTests
     {
         Plant plant = NewFloor();
         double[,] gain = new double[plant.InputCount, States];
-        using Solver solver = new(States, plant.InputCount);
+
+        // The default may leave a millionth to gain.
+        SolverOptions fine = new() { Tolerance = 1e-11 };
+        using Solver solver = new(States, plant.InputCount, fine);
         SolveSummary cold = solver.Solve(plant, gain, Token);
 
         SolveSummary warm = solver.Solve(plant.SetA(Floor(Side, kept: 0.99999).A), gain, Token);
 
         Assert.Equal((false, true), (cold.WarmStarted, warm.WarmStarted));
         Assert.InRange(warm.Iterations, 0, cold.Iterations - 1);
-        Assert.Equal(1, warm.Cost / H2.Solve(plant, null, null, Token).Cost, 1e-8);
+        Assert.Equal(1, warm.Cost / H2.Solve(plant, fine, null, Token).Cost, 1e-8);
         Assert.True(solver.GetSolution().Analysis.IsFeasible);
     }
 

@@ -83,14 +83,15 @@ public sealed class DeadlineTests
     {
         Model leaky = Large with { A = 0.99 * Large.A };
         Plant plant = leaky.ToPlant();
-        using Solver solver = new(leaky.States, leaky.Inputs);
+        SolverOptions dense = new() { Storage = Storage.Dense };
+        using Solver solver = new(leaky.States, leaky.Inputs, dense);
         double[,] gain = new double[leaky.Inputs, leaky.States];
 
         Assert.Equal(Ending.Cancelled, solver.Solve(plant, gain, Cancelled).Ending);
         Assert.False(((DensePath)solver.Runner.Path).Set.IsDecided);
         Assert.InRange(leaky.Violation(Model.Of(gain)), double.MinValue, 1e-13);
-        Assert.Equal(
-            1, solver.Solve(plant, gain, TestContext.Current.CancellationToken).Cost / Solve(leaky).Cost, 1e-8);
+        double cost = solver.Solve(plant, gain, TestContext.Current.CancellationToken).Cost;
+        Assert.Equal(1, cost / Solve(leaky, dense).Cost, 1e-8);
     }
 
     [Fact]

@@ -27,11 +27,13 @@ public sealed class MemoryTests
         long most = Solver.MemoryNeeded(model.States, model.Inputs, options);
         long quick = Peak(model with { A = 0.1 * model.A }, options with { ReserveMemory = false });
         long slow = Peak(Slowed(model, 1e-9), options with { ReserveMemory = false });
-        long reserved = Peak(Slowed(model, 1e-9), options with { ReserveMemory = true });
+        SolverOptions reserving = options with { ReserveMemory = true };
+        long reserved = Peak(Slowed(model, 1e-9), reserving);
+        long mostReserved = Solver.MemoryNeeded(model.States, model.Inputs, reserving);
 
         Assert.InRange(quick, Footprint.Of(model.States, model.Inputs, options).Least, slow);
         Assert.InRange(slow, quick, most);
-        Assert.InRange(reserved, model.States < 100 ? 0 : 0.8 * most, most);
+        Assert.InRange(reserved, model.States < 100 ? 0 : 0.8 * mostReserved, mostReserved);
     }
 
     [Fact]
