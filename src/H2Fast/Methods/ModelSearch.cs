@@ -14,6 +14,11 @@ internal sealed class ModelSearch(
     /// <summary>How far inside a near answer is drawn. Its cost rises by about this share of the scale.</summary>
     public const double ResumedMargin = 1e-4;
 
+    /// <summary>Where the centre is very dear, the cost rises more. Above this ratio the margin shrinks.</summary>
+    public const double LargestRise = 1.1, MarginShrink = 1e-2;
+
+    public const int MostShrinks = 3;
+
     // The first gap there, as a share of the scale. A larger one would lead away to the centre.
     private const double ResumedGap = 1e-3;
 
@@ -82,7 +87,7 @@ internal sealed class ModelSearch(
         }
 
         best.Offer();
-        return Truth.Evaluate(resumed, newton.FirstAccuracy(kind)) ? newton.Run(StartKind.Scattered) : Ending.Stalled;
+        return MoveNear(Truth, resumed, newton.FirstAccuracy(kind)) ? newton.Run(StartKind.Scattered) : Ending.Stalled;
     }
 
     /// <summary>Moves the objective to an optimum. Null where the model fails.</summary>
@@ -102,7 +107,7 @@ internal sealed class ModelSearch(
 
             // Where one model has misled, a finer one would chase its own errors through the last digits.
             double least = samplings == 0 ? Tolerance : Negligible * Tolerance;
-            if (model.Evaluate(start, model.Accuracy) && Follow(memory, model, firstGap, least) is Ending ending)
+            if (MoveNear(model, start, model.Accuracy) && Follow(memory, model, firstGap, least) is Ending ending)
             {
                 return ending;
             }
@@ -119,6 +124,26 @@ internal sealed class ModelSearch(
     {
         Entrywise.Copy(Truth.Gain, start);
         set.MoveInside(start, ResumedMargin);
+    }
+
+    /// <summary>Moves an objective to a start, which is drawn back towards its gain while it costs much more.</summary>
+    private bool MoveNear(IObjective objective, in Matrix start, Accuracy accuracy)
+    {
+        using Workspace.Scope scope = compute.Scratch.Enter();
+        Matrix answer = compute.Scratch.Like(start);
+        Entrywise.Copy(objective.Gain, answer);
+        double ceiling = LargestRise * objective.Cost;
+        for (int shrinks = 0; objective.Evaluate(start, accuracy); shrinks++)
+        {
+            if (!(objective.Cost > ceiling) || shrinks == MostShrinks)
+            {
+                return true;
+            }
+
+            Entrywise.Combine(start, MarginShrink, start, 1 - MarginShrink, answer);
+        }
+
+        return false;
     }
 
     /// <summary>Null if the model misleads.</summary>

@@ -12,10 +12,6 @@ internal sealed record NetworkAnswer(SparseMatrix Gain, CostFigure Cost);
 /// <summary>One run of <see cref="Newton"/> on a working set, from presolve to a feasible answer.</summary>
 internal sealed class NetworkRound : IDisposable
 {
-    // Where the centre is very dear, drawing an answer inside raises its cost. Above this ratio the margin shrinks.
-    private const double LargestRise = 1.1, MarginShrink = 1e-2;
-    private const int MostShrinks = 3;
-
     // As a gain runs away the scale vanishes, so this multiple of the tolerance of the whole cost may be left.
     private const double RunawayTolerances = 10;
 
@@ -96,12 +92,13 @@ internal sealed class NetworkRound : IDisposable
 
         for (int shrinks = 0; _starter.Evaluate(_newton.FirstAccuracy(_start), from is not null); shrinks++)
         {
-            if (!(Objective.Cost > LargestRise * known?.Value) || shrinks == MostShrinks)
+            if (!(Objective.Cost > ModelSearch.LargestRise * known?.Value) || shrinks == ModelSearch.MostShrinks)
             {
                 return null;
             }
 
-            Entrywise.Combine(_starter.Gain, MarginShrink, _starter.Gain, 1 - MarginShrink, _starter.Requested);
+            const double Shrink = ModelSearch.MarginShrink;
+            Entrywise.Combine(_starter.Gain, Shrink, _starter.Gain, 1 - Shrink, _starter.Requested);
         }
 
         _start = StartKind.Cold;
