@@ -121,7 +121,9 @@ Teardown(context => PrintTally(context.Successful));
 
 RunTarget(Argument("target", "Default"));
 
-void ProvidePeers() => Provide("g++", "gfortran", "pkg-config", "coinor-libipopt-dev", "libslicot-dev", "libsuitesparse-dev", "libopenblas0-pthread", "python3-scipy");
+void ProvidePeers() => Provide(
+    "g++", "gfortran", "pkg-config", "coinor-libipopt-dev", "libslicot-dev",
+    "libsuitesparse-dev", "libopenblas0-pthread", "python3-scipy");
 
 void RunTests(string expression)
 {

@@ -285,6 +285,12 @@ internal sealed partial class SolveDriver
             _objective.EvaluateStable(_starter.Gain, newton.FirstAccuracy(start));
         }
 
+        // With rates a start can be so dear that models of it mislead, at many times the cost of the plant's own steps.
+        if (_plant.IsContinuous)
+        {
+            return newton.Run(start);
+        }
+
         _search.Tolerance = newton.Tolerance;
         return _isReserved ? newton.Run(start) : _search.Optimise(newton, _starter.Gain, start, newton.FirstGap(start));
     }
