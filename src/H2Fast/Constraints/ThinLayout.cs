@@ -22,12 +22,7 @@ internal sealed class ThinLayout
         SparseRows = sparseRows;
         FullRows = fullRows;
         Inputs = pattern.Nodes;
-        StepOf = new int[Inputs.Length];
-        for (int step = 0; step < Inputs.Length; step++)
-        {
-            StepOf[Inputs[step]] = step;
-        }
-
+        StepOf = EliminationTree.Inverse(Inputs);
         List<int> starts = [0], below = [];
         foreach (Front front in pattern.Fronts)
         {

@@ -44,8 +44,6 @@ internal sealed class ModelSearch(
     /// <summary>Whether steps on a model would be much cheaper. The objective must be evaluated.</summary>
     public bool IsWorthwhile => source.IsWorthwhile(UsualSpacing);
 
-    public required double Tolerance { get; set; }
-
     /// <summary>Whether a model costs so much that it waits until bold steps on the plant stop serving.</summary>
     public bool IsLastResort { get; init; }
 
@@ -81,7 +79,7 @@ internal sealed class ModelSearch(
             DrawInside(resumed);
         }
 
-        if ((Run(resumed, firstGap) ?? limits.Reached) is Ending found)
+        if ((Run(resumed, firstGap, newton.Tolerance) ?? limits.Reached) is Ending found)
         {
             return found;
         }
@@ -91,7 +89,7 @@ internal sealed class ModelSearch(
     }
 
     /// <summary>Moves the objective to an optimum. Null where the model fails.</summary>
-    private Ending? Run(in Matrix start, double firstGap)
+    private Ending? Run(in Matrix start, double firstGap, double tolerance)
     {
         double spacing = UsualSpacing;
         for (int samplings = 0; samplings < MostSamplings; samplings++, spacing *= Refinement)
@@ -104,10 +102,8 @@ internal sealed class ModelSearch(
             }
 
             model.Anchor(Truth);
-
-            // Where one model has misled, a finer one would chase its own errors through the last digits.
-            double least = samplings == 0 ? Tolerance : Negligible * Tolerance;
-            if (MoveNear(model, start, model.Accuracy) && Follow(memory, model, firstGap, least) is Ending ending)
+            if (MoveNear(model, start, model.Accuracy)
+                && Follow(memory, model, firstGap, tolerance, hasBeenMisled: samplings > 0) is Ending ending)
             {
                 return ending;
             }
@@ -147,10 +143,12 @@ internal sealed class ModelSearch(
     }
 
     /// <summary>Null if the model misleads.</summary>
-    private Ending? Follow(Workspace memory, ResponseModel model, double firstGap, double leastTolerance)
+    private Ending? Follow(Workspace memory, ResponseModel model, double firstGap, double tolerance, bool hasBeenMisled)
     {
+        // Where one model has misled, a finer one would chase its own errors through the last digits.
+        double leastTolerance = hasBeenMisled ? Negligible * tolerance : tolerance;
         BestGain bestOfModel = new(model, memory.Like(model.Gain));
-        Newton newton = new(compute, memory, model, set, barrier, bestOfModel, limits.Log, limits, Tolerance, seed)
+        Newton newton = new(compute, memory, model, set, barrier, bestOfModel, limits.Log, limits, tolerance, seed)
         {
             HasCheapSteps = true,
         };
@@ -161,11 +159,11 @@ internal sealed class ModelSearch(
             newton.Tolerance = Math.Max(leastTolerance, UsefulShare * expected);
             Ending ending = RunPatiently(newton, corrections == 0 ? firstGap : null);
             Ending? reached = limits.Reached;
-            double predicted = -model.Change, allowance = Tolerance * Truth.Scale;
+            double predicted = -model.Change, allowance = tolerance * Truth.Scale;
             bool isFinal = newton.Tolerance == leastTolerance
                 && SolveSummary.StatusOf(ending) == SolveStatus.Converged
                 && ending != Ending.VanishingCost;
-            Ending claim = leastTolerance * Truth.Scale > Tolerance * Truth.Cost ? Ending.ReducedAccuracy : ending;
+            Ending claim = leastTolerance * Truth.Scale > tolerance * Truth.Cost ? Ending.ReducedAccuracy : ending;
             if (isFinal && Math.Abs(predicted) <= leastTolerance * Truth.Scale)
             {
                 return claim;

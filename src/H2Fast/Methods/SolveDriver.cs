@@ -59,11 +59,7 @@ internal sealed partial class SolveDriver
         _hessian = options.HessianFor(_plant.States, _plant.Inputs);
         _method = CreateMethod(memory, barrier);
         DenseSource source = new(compute, objective, set.Faces);
-        _search = new(compute, source, set, barrier, _best, _limits, options.Seed)
-        {
-            Tolerance = options.Tolerance,
-            IsLastResort = true,
-        };
+        _search = new(compute, source, set, barrier, _best, _limits, options.Seed) { IsLastResort = true };
         _hasLongSteps =
             _plant.IsLarge || (_hessian == HessianForm.Dense && _plant.States * _plant.Inputs > LongHessian);
     }
@@ -286,13 +282,9 @@ internal sealed partial class SolveDriver
         }
 
         // With rates a start can be so dear that models of it mislead, at many times the cost of the plant's own steps.
-        if (_plant.IsContinuous)
-        {
-            return newton.Run(start);
-        }
-
-        _search.Tolerance = newton.Tolerance;
-        return _isReserved ? newton.Run(start) : _search.Optimise(newton, _starter.Gain, start, newton.FirstGap(start));
+        return _isReserved || _plant.IsContinuous
+            ? newton.Run(start)
+            : _search.Optimise(newton, _starter.Gain, start, newton.FirstGap(start));
     }
 
     private Ending Polish(Ending ending)

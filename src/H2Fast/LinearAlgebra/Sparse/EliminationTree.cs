@@ -57,7 +57,8 @@ internal sealed class EliminationTree
                 : local;
     }
 
-    private static int[] Inverse(int[] order)
+    /// <summary>The step at which an order takes each node.</summary>
+    public static int[] Inverse(int[] order)
     {
         int[] inverse = new int[order.Length];
         for (int step = 0; step < order.Length; step++)

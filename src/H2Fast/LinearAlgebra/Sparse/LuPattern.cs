@@ -57,7 +57,6 @@ internal sealed class LuPattern
         CheckFits(tree.Fill, entryBytes);
         Nodes = tree.Nodes;
         Count = (int)tree.Fill;
-        Work = tree.Work;
         LayOut(structure, graph, tree);
     }
 
@@ -65,9 +64,6 @@ internal sealed class LuPattern
 
     /// <summary>The number of entries below the diagonal, and so also above.</summary>
     public int Count { get; }
-
-    /// <inheritdoc cref="EliminationTree.Work"/>
-    public double Work { get; }
 
     /// <summary>The values in each triangle's strips, zeros included.</summary>
     public int Stored { get; private set; }

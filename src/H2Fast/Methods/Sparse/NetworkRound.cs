@@ -40,7 +40,7 @@ internal sealed class NetworkRound : IDisposable
         LogBarrier barrier = new(compute, memory, Set.Faces);
         NetworkSource source = new(compute, Objective, _problem.Local, Set.Faces);
         _newton = new(compute, memory, Objective, Set, barrier, _best, log, limits, tolerance, seed);
-        _search = new(compute, source, Set, barrier, _best, limits, seed) { Tolerance = tolerance };
+        _search = new(compute, source, Set, barrier, _best, limits, seed);
         _runaway = new(memory, Objective, Set);
         _finish = new(compute, memory, Objective, Set, _best, _starter.Gain);
     }
