@@ -68,7 +68,9 @@ internal sealed class NetworkJudge(Compute compute, Network network, SolverOptio
             workingSet.AddAll();
         }
 
-        new Pricing(compute, workingSet).Grow(slopes.Gradient, Unpriced * cost);
+        Pricing pricing = new(compute, workingSet);
+        pricing.Price(slopes.Gradient);
+        pricing.Grow(Unpriced * cost);
         if (!workingSet.Fits)
         {
             return null;

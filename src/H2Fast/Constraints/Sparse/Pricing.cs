@@ -21,24 +21,28 @@ internal sealed class Pricing(Compute compute, WorkingSet workingSet)
     // For each input, whether it can fall and rise, in a column that is closed and in one that is not.
     private readonly bool?[,,] _canMove = new bool?[workingSet.Network.Inputs, 2, 2];
 
-    /// <summary>The first-order gain in the blocks that were last left outside the set.</summary>
+    private readonly CancellingMoves _cancelling = new(workingSet.Network, workingSet.Groups);
+    private readonly List<(double Gain, GainBlock Block)> _candidates = [];
+
+    /// <summary>The first-order gain in the blocks that were priced, and are still outside the set.</summary>
     public double LeftOutside { get; private set; }
 
-    /// <summary>The first-order gain in the blocks outside the set that it has room for.</summary>
-    public double Promise(in Matrix gradient) => Price(gradient)
-        .Where(candidate => workingSet.HasRoomFor(candidate.Block.Column))
-        .Sum(candidate => candidate.Gain);
-
-    /// <summary>Adds the blocks that promise most, until the rest promise little. Returns their promise.</summary>
+    /// <summary>Returns the first-order gain in the blocks outside the set that it has room for.</summary>
     /// <param name="gradient">The gradient of the whole network, n×m.</param>
-    /// <param name="allowance">The first-order gain that may be left outside.</param>
-    public double Grow(in Matrix gradient, double allowance)
+    public double Price(in Matrix gradient)
     {
-        List<(double Gain, GainBlock Block)> candidates = Price(gradient);
-        LeftOutside = candidates.Sum(candidate => candidate.Gain);
+        FindCandidates(gradient);
+        LeftOutside = _candidates.Sum(candidate => candidate.Gain);
+        return _candidates.Sum(candidate => workingSet.HasRoomFor(candidate.Block.Column) ? candidate.Gain : 0);
+    }
+
+    /// <summary>Adds the best of the priced blocks, until the rest promise little. Returns their promise.</summary>
+    /// <param name="allowance">The first-order gain that may be left outside.</param>
+    public double Grow(double allowance)
+    {
         int most = (MostGrowth * workingSet.BlockCount) + FewestAdded;
         double added = 0;
-        foreach ((double gain, GainBlock block) in candidates.OrderByDescending(candidate => candidate.Gain))
+        foreach ((double gain, GainBlock block) in _candidates.OrderByDescending(candidate => candidate.Gain))
         {
             if (LeftOutside > allowance && workingSet.BlockCount < most && workingSet.HasRoomFor(block.Column))
             {
@@ -51,10 +55,10 @@ internal sealed class Pricing(Compute compute, WorkingSet workingSet)
         return added;
     }
 
-    private List<(double Gain, GainBlock Block)> Price(in Matrix gradient)
+    private void FindCandidates(in Matrix gradient)
     {
         using Profiler.Scope timing = compute.Time(Kernel.Pricing);
-        List<(double Gain, GainBlock Block)> candidates = [];
+        _candidates.Clear();
         double[] prices = new double[_network.Inputs];
         for (int column = 0; column < _network.States; column++)
         {
@@ -66,23 +70,33 @@ internal sealed class Pricing(Compute compute, WorkingSet workingSet)
                 : double.PositiveInfinity;
             for (int group = 0; group < _groups.Count; group++)
             {
-                bool mayGain = false;
-                foreach (int input in _groups.InputsOf(group))
-                {
-                    double price = prices[input] = gradient[column, input];
-                    mayGain |= price != 0 && CanMove(input, isUp: price < 0, isClosed: spare == 0);
-                }
-
                 GainBlock block = new(column, group);
-                if (mayGain && !workingSet.Contains(block)
+                if (MayGain(gradient, block, prices, isClosed: spare == 0)
+                    && !workingSet.Contains(block)
                     && GainOf(group, column, prices, spare) is > 0 and double gain)
                 {
-                    candidates.Add((gain, block));
+                    _candidates.Add((gain, block));
                 }
             }
         }
+    }
 
-        return candidates;
+    /// <summary>Writes a block's prices, and tests their signs.</summary>
+    private bool MayGain(in Matrix gradient, GainBlock block, double[] prices, bool isClosed)
+    {
+        foreach (int input in _groups.InputsOf(block.Group))
+        {
+            prices[input] = gradient[block.Column, input];
+        }
+
+        _cancelling.RemovePrices(block.Group, prices);
+        bool mayGain = false;
+        foreach (int input in _groups.InputsOf(block.Group))
+        {
+            mayGain |= prices[input] != 0 && CanMove(input, isUp: prices[input] < 0, isClosed);
+        }
+
+        return mayGain;
     }
 
     private bool CanMove(int input, bool isUp, bool isClosed)

@@ -29,14 +29,14 @@ internal sealed class Growth(Pricing pricing, double tolerance)
 
     /// <summary>Whether growing should gain more than is left on the set as it is.</summary>
     public bool IsDue(SparseObjective objective, double left) =>
-        KeptShare(objective) * pricing.Promise(objective.NetworkGradient) > Math.Max(AllowanceOf(objective), left);
+        KeptShare(objective) * pricing.Price(objective.NetworkGradient) > Math.Max(AllowanceOf(objective), left);
 
     /// <summary>Adds the blocks that are worth it, and says whether there were any.</summary>
     public bool Grow(SparseObjective objective)
     {
         double kept = KeptShare(objective), allowance = AllowanceOf(objective) / kept;
-        bool isDue = pricing.Promise(objective.NetworkGradient) > allowance;
-        _promised = pricing.Grow(objective.NetworkGradient, isDue ? LeftAfterGrowth * allowance : double.MaxValue);
+        bool isDue = pricing.Price(objective.NetworkGradient) > allowance;
+        _promised = isDue ? pricing.Grow(LeftAfterGrowth * allowance) : 0;
         _costBefore = objective.Cost;
         Expected = Math.Min(kept * _promised / objective.Scale, 1);
         IsBlocked = pricing.LeftOutside > allowance;
