@@ -1,4 +1,5 @@
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace H2Fast;
 
@@ -25,8 +26,9 @@ public sealed partial class Backend
     public static Backend Managed { get; } = new();
 
     /// <summary>The width that <see cref="VectorWidth.Auto"/> gives on this processor.</summary>
+    /// <remarks>.NET prefers 256 bits on Skylake, whose clock slows at 512. Our GEMM is still faster there.</remarks>
     public static VectorWidth WidestVectors =>
-        Vector512.IsHardwareAccelerated ? VectorWidth.Bits512
+        Vector512.IsHardwareAccelerated || Avx512F.IsSupported ? VectorWidth.Bits512
         : Vector256.IsHardwareAccelerated ? VectorWidth.Bits256
         : VectorWidth.Bits128;
 }

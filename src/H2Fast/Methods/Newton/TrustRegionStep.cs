@@ -25,8 +25,13 @@ internal sealed class TrustRegionStep(
     // The most that the region shrinks after a shortened search.
     private const double MostShrink = 0.1;
 
-    // The region grows if the boundary let every column take this much of its step, and shrinks below the second.
-    private const double FreeStep = 0.5, BlockedStep = 0.1;
+    // The region grows if the boundary left this share of the step's descent, and shrinks below the second.
+    // Among hundreds of columns one is always blocked, so the shortest column would keep the region tiny.
+    private const double FreeStep = 0.9, BlockedStep = 0.5;
+
+    // The least gap, as a share of what a step to the region's edge has just gained. Below it the gain is pressed
+    // against the boundary while it still has far to go.
+    private const double GapPerEdgeFall = 0.3;
 
     // The residual that a step may leave, as a share of the error that it works on.
     private const double ResidualShare = 0.03;
@@ -34,7 +39,7 @@ internal sealed class TrustRegionStep(
     // An error below this share of the allowance is not worked on.
     private const double NegligibleError = 1e-2;
 
-    private double _radius;
+    private double _radius, _edgeFall;
 
     // Earlier falls pay for a rise. Without that, steps along a stiff plant's curved valleys are tiny.
     private double _credit;
@@ -48,7 +53,7 @@ internal sealed class TrustRegionStep(
     public void Begin(double radius)
     {
         _radius = radius;
-        _credit = 0;
+        _credit = _edgeFall = 0;
         Setbacks = Retreats = 0;
     }
 
@@ -69,6 +74,7 @@ internal sealed class TrustRegionStep(
             if (merit <= _credit + (Rounding * scale) - (Armijo * length * slope))
             {
                 best.Accept(change);
+                _edgeFall = newton.IsAtEdge ? -merit : 0;
                 Setbacks += length < 1 || newton.IsAtEdge ? 1 : 0;
                 Retreats += length < 1 ? 1 : 0;
                 _credit = Math.Clamp(CreditKept * (_credit - merit), 0, MostCredit * scale);
@@ -89,8 +95,8 @@ internal sealed class TrustRegionStep(
     private double NextRadius(NewtonStep newton, double length) =>
         length < 1 ? Math.Max(length, MostShrink) * newton.Length
         : !newton.IsAtEdge ? _radius
-        : step.Shortest > FreeStep ? 2 * _radius
-        : step.Shortest > BlockedStep ? _radius
+        : step.Slope > FreeStep * step.WholeSlope ? 2 * _radius
+        : step.Slope > BlockedStep * step.WholeSlope ? _radius
         : _radius / 2;
 
     /// <summary>Sets each μ, and returns how small the Newton system's residual must become.</summary>
@@ -99,7 +105,7 @@ internal sealed class TrustRegionStep(
         double fall = Math.Min(optimality.Decrement, BarrierStep.LargestFall * optimality.Scale);
         double target = BarrierStep.GapShare * fall;
         double leastGap = Math.Max(BarrierStep.FinestGap * optimality.Allowance, BarrierStep.LeastMuShare * target);
-        barrier.Aim(leastGap / barrier.Count, followGaps: true);
+        barrier.Aim(Math.Max(leastGap, GapPerEdgeFall * _edgeFall) / barrier.Count, followGaps: true);
         double error = Math.Max(target, BarrierStep.LeastMuShare * barrier.Gap);
         return ResidualShare * Math.Max(error, NegligibleError * optimality.Allowance);
     }
