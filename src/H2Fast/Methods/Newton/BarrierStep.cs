@@ -40,6 +40,9 @@ internal sealed class BarrierStep(
     /// <summary>The change in K that matches the step.</summary>
     public Matrix Change { get; } = memory.Like(objective.Gain);
 
+    /// <summary>The least share of its step that any column could take.</summary>
+    public double Shortest { get; private set; }
+
     /// <summary>How fast the barrier problem's objective falls along <see cref="Change"/>.</summary>
     public double Slope => Dot(_descent, Change);
 
@@ -50,14 +53,13 @@ internal sealed class BarrierStep(
     {
         barrier.Descent(gradient, _descent);
         NewtonStep step = system.Solve(model, _descent, _newtonStep, radius, smallEnough);
-        double kept = Math.Clamp(1 - (barrier.Gap / optimality.Scale), LeastKept, MostKept);
-        double shortest = barrier.Limit(_newtonStep, kept);
+        Shortest = barrier.Limit(_newtonStep, Math.Clamp(1 - (barrier.Gap / optimality.Scale), LeastKept, MostKept));
         barrier.Shorten(_newtonStep, Change);
 
         // Each column goes as far as it can, unless that descends less than one step for all.
-        if (shortest < 1 && Slope < shortest * WholeSlope)
+        if (Shortest < 1 && Slope < Shortest * WholeSlope)
         {
-            barrier.Equalise(shortest);
+            barrier.Equalise(Shortest);
             barrier.Shorten(_newtonStep, Change);
         }
 

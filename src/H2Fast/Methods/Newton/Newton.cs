@@ -61,7 +61,6 @@ internal sealed class Newton : IMethod
     private readonly Dither _dither;
     private Stage _stage;
     private int _earlierIterations;
-    private bool _beganMild;
 
     public Newton(
         Compute compute,
@@ -261,7 +260,7 @@ internal sealed class Newton : IMethod
 
     private bool IsStageOver() => _stage == Stage.GaussNewton
         ? _modelStep.IsSlow || Iterations >= GaussNewtonIterations
-        : _beganMild ? _trustRegionStep.Retreats >= MildSetbacks || Iterations >= MildIterations
+        : _trustRegionStep.IsMild ? _trustRegionStep.Retreats >= MildSetbacks || Iterations >= MildIterations
         : _trustRegionStep.Setbacks >= MostSetbacks || Iterations >= RoughIterations;
 
     private void EnterNextStage()
@@ -269,7 +268,7 @@ internal sealed class Newton : IMethod
         if (_stage == Stage.GaussNewton && !HasCheapSteps)
         {
             // Mass may gather in a few states on the way down, which does not make a valley.
-            _beganMild = IsMild;
+            _trustRegionStep.IsMild = IsMild;
             _stage = Stage.Hessian;
         }
         else

@@ -25,12 +25,14 @@ internal sealed class TrustRegionStep(
     // The most that the region shrinks after a shortened search.
     private const double MostShrink = 0.1;
 
-    // The region grows if the boundary left this share of the step's descent, and shrinks below the second.
-    // Among hundreds of columns one is always blocked, so the shortest column would keep the region tiny.
-    private const double FreeStep = 0.9, BlockedStep = 0.5;
+    // The region grows if the boundary let every column take this much of its step, and shrinks below the second.
+    private const double FreeStep = 0.5, BlockedStep = 0.1;
 
-    // The least gap, as a share of what a step to the region's edge has just gained. Below it the gain is pressed
-    // against the boundary while it still has far to go.
+    // Among a mild plant's many columns one is always blocked, so there the shares are of the whole step's descent.
+    private const double FreeDescent = 0.9, BlockedDescent = 0.5;
+
+    // A mild plant's least gap, as a share of what a step to the region's edge has just gained. Below it the gain is
+    // pressed against the boundary while it still has far to go.
     private const double GapPerEdgeFall = 0.3;
 
     // The residual that a step may leave, as a share of the error that it works on.
@@ -49,6 +51,13 @@ internal sealed class TrustRegionStep(
 
     /// <summary>How many of them the search did.</summary>
     public int Retreats { get; private set; }
+
+    /// <summary>Whether the cost has no narrow valley, so that only downward curvature cuts steps short.</summary>
+    public bool IsMild { get; set; }
+
+    private bool IsFree => IsMild ? step.Slope > FreeDescent * step.WholeSlope : step.Shortest > FreeStep;
+
+    private bool IsPassable => IsMild ? step.Slope > BlockedDescent * step.WholeSlope : step.Shortest > BlockedStep;
 
     public void Begin(double radius)
     {
@@ -74,7 +83,7 @@ internal sealed class TrustRegionStep(
             if (merit <= _credit + (Rounding * scale) - (Armijo * length * slope))
             {
                 best.Accept(change);
-                _edgeFall = newton.IsAtEdge ? -merit : 0;
+                _edgeFall = IsMild && newton.IsAtEdge ? -merit : 0;
                 Setbacks += length < 1 || newton.IsAtEdge ? 1 : 0;
                 Retreats += length < 1 ? 1 : 0;
                 _credit = Math.Clamp(CreditKept * (_credit - merit), 0, MostCredit * scale);
@@ -95,8 +104,8 @@ internal sealed class TrustRegionStep(
     private double NextRadius(NewtonStep newton, double length) =>
         length < 1 ? Math.Max(length, MostShrink) * newton.Length
         : !newton.IsAtEdge ? _radius
-        : step.Slope > FreeStep * step.WholeSlope ? 2 * _radius
-        : step.Slope > BlockedStep * step.WholeSlope ? _radius
+        : IsFree ? 2 * _radius
+        : IsPassable ? _radius
         : _radius / 2;
 
     /// <summary>Sets each μ, and returns how small the Newton system's residual must become.</summary>
