@@ -47,8 +47,8 @@ internal sealed unsafe class ColumnBlocks<TLanes>(Compute compute, Workspace mem
     // With fewer inputs than this, thin blocks are never the faster.
     private const int FewestThinInputs = 32;
 
-    // An operation on a thin block waits for the last, and so takes as long as this many on a full one.
-    private const double ThinPenalty = 3;
+    // An operation on a thin block counts as this many on a full one, since thin blocks need more CG steps.
+    private const double ThinPenalty = 1.5;
 
     // About how many solves follow a factorisation.
     private const double SolvesPerFactor = 8;
