@@ -149,6 +149,8 @@ void ConformOnBothBackEnds()
         Conform(python, "managed");
         string[] faults = [$"{Conformance}/faults.py", $"{Conformance}/faults", "dotnet", ManagedTool];
         RunSuite("Inputs that once got a wrong answer", CasesHold, python, faults);
+        string[] robust = [$"{Conformance}/robust.py", $"{Conformance}/uncertain", "dotnet", ManagedTool];
+        RunSuite("Uncertain plants and scenarios", CasesHold, python, robust);
         string[] trial = [ManagedTool, "solve", "examples/thermal.json", "--backend", "openblas"];
         if (Need("Conform on openblas", "OpenBLAS", Succeeds("dotnet", trial)))
         {

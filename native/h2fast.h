@@ -53,10 +53,10 @@ enum {
     H2FAST_ITERATION_LIMIT = 3,
     H2FAST_STALLED = 4,
     H2FAST_CANCELLED = 5,
-    H2FAST_NO_START = 6 /* no stable gain was found, though one may exist; only with H2FAST_NONE or any_sign */
+    H2FAST_NO_START = 6 /* no stable gain was found, though one may exist; never under the default constraints */
 };
 
-/* The test that ended a solve. The first six come with H2FAST_CONVERGED, and only the first is the full test. */
+/* The test that ended a solve. The first six and the last come with H2FAST_CONVERGED. The first is the full test. */
 typedef int32_t h2fast_ending;
 enum {
     H2FAST_ENDING_OPTIMAL = 0,          /* stationary, and the cost curves upwards: a local minimum */
@@ -65,12 +65,13 @@ enum {
     H2FAST_ENDING_REDUCED_ACCURACY = 3, /* progress stopped with the test met only to 1e-7 */
     H2FAST_ENDING_VANISHING_COST = 4,   /* no gain is best: the cost tends to zero at the edge of stability */
     H2FAST_ENDING_UNBOUNDED_GAIN = 5,   /* no gain is best: the cost still falls as the gain grows */
-    H2FAST_ENDING_INFEASIBLE = 6,       /* each of the rest comes with the status of the same name */
+    H2FAST_ENDING_INFEASIBLE = 6,       /* each of these comes with the status of the same name */
     H2FAST_ENDING_TIME_LIMIT = 7,
     H2FAST_ENDING_ITERATION_LIMIT = 8,
     H2FAST_ENDING_STALLED = 9,
     H2FAST_ENDING_CANCELLED = 10,
-    H2FAST_ENDING_NO_START = 11
+    H2FAST_ENDING_NO_START = 11,
+    H2FAST_ENDING_GUARDED = 12          /* the slowest plant within the uncertainty had to join the objective */
 };
 
 enum { H2FAST_NEWTON = 0, H2FAST_SIPM = 1, H2FAST_FIPM = 2, H2FAST_ADMM = 3 };
@@ -382,7 +383,10 @@ h2fast_code h2fast_get_certificate(h2fast_solver solver, h2fast_certificate *cer
 h2fast_code h2fast_open(h2fast_solver *solver, const h2fast_field *fields, int32_t count,
                         const h2fast_options *options);
 
-/* Changes keys and options: all of them, or none if one is refused. After a change of option the next solve is cold. */
+/*
+ * Changes keys and options: all of them, or none if one is refused. After a change of option the next solve is cold.
+ * "scenarios" is a table, with one group of keys for each further plant. Its groups need not have the same names.
+ */
 h2fast_code h2fast_set(h2fast_solver solver, const h2fast_field *fields, int32_t count);
 
 /*

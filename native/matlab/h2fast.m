@@ -25,6 +25,11 @@ function [K, info] = h2fast(varargin)
 %   'sampleTime', 'starts' or 'timeLimit'. Case does not matter. Ctrl-C does not
 %   end a solve, but 'timeLimit' does.
 %
+%   H2FAST(..., 'uncertainty', 0.1) keeps the constraints for every A within 10%.
+%   H2FAST(..., 'scenarios', S) serves other plants too. S is a struct array with
+%   fields such as A, B, weight and name. Pages A(:, :, k) and B(:, :, k) are
+%   scenarios too.
+%
 %   H2FAST, with no arguments, lists every name with its meaning.
 %
 %   Example:

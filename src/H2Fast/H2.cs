@@ -50,7 +50,7 @@ public static class H2
     public static FeasibilityVerdict Feasibility(Plant plant)
     {
         using Study study = Open(plant, new() { MaxIterations = 0 });
-        return study.Decide();
+        return study.DecideAndAdvise();
     }
 
     /// <summary>
@@ -85,10 +85,10 @@ public static class H2
     {
         ArgumentNullException.ThrowIfNull(plant);
         using DensePath path = DensePath.For(plant.Data, options ?? new());
-        return path.LowerBound(stabilisingGain) + plant.Data.FixedCost;
+        return path.LowerBound(stabilisingGain) + plant.Data.MeanFixedCost;
     }
 
-    /// <summary>The eigenvalues of A − BK.</summary>
+    /// <summary>The eigenvalues of A − BK, in the first scenario.</summary>
     public static Complex[] Poles(Plant plant, MatrixSource gain)
     {
         using Study study = Open(plant, new() { Storage = Storage.Dense });

@@ -6,13 +6,13 @@ namespace H2Fast;
 
 /// <summary>
 /// The cost J(K) of one plant and its derivatives, at any stabilising gain, for use with other optimisers.
-/// It copies the plant. Use it from one thread at a time.
+/// With scenarios, it is their mean. It copies the plant. Use it from one thread at a time.
 /// </summary>
 public sealed class H2Objective : IDisposable
 {
     private readonly DensePath _path;
     private readonly double _fixedCost;
-    private readonly DenseObjective _objective;
+    private readonly FamilyObjective _objective;
     private readonly Matrix _direction, _product;
     private readonly UseGuard _guard = new(nameof(H2Objective));
     private DenseHessian? _denseHessian;
@@ -26,16 +26,16 @@ public sealed class H2Objective : IDisposable
     {
         ArgumentNullException.ThrowIfNull(plant);
         _path = DensePath.For(plant.Data, options ?? new());
-        _fixedCost = plant.Data.FixedCost;
+        _fixedCost = plant.Data.MeanFixedCost;
         _path.Compute.Ledger.ReportToCollector();
         _objective = _path.NewObjective(_path.Memory);
-        _direction = _path.Plant.NewGain(_path.Memory);
-        _product = _path.Plant.NewGain(_path.Memory);
+        _direction = _path.Family.NewGain(_path.Memory);
+        _product = _path.Family.NewGain(_path.Memory);
     }
 
-    private int States => _path.Plant.States;
+    private int States => _path.Family.States;
 
-    private int Inputs => _path.Plant.Inputs;
+    private int Inputs => _path.Family.Inputs;
 
     /// <summary>Moves to an m×n gain and returns J there, or infinity if the closed loop is not stable.</summary>
     public double Evaluate(MatrixSource gain)
@@ -43,9 +43,9 @@ public sealed class H2Objective : IDisposable
         using UseGuard.Use use = _guard.Enter(this);
         gain.Require("K", Inputs, States);
         gain.CopyTo(_direction, transpose: true);
-        _path.Plant.EnterUnits(_direction);
+        _path.Family.EnterUnits(_direction);
         _isEvaluated = _objective.Evaluate(_direction, Accuracy.Exact);
-        return _objective.Cost + _fixedCost;
+        return _objective.MeanCost + _fixedCost;
     }
 
     /// <summary>Writes ∇J (m×n) at the gain last evaluated.</summary>
@@ -54,7 +54,7 @@ public sealed class H2Objective : IDisposable
     {
         using UseGuard.Use use = _guard.Enter(this);
         Require(gradient, nameof(gradient), Inputs, States);
-        _path.Plant.WriteGradient(_objective.Gradient, gradient);
+        _path.Family.WriteGradient(_objective.Gradient, gradient);
     }
 
     /// <summary>Writes the Hessian times a direction, both m×n, at the cost of two Stein solves.</summary>
@@ -65,9 +65,9 @@ public sealed class H2Objective : IDisposable
         Require(product, nameof(product), Inputs, States);
         direction.Require(nameof(direction), Inputs, States);
         direction.CopyTo(_direction, transpose: true);
-        _path.Plant.EnterUnits(_direction);
+        _path.Family.EnterUnits(_direction);
         Multiply();
-        _path.Plant.WriteGradient(_product, product);
+        _path.Family.WriteGradient(_product, product);
     }
 
     /// <summary>Writes the mn×mn Hessian, in which K[i, j] is number i·n + j.</summary>
@@ -86,13 +86,13 @@ public sealed class H2Objective : IDisposable
 
         // The batched solver is for Stein equations, and its stability test is stricter than doubling's.
         _denseHessian ??= new(_path.Compute, _path.Memory, States, Inputs);
-        if (_path.Plant.IsContinuous || !_objective.BuildHessian(_denseHessian, _hessian))
+        if (_path.Family.IsContinuous || !_objective.BuildHessian(_denseHessian, _hessian))
         {
             BuildFromProducts();
         }
 
-        ReadOnlySpan<double> scales = _path.Plant.Scales;
-        for (int column = 0; _path.Plant.IsScaled && column < size; column++)
+        ReadOnlySpan<double> scales = _path.Family.Scales;
+        for (int column = 0; _path.Family.IsScaled && column < size; column++)
         {
             for (int row = 0; row < size; row++)
             {

@@ -253,6 +253,7 @@ public sealed partial class Plant
     }
 
     /// <summary>The closed loop for an m×n gain: A − BK, or E⁻¹(A − BK), after any correction for rounding.</summary>
+    /// <remarks>With scenarios, it is that of the first.</remarks>
     public double[,] ClosedLoop(MatrixSource gain)
     {
         gain.Require("K", InputCount, StateCount);
@@ -271,6 +272,7 @@ public sealed partial class Plant
     /// </remarks>
     /// <exception cref="InvalidOperationException">The plant is already discrete.</exception>
     /// <exception cref="ArithmeticException">The sampled plant overflows.</exception>
+    /// <exception cref="NotSupportedException">The plant is uncertain.</exception>
     public Plant Sample(double sampleTime)
     {
         if (!Data.IsContinuous)
@@ -285,7 +287,21 @@ public sealed partial class Plant
                 "The sample time must be a positive, finite number.");
         }
 
-        return new Plant(ZeroOrderHold.Sample(Data.Dense("Sampling"), sampleTime));
+        if (Data.IsUncertain)
+        {
+            throw new NotSupportedException(
+                "uncertainty cannot be honoured with a sample time, since an error in one rate moves every entry of "
+                + "the sampled A and B. Give the extreme plants as scenarios, or design in continuous time.");
+        }
+
+        PlantData[] sampled = Array.ConvertAll(Data.Scenarios, scenario =>
+        {
+            PlantData held = ZeroOrderHold.Sample(scenario.Dense("Sampling"), sampleTime);
+            held.Weight = scenario.Weight;
+            return held;
+        });
+        sampled[0].Others = sampled[1..];
+        return new Plant(sampled[0]);
     }
 
     private static string[]? CopyNames(string key, IReadOnlyList<string>? names, int count)

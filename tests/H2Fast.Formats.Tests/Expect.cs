@@ -1,4 +1,5 @@
 using System.Reflection;
+using H2Fast.Modelling;
 
 namespace H2Fast.Formats.Tests;
 
@@ -8,10 +9,15 @@ internal static class Expect
     public static void SamePlant(Plant expected, Plant actual)
     {
         Assert.Equal((expected.StateCount, expected.InputCount, expected.Time), (actual.StateCount, actual.InputCount, actual.Time));
-        PropertyInfo data = typeof(Plant).GetProperty("Data", BindingFlags.Instance | BindingFlags.NonPublic)!;
-        PropertyInfo[] matrices = Array.FindAll(data.PropertyType.GetProperties(), property => property.PropertyType.IsArray);
+        PropertyInfo[] matrices = Array.FindAll(
+            typeof(PlantData).GetProperties(), property => property.PropertyType.GetElementType()?.IsPrimitive == true);
         Assert.NotEmpty(matrices);
-        Assert.All(matrices, matrix => Assert.Equal(matrix.GetValue(data.GetValue(expected)), matrix.GetValue(data.GetValue(actual))));
+        Assert.Equal(expected.Data.ScenarioCount, actual.Data.ScenarioCount);
+        foreach ((PlantData first, PlantData second) in expected.Data.Scenarios.Zip(actual.Data.Scenarios))
+        {
+            Assert.All(matrices, matrix => Assert.Equal(matrix.GetValue(first), matrix.GetValue(second)));
+            Assert.Equal((first.Weight, first.Uncertainty.Largest), (second.Weight, second.Uncertainty.Largest));
+        }
     }
 
     public static double OptimalCost(Plant plant) =>

@@ -38,6 +38,10 @@ public sealed class SchemaTests
             },
             "number": { "anyOf": [{ "type": "number", "minimum": 0 }, { "const": -1 }] },
             "text": { "type": "string" },
+            "scenarios": {
+              "type": "array",
+              "items": { "type": "object", "propertyNames": { "enum": SCENARIO } }
+            },
             "names": { "type": ["string", "array"], "items": { "type": "string" } }
           },
           "properties": {
@@ -54,8 +58,10 @@ public sealed class SchemaTests
     [Fact]
     public void The_published_schema_is_the_one_that_the_keys_give()
     {
-        string keys = string.Join(",\n", PlantKeys.InFiles.Select(name => $"    \"{name}\": {Describe(name)}"));
-        string derived = Frame.ReplaceLineEndings("\n").Replace("KEYS", keys, StringComparison.Ordinal);
+        IEnumerable<string> names = PlantKeys.InFiles.Union(ScenarioKeys.Names);
+        string keys = string.Join(",\n", names.Select(name => $"    \"{name}\": {Describe(name)}"));
+        string derived = Frame.ReplaceLineEndings("\n").Replace("KEYS", keys, StringComparison.Ordinal)
+            .Replace("SCENARIO", JsonSerializer.Serialize(ScenarioKeys.Names), StringComparison.Ordinal);
         string? target = Environment.GetEnvironmentVariable("H2FAST_WRITE_SCHEMA");
         if (target is not null)
         {

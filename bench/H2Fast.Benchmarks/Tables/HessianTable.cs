@@ -44,14 +44,14 @@ internal static class HessianTable
 
     private static Contender Batched(DensePath context, double[,] gain)
     {
-        int n = context.Plant.States, m = context.Plant.Inputs;
+        int n = context.Family.States, m = context.Family.Inputs;
         LinearAlgebra.MemoryBudget.Check(16.0 * m * n * m * n, "Two dense Hessians");
-        DenseObjective objective = context.NewObjective(context.Memory);
+        DenseObjective objective = context.NewObjective(context.Memory)[0];
         DenseHessian builder = new(context.Compute, context.Memory, n, m);
         Matrix hessian = context.Memory.Matrix(m * n, m * n);
         bool Build() => objective.BuildHessian(builder, hessian);
         Matrix held = context.Hold(context.Memory, gain);
-        return !context.Plant.IsContinuous && objective.Evaluate(held, Accuracy.Exact) && Build()
+        return !context.Family.IsContinuous && objective.Evaluate(held, Accuracy.Exact) && Build()
             ? Contender.Of(() => Build())
             : throw new BenchmarkException("The batched Hessian needs a discrete plant and a gain that makes it stable.");
     }

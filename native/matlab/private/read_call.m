@@ -19,6 +19,7 @@ function [given, problem, rest] = read_call(caller, inputs, count_apart)
     error('h2fast:usage', ['Ts would read this system''s A as the other kind of time. To design a digital ' ...
                            'controller for a continuous system, give sampleTime instead.']);
   end
+  problem = split_pages(problem);
   given = cellfun(@(name) to_field(name, problem.(name)), fieldnames(problem)');
 end
 
@@ -33,6 +34,27 @@ function [problem, used] = read_plant(caller, leading)
     used = 2;
   else
     error('h2fast:usage', 'Give %s the matrices A and B, an ss object, or a struct from h2fast_load.', caller);
+  end
+end
+
+function problem = split_pages(problem)
+  % Each further page of A or B is a scenario's.
+  counts = [];
+  for key = {'A', 'B'}
+    if isfield(problem, key{1}) && ndims(problem.(key{1})) == 3
+      pages = problem.(key{1});
+      counts(end + 1) = size(pages, 3) - 1;
+      if ~isfield(problem, 'scenarios') || isempty(problem.scenarios)
+        problem.scenarios = repmat(struct(), 1, counts(end));
+      end
+      if ~isstruct(problem.scenarios) || any(counts ~= numel(problem.scenarios))
+        error('h2fast:usage', '%s must have one page for the plant, and one for each scenario.', key{1});
+      end
+      problem.(key{1}) = pages(:, :, 1);
+      for page = 1:counts(end)
+        problem.scenarios(page).(key{1}) = pages(:, :, page + 1);
+      end
+    end
   end
 end
 

@@ -11,10 +11,22 @@ function field = to_field(name, value)
     kind = kinds.null;
   elseif ischar(value)
     kind = kinds.text;
+  elseif isstruct(value) || (iscell(value) && all(cellfun(@isstruct, value(:))))
+    kind = kinds.table;
+    if isstruct(value)
+      value = num2cell(value);
+    end
+    rows = cellfun(@(row) to_group(row, kinds), value(:)', 'UniformOutput', false);
+    value = [rows{:}];
   elseif iscell(value)
     kind = kinds.texts;
   else
     kind = kinds.matrix;
   end
   field = struct('name', name, 'kind', kind, 'value', {value});
+end
+
+function field = to_group(row, kinds)
+  members = cellfun(@(name) to_field(name, row.(name)), fieldnames(row)');
+  field = struct('name', '', 'kind', kinds.group, 'value', {members});
 end

@@ -29,6 +29,7 @@ internal static class SolveText
             WriteCostliest(solution.Analysis, terminal);
         }
 
+        WriteErrors(solution.CertificateSoFar?.CostliestErrors ?? [], terminal);
         if (savedTo is not null)
         {
             terminal.Line();
@@ -49,6 +50,21 @@ internal static class SolveText
         for (int index = 0; index < Math.Min(active.Count, CostliestShown); index++)
         {
             terminal.Line($"  {Wording.Number(active[index].Multiplier, 4),10}  {active[index].Description}");
+        }
+    }
+
+    private static void WriteErrors(IReadOnlyList<FlowError> errors, Terminal terminal)
+    {
+        if (errors.Count == 0)
+        {
+            return;
+        }
+
+        terminal.Line();
+        terminal.Line("Flows whose errors cost most (change in J if that one is off by its whole error):");
+        foreach (FlowError error in errors)
+        {
+            terminal.Line($"  {Wording.Number(error.CostChange, 4),10}  {error.Description}");
         }
     }
 

@@ -89,9 +89,28 @@ internal static class JsonContent
             || (type == JsonTokenType.StartArray && ahead.Read() && ahead.TokenType == JsonTokenType.EndArray);
         reader.Skip();
         ReadOnlyMemory<byte> value = json[start..(int)reader.BytesConsumed];
+        if (type == JsonTokenType.StartArray && ahead.TokenType == JsonTokenType.StartObject)
+        {
+            return Variable.Unusable(name, "a list of objects") with { ReadItems = () => Items(name, value) };
+        }
+
         return type == JsonTokenType.StartObject
             ? Variable.Unusable(name, "an object") with { ReadMembers = () => Members(value) }
             : new Variable(name, () => JsonMatrix.Read(name, value.Span), () => ReadText(name, value.Span)) { IsEmpty = isEmpty };
+    }
+
+    private static List<List<Variable>> Items(string name, ReadOnlyMemory<byte> json)
+    {
+        List<List<Variable>> items = [];
+        Utf8JsonReader reader = Open(json.Span);
+        while (reader.Read() && reader.TokenType != JsonTokenType.EndArray)
+        {
+            items.Add(reader.TokenType == JsonTokenType.StartObject
+                ? Members(ref reader, json)
+                : throw new ContentException($"{name}, entry {items.Count + 1}, must be an object, as entry 1 is."));
+        }
+
+        return items;
     }
 
     private static string[] ReadText(string name, ReadOnlySpan<byte> json)

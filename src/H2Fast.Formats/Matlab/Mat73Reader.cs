@@ -78,13 +78,18 @@ internal sealed class Mat73Reader(NativeFile file)
     private static T[] ReadAll<T>(IH5Dataset dataset) => ((NativeDataset)dataset).Read<T[]>(
         new H5DatasetAccess(ChunkCache: new SimpleReadingChunkCache(int.MaxValue, Limits.Bytes)));
 
-    private static Numbers ReadDense(string name, IH5Dataset dataset)
-    {
-        if (dataset.Space.Dimensions is not [<= int.MaxValue and ulong columns, <= int.MaxValue and ulong rows])
-        {
-            throw new ContentException($"{name} is not two-dimensional, but must be a matrix of real numbers.");
-        }
+    private static Numbers ReadDense(string name, IH5Dataset dataset) =>
+        dataset.Space.Dimensions is [<= int.MaxValue and ulong columns, <= int.MaxValue and ulong rows]
+            ? ReadDense(name, dataset, rows, columns)
+            : throw new ContentException($"{name} is not two-dimensional, but must be a matrix of real numbers.");
 
+    private static Func<Numbers[]>? PagesOf(string name, IH5Dataset dataset) =>
+        dataset.Space.Dimensions is [<= int.MaxValue and ulong pages, <= int.MaxValue and ulong columns, ulong rows]
+            ? () => Guarded(() => ReadDense(name, dataset, rows, pages * columns).Pages((int)columns))
+            : null;
+
+    private static Numbers ReadDense(string name, IH5Dataset dataset, ulong rows, ulong columns)
+    {
         Limits.CheckShape(name, (long)rows, (long)columns);
         return new(ReadValues(name, dataset), (int)rows, (int)columns, MatrixLayout.ColumnMajor)
         {
@@ -115,9 +120,11 @@ internal sealed class Mat73Reader(NativeFile file)
         return MatText.FromCodes(ReadDense(name, dataset));
     }
 
-    private Variable ToVariable(IH5Object variable)
+    private Variable ToVariable(IH5Object variable) => ToVariable(variable.Name, variable);
+
+    private Variable ToVariable(string name, IH5Object variable)
     {
-        (string name, string kind) = (variable.Name, ClassOf(variable));
+        string kind = ClassOf(variable);
         Variable found = variable switch
         {
             IH5Group group when group.AttributeExists("MATLAB_sparse") =>
@@ -125,19 +132,53 @@ internal sealed class Mat73Reader(NativeFile file)
             IH5Group group when kind == "struct" => Variable.Unusable(name, "a struct") with
             {
                 ReadMembers = () => Guarded(() => group.Children().Select(ToVariable).ToList()),
+                ReadItems = () => Guarded(() => ReadStructArray(name, group)),
             },
             IH5Dataset dataset when IsNumeric(kind) =>
-                Variable.Numeric(name, () => Guarded(() => ReadDense(name, dataset))),
+                Variable.Numeric(name, () => Guarded(() => ReadDense(name, dataset))) with
+                {
+                    ReadPages = PagesOf(name, dataset),
+                },
             IH5Dataset dataset when kind == "char" =>
                 Variable.Textual(name, () => Guarded(() => ReadCharacters(name, dataset))),
             IH5Dataset dataset when kind == "cell" => Variable.Unusable(name, "a cell array") with
             {
                 ReadText = () => Guarded(() => ReadCells(name, dataset)),
+                ReadItems = () => Guarded(() => ReadStructCells(name, dataset)),
             },
             _ => MatFile.OfObject(name, kind),
         };
         return found with { IsEmpty = variable.AttributeExists("MATLAB_empty"), IsModel = MatFile.IsModel(kind) };
     }
+
+    private IH5Object[] Follow(string name, IH5Dataset references)
+    {
+        _ = Limits.Items(name, CountOf(references));
+        return [.. references.Read<NativeObjectReference1[]>().Select(file.Get)];
+    }
+
+    /// <summary>Each field of a struct array is a list of references, with no class of its own.</summary>
+    private List<List<Variable>> ReadStructArray(string name, IH5Group group)
+    {
+        IH5Object[] fields = [.. group.Children()];
+        if (fields.Length == 0 || !Array.TrueForAll(fields, field => field is IH5Dataset && ClassOf(field) == ""))
+        {
+            return [[.. fields.Select(ToVariable)]];
+        }
+
+        IH5Object[][] values = Array.ConvertAll(fields, field => Follow(name, (IH5Dataset)field));
+        return
+        [
+            .. Enumerable.Range(0, values[0].Length).Select(
+                item => fields.Select((field, index) => ToVariable(field.Name, values[index][item])).ToList()),
+        ];
+    }
+
+    /// <summary>Empty unless every cell is a struct.</summary>
+    private List<List<Variable>> ReadStructCells(string name, IH5Dataset references) =>
+        Follow(name, references) is var cells && Array.TrueForAll(cells, cell => ClassOf(cell) == "struct")
+            ? [.. cells.SelectMany(cell => ReadStructArray(name, (IH5Group)cell))]
+            : [];
 
     private string[] ReadCells(string name, IH5Dataset cells)
     {

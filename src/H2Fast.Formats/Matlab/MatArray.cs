@@ -75,13 +75,27 @@ internal sealed class MatArray
         bool isNumeric = Class is >= MatClass.Sparse and <= MatClass.UInt64;
         Variable variable = Class switch
         {
-            _ when !IsTwoDimensional => Variable.Unusable(name, $"a {string.Join('×', _size.Take(8))} array") with { IsNumeric = isNumeric },
+            _ when !IsTwoDimensional => Variable.Unusable(name, $"a {string.Join('×', _size.Take(8))} array") with
+            {
+                IsNumeric = isNumeric,
+                ReadPages = isNumeric && _size.Length == 3 && (_flags & ComplexFlag) == 0
+                    ? () => ReadDense(name, _size[1] * _size[2]).Pages((int)_size[1])
+                    : null,
+            },
             _ when isNumeric && (_flags & ComplexFlag) != 0 => Variable.Unusable(name, "complex") with { IsNumeric = true },
             _ when isNumeric && IsSparse => Variable.Numeric(name, () => ReadSparse(name)),
-            _ when isNumeric => Variable.Numeric(name, () => ReadDense(name)),
+            _ when isNumeric => Variable.Numeric(name, () => ReadDense(name, _size[1])),
             MatClass.Char => Variable.Textual(name, () => ReadCharacters(name)),
-            MatClass.Cell => Variable.Unusable(name, "a cell array") with { ReadText = () => ReadCells(name) },
-            MatClass.Struct => Variable.Unusable(name, "a struct") with { ReadMembers = Count == 1 ? () => ReadFields(name) : null },
+            MatClass.Cell => Variable.Unusable(name, "a cell array") with
+            {
+                ReadText = () => ReadCells(name),
+                ReadItems = () => ReadStructCells(name),
+            },
+            MatClass.Struct => Variable.Unusable(name, "a struct") with
+            {
+                ReadMembers = Count == 1 ? () => ReadFields(name, item: 0) : null,
+                ReadItems = () => [.. Limits.Items(name, Count).Select(item => ReadFields(name, item))],
+            },
             _ => MatFile.OfObject(name, ClassName),
         };
         return variable with { IsEmpty = _size.Contains(0), IsModel = MatFile.IsModel(ClassName) };
@@ -96,14 +110,15 @@ internal sealed class MatArray
         return _bodyLength <= (8 * numbers) + 1024 ? _body.Value : throw MatElement.Damaged(name);
     }
 
-    private Numbers ReadDense(string name)
+    private Numbers ReadDense(string name, long columns)
     {
-        Limits.CheckShape(name, _size[0], _size[1]);
-        ReadOnlyMemory<byte> rest = Body(name, Count);
+        Limits.CheckShape(name, _size[0], columns);
+        long count = _size[0] * columns;
+        ReadOnlyMemory<byte> rest = Body(name, count);
         MatElement real = Take(ref rest, name);
         BinaryNumbers storage = real.Storage(name) with { RoundsToDecimal = Class == MatClass.Single };
-        return real.Data.Length == Count * storage.Size
-            ? new Numbers(storage.Decode(name, real.Data.Span, Count), (int)_size[0], (int)_size[1], MatrixLayout.ColumnMajor)
+        return real.Data.Length == count * storage.Size
+            ? new(storage.Decode(name, real.Data.Span, count), (int)_size[0], (int)columns, MatrixLayout.ColumnMajor)
             {
                 IsSingle = Class == MatClass.Single,
             }
@@ -161,8 +176,18 @@ internal sealed class MatArray
         return [.. lines];
     }
 
-    /// <summary>The names' common length, the names, then one array for each.</summary>
-    private List<Variable> ReadFields(string name)
+    /// <summary>Empty unless every cell is one struct.</summary>
+    private List<List<Variable>> ReadStructCells(string name)
+    {
+        ReadOnlyMemory<byte> rest = _body.Value;
+        MatArray[] cells = [.. Limits.Items(name, Count).Select(_ => new MatArray(Take(ref rest, name), name))];
+        return Array.TrueForAll(cells, cell => cell is { Class: MatClass.Struct, Count: 1 })
+            ? [.. cells.Select(cell => cell.ReadFields(name, item: 0))]
+            : [];
+    }
+
+    /// <summary>The names' common length, the names, then for each item one array for each name.</summary>
+    private List<Variable> ReadFields(string name, int item)
     {
         ReadOnlyMemory<byte> rest = _afterName;
         if (Take(ref rest, name).ToNumbers(name) is not [>= 0 and <= 1024 and double width])
@@ -178,7 +203,7 @@ internal sealed class MatArray
         for (int index = 0, length = (int)width; length > 0 && index < names.Length / length; index++)
         {
             string field = MatText.FromBytes(names.Span.Slice(index * length, length)).Split('\0')[0];
-            int position = index;
+            int position = (item * (names.Length / length)) + index;
             fields.Add(Variable.Deferred(field, () => LoadField(name, position).ToVariable(field)));
         }
 

@@ -42,21 +42,38 @@ internal sealed record OctaveValue(string Name)
             || Type.EndsWith("range", StringComparison.Ordinal) || Type == "bool";
         Variable variable = Type switch
         {
-            _ when size.Skip(2).Any(extent => extent != 1) => Variable.Unusable(Name, $"a {string.Join('×', size.Take(8))} array") with { IsNumeric = isNumeric },
+            _ when size.Skip(2).Any(extent => extent != 1) => Variable.Unusable(Name, $"a {string.Join('×', size.Take(8))} array") with
+            {
+                IsNumeric = isNumeric,
+                ReadPages = isNumeric && size.Length == 3 && !Type.Contains("complex", StringComparison.Ordinal)
+                    ? () => (ReadNumbers(size[0], size[1] * size[2]) with { IsSingle = IsSingle }).Pages((int)size[1])
+                    : null,
+            },
             _ when Type.Contains("complex", StringComparison.Ordinal) => Variable.Unusable(Name, "complex") with { IsNumeric = true },
             _ when isNumeric =>
                 Variable.Numeric(Name, () => ReadNumbers(size[0], size[1]) with { IsSingle = IsSingle }),
             _ when IsString => Variable.Textual(Name, () => [.. Lines]),
-            "cell" => Variable.Unusable(Name, "a cell array") with { ReadText = ReadCells },
-            "scalar struct" or "struct" => Variable.Unusable(Name, "a struct") with { ReadMembers = size[0] * size[1] == 1 ? ReadFields : null },
+            "cell" => Variable.Unusable(Name, "a cell array") with { ReadText = ReadCells, ReadItems = ReadStructCells },
+            "scalar struct" or "struct" => Variable.Unusable(Name, "a struct") with
+            {
+                ReadMembers = size[0] * size[1] == 1 ? () => ReadFields(item: 0) : null,
+                ReadItems = () => [.. Limits.Items(Name, size[0] * size[1]).Select(ReadFields)],
+            },
             _ => Variable.Unusable(Name, $"of type {ContentException.Quote(Keywords.GetValueOrDefault("classname", Type))}"),
         };
         return variable with { IsEmpty = size.Contains(0) || (IsString && Lines.TrueForAll(line => line.Length == 0)), IsModel = MatFile.IsModel(ClassName) };
     }
 
     /// <summary>A struct array wraps each field in a cell, even when it is 1×1.</summary>
-    private List<Variable> ReadFields() => Children.ConvertAll(field =>
-        (Type == "struct" && field.Children is [OctaveValue inner] ? inner with { Name = field.Name } : field).ToVariable());
+    private List<Variable> ReadFields(int item) => Children.ConvertAll(field =>
+        (Type == "struct" && item < field.Children.Count ? field.Children[item] with { Name = field.Name } : field)
+            .ToVariable());
+
+    /// <summary>Empty unless every cell is one struct.</summary>
+    private List<List<Variable>> ReadStructCells() =>
+        Children.ConvertAll(cell => cell.ToVariable().ReadMembers) is var cells && !cells.Contains(null)
+            ? cells.ConvertAll(read => read!())
+            : [];
 
     private string[] ReadCells() => [.. Children.SelectMany((cell, index) => cell.IsString
         ? cell.Lines.DefaultIfEmpty("")

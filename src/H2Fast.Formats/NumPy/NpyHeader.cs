@@ -24,7 +24,8 @@ internal sealed partial record NpyHeader(int Length, string Description, MatrixL
 
     public long Rows => Shape.Length > 0 ? Shape[0] : 1;
 
-    public long Columns => Shape.Length > 1 ? Shape[1] : 1;
+    /// <summary>Over all the later axes.</summary>
+    public long Columns => (long)Shape.Skip(1).Aggregate(1.0, (product, extent) => product * extent);
 
     public long Count => (long)((double)Rows * Columns);
 

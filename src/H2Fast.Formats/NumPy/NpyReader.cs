@@ -67,7 +67,12 @@ internal static class NpyReader
                 Variable.Unusable(name, "a pickled Python object", "Pickles are never loaded. Save a plain array. For "
                     + "a sparse matrix, use scipy.sparse.save_npz, and give the folder."),
             { Kind: 'c' } => Variable.Unusable(name, "complex"),
-            { Shape.Length: > 2 } => Variable.Unusable(name, $"a {string.Join('×', header.Shape.Take(8))} array"),
+            { Shape.Length: > 2 } => Variable.Unusable(name, $"a {string.Join('×', header.Shape.Take(8))} array") with
+            {
+                ReadPages = header is { Shape.Length: 3, Kind: 'f' or 'i' or 'u', Size: 2 or 4 or 8 }
+                    ? () => ReadPages(name, header, Data)
+                    : null,
+            },
             { Kind: 'U' or 'S' } => Variable.Textual(name, () =>
             {
                 Limits.CheckText(name, header.Count, header.Size);
@@ -94,6 +99,25 @@ internal static class NpyReader
             IsLooseVector = header.Shape.Length < 2,
             IsSingle = storage is { Kind: 'f', Size: < 8 },
         };
+    }
+
+    /// <summary>As NumPy stacks matrices, the first axis counts them.</summary>
+    private static Numbers[] ReadPages(string name, NpyHeader header, Func<ReadOnlySpan<byte>> data)
+    {
+        IEnumerable<int> pages = Limits.Items(name, header.Rows);
+        Limits.CheckShape(name, header.Shape[1], header.Shape[2]);
+        Limits.CheckShape(name, header.Rows * header.Shape[1], header.Shape[2]);
+        Numbers stack = ReadNumbers(name, header, data());
+        (int rows, int columns) = ((int)header.Shape[1], (int)header.Shape[2]);
+        return
+        [
+            .. pages.Select(page => stack with
+            {
+                Values = [.. Enumerable.Range(0, rows * columns).Select(entry => stack[page, entry])],
+                Rows = rows,
+                Columns = columns,
+            }),
+        ];
     }
 
     private static string[] ReadText(NpyHeader header, ReadOnlySpan<byte> data)

@@ -52,6 +52,12 @@ internal sealed record Variable(string Name, Func<Numbers> ReadNumbers, Func<str
     /// <summary>The fields of a struct or object; null for anything else.</summary>
     public Func<List<Variable>>? ReadMembers { get; init; }
 
+    /// <summary>The fields of each item of a struct array, or of a list of structs or objects; otherwise null.</summary>
+    public Func<List<List<Variable>>>? ReadItems { get; init; }
+
+    /// <summary>The matrices of an array with three dimensions; null for anything else.</summary>
+    public Func<Numbers[]>? ReadPages { get; init; }
+
     /// <summary>The variable itself, where only its name is known until more is unpacked.</summary>
     public Func<Variable>? Load { get; private init; }
 

@@ -77,6 +77,11 @@ internal static class Limits
         }
     }
 
+    /// <summary>The numbers of the items of a list of structs, or of the pages of an array.</summary>
+    public static IEnumerable<int> Items(string name, long count) => count <= Plant.MostScenarios
+        ? Enumerable.Range(0, (int)count)
+        : throw new ContentException($"{name} lists {count} plants, above the limit of {Plant.MostScenarios}.");
+
     public static void CheckText(string name, long lines, long width)
     {
         if (lines is < 0 or > Dimension || width is < 0 or > Characters || lines * width > Characters)

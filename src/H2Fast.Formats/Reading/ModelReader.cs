@@ -34,6 +34,11 @@ internal sealed class ModelReader(Contents contents, Scope scope)
             draft.Set("E", draft.Fit("E", e));
         });
         UseMatrix("mass", "the mass in a unit of each state", mass => draft.Set("mass", draft.Fit("mass", mass)));
+        Use("uncertainty", variable =>
+        {
+            draft.Set("uncertainty", draft.Fit("uncertainty", variable.ReadNumbers()));
+            WarnOfUse("uncertainty", "the relative error in the flows");
+        });
         foreach (string name in scope.Unsought.Where(name => draft.Given[name] is null))
         {
             Use(name, variable => draft.Set(name, PlantKeys.Find(name)!.Form switch
@@ -87,11 +92,16 @@ internal sealed class ModelReader(Contents contents, Scope scope)
         }
 
         use(numbers);
+        WarnOfUse(key, meaning);
+    });
+
+    private void WarnOfUse(string key, string meaning)
+    {
         if (contents.IsSession)
         {
             contents.Warnings.Add($"The variable {key} is used as {meaning}. If it is something else, remove it.");
         }
-    });
+    }
 
     private void Use(string key, Action<Variable> use)
     {

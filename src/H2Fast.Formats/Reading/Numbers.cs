@@ -52,6 +52,10 @@ internal sealed record Numbers(double[] Values, int Rows, int Columns, MatrixLay
         Layout = Layout == MatrixLayout.RowMajor ? MatrixLayout.ColumnMajor : MatrixLayout.RowMajor,
     };
 
+    /// <summary>Cuts matrices of this many columns that lie side by side, column-major, apart.</summary>
+    public Numbers[] Pages(int columns) =>
+        [.. Values.Chunk(Rows * columns).Select(page => this with { Values = page, Columns = columns })];
+
     public bool IsIdentity() => Rows == Columns
         && Source.ToSparse().Values.Length == Rows
         && Enumerable.Range(0, Rows).All(index => this[index, index] == 1);

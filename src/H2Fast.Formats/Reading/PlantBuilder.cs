@@ -11,8 +11,9 @@ internal sealed class PlantBuilder(Contents contents)
     public PlantFile Build(string path, PlantOverrides overrides)
     {
         _scope.CheckVersion();
-        _scope.WarnOfUnknownNames();
-        Numbers a = Required("A"), b = Required("B");
+        ScenarioReader scenarios = new(contents, _scope);
+        _scope.WarnOfUnknownNames(scenarios.Names);
+        Numbers a = scenarios.FirstPage("A") ?? Required("A"), b = scenarios.FirstPage("B") ?? Required("B");
         var model = new ModelReader(contents, _scope);
         double? step = model.ReadStep();
         TimeDomain time = overrides.Time ?? ReadTime() ?? TimeOfStep(step);
@@ -31,6 +32,7 @@ internal sealed class PlantBuilder(Contents contents)
         draft.Set("K0", start is null ? null : GainFile.ToGain(start, "K0", draft.Plant, contents.Warnings));
         draft.Set("description", Caption("description") is string[] lines ? string.Join('\n', lines) : null);
         model.ReadTheRest(draft);
+        scenarios.Read(draft);
         draft.Problem.Warnings.AddRange(contents.Warnings.Distinct().Select(warning => $"{path}: {warning}"));
         return new(draft.Problem, draft.Given);
     }

@@ -28,7 +28,8 @@ internal sealed class Scope
         Scope? inner = null;
         foreach (Variable variable in contents.Variables)
         {
-            if (variable.ReadMembers is not null && new Scope(contents, variable.ReadMembers(), keys) is var scope && qualifies(scope))
+            if (variable is { ReadMembers: not null, Name: not "scenarios" }
+                && new Scope(contents, variable.ReadMembers(), keys) is var scope && qualifies(scope))
             {
                 holders.Add(ContentException.Quote(variable.Name));
                 inner = scope;
@@ -58,6 +59,9 @@ internal sealed class Scope
 
         return inner;
     }
+
+    /// <summary>The same variables, or else the fields of a struct in the same file, under other keys.</summary>
+    public Scope With(string[] keys, List<Variable>? fields = null) => new(_contents, fields ?? _variables, keys);
 
     public bool Has(string key) => _variables.Exists(variable => Matches(variable, key));
 
@@ -117,9 +121,10 @@ internal sealed class Scope
     /// Warns of each unknown name in a document. In a session, it warns of those that are nearly a key's, and of those
     /// that are one but stand for something else.
     /// </summary>
-    public void WarnOfUnknownNames()
+    /// <param name="used">Further names that are not unknown.</param>
+    public void WarnOfUnknownNames(params string[] used)
     {
-        foreach (Variable variable in _variables)
+        foreach (Variable variable in _variables.FindAll(variable => !used.Any(name => Matches(variable, name))))
         {
             if (variable.Name is "$schema" or "$comment" || _keys.Contains(variable.Name))
             {

@@ -58,16 +58,30 @@ internal sealed partial class Chart
     public void AddLine(string title, OxyColor colour, LineStyle style, IEnumerable<DataPoint> points)
     {
         DataPoint[] all = [.. points];
-        int stride = (all.Length / (_isPanel ? MostPanelPoints : MostPoints)) + 1;
         LineSeries line = new() { Color = colour, LineStyle = style, StrokeThickness = 1.8, MarkerFill = colour, MarkerSize = 2.2 };
         line.MarkerType = all.Length <= 40 && !_isPanel ? MarkerType.Circle : MarkerType.None;
-        line.Points.AddRange(all.Where((_, index) => index % stride == 0 || index == all.Length - 1));
+        line.Points.AddRange(Thinned(all));
         if (all.Length > 0)
         {
             _model.Series.Add(line);
             string stroke = style switch { LineStyle.Dash => "dashed", LineStyle.Dot => "dotted", _ => "solid" };
             AddKey(title, colour, $"<i style=\"border-top-style:{stroke}\"></i>");
         }
+    }
+
+    /// <summary>The area between two lines, behind whatever is added later.</summary>
+    public void AddBand(string title, IEnumerable<(double Time, double Low, double High)> points)
+    {
+        OxyColor shade = OxyColor.FromAColor(60, Blue);
+        AreaSeries band = new() { Color = OxyColors.Transparent, Color2 = OxyColors.Transparent, Fill = shade };
+        foreach ((double time, double low, double high) in Thinned([.. points]))
+        {
+            band.Points.Add(new(time, low));
+            band.Points2.Add(new(time, high));
+        }
+
+        _model.Series.Add(band);
+        AddKey(title, OxyColor.Parse("#b7cee6"), "■");
     }
 
     /// <summary>A thin line that the legend leaves out.</summary>
@@ -97,6 +111,12 @@ internal sealed partial class Chart
         content = ClipPathName().Replace(SurplusDigits().Replace(content, ""), id + "$1");
         return $"<svg width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" role=\"img\" "
             + $"aria-label=\"{Html.Text(title)}\">{content}";
+    }
+
+    private IEnumerable<T> Thinned<T>(T[] points)
+    {
+        int stride = (points.Length / (_isPanel ? MostPanelPoints : MostPoints)) + 1;
+        return points.Where((_, index) => index % stride == 0 || index == points.Length - 1);
     }
 
     private void AddKey(string title, OxyColor colour, string symbol) =>

@@ -48,6 +48,18 @@ internal sealed class CostFigures(Subject subject, Design design, Study study)
             "J is the squared H2 norm. No control is K = 0, whether or not that keeps the constraints.");
     }
 
+    public static string ByScenario(Plant plant, GainAnalysis analysis)
+    {
+        double largest = analysis.ScenarioCosts.Where(double.IsFinite).Append(0).Max();
+        IEnumerable<string> rows = plant.Data.Scenarios.Zip(analysis.ScenarioCosts.Index(), (scenario, own) =>
+            $"<th>{Html.Text(SafetyFindings.NameOf(plant, own.Index))}</th>"
+            + $"<td class=\"number\">weight {Wording.Number(scenario.Weight)}</td>"
+            + $"<td class=\"number\">{Wording.Cost(own.Item)}</td>"
+            + $"<td class=\"track\">{Bar(own.Item, parts: null, largest)}</td>");
+        const string Caption = "J is the weighted mean of these. The first is the plant itself.";
+        return Html.Figure("Each scenario's cost", Html.Table(rows), Caption);
+    }
+
     private static string Name(Design compared) =>
         compared.Analysis is { IsFeasible: false } ? "that gain, which breaks a constraint" : "that gain";
 

@@ -31,7 +31,10 @@ internal static class Findings
 
     public static string Verdict(GainAnalysis analysis)
     {
-        string unstable = analysis.IsAtEdgeOfStability ? "not stable beyond its rounding error" : "not stable";
+        string unstable = analysis.IsAtEdgeOfStability ? "not stable beyond its rounding error"
+            : double.IsFinite(analysis.Cost) ? "not stable for some plant within the uncertainty"
+            : analysis.ScenarioCosts.Count > 1 ? "not stable in some scenario"
+            : "not stable";
         return (analysis.IsFeasible, analysis.IsStable) switch
         {
             (true, true) => "The gain is feasible, and the closed loop is stable.",
@@ -86,7 +89,9 @@ internal static class Findings
             facts.Add(new("Starts", Spread(solution.CostsByStart, solution.Cost)));
         }
 
-        facts.AddRange(solution.IsAnalysed ? GainFacts(solution.Analysis) : [new("Analysis", solution.WhyNoAnalysis)]);
+        facts.AddRange(SafetyFindings.Price(solution.CertificateSoFar, summary.Cost, summary.IsCostEstimated));
+        facts.AddRange(
+            solution.IsAnalysed ? GainFacts(problem, solution.Analysis) : [new("Analysis", solution.WhyNoAnalysis)]);
         return facts;
     }
 
@@ -96,7 +101,7 @@ internal static class Findings
         .. PlantFacts(problem),
         .. CostFacts(design.Cost, design.CostError, design.Analysis!.IsCostEstimated),
         .. ComparedFacts(compared, design),
-        .. GainFacts(design.Analysis),
+        .. GainFacts(problem, design.Analysis),
     ];
 
     /// <summary>
@@ -116,7 +121,7 @@ internal static class Findings
             _ => plant.Time == TimeDomain.Continuous ? "continuous time" : "discrete time",
         };
         string size = $"{Wording.Count(plant.StateCount, "compartment")}, {Wording.Count(plant.InputCount, "input")}";
-        return [new("Plant", $"{size}, {time}"), new("Constraints", Rules(plant))];
+        return [new("Plant", $"{size}, {time}"), new("Constraints", Rules(plant)), .. SafetyFindings.Of(plant)];
     }
 
     public static List<Fact> CostFacts(double cost, double error, bool isEstimate)
@@ -127,13 +132,12 @@ internal static class Findings
         return [new("Cost J", Wording.Cost(cost, error) + method), new("H2 norm", Wording.Cost(norm, normError))];
     }
 
-    private static List<Fact> GainFacts(GainAnalysis analysis)
+    private static List<Fact> GainFacts(Problem problem, GainAnalysis analysis)
     {
-        List<Fact> facts = [];
+        List<Fact> facts = [.. SafetyFindings.Costs(problem.Plant, analysis)];
         if (analysis.SpectralRadius is double radius)
         {
-            // Six digits would show a slow but stable loop as exactly 1.
-            facts.Add(new("Spectral radius", Wording.Number(radius, Math.Abs(1 - radius) < 1e-4 ? 15 : 6)));
+            facts.Add(new("Spectral radius", Wording.Pole(radius)));
         }
 
         if (analysis.SpectralAbscissa is double abscissa)
@@ -141,6 +145,7 @@ internal static class Findings
             facts.Add(new("Spectral abscissa", Wording.Number(abscissa, 6)));
         }
 
+        facts.AddRange(SafetyFindings.Margins(problem, analysis));
         facts.Add(new("Violation", Wording.Number(analysis.Violation, 2)));
         if (analysis.WorstConstraint is { } worst)
         {
@@ -215,6 +220,7 @@ internal static class Findings
         (OptimalityKind.FailedCheck, _) => "Converged to a gain that fails its check (see the warning)",
         (OptimalityKind.GlobalMinimum, _) => "Converged to the global minimum",
         (OptimalityKind.LocalMinimum, _) => "Converged to a local minimum",
+        (OptimalityKind.Guarded, _) => "Converged to a gain that keeps the slowest plant stable (see the warning)",
         (OptimalityKind.Saddle, _) => "Converged to a saddle (see the warning)",
         (_, Ending.ReducedAccuracy) => "Converged only to reduced accuracy (see the warning)",
         _ => "Converged to a local minimum or a saddle",

@@ -35,11 +35,13 @@ internal sealed class HtmlReport(Subject subject, Study study)
 
     private static string Skipped(string title, string why) => Html.Figure(title, "", $"This figure was {why}.");
 
+    private static string Priced(IEnumerable<(double Price, string Description)> rows) => Html.Table(rows.Select(row =>
+        $"<td class=\"number\">{Wording.Number(row.Price, 4)}</td>"
+        + $"<td class=\"track\">{Html.Text(row.Description)}</td>"));
+
     private static string Costliest(IReadOnlyList<ActiveConstraint> active) => active.Count == 0 ? "" : Html.Figure(
         "Costliest constraints",
-        Html.Table(active.Take(CostliestShown).Select(constraint =>
-            $"<td class=\"number\">{Wording.Number(constraint.Multiplier, 4)}</td>"
-            + $"<td class=\"track\">{Html.Text(constraint.Description)}</td>")),
+        Priced(active.Take(CostliestShown).Select(constraint => (constraint.Multiplier, constraint.Description))),
         $"{Math.Min(active.Count, CostliestShown)} of {active.Count} active. Each number is a multiplier: the fall in "
         + "J for each unit by which the constraint is relaxed, together with any that are tied to it.");
 
@@ -80,6 +82,7 @@ internal sealed class HtmlReport(Subject subject, Study study)
             Html.Section("Checks", Html.Facts(subject.Facts.Except(Findings.PlantFacts(subject.Problem))));
         return costs.Headline()
             + GainAndCost(design, costs.Bars())
+            + Safety(design, response)
             + Record()
             + Html.Pair(response?.Mass() ?? Skipped(ResponseCharts.MassTitle, Skips.OutOfTime), Poles(design))
             + response?.States()
@@ -106,6 +109,18 @@ internal sealed class HtmlReport(Subject subject, Study study)
                 : Html.Pair(gain, compared) + Html.Pair(loop, $"<div>\n{bars}{costliest}</div>\n");
     }
 
+    /// <summary>Each scenario's cost and response, and the errors that cost most.</summary>
+    private string Safety(Design design, ResponseCharts? response)
+    {
+        string scenarios = Plant.Data.ScenarioCount == 1 || design.Analysis is null
+            ? ""
+            : Html.Pair(CostFigures.ByScenario(Plant, design.Analysis), response?.Scenarios() ?? "");
+        return subject.Certificate?.CostliestErrors is not [_, ..] errors ? scenarios : scenarios + Html.Figure(
+            "Flows whose errors cost most",
+            Priced(errors.Select(error => (error.CostChange, error.Description))),
+            "Each number is how far J moves, to first order, if that entry of A alone is off by its whole error.");
+    }
+
     private string Record() => Plant.StateCount <= NetworkDrawing.MostCompartments
         ? Html.Pair(PlantRecord.Of(subject, study.IsSparse), NetworkDrawing.Of(Plant))
         : PlantRecord.Of(subject, study.IsSparse);
@@ -117,7 +132,9 @@ internal sealed class HtmlReport(Subject subject, Study study)
             : Skipped("Poles", Skips.OutOfTime);
 
     private ResponseCharts? Respond(double[][,] gains) =>
-        Response.Of(Plant, gains, study.IsSparse, () => study.IsOutOfTime) is Response response
+        Response.Of(
+            Plant, gains, study.IsSparse, () => study.IsOutOfTime, gains.Length > 0 ? FamilyDraws.Of(Plant) : null)
+            is Response response
             ? new(subject.Problem, response)
             : null;
 

@@ -18,6 +18,9 @@ internal sealed record Response(List<double> Times, int[] Watched, Trajectory[] 
     // Entries of a sparse loop that may be visited: about a second's worth.
     private const double MostSparseWork = 6e8;
 
+    /// <summary>The first gain's loops in the plants of <see cref="FamilyDraws"/>, in their order.</summary>
+    public Trajectory[] Family { get; init; } = [];
+
     /// <summary>Whether states may be negative, so that their sizes are summed, lest they cancel.</summary>
     public static bool SumsSizes(Plant plant) => plant.Constraints == ConstraintSet.None || plant.Data.HasAnySign;
 
@@ -25,7 +28,8 @@ internal sealed record Response(List<double> Times, int[] Watched, Trajectory[] 
     /// Steps until the first gain's loop has drained. The stride keeps doubling, so a stiff plant needs few steps.
     /// </summary>
     /// <returns>Null if it ran out of time.</returns>
-    public static Response? Of(Plant plant, IReadOnlyList<double[,]> gains, bool isSparse, Func<bool> isOutOfTime)
+    public static Response? Of(
+        Plant plant, IReadOnlyList<double[,]> gains, bool isSparse, Func<bool> isOutOfTime, FamilyDraws? draws = null)
     {
         if (isOutOfTime())
         {
@@ -37,21 +41,35 @@ internal sealed record Response(List<double> Times, int[] Watched, Trajectory[] 
             SparseAlgebra.Zero(plant.InputCount, plant.StateCount),
             .. gains.Select(gain => ((MatrixSource)gain).ToSparse()),
         ];
-        Transition[] steps = isSparse ? SparseTransition.Of(plant, all) : DenseTransition.Of(plant, all);
+        draws ??= FamilyDraws.None;
+        Transition[] steps =
+        [
+            .. TransitionsOf(plant, all),
+            .. draws.Scenarios.Concat(draws.Extremes).SelectMany(other => TransitionsOf(other, all[1..2])),
+        ];
         double fastest = steps.Max(step => step.Norm);
         double stride = plant.Time == TimeDomain.Continuous && fastest > 0 ? Transition.ShortStride / fastest : 1;
         Array.ForEach(steps, step => step.Begin(stride));
 
         double[] start = EvenSpread(plant.Data.Mass);
         int[] watched = MostWeighed(all[Math.Min(1, gains.Count)], start);
-        Trajectory[] loops = [.. steps.Zip(all, (step, gain) => new Trajectory(plant, step, gain, start, watched))];
-        return Follow(new([0], watched, loops, IsCutShort: false), stride, isOutOfTime);
+        Trajectory[] loops =
+        [
+            .. steps.Select(
+                (step, index) => new Trajectory(plant, step, all[index < all.Length ? index : 1], start, watched)),
+        ];
+        Response response = new([0], watched, loops[..all.Length], IsCutShort: false) { Family = loops[all.Length..] };
+        return Follow(response, stride, isOutOfTime);
+
+        Transition[] TransitionsOf(Plant own, SparseMatrix[] of) =>
+            isSparse ? SparseTransition.Of(own, of) : DenseTransition.Of(own, of);
     }
 
     private static Response? Follow(Response response, double stride, Func<bool> isOutOfTime)
     {
         (List<double> times, _, Trajectory[] loops, _) = response;
         Trajectory leader = loops[Math.Min(1, loops.Length - 1)];
+        loops = [.. loops, .. response.Family];
         for (int doubling = 0; doubling < MostDoublings; doubling++, stride *= 2)
         {
             for (int step = 0; step < StepsPerStride; step++)

@@ -9,6 +9,9 @@ internal sealed class ResponseCharts(Problem problem, Response response)
 {
     public const string MassTitle = "Total mass after a disturbance";
 
+    /// <summary>More lines than this could not be told apart.</summary>
+    public const int MostScenarios = 8;
+
     private const int LongestLabel = 28;
 
     // Past this ratio of the last time to the first, a linear axis would hide the fast modes.
@@ -21,6 +24,18 @@ internal sealed class ResponseCharts(Problem problem, Response response)
         ("compared gain", Chart.Orange, LineStyle.Dot),
     ];
 
+    private static readonly OxyColor[] ScenarioColours =
+    [
+        Chart.Blue, Chart.Orange, Chart.Green, .. ((string[])["#8e44ad", "#c0392b", "#17a2b8", "#8c6d31", "#1d2733"])
+            .Select(OxyColor.Parse),
+    ];
+
+    // A line ends where it is this many frames beyond the last chart's, before it can overflow.
+    private const double FarBeyond = 1e6;
+    private double _farthest;
+
+    private bool IsStiff => response.Times[^1] > Stiff * response.Times[1];
+
     private Plant Plant => problem.Designed;
 
     private double? Step => problem.SampleTime ?? problem.Step;
@@ -30,8 +45,27 @@ internal sealed class ResponseCharts(Problem problem, Response response)
         string caption = $"One unit of mass is spread evenly over the {Wording.Count(Plant.StateCount, "compartment")} "
             + "at time 0, whatever G is."
             + (Response.SumsSizes(Plant) ? " States may be negative, so their sizes are summed." : "")
+            + (response.Family.Length == 0 ? ""
+                : $" The band covers {response.Family.Length + 1} plants of the family. It is a sample, not a bound.")
             + (response.IsCutShort ? " The network drains slowly, so only the beginning is shown." : "");
         return Html.Figure(MassTitle, Plot(loop => loop.Mass, "total mass").ToSvg("mass", MassTitle), caption);
+    }
+
+    /// <summary>The closed loop's mass in each scenario.</summary>
+    public string Scenarios()
+    {
+        const string Title = "Each scenario's response";
+        int count = Math.Min(Plant.Data.ScenarioCount, MostScenarios);
+        Trajectory[] loops = [response.Loops[1], .. response.Family.Take(count - 1)];
+        Chart chart = NewChart(Array.ConvertAll(loops, loop => loop.Mass.ToArray()), leader: 0, "total mass");
+        foreach ((int scenario, Trajectory loop) in loops.Index())
+        {
+            string name = SafetyFindings.NameOf(Plant, scenario);
+            chart.AddLine(name, ScenarioColours[scenario], LineStyle.Solid, Points(loop.Mass));
+        }
+
+        string rest = count < Plant.Data.ScenarioCount ? $" Only the first {count} are drawn." : "";
+        return Html.Figure(Title, chart.ToSvg("scenarios", Title), $"After one unit of mass is spread evenly.{rest}");
     }
 
     public string States() => Panels(
@@ -73,29 +107,44 @@ internal sealed class ResponseCharts(Problem problem, Response response)
     /// <summary>Without a title, it is a small panel.</summary>
     private Chart Plot(Func<Trajectory, IEnumerable<double>> measure, string? title = null)
     {
-        bool countsSteps = Plant.Time == TimeDomain.Discrete && Step is null;
-        bool isStiff = response.Times[^1] > Stiff * response.Times[1];
-        Axis across = isStiff ? new LogarithmicAxis() : new LinearAxis { MinimumMajorStep = countsSteps ? 1 : 0 };
-        across.Title = countsSteps ? "step" : "time";
-
-        // A loop that grows without end leaves the frame, so that the closed loop stays readable.
         double[][] series = Array.ConvertAll(response.Loops, loop => measure(loop).ToArray());
-        double reach = series.Length == 1 ? 1e3 : 4 * series[1].Where(double.IsFinite).Append(0).Max(Math.Abs);
+        double[][] family = [.. series.Skip(1).Take(1), .. response.Family.Select(loop => measure(loop).ToArray())];
+        Chart chart = NewChart([.. series, .. family], leader: 1, title);
+        if (family.Length > 1)
+        {
+            IEnumerable<int> steps = Enumerable.Range(0, response.Times.Count);
+            IEnumerable<DataPoint> lows = Points(steps.Select(step => family.Min(values => values[step])));
+            IEnumerable<DataPoint> highs = Points(steps.Select(step => family.Max(values => values[step])));
+            chart.AddBand("the family", lows.Zip(highs, (low, high) => (low.X, low.Y, high.Y)));
+        }
+
+        foreach ((double[] values, (string name, OxyColor colour, LineStyle style)) in series.Zip(Lines))
+        {
+            chart.AddLine(name, colour, style, Points(values));
+        }
+
+        return chart;
+    }
+
+    /// <summary>A loop that grows without end leaves the frame, so that the leading one stays readable.</summary>
+    private Chart NewChart(double[][] series, int leader, string? title)
+    {
+        bool countsSteps = Plant.Time == TimeDomain.Discrete && Step is null;
+        Axis across = IsStiff ? new LogarithmicAxis() : new LinearAxis { MinimumMajorStep = countsSteps ? 1 : 0 };
+        across.Title = countsSteps ? "step" : "time";
+        double reach = series.Length == 1 ? 1e3 : 4 * series[leader].Where(double.IsFinite).Append(0).Max(Math.Abs);
         double[] shown = [0, .. series.SelectMany(values => values).Where(double.IsFinite)];
         (double low, double high) = reach > 0
             ? (Math.Max(shown.Min(), -reach), Math.Min(shown.Max(), reach))
             : (shown.Min(), shown.Max());
         double room = high > low ? 0.05 * (high - low) : 1;
         LinearAxis up = new() { Title = title, Minimum = low < 0 ? low - room : 0, Maximum = high + room };
-        Chart chart = new(across, up, isPanel: title is null);
-        foreach ((double[] values, (string name, OxyColor colour, LineStyle style)) in series.Zip(Lines))
-        {
-            IEnumerable<DataPoint> points = response.Times
-                .Zip(values, (time, value) => new DataPoint(time * (Step ?? 1), value))
-                .Skip(isStiff ? 1 : 0);
-            chart.AddLine(name, colour, style, points.TakeWhile(point => Math.Abs(point.Y) <= 1e6 * (high - low)));
-        }
-
-        return chart;
+        _farthest = FarBeyond * (high - low);
+        return new(across, up, isPanel: title is null);
     }
+
+    private IEnumerable<DataPoint> Points(IEnumerable<double> values) => response.Times
+        .Zip(values, (time, value) => new DataPoint(time * (Step ?? 1), value))
+        .Skip(IsStiff ? 1 : 0)
+        .TakeWhile(point => Math.Abs(point.Y) <= _farthest);
 }

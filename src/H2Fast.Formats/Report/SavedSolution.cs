@@ -28,10 +28,12 @@ internal static class SavedSolution
             Bound = result.Named("certifiedBound")?.Number(),
             LowerBound = result.Named("lowerBound")?.Number(),
             Limitation = result["boundNote"] as string,
+            NominalCost = result.Named("nominalCost")?.Number(),
         };
         if (certificate != new Certificate())
         {
-            solution.SetCertificate(new(certificate));
+            List<FlowError> errors = (result["costliestErrors"] as List<Fields>)?.ConvertAll(ErrorOf) ?? [];
+            solution.SetCertificate(new(certificate with { CostliestErrors = errors }));
         }
         else if (result["skipped"] is not null)
         {
@@ -62,6 +64,14 @@ internal static class SavedSolution
 
         int number = Need(row, "iteration").Integer();
         return new(number, Number("seconds"), Number("cost"), Number("gap"), Number("residual"), Number("stepLength"));
+    }
+
+    private static FlowError ErrorOf(Fields row)
+    {
+        int FromZero(string name) => Need(row, name).Integer() - 1;
+
+        (double change, string description) = (Need(row, "costChange").Number(), Need(row, "description").Text());
+        return new(FromZero("scenario"), FromZero("row"), FromZero("column"), change, description);
     }
 
     private static Field Need(Fields fields, string name) =>

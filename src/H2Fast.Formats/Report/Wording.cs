@@ -41,6 +41,9 @@ internal static class Wording
         return digits >= UsualDigits ? Cost(value) : $"{Number(value, (int)Math.Max(digits, 1))} ± {Number(error, 2)}";
     }
 
+    /// <summary>Six digits would show a slow but stable loop's as exactly 1.</summary>
+    public static string Pole(double pole) => Number(pole, Math.Abs(1 - pole) < 1e-4 ? 15 : 6);
+
     public static string Percent(double share) => Number(100 * share) + "%";
 
     public static string Duration(double seconds) => seconds switch

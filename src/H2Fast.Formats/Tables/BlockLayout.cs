@@ -14,12 +14,15 @@ internal sealed class BlockLayout
     private readonly Table _whole;
     private readonly List<Row> _rows;
     private readonly DecimalMark _mark;
+    private readonly bool _hasScenarios;
     private readonly List<Table> _blocks = [];
 
     private BlockLayout(Table whole)
     {
         _whole = whole;
         (_rows, _mark) = whole.ReadRows(DecimalMark.Unknown, null);
+        _hasScenarios = _rows.Exists(
+            row => Array.Exists(row.Cells, cell => cell.IsText && TableNames.KeyOf(cell.Label) == "scenarios"));
     }
 
     /// <summary>Empty if it has no labels.</summary>
@@ -34,7 +37,9 @@ internal sealed class BlockLayout
         return layout._blocks;
     }
 
-    private static string? KeyOf(Cell cell) => cell.IsText ? TableNames.KeyOf(cell.Label) : null;
+    private string? KeyOf(Cell cell) => !cell.IsText ? null
+        : TableNames.KeyOf(cell.Label)
+            ?? (_hasScenarios && TableNames.ScenarioKeyOf(cell.Label) is not null ? cell.Label.Trim() : null);
 
     /// <summary>Empty unless the row is on the very next line.</summary>
     private Cell Beside(int row, int step, int column) =>

@@ -42,6 +42,10 @@ internal static class TableNames
             : null;
     }
 
+    /// <summary>The key in a name such as A_winter; null for any other.</summary>
+    public static string? ScenarioKeyOf(string name) =>
+        name.Trim().Split('_', 2) is [string key, not ""] && ScenarioKeys.Names.Contains(key) ? key : null;
+
     /// <summary>Gives each table the key that its name stands for, unless another has that name exactly.</summary>
     public static List<Table> Resolve(List<Table> tables)
     {

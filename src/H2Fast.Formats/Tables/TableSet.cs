@@ -17,6 +17,9 @@ internal sealed record Table(string Name, string Subject, Func<DecimalMark, int?
     public bool IsUntitled { get; init; }
 
     public bool Is(string key) => Name.Trim().Equals(key, StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Whether it is that key, of the plant or of a scenario.</summary>
+    public bool IsLike(string key) => Is(key) || TableNames.ScenarioKeyOf(Name) == key;
 }
 
 /// <summary>
@@ -99,7 +102,8 @@ internal sealed class TableSet
             }
 
             // Only these hold flows.
-            bool isTurned = numbers.RowsAreSources && (table.Is("A") || table.Is("B") || table.Is("anySign"));
+            bool isTurned = numbers.RowsAreSources
+                && Array.Exists(["A", "B", "anySign", "uncertainty"], table.IsLike);
             _read[table] = numbers = isTurned ? numbers.Transposed() with { RowsAreSources = false } : numbers;
         }
 
@@ -191,7 +195,7 @@ internal sealed class TableSet
     /// <summary>The rows and columns that a table has in full, where A and B settle them.</summary>
     private (int? Rows, int? Columns) ShapeOf(Table table)
     {
-        (Extent rows, Extent columns) = Array.Find(PlantKeys.All, key => table.Is(key.Name))?.Shape ?? default;
+        (Extent rows, Extent columns) = Array.Find(PlantKeys.All, key => table.IsLike(key.Name))?.Shape ?? default;
         return table.Is("A") ? default : (LengthOf(rows), table.Is("B") ? null : LengthOf(columns));
 
         int? LengthOf(Extent extent) =>

@@ -36,12 +36,12 @@ internal sealed class ActiveConstraints
         _fit = new(compute, memory, set, slopes);
         Residuals = _fit.Run();
         SparseEntries multipliers = new(states + 1, states);
-        TiedPrices prices = new(compute, set.Map.Plant.Inputs);
+        TiedPrices prices = new(compute, set.Map.Inputs);
         for (int column = 0; column < (Names.Members?.Length ?? states); column++)
         {
             compute.Deadline.Check();
             List<Force> forces = [.. SlackForces(column), .. FixedForces(column, isFixed)];
-            foreach (Force force in forces.Where(force => force.Kind is ConstraintKind.Flow or ConstraintKind.Mass))
+            foreach (Force force in forces.Where(force => SlackMap.IsOfLoop(force.Kind)))
             {
                 multipliers.Add(RowInWhole(force), Names.InWhole(column), force.Multiplier * force.Unit);
             }
@@ -69,7 +69,7 @@ internal sealed class ActiveConstraints
 
     private SlackMap Map => _set.Map;
 
-    private Names Names => Map.Plant.Names;
+    private Names Names => Map.Names;
 
     private int RowInWhole(Force force) => force.Kind switch
     {
@@ -90,7 +90,10 @@ internal sealed class ActiveConstraints
                 SlackTerm[] normal = Array.ConvertAll(
                     Map.TermsOf(row).ToArray(),
                     term => term with { Coefficient = term.Coefficient / Map.InputScales[term.Input] });
-                yield return new(kind, index, normal, multiplier, scale / Map.UnitOf(kind, index, column));
+                yield return new(kind, index, normal, multiplier, scale / Map.UnitOf(kind, index, column))
+                {
+                    Scenario = Map.ScenarioOf(row, column),
+                };
             }
         }
     }
@@ -98,12 +101,12 @@ internal sealed class ActiveConstraints
     /// <summary>A fixed entry is held from both sides.</summary>
     private IEnumerable<Force> FixedForces(int column, Func<int, int, bool> isFixed)
     {
-        for (int input = 0; input < Map.Plant.Inputs; input++)
+        for (int input = 0; input < Map.Inputs; input++)
         {
             for (int sign = -1; sign <= 1 && isFixed(input, column); sign += 2)
             {
                 double multiplier = Math.Max(0, -sign * _fit.Unbalanced[column, input] / Map.InputScales[input]);
-                double unit = Map.InputScales[input] / Map.Plant.Scales[column];
+                double unit = Map.InputScales[input] / Map.UnitOf(ConstraintKind.FixedEntry, input, column);
                 yield return new(ConstraintKind.FixedEntry, input, [new(input, sign)], multiplier, unit);
             }
         }
@@ -116,7 +119,7 @@ internal sealed class ActiveConstraints
             RowInWhole(force),
             Names.InWhole(column),
             Multiplier: 0,
-            Names.Constraint(force.Kind, force.Index, column)));
+            Names.Constraint(force.Kind, force.Index, column, force.Scenario)));
         string[] others = [.. members.Skip(1).Take(MostTiedDescribed).Select(member => member.Description)];
         string rest = members.Length > others.Length + 1 ? $"; and {members.Length - others.Length - 1} more" : "";
         string tie = others is [] ? "" : $" (tied, and priced together, with: {string.Join("; ", others)}{rest})";

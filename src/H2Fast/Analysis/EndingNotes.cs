@@ -43,6 +43,9 @@ internal static class EndingNotes
             "Rounding or a flat valley stopped the run short of the tolerance: the gain is stationary only to 1e-7 of "
             + "the cost, or as far as rounding allows in a very slow loop or at a very large gain, and its curvature "
             + "was not tested.",
+        Ending.Guarded =>
+            "The cheapest gain left the slowest plant within the uncertainty unstable, or all but. So that plant was "
+            + "added to the objective, and this gain keeps it stable. The cost that is given leaves it out.",
         Ending.VanishingCost =>
             "No gain is best: the cost tends to zero as mass that it does not weight lingers ever longer, or as a "
             + "gain that costs nothing grows.",

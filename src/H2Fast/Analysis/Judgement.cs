@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
 using H2Fast.Modelling;
@@ -7,73 +6,53 @@ using H2Fast.Objective;
 namespace H2Fast.Analysis;
 
 /// <summary>What either path measured of a gain. Whether it is stable and feasible is decided here alone.</summary>
-/// <param name="Open">A.</param>
-/// <param name="Loop">F.</param>
-/// <param name="IsContinuous">Whether they hold rates.</param>
-/// <param name="Cost">Infinite if the sums for X did not settle.</param>
-/// <param name="Pole">The dominant pole's modulus or real part, where it can be found.</param>
+/// <param name="Loops">One for each scenario.</param>
+/// <param name="Cost">Their mean; infinite if the sums for some X did not settle.</param>
 /// <param name="Violation">The worst.</param>
-internal sealed record Judgement(
-    SparseMatrix Open, SparseMatrix Loop, bool IsContinuous, CostFigure Cost, double? Pole, Violation Violation)
+internal sealed record Judgement(JudgedLoop[] Loops, CostFigure Cost, Violation Violation)
 {
-    // The error in an entry of F, as a share of its terms.
-    private const double Rounding = 16 * RealSchur.Epsilon;
-
-    /// <exception cref="ArithmeticException">The loop is beyond double precision.</exception>
-    public static void RequireFinite(SparseMatrix loop)
-    {
-        if (!double.IsFinite(Entrywise.Dot(loop.Values, loop.Values)))
-        {
-            throw new ArithmeticException("The closed loop A − BK is too large for double precision.");
-        }
-    }
-
     /// <param name="compute">The kernels.</param>
     /// <param name="names">The plant's.</param>
     /// <param name="fitConstraints">Finds the multipliers of a stable gain, where it can.</param>
     public GainAnalysis Conclude(Compute compute, Names names, Func<ActiveConstraints?> fitConstraints)
     {
-        bool isAtEdge = IsAtEdge(compute), isStable = double.IsFinite(Cost.Value) && !isAtEdge;
-        ActiveConstraints? fit = isStable ? fitConstraints() : null;
+        (LoopRules rules, int n) = (Loops[0].Rules, Loops[0].Loop.Rows);
+        double[] costs = new double[Loops.Length];
+        double? worstPole = double.NegativeInfinity;
+        double margin = Violation.BreaksLimits ? 0 : 1;
+        bool isAtEdge = false, hasUnstablePlant = false;
+        for (int scenario = 0; scenario < Loops.Length; scenario++)
+        {
+            JudgedLoop loop = Loops[scenario];
+            bool isDoubtful = loop.IsAtEdge(compute);
+            double? pole = loop.WorstPole(compute);
+            costs[scenario] = isDoubtful ? double.PositiveInfinity : loop.Cost;
+            isAtEdge |= isDoubtful;
+            hasUnstablePlant |= loop.Uncertainty.IsAny && pole >= rules.Edge;
+            worstPole = pole is null || pole > worstPole ? pole : worstPole;
+            margin = Math.Min(margin, loop.UncertaintyMargin());
+        }
+
+        bool hasCost = double.IsFinite(Cost.Value) && !isAtEdge;
+        ActiveConstraints? fit = hasCost ? fitConstraints() : null;
         return new()
         {
-            Cost = isStable ? Cost.Value : double.PositiveInfinity,
-            CostError = isStable ? Cost.Error : 0,
+            Cost = hasCost ? Cost.Value : double.PositiveInfinity,
+            CostError = hasCost ? Cost.Error : 0,
             IsCostEstimated = Cost.IsEstimate,
+            ScenarioCosts = costs,
             IsAtEdgeOfStability = isAtEdge,
-            SpectralRadius = IsContinuous ? null : Pole,
-            SpectralAbscissa = IsContinuous ? Pole : null,
+            HasUnstablePlant = hasUnstablePlant,
+            SpectralRadius = rules.IsContinuous ? null : Loops[0].Pole,
+            SpectralAbscissa = rules.IsContinuous ? Loops[0].Pole : null,
+            WorstPole = worstPole,
+            UncertaintyMargin = margin,
             Violation = Violation.Shown,
             WorstConstraint = Violation.IsWithinTolerance ? null : Violation.Describe(names),
             Kkt = fit?.Residuals,
             ActiveConstraints = fit?.Priced ?? [],
-            SparseMultipliers = fit?.Multipliers ?? SparseAlgebra.Zero(Loop.Rows + 1, Loop.Rows),
+            SparseMultipliers = fit?.Multipliers ?? SparseAlgebra.Zero(n + 1, n),
             IsIdle = fit?.IsIdle ?? false,
         };
-    }
-
-    private static double Largest(SparseMatrix matrix) =>
-        matrix.Count == 0 ? 0 : Math.Abs(TensorPrimitives.MaxMagnitude(matrix.Values));
-
-    /// <summary>Whether the cost and the pole fail to agree, beyond rounding, on the loop's side of the edge.</summary>
-    private bool IsAtEdge(Compute compute)
-    {
-        double error = Rounding * Loop.Rows * (Largest(Loop) + Largest(Open));
-        double? margin = (IsContinuous ? 0 : 1) - Pole;
-        return double.IsFinite(Cost.Value) ? margin <= error && !IsStableEntryByEntry(compute) : margin >= -error;
-    }
-
-    /// <summary>
-    /// A loop is stable if it would be with every flow positive and every entry raised by its own rounding. One very
-    /// fast rate then casts no doubt on a slow pole elsewhere.
-    /// </summary>
-    private bool IsStableEntryByEntry(Compute compute)
-    {
-        SparseMatrix raised = Loop.Map(entry =>
-            (entry.IsFlow(IsContinuous) ? Math.Abs(entry.Value) : entry.Value)
-            + (Rounding * (Math.Abs(entry.Value) + Math.Abs(Open[entry.Row, entry.Column]))));
-        using Workspace memory = compute.NewWorkspace();
-        SparseLu factors = new(memory, new(raised, factorisations: 1));
-        return factors.Factor(compute, raised.Values, gamma: IsContinuous ? 0 : 1);
     }
 }

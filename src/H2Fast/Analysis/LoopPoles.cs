@@ -77,24 +77,18 @@ internal static class LoopPoles
 
     public static List<LoopClass> ByClass(Compute compute, Matrix loop)
     {
-        int n = loop.Rows;
-        List<int> order = [], members = [];
-        bool[] isSeen = new bool[n], isPlaced = new bool[n];
-        for (int root = 0; root < n; root++)
+        int[] classOf = StrongClasses.Of(SparseAlgebra.Of(loop));
+        List<int>?[] groups = new List<int>[loop.Rows];
+        for (int state = 0; state < loop.Rows; state++)
         {
-            Visit(loop, root, backwards: false, isSeen, order);
+            (groups[classOf[state]] ??= []).Add(state);
         }
 
-        // Kosaraju: searching backwards from the last to finish reaches exactly its own class.
         List<LoopClass> classes = [];
-        for (int index = n - 1; index >= 0; index--, members.Clear())
+        for (int index = 0; index < groups.Length && groups[index] is List<int> members; index++)
         {
-            Visit(loop, order[index], backwards: true, isPlaced, members);
-            if (members.Count > 0)
-            {
-                Complex[] poles = members is [int only] ? [loop[only, only]] : OfClass(compute, loop, members);
-                classes.Add(new([.. members], poles));
-            }
+            Complex[] poles = members is [int only] ? [loop[only, only]] : OfClass(compute, loop, members);
+            classes.Add(new([.. members], poles));
         }
 
         return classes;
@@ -110,7 +104,6 @@ internal static class LoopPoles
     {
         using Workspace.Scope scope = compute.Scratch.Enter();
         Matrix block = compute.Scratch.Matrix(members.Count, members.Count);
-        members.Sort();
         for (int column = 0; column < block.Columns; column++)
         {
             for (int row = 0; row < block.Rows; row++)
@@ -120,33 +113,6 @@ internal static class LoopPoles
         }
 
         return Spectrum.Eigenvalues(compute, block);
-    }
-
-    /// <summary>Depth-first search that lists each compartment when it is finished.</summary>
-    private static void Visit(Matrix loop, int root, bool backwards, bool[] isSeen, List<int> finished)
-    {
-        if (isSeen[root])
-        {
-            return;
-        }
-
-        // Each entry is a compartment, then the next neighbour to try.
-        List<int> path = [root, 0];
-        isSeen[root] = true;
-        while (path.Count > 0)
-        {
-            (int at, int next) = (path[^2], path[^1]++);
-            if (next == loop.Rows)
-            {
-                finished.Add(at);
-                path.RemoveRange(path.Count - 2, 2);
-            }
-            else if (!isSeen[next] && (backwards ? loop[at, next] : loop[next, at]) != 0)
-            {
-                isSeen[next] = true;
-                path.AddRange([next, 0]);
-            }
-        }
     }
 
     private sealed class Factored(SparseLu factors) : IShiftedLoop

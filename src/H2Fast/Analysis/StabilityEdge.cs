@@ -16,7 +16,7 @@ internal static class StabilityEdge
     private const double SolveAccuracy = 1e-2;
 
     /// <summary>Leaves the objective at the centre.</summary>
-    public static string? Explain(DenseObjective objective, in Matrix centre, LoadedPlant plant)
+    public static string? Explain(DenseObjective objective, in Matrix centre, LoadedPlant plant, Names names)
     {
         double[] lingering = UniformOccupancy(objective);
         double longest = lingering.Max();
@@ -29,7 +29,8 @@ internal static class StabilityEdge
 
         IEnumerable<int> states = Enumerable.Range(0, plant.States);
         double disturbance = states.Max(index => plant.W[index, index]);
-        string compartments = plant.Names.Compartments([.. states.Where(index => lingering[index] > Faint * longest)]);
+        string compartments = names.Compartments([.. states.Where(index => lingering[index] > Faint * longest)])
+            + names.In(plant.Scenario);
         string cause = excited > Faint * longest * disturbance && excited > 0
             ? "the cost gives that mass little or no weight (C or Q). Weight it"
             : "little or no disturbance reaches that mass (G). Disturb it";

@@ -9,7 +9,11 @@ namespace H2Fast.Analysis;
 /// <param name="Normal">a.</param>
 /// <param name="Multiplier">One λ with which all of them balance the gradient: ∇J = Σλa.</param>
 /// <param name="Unit">How much b rises when it is relaxed by one of the caller's units.</param>
-internal sealed record Force(ConstraintKind Kind, int Index, SlackTerm[] Normal, double Multiplier, double Unit);
+internal sealed record Force(ConstraintKind Kind, int Index, SlackTerm[] Normal, double Multiplier, double Unit)
+{
+    /// <summary>The one whose loop it limits.</summary>
+    public int Scenario { get; init; }
+}
 
 /// <summary>Constraints that save this much for each unit by which they are all relaxed.</summary>
 internal sealed record TiedGroup(Force[] Members, double Price);

@@ -7,18 +7,16 @@ using H2Fast.Modelling;
 namespace H2Fast.Analysis;
 
 /// <summary>Puts into words whether any gain will do, and if not, what fails and by how much.</summary>
-internal readonly struct Verdicts(Compute compute, FeasibleSet set)
+internal readonly struct Verdicts(Compute compute, Family family, FeasibleSet set)
 {
     private const int MostColumnsExplained = 3, MostConstraintsListed = 4;
 
     // A class has the obstacle's pole if its own is within this share of the plant's rate.
     private const double SamePole = 1e-6;
 
-    private readonly LoadedPlant _plant = set.Map.Plant;
+    private Names Names => family.Names;
 
-    private Names Names => _plant.Names;
-
-    private string Gain => _plant.Rules.HasLimits ? "gain within the pattern and bounds" : "gain";
+    private string Gain => family.Rules.HasLimits ? "gain within the pattern and bounds" : "gain";
 
     /// <summary>An undecided set counts as feasible, since a solve stops in presolve only with a usable gain.</summary>
     /// <param name="obstacle">What kept a start from being made stable, if anything did.</param>
@@ -39,14 +37,15 @@ internal readonly struct Verdicts(Compute compute, FeasibleSet set)
     public FeasibilityVerdict OfTrapped(int[] trapped)
     {
         string subject = trapped.Length == 1 ? "its column" : "their columns";
-        string kind = _plant.Rules.Set switch
+        string kind = family.Rules.Set switch
         {
             ConstraintSet.Compartmental => "compartmental and ",
             ConstraintSet.Positive => "positive and ",
             _ => "",
         };
+        string plants = Among(set.TrappedScenario, family.IsUncertain ? "at the least flows" : null);
         return trapped.Length > 0
-            ? NeverDrains(trapped, $"{subject} of A − BK must keep all the mass there")
+            ? NeverDrains(trapped, plants, $"{subject} of A − BK must keep all the mass there")
             : new([], [], $"Some {Gain} makes the closed loop {kind}stable.");
     }
 
@@ -55,7 +54,7 @@ internal readonly struct Verdicts(Compute compute, FeasibleSet set)
     {
         List<int> own = [];
         List<string> details = [];
-        for (int column = 0; column < _plant.States; column++)
+        for (int column = 0; column < family.States; column++)
         {
             if (set.Faces.IsUnfixable[column])
             {
@@ -66,7 +65,7 @@ internal readonly struct Verdicts(Compute compute, FeasibleSet set)
 
         int[] unfixable = [.. own.Union(others).Order()];
         string fault =
-            _plant.Rules.Set == ConstraintSet.Positive ? "have a negative flow" : "have a negative flow or create mass";
+            family.Rules.Set == ConstraintSet.Positive ? "have a negative flow" : "have a negative flow or create mass";
         string subject = Names.Whole.Compartments(unfixable);
         string headline = $"No solution exists: {subject} must {fault}, whatever the {Gain}.";
         return new([], unfixable, string.Join(' ', [headline, .. details]));
@@ -76,7 +75,7 @@ internal readonly struct Verdicts(Compute compute, FeasibleSet set)
     public FeasibilityVerdict OfObstacle(Obstacle obstacle, int[] holders)
     {
         string pole = Pole(obstacle.Pole);
-        string edge = _plant.IsContinuous ? "a real part below 0" : "a modulus below 1";
+        string edge = family.IsContinuous ? "a real part below 0" : "a modulus below 1";
         if (!obstacle.IsProof)
         {
             string cause = obstacle.Kind == ObstacleKind.Interrupted
@@ -89,7 +88,8 @@ internal readonly struct Verdicts(Compute compute, FeasibleSet set)
         string reason = obstacle.Kind == ObstacleKind.LeastPole
             ? $"while no flow is negative, the slowest pole is at least {pole}"
             : $"no feedback reaches the pole at {pole}";
-        return NeverDrains(holders, $"{reason}, and it needs {edge}");
+        string plants = Among(family[obstacle.Member].Scenario, obstacle.IsOfSlowest ? "in the slowest plant" : null);
+        return NeverDrains(holders, plants, $"{reason}, and it needs {edge}");
     }
 
     private static string Pole(Complex pole)
@@ -105,7 +105,8 @@ internal readonly struct Verdicts(Compute compute, FeasibleSet set)
         if (map.WorstConstant(column) is { Amount: > 0 } constant)
         {
             double amount = constant.Amount * map.UnitOf(constant.Kind, constant.Row, column);
-            return [$"{Breach(constant.Kind, constant.Row, column, Names.Number(amount))}, and no input changes that."];
+            string breach = Breach(constant.Kind, constant.Row, column, constant.Scenario, Names.Number(amount));
+            return [$"{breach}, and no input changes that."];
         }
 
         using Workspace.Scope scope = compute.Scratch.Enter();
@@ -113,16 +114,16 @@ internal readonly struct Verdicts(Compute compute, FeasibleSet set)
         double shortfall = -new ColumnFace(compute.Scratch, map).FindConflict(column, terms);
 
         // The bounds on K are kept, so the shortfall is shared among the loop's own constraints.
-        List<SlackRow> ofLoop = [];
+        List<int> ofLoop = [];
         List<string> all = [];
         double weight = 0;
         foreach (ConflictTerm term in terms)
         {
             SlackRow row = map.Rows[term.Row];
-            all.Add(Names.Constraint(row.Kind, row.Index, column));
-            if (row.Kind is ConstraintKind.Flow or ConstraintKind.Mass)
+            all.Add(Names.Constraint(row.Kind, row.Index, column, map.ScenarioOf(term.Row, column)));
+            if (SlackMap.IsOfLoop(row.Kind))
             {
-                ofLoop.Add(row);
+                ofLoop.Add(term.Row);
                 weight += term.Weight * row.Scale / map.UnitOf(row.Kind, row.Index, column);
             }
         }
@@ -133,20 +134,31 @@ internal readonly struct Verdicts(Compute compute, FeasibleSet set)
         return ofLoop switch
         {
             [] => [],
-            [SlackRow only] => [$"{Breach(only.Kind, only.Index, column, least)}."],
+            [int only] =>
+                [$"{Breach(map.Rows[only].Kind, map.Rows[only].Index, column, map.ScenarioOf(only, column), least)}."],
             _ => [$"In column {Number(column)} of A − BK, one of these must be broken by {least}: {list}."],
         };
     }
 
     private int Number(int state) => Names.InWhole(state) + 1;
 
-    private string Breach(ConstraintKind kind, int row, int column, string amount) => kind == ConstraintKind.Flow
-        ? $"Entry ({Number(row)}, {Number(column)}) of A − BK is below zero by {amount}"
-        : $"Column {Number(column)} of A − BK sums to {amount} more than {_plant.Edge}";
+    /// <summary>" in scenario 2, at the least flows that the uncertainty allows", as far as those apply.</summary>
+    private string Among(int scenario, string? extreme) =>
+        Names.In(scenario) + (extreme is null ? "" : $", {extreme} that the uncertainty allows");
 
-    private FeasibilityVerdict NeverDrains(int[] trapped, string reason)
+    private string Breach(ConstraintKind kind, int row, int column, int scenario, string amount)
     {
-        string fault = $"{Names.Whole.Compartments(trapped)} can never drain, whatever the {Gain}";
+        bool isFlow = kind == ConstraintKind.Flow;
+        string extreme = isFlow ? $"with {Names.Flow(row, column)} at the least" : "at the least leak";
+        string breach = isFlow
+            ? $"Entry ({Number(row)}, {Number(column)}) of A − BK is below zero by {amount}"
+            : $"Column {Number(column)} of A − BK sums to {amount} more than {family.Edge}";
+        return breach + Among(scenario, family[scenario].Uncertainty.IsAny ? extreme : null);
+    }
+
+    private FeasibilityVerdict NeverDrains(int[] trapped, string plants, string reason)
+    {
+        string fault = $"{Names.Whole.Compartments(trapped)} can never drain{plants}, whatever the {Gain}";
         return new(trapped, [], $"No solution exists: {fault}: {reason}.");
     }
 
@@ -157,8 +169,8 @@ internal readonly struct Verdicts(Compute compute, FeasibleSet set)
     {
         Complex pole = obstacle.Pole;
         using Workspace.Scope scope = compute.Scratch.Enter();
-        Matrix loop = compute.Scratch.Like(_plant.A);
-        _plant.CloseLoop(compute, gain, loop);
+        Matrix loop = compute.Scratch.Like(family[0].A);
+        family[obstacle.Member].CloseLoop(compute, gain, loop);
         set.Map.RemoveRounding(loop);
         List<(int[] Members, double Distance)> classes =
         [
@@ -170,7 +182,7 @@ internal readonly struct Verdicts(Compute compute, FeasibleSet set)
         HashSet<int> seen = [.. holders];
         for (int next = 0; obstacle.Kind == ObstacleKind.LeastPole && next < holders.Count; next++)
         {
-            for (int source = 0; source < _plant.States; source++)
+            for (int source = 0; source < family.States; source++)
             {
                 if (loop[holders[next], source] > 0 && seen.Add(source))
                 {

@@ -13,6 +13,9 @@ internal readonly record struct BoundTarget(double Cost, double DecayRate, int I
 {
     /// <summary>Whether the sparse path solved, and found the Riccati gain from which the proof begins.</summary>
     public bool IsFromNetwork { get; init; }
+
+    /// <summary>Each scenario's own J.</summary>
+    public IReadOnlyList<double> ScenarioCosts { get; init; } = [];
 }
 
 /// <summary>
@@ -74,7 +77,9 @@ internal sealed class CertifiedBound(
         if (!_plant.Rules.KeepsPositive || !set.HasFaces)
         {
             string cause = set.HasFaces ? "States may go negative" : "No gain keeps the constraints";
-            return (riccati.Cost, _plant.Rules.IsUnconstrained ? null : $"{cause}, so this is only the Riccati cost.");
+            cause = _plant.Rules.IsUnconstrained ? "Each scenario is bounded by itself" : cause;
+            bool isExact = _plant.Rules.IsUnconstrained && set.Map.ScenarioCount == 1;
+            return (riccati.Cost, isExact ? null : $"{cause}, so this is only the Riccati cost.");
         }
 
         Matrix sources = Sources.Of(compute, memory, _plant, g);

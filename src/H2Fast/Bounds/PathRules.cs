@@ -1,6 +1,5 @@
 using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
-using H2Fast.Modelling;
 
 namespace H2Fast.Bounds;
 
@@ -28,7 +27,7 @@ internal sealed class PathRules
     public PathRules(SlackMap map)
     {
         _map = map;
-        int inputs = map.Plant.Inputs;
+        int inputs = map.Inputs;
         HashSet<double[]> seen = new(SameNumbers.Instance);
         for (int row = 0; row < map.Count + (map.Rules.HasLimits ? inputs : 0); row++)
         {
@@ -46,26 +45,25 @@ internal sealed class PathRules
 
         // In a sparse plant, most columns have the same polytope.
         Dictionary<double[], int> firsts = new(SameNumbers.Instance);
-        _twins = [.. Enumerable.Range(0, map.Plant.States).Select(FirstLike)];
+        _twins = [.. Enumerable.Range(0, map.States).Select(FirstLike)];
 
         int FirstLike(int column) => firsts.TryAdd(Describe(column), column) ? column : firsts[Describe(column)];
     }
 
     /// <summary>The most rules that there can be.</summary>
-    public int Count => _directions.Count + (_map.Plant.IsContinuous ? _map.Count : 0);
+    public int Count => _directions.Count + (_map.IsContinuous ? _map.Count : 0);
 
     public double Work => FlopsPerEntry * _twins.Distinct().Count() * _directions.Count
-        * (_map.Count + _directions.Count) * Math.Sqrt(_map.Plant.Inputs);
+        * (_map.Count + _directions.Count) * Math.Sqrt(_map.Inputs);
 
     /// <summary>Every column must have a feasible gain.</summary>
     public List<PathRule> Find(Compute compute)
     {
-        LoadedPlant plant = _map.Plant;
         using Workspace.Scope scope = compute.Scratch.Enter();
         ColumnFace face = new(compute.Scratch, _map, extraRows: _directions.Count);
-        List<PathRule> rules = _directions.ConvertAll(direction => new PathRule(new double[plant.States], direction));
+        List<PathRule> rules = _directions.ConvertAll(direction => new PathRule(new double[_map.States], direction));
         double[] least = new double[rules.Count];
-        for (int column = 0; column < plant.States; column++)
+        for (int column = 0; column < _map.States; column++)
         {
             compute.Deadline.Check();
             if (_twins[column] == column)
@@ -84,18 +82,19 @@ internal sealed class PathRules
 
         rules.RemoveAll(rule => !Array.TrueForAll(rule.Offsets, double.IsFinite));
         rules.AddRange(
-            plant.IsContinuous ? Enumerable.Range(0, plant.States).Where(IsTouched).Select(StaysPositive) : []);
+            _map.IsContinuous ? Enumerable.Range(0, _map.States).Where(IsTouched).Select(StaysPositive) : []);
         return rules;
     }
 
-    private bool IsTouched(int state) => _map.RowOf(state) >= 0;
+    private bool IsTouched(int state) =>
+        Enumerable.Range(0, _map.ScenarioCount).Any(scenario => _map.RowOf(scenario, state) >= 0);
 
     /// <summary>
     /// A rate may drain its own compartment as fast as it likes, so all that is left of its rule is x ≥ 0.
     /// </summary>
     private PathRule StaysPositive(int state)
     {
-        PathRule rule = new(new double[_map.Plant.States], new double[_map.Plant.Inputs]);
+        PathRule rule = new(new double[_map.States], new double[_map.Inputs]);
         rule.Offsets[state] = 1;
         return rule;
     }
@@ -104,7 +103,7 @@ internal sealed class PathRules
     [
         _map.ColumnScales[column, 0],
         .. Enumerable.Range(0, _map.Count).Select(row => _map.Offsets[column, row]),
-        .. Enumerable.Range(0, _map.Plant.Inputs)
+        .. Enumerable.Range(0, _map.Inputs)
             .Select(input => _map.Rules.IsFixed(input, column) ? _map.Rules.Lower[column, input] : double.NaN),
     ];
 

@@ -46,7 +46,7 @@ internal readonly unsafe struct BlockAssembly<TLanes>(
         }
         else
         {
-            AddSparse(map.Plant.Inputs);
+            AddSparse(map.Inputs);
         }
     }
 

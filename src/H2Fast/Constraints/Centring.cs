@@ -20,9 +20,9 @@ internal sealed class Centring(Compute compute, Workspace memory, Faces faces, C
     private readonly LogBarrier _barrier = new(compute, memory, faces);
     private readonly Matrix _metric = memory.Matrix(faces.Centre.Columns, faces.Centre.Columns);
     private readonly Matrix _pulls = memory.Matrix(faces.Centre.Rows, 1);
-    private readonly Matrix _gradient = faces.Map.Plant.NewGain(memory);
-    private readonly Matrix _descent = faces.Map.Plant.NewGain(memory);
-    private readonly Matrix _step = faces.Map.Plant.NewGain(memory);
+    private readonly Matrix _gradient = faces.Map.NewGain(memory);
+    private readonly Matrix _descent = faces.Map.NewGain(memory);
+    private readonly Matrix _step = faces.Map.NewGain(memory);
 
     /// <summary>
     /// Ends after a whole step whose squared Newton decrement, for each slack, is below the tolerance.

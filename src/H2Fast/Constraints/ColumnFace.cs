@@ -19,10 +19,10 @@ internal ref partial struct ColumnFace
     {
         _map = map;
         int rows = map.Count + extraRows;
-        _tableau = new Tableau(scratch, rows, map.Plant.Inputs);
-        _first = new Tableau(scratch, rows, map.Plant.Inputs);
-        _positions = scratch.Uninitialised<int>(map.Plant.Inputs, 1).Column(0);
-        _units = scratch.Uninitialised<double>(map.Plant.Inputs, 1).Column(0);
+        _tableau = new Tableau(scratch, rows, map.Inputs);
+        _first = new Tableau(scratch, rows, map.Inputs);
+        _positions = scratch.Uninitialised<int>(map.Inputs, 1).Column(0);
+        _units = scratch.Uninitialised<double>(map.Inputs, 1).Column(0);
         _live = scratch.Uninitialised<double>(map.Count, 1).Column(0);
         _offsets = scratch.Uninitialised<double>(map.Count, 1).Column(0);
         for (int input = 0; input < _units.Length; input++)

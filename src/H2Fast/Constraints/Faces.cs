@@ -20,10 +20,10 @@ internal sealed class Faces : IDisposable
         Map = map;
         Lanes = (int)compute.Width / 64;
         _live = map.NewSlacks(memory);
-        Centre = map.Plant.NewGain(memory);
-        _groups = new FaceGroup[(map.Plant.States + Lanes - 1) / Lanes];
+        Centre = map.NewGain(memory);
+        _groups = new FaceGroup[(map.States + Lanes - 1) / Lanes];
         _isFound = new bool[_groups.Length];
-        _isUnfixable = new bool[map.Plant.States];
+        _isUnfixable = new bool[map.States];
         _memories = new Workspace[PartsFor(map.Capacity)];
         for (int part = 0; part < _memories.Length; part++)
         {
@@ -70,7 +70,7 @@ internal sealed class Faces : IDisposable
         for (int part = 0; part < _memories.Length; part++)
         {
             // The first part may have to hold them all, and any other at most half.
-            _memories[part].Reserve(MostBytes(Map.Plant.States, Map.Plant.Inputs) / Math.Min(part + 1, 2));
+            _memories[part].Reserve(MostBytes(Map.States, Map.Inputs) / Math.Min(part + 1, 2));
         }
     }
 
@@ -133,13 +133,13 @@ internal sealed class Faces : IDisposable
         }
     }
 
-    private int PartsFor(int rows) => _compute.PartsFor(FlopsPerEntry * Map.Plant.States * Map.Plant.Inputs * rows);
+    private int PartsFor(int rows) => _compute.PartsFor(FlopsPerEntry * Map.States * Map.Inputs * rows);
 
     private void FindPart(Compute worker, int part, int parts, bool mayStop)
     {
         using Workspace.Scope scope = worker.Scratch.Enter();
         ColumnFace face = new(worker.Scratch, Map);
-        FaceGroupBuilder builder = new(worker.Scratch, Map.Plant.Inputs, Lanes);
+        FaceGroupBuilder builder = new(worker.Scratch, Map.Inputs, Lanes);
         for (int group = part; group < _groups.Length; group += parts)
         {
             if (_isFound[group])

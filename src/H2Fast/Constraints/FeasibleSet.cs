@@ -19,24 +19,26 @@ internal sealed class FeasibleSet : IDisposable
     private const double MostPlugged = 0.25;
 
     private readonly Compute _compute;
+    private readonly Family _family;
     private readonly ColumnBlocks _blocks;
     private readonly Centring _centring;
     private readonly LeakGraph _graph;
     private readonly Matrix _slacksWhenCentred, _centreSlacks, _gainSlacks, _shares;
     private bool _isCentred;
 
-    public FeasibleSet(Compute compute, Workspace memory, LoadedPlant plant)
+    public FeasibleSet(Compute compute, Workspace memory, Family family)
     {
         _compute = compute;
-        Map = new SlackMap(memory, plant);
+        _family = family;
+        Map = new SlackMap(memory, family);
         Faces = new Faces(compute, memory, Map);
         _blocks = ColumnBlocks.Create(compute, memory, Faces);
         _centring = new Centring(compute, memory, Faces, _blocks);
-        _graph = new LeakGraph(plant.States);
+        _graph = new LeakGraph(family.States);
         _slacksWhenCentred = Map.NewSlacks(memory);
         _centreSlacks = Map.NewSlacks(memory);
         _gainSlacks = Map.NewSlacks(memory);
-        _shares = memory.Matrix(plant.States, 1);
+        _shares = memory.Matrix(family.States, 1);
     }
 
     /// <summary>The slacks and their adjoint.</summary>
@@ -63,6 +65,9 @@ internal sealed class FeasibleSet : IDisposable
 
     /// <summary>The compartments with no path to a leak, where that decides stability.</summary>
     public int[] Trapped => HasFaces && !MayBeFeasible ? _graph.Trapped : [];
+
+    /// <summary>The scenario in which they are trapped.</summary>
+    public int TrappedScenario { get; private set; }
 
     /// <summary>Takes now all the memory that any plant of this size could need.</summary>
     public void Reserve()
@@ -91,7 +96,7 @@ internal sealed class FeasibleSet : IDisposable
         Faces.Find(mayStop);
         HasFaces = _isCentred || (IsDecided && !Faces.IsUnfixable.Contains(true));
         using Profiler.Scope searching = _compute.Time(Kernel.LeakGraph);
-        MayBeFeasible = HasFaces && (!Map.Rules.DrainsByLeaks || _graph.EveryCompartmentDrains(new FaceFlows(Faces)));
+        MayBeFeasible = HasFaces && (!Map.Rules.DrainsByLeaks || EveryScenarioDrains());
     }
 
     /// <summary>Moves <see cref="Centre"/> well inside, unless it still is.</summary>
@@ -109,26 +114,25 @@ internal sealed class FeasibleSet : IDisposable
     /// <summary>Reads the same slacks that a solve keeps positive.</summary>
     public Violation Violation(in Matrix gain)
     {
-        (LoadedPlant plant, Rules rules) = (Map.Plant, Map.Rules);
+        Rules rules = Map.Rules;
         Matrix slacks = Map.Evaluate(_compute, gain, _gainSlacks);
         ViolationTally tally = Map.NewTally();
-        for (int column = 0; column < plant.States; column++)
+        for (int scenario = 0; scenario < Map.ScenarioCount; scenario++)
         {
-            for (int target = 0; target <= plant.States; target++)
-            {
-                int row = Map.RowOf(target);
-                double slack = row < 0 ? Map.OpenLoopSlack(target, column) : slacks[column, row] / Map.Rows[row].Scale;
-                tally.AddSlack(target, column, slack >= 0 || rules.Constrains(target, column) ? slack : 0);
-            }
+            tally.Scenario = scenario;
+            TallyLoop(slacks, ref tally);
+        }
 
-            for (int input = 0; rules.HasLimits && input < plant.Inputs; input++)
+        for (int column = 0; rules.HasLimits && column < Map.States; column++)
+        {
+            for (int input = 0; input < Map.Inputs; input++)
             {
                 tally.AddEntry(
                     input, column, gain[column, input], rules.Lower[column, input], rules.Upper[column, input]);
             }
         }
 
-        if (plant.IsContinuous && tally.Worst.Amount > 0)
+        foreach (LoadedPlant plant in Map.IsContinuous && tally.Worst.Amount > 0 ? _family.Scenarios : [])
         {
             using Workspace.Scope scope = _compute.Scratch.Enter();
             Matrix loop = _compute.Scratch.Like(plant.A);
@@ -161,14 +165,19 @@ internal sealed class FeasibleSet : IDisposable
     /// </summary>
     public void WriteStart(in Matrix gain)
     {
-        int leakRow = Map.RowOf(Map.Plant.States);
         Span<double> shares = _shares.Column(0);
-        for (int column = 0; column < shares.Length; column++)
+        shares.Fill(1);
+        for (int scenario = 0; scenario < Map.ScenarioCount; scenario++)
         {
-            double open = leakRow < 0 ? 0 : Map.Offsets[column, leakRow];
-            double plugged = leakRow < 0 ? 0 : open - _slacksWhenCentred[column, leakRow];
-            bool isPlugged = open > 0 && plugged > MostPlugged * open && Map.AllowsZero(column);
-            shares[column] = isPlugged ? MostPlugged * open / plugged : 1;
+            int leakRow = Map.RowOf(scenario, Map.States);
+            for (int column = 0; leakRow >= 0 && column < shares.Length; column++)
+            {
+                double open = Map.Offsets[column, leakRow], plugged = open - _slacksWhenCentred[column, leakRow];
+                if (open > 0 && plugged > MostPlugged * open && Map.AllowsZero(column))
+                {
+                    shares[column] = Math.Min(shares[column], MostPlugged * open / plugged);
+                }
+            }
         }
 
         ScaleRows(Centre, _shares, gain);
@@ -226,6 +235,35 @@ internal sealed class FeasibleSet : IDisposable
 
     public void Dispose() => Faces.Dispose();
 
+    private bool EveryScenarioDrains()
+    {
+        for (int scenario = 0; scenario < Map.ScenarioCount; scenario++)
+        {
+            if (!_graph.EveryCompartmentDrains(new FaceFlows(Faces, scenario)))
+            {
+                TrappedScenario = scenario;
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private void TallyLoop(in Matrix slacks, ref ViolationTally tally)
+    {
+        for (int column = 0; column < Map.States; column++)
+        {
+            for (int target = 0; target <= Map.States; target++)
+            {
+                int row = Map.RowOf(tally.Scenario, target);
+                double slack = row < 0
+                    ? Map.OpenLoopSlack(tally.Scenario, target, column)
+                    : (slacks[column, row] + Map.Surplus(tally.Scenario, row, column)) / Map.Rows[row].Scale;
+                tally.AddSlack(target, column, slack >= 0 || Map.Rules.Constrains(target, column) ? slack : 0);
+            }
+        }
+    }
+
     private void Reload(PlantParts changed)
     {
         if (changed != PlantParts.A)
@@ -247,7 +285,7 @@ internal sealed class FeasibleSet : IDisposable
     /// </summary>
     private bool FacesStillHold()
     {
-        for (int column = 0; column < Map.Plant.States; column++)
+        for (int column = 0; column < Map.States; column++)
         {
             if (Map.WorstConstant(column).Amount > 0)
             {

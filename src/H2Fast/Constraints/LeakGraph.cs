@@ -44,12 +44,12 @@ internal sealed class LeakGraph(int states)
     }
 }
 
-/// <summary>The open flows of a plant that is held in full.</summary>
-internal readonly struct FaceFlows(Faces faces) : IOpenFlows
+/// <summary>The open flows of one scenario of a plant that is held in full.</summary>
+internal readonly struct FaceFlows(Faces faces, int scenario) : IOpenFlows
 {
     public ReadOnlySpan<int> Candidates(int target, ReadOnlySpan<int> all) => all;
 
-    public bool IsOpen(int target, int source) => faces.Map.RowOf(target) is >= 0 and int row
-        ? faces.Live[source, row] > 0
-        : faces.Map.OpenLoopSlack(target, source) > 0;
+    public bool IsOpen(int target, int source) => faces.Map.RowOf(scenario, target) is >= 0 and int row
+        ? faces.Live[source, row] > 0 || faces.Map.Surplus(scenario, row, source) > 0
+        : faces.Map.OpenLoopSlack(scenario, target, source) > 0;
 }

@@ -65,7 +65,7 @@ internal sealed class LogBarrier(Compute compute, Workspace memory, Faces faces)
             (ConstraintKind kind, int index, double scale) = _map.Rows[row];
             for (int column = 0; column < slacks.Length; column++)
             {
-                double unit = _map.Plant.IsScaled ? Math.Max(_map.UnitOf(kind, index, column), 1) : 1;
+                double unit = _map.IsScaled ? Math.Max(_map.UnitOf(kind, index, column), 1) : 1;
                 slacks[column] += relaxation * scale / unit;
             }
         }

@@ -20,5 +20,11 @@ internal enum ObstacleKind
 
 internal readonly record struct Obstacle(ObstacleKind Kind, Complex Pole)
 {
+    /// <summary>The plant of the family that has the pole.</summary>
+    public int Member { get; init; }
+
+    /// <summary>Whether that is the slowest plant within the uncertainty, and not a nominal one.</summary>
+    public bool IsOfSlowest { get; init; }
+
     public bool IsProof => Kind is ObstacleKind.LeastPole or ObstacleKind.FixedPole;
 }

@@ -35,11 +35,11 @@ internal readonly ref struct PolicyIteration
     private readonly Span<double> _weights, _prices, _power, _nextPower;
 
     /// <summary>Takes its memory from the scratch, inside a scope that the caller has entered.</summary>
-    public PolicyIteration(Compute compute, SlackMap map, IResolvent resolvent)
+    public PolicyIteration(Compute compute, SlackMap map, LoadedPlant plant, IResolvent resolvent)
     {
         _compute = compute;
         _map = map;
-        _plant = map.Plant;
+        _plant = plant;
         Workspace memory = compute.Scratch;
         _policy = _plant.NewGain(memory);
         _candidate = _plant.NewGain(memory);

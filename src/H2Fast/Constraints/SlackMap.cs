@@ -15,7 +15,8 @@ internal readonly record struct SlackRow(ConstraintKind Kind, int Index, double 
 
 /// <summary>
 /// Every constraint that a gain can move, as s = Ā + B̄K ≥ 0: rows of the closed loop, its column sums, and bounds.
-/// Column j of s depends on column j of K alone. Slack matrices are held transposed, n × rows.
+/// Column j of s depends on column j of K alone. Slack matrices are held transposed, n × rows. Each scenario adds its
+/// rows, but those with the same row of B share one, with the least of their offsets. Errors only lower the offsets.
 /// </summary>
 internal sealed class SlackMap
 {
@@ -28,7 +29,7 @@ internal sealed class SlackMap
     // Above this share of terms in B̄, GEMM is faster than adding columns.
     private const double DensestSparse = 0.06;
 
-    private readonly LoadedPlant _plant;
+    private readonly Family _family;
     private readonly SlackRow[] _rows;
     private readonly int[] _rowStarts, _rowOfCompartment;
     private readonly double[] _inputScales, _leaks;
@@ -36,21 +37,36 @@ internal sealed class SlackMap
     private readonly Matrix _offsets, _coefficients, _columnScales;
     private bool _hasNegativeEntry;
 
-    public SlackMap(Workspace memory, LoadedPlant plant)
+    public SlackMap(Workspace memory, Family family)
     {
-        (int n, int m) = (plant.States, plant.Inputs);
-        _plant = plant;
-        Capacity = MostRows(n, m);
-        (_rows, _rowStarts, _rowOfCompartment) = (new SlackRow[Capacity], new int[Capacity + 1], new int[n + 1]);
-        (_inputScales, _columnScales, _leaks) = (new double[m], memory.Matrix(n, 1), new double[n]);
-        _terms = memory.Uninitialised<SlackTerm>((n + 3) * m, 1);
+        (int n, int m) = (family.States, family.Inputs);
+        _family = family;
+        Capacity = MostRows(n, m, ScenarioCount);
+        _rows = new SlackRow[Capacity];
+        _rowStarts = new int[Capacity + 1];
+        _rowOfCompartment = new int[ScenarioCount * (n + 1)];
+        _inputScales = new double[m];
+        _columnScales = memory.Matrix(n, 1);
+        _leaks = new double[ScenarioCount * n];
+        _terms = memory.Uninitialised<SlackTerm>(checked((_rowOfCompartment.Length + 2) * m), 1);
         _coefficients = memory.Uninitialised<double>(m, Capacity);
         _offsets = NewSlacks(memory);
     }
 
-    public LoadedPlant Plant => _plant;
+    public int States => _family.States;
 
-    public Rules Rules => _plant.Rules;
+    public int Inputs => _family.Inputs;
+
+    public int ScenarioCount => _family.ScenarioCount;
+
+    public Rules Rules => _family.Rules;
+
+    public Names Names => _family.Names;
+
+    public bool IsContinuous => _family.IsContinuous;
+
+    /// <summary>Whether any slack is in other units than the caller's.</summary>
+    public bool IsScaled => _family.IsScaled;
 
     public int Capacity { get; }
 
@@ -83,34 +99,62 @@ internal sealed class SlackMap
     /// <summary>The largest of <see cref="ColumnScales"/>.</summary>
     public double Scale { get; private set; }
 
-    private bool IsSparse => _rowStarts[Count] < DensestSparse * Count * _plant.Inputs;
+    private bool IsSparse => _rowStarts[Count] < DensestSparse * Count * Inputs;
 
-    public static int MostRows(int states, int inputs) => states + 1 + (2 * inputs);
+    public static bool IsOfLoop(ConstraintKind kind) => kind is ConstraintKind.Flow or ConstraintKind.Mass;
+
+    public static int MostRows(int states, int inputs, int scenarios) => (scenarios * (states + 1)) + (2 * inputs);
+
+    public Matrix NewGain(Workspace memory) => _family.NewGain(memory);
 
     /// <summary>Room for any number of rows. Only the pages in use are ever touched.</summary>
-    public Matrix NewSlacks(Workspace memory) => memory.Uninitialised<double>(_plant.States, Capacity);
+    public Matrix NewSlacks(Workspace memory) => memory.Uninitialised<double>(States, Capacity);
 
     public ReadOnlySpan<SlackTerm> TermsOf(int row) => Terms[_rowStarts[row].._rowStarts[row + 1]];
 
-    /// <summary>The slack row for a row of the closed loop, where row n is the leak; −1 if no input moves it.</summary>
-    public int RowOf(int compartment) => _rowOfCompartment[compartment];
+    /// <summary>The slack row for a row of a closed loop, where row n is the leak; −1 if no input moves it.</summary>
+    public int RowOf(int scenario, int compartment) => _rowOfCompartment[(scenario * (States + 1)) + compartment];
 
-    /// <summary>An entry of A, or for row n the column's leak, with rounding below zero removed.</summary>
-    public double OpenLoopSlack(int compartment, int column)
+    /// <summary>The least of an entry of A, or for row n of a leak, with rounding below zero removed.</summary>
+    public double OpenLoopSlack(int scenario, int compartment, int column)
     {
-        double slack = compartment == _plant.States ? _leaks[column] : _plant.A[compartment, column];
+        double slack = compartment == States
+            ? _leaks[(scenario * States) + column]
+            : _family.Scenarios[scenario].Lowest(compartment, column);
         return slack < 0 && slack >= -Rounding * _columnScales[column, 0] ? 0 : slack;
+    }
+
+    /// <summary>How far a scenario's own slack is above that of the row which it shares, in that row's scale.</summary>
+    public double Surplus(int scenario, int row, int column) =>
+        ScenarioCount == 1 ? 0 : LoopOffset(scenario, row, column) - _offsets[column, row];
+
+    /// <summary>The first scenario whose constraint is the one that a row holds in a column.</summary>
+    public int ScenarioOf(int row, int column)
+    {
+        for (int scenario = 0; IsOfLoop(_rows[row].Kind) && scenario < ScenarioCount; scenario++)
+        {
+            if (RowOf(scenario, _rows[row].Index) == row && Surplus(scenario, row, column) == 0)
+            {
+                return scenario;
+            }
+        }
+
+        return 0;
     }
 
     /// <summary>The worst that a column breaks among the rows that no input moves.</summary>
     public Violation WorstConstant(int column)
     {
         Violation worst = default;
-        for (int row = _hasNegativeEntry ? 0 : _plant.States; row <= _plant.States; row++)
+        for (int scenario = 0; scenario < ScenarioCount; scenario++)
         {
-            if (OpenLoopSlack(row, column) is < 0 and double slack && RowOf(row) < 0 && Rules.Constrains(row, column))
+            for (int row = _hasNegativeEntry ? 0 : States; row <= States; row++)
             {
-                worst = worst.Or(new(-slack, KindOf(row), row, column));
+                double slack = OpenLoopSlack(scenario, row, column);
+                if (slack < 0 && RowOf(scenario, row) < 0 && Rules.Constrains(row, column))
+                {
+                    worst = worst.Or(new(-slack, KindOf(row), row, column) { Scenario = scenario });
+                }
             }
         }
 
@@ -126,7 +170,7 @@ internal sealed class SlackMap
             allows &= _offsets[column, row] >= 0;
         }
 
-        for (int input = 0; input < _plant.Inputs; input++)
+        for (int input = 0; input < Inputs; input++)
         {
             allows &= !Rules.IsFixed(input, column) || Rules.Lower[column, input] == 0;
         }
@@ -137,34 +181,23 @@ internal sealed class SlackMap
     /// <summary>Builds B̄ from B and the limits.</summary>
     public void LoadRows()
     {
-        int n = _plant.States, previousCount = Count;
+        int previousCount = Count;
         for (int input = 0; input < _inputScales.Length; input++)
         {
-            double largest = 0;
-            foreach (double effect in _plant.B.Column(input))
-            {
-                largest = double.MaxNative(largest, Math.Abs(effect));
-            }
-
+            double largest = LargestEffect(input);
             _inputScales[input] = largest > 0 ? PowersOfTwo.Below(largest) : IdleInputScale(input);
         }
 
         (Count, Pairs) = (0, 0);
-        for (int compartment = 0; compartment <= n; compartment++)
+        for (int scenario = 0, place = 0; scenario < ScenarioCount; scenario++)
         {
-            Span<double> row = _coefficients.Column(Count);
-            for (int input = 0; input < row.Length; input++)
+            for (int compartment = 0; compartment <= States; compartment++)
             {
-                row[input] = compartment < n
-                    ? -_plant.B[compartment, input]
-                    : MassBalance.Of(_plant.B.Column(input), Rules.Mass, kept: 0).Beyond(Rounding);
+                _rowOfCompartment[place++] = Rules.MayConstrain(compartment) ? AddLoopRow(scenario, compartment) : -1;
             }
-
-            bool isMoved = Rules.MayConstrain(compartment) && TryAddRow(KindOf(compartment), compartment);
-            _rowOfCompartment[compartment] = isMoved ? Count - 1 : -1;
         }
 
-        for (int input = 0; (Rules.HasMinimum || Rules.HasMaximum) && input < _plant.Inputs; input++)
+        for (int input = 0; (Rules.HasMinimum || Rules.HasMaximum) && input < Inputs; input++)
         {
             AddBoundRow(ConstraintKind.LowerBound, input);
             AddBoundRow(ConstraintKind.UpperBound, input);
@@ -176,18 +209,14 @@ internal sealed class SlackMap
     /// <summary>Builds Ā from A and the limits.</summary>
     public void LoadOffsets()
     {
-        _hasNegativeEntry = Entrywise.Least(_plant.A) < 0;
-        double fastest = 0;
-        for (int column = 0; column < _leaks.Length; column++)
+        _hasNegativeEntry = false;
+        _columnScales.Flat.Clear();
+        foreach (LoadedPlant plant in _family.Scenarios)
         {
-            Span<double> flows = _plant.A.Column(column);
-            MassBalance balance = MassBalance.Of(flows, Rules.Mass, _plant.Edge * Rules.Mass[column]);
-            _leaks[column] = -balance.Beyond(MassBalance.Closed);
-            double size = _plant.IsContinuous ? TensorPrimitives.SumOfMagnitudes<double>(flows) : 1;
-            _columnScales[column, 0] = size;
-            fastest = double.MaxNative(fastest, size);
+            LoadColumns(plant);
         }
 
+        double fastest = TensorPrimitives.Max<double>(_columnScales.Column(0));
         Scale = fastest > 0 ? fastest : 1;
         foreach (ref double scale in _columnScales.Column(0))
         {
@@ -197,11 +226,7 @@ internal sealed class SlackMap
         Offsets.Flat.Clear();
         for (int row = 0; row < Count; row++)
         {
-            Span<double> offsets = _offsets.Column(row);
-            for (int column = 0; column < offsets.Length; column++)
-            {
-                offsets[column] = Offset(_rows[row], column);
-            }
+            LoadOffsets(row);
         }
     }
 
@@ -243,7 +268,7 @@ internal sealed class SlackMap
     /// <summary>What one of a slack, without its row's scale, is in the caller's units.</summary>
     public double UnitOf(ConstraintKind kind, int row, int column) => NewTally().UnitOf(kind, row, column);
 
-    public ViolationTally NewTally() => new(_plant.Scales, Rules.Mass);
+    public ViolationTally NewTally() => new(_family.Scales, Rules.Mass);
 
     /// <summary>Sets to zero the entries of a loop that are only what is left of a cancellation.</summary>
     public void RemoveRounding(in Matrix loop)
@@ -281,13 +306,13 @@ internal sealed class SlackMap
         }
     }
 
-    private ConstraintKind KindOf(int row) => row < _plant.States ? ConstraintKind.Flow : ConstraintKind.Mass;
+    private ConstraintKind KindOf(int row) => row < States ? ConstraintKind.Flow : ConstraintKind.Mass;
 
     // An input that moves nothing has no unit but that of its bounds.
     private double IdleInputScale(int input)
     {
         double widest = 0;
-        for (int column = 0; column < _plant.States; column++)
+        for (int column = 0; column < States; column++)
         {
             double lower = Rules.Lower[column, input], upper = Rules.Upper[column, input];
             widest = Math.Max(widest, double.IsFinite(lower) ? Math.Abs(lower) : 0);
@@ -297,33 +322,114 @@ internal sealed class SlackMap
         return widest > 0 ? PowersOfTwo.Below(1 / widest) : 1;
     }
 
-    private double Offset(SlackRow row, int column)
+    private double LargestEffect(int input)
     {
-        if (row.Kind is ConstraintKind.LowerBound or ConstraintKind.UpperBound)
+        double largest = 0;
+        foreach (LoadedPlant plant in _family.Scenarios)
         {
-            double bound = row.Kind == ConstraintKind.LowerBound
-                ? -Rules.Lower[column, row.Index]
-                : Rules.Upper[column, row.Index];
-
-            // People write 1e300 for "no bound", and its square would overflow.
-            bool isAbsent = Rules.IsFixed(row.Index, column) || bound * row.Scale > 1e100;
-            return isAbsent ? double.PositiveInfinity : bound * row.Scale;
+            foreach (double effect in plant.B.Column(input))
+            {
+                largest = double.MaxNative(largest, Math.Abs(effect));
+            }
         }
 
-        if (!Rules.Constrains(row.Index, column))
+        return largest;
+    }
+
+    /// <summary>What one unit of an entry of K adds to an entry of a closed loop, or for row n to its leak.</summary>
+    private double Effect(int scenario, int compartment, int input)
+    {
+        Matrix b = _family.Scenarios[scenario].B;
+        return compartment < States
+            ? -b[compartment, input]
+            : MassBalance.Of(b.Column(input), Rules.Mass, kept: 0).Beyond(Rounding);
+    }
+
+    /// <summary>Returns the slack row, which an earlier scenario may have added; −1 if no input moves it.</summary>
+    private int AddLoopRow(int scenario, int compartment)
+    {
+        Span<double> row = _coefficients.Column(Count);
+        for (int input = 0; input < row.Length; input++)
+        {
+            row[input] = Effect(scenario, compartment, input);
+        }
+
+        for (int earlier = 0; earlier < scenario; earlier++)
+        {
+            int matched = 0;
+            while (matched < row.Length && row[matched] == Effect(earlier, compartment, matched))
+            {
+                matched++;
+            }
+
+            if (matched == row.Length)
+            {
+                return RowOf(earlier, compartment);
+            }
+        }
+
+        return TryAddRow(KindOf(compartment), compartment) ? Count - 1 : -1;
+    }
+
+    /// <summary>Finds a scenario's least leaks, and raises the columns' scales to its own.</summary>
+    private void LoadColumns(LoadedPlant plant)
+    {
+        _hasNegativeEntry |= Entrywise.Least(plant.A) < 0;
+        for (int column = 0; column < States; column++)
+        {
+            Span<double> flows = plant.A.Column(column);
+            double leak = -MassBalance.Of(flows, Rules.Mass, plant.Edge * Rules.Mass[column]).Beyond(MassBalance.Closed);
+            _leaks[(plant.Scenario * States) + column] = leak - plant.Uncertainty.ErrorOfLeak(column, leak);
+            double size = IsContinuous ? TensorPrimitives.SumOfMagnitudes<double>(flows) : 1;
+            _columnScales[column, 0] = double.MaxNative(_columnScales[column, 0], size);
+        }
+    }
+
+    private void LoadOffsets(int row)
+    {
+        Span<double> offsets = _offsets.Column(row);
+        bool isOfLoop = IsOfLoop(_rows[row].Kind);
+        for (int column = 0; column < offsets.Length; column++)
+        {
+            offsets[column] = isOfLoop ? double.PositiveInfinity : BoundOffset(_rows[row], column);
+        }
+
+        for (int scenario = 0; isOfLoop && scenario < ScenarioCount; scenario++)
+        {
+            for (int column = RowOf(scenario, _rows[row].Index) == row ? 0 : States; column < offsets.Length; column++)
+            {
+                offsets[column] = double.MinNative(offsets[column], LoopOffset(scenario, row, column));
+            }
+        }
+    }
+
+    private double BoundOffset(SlackRow row, int column)
+    {
+        double bound =
+            row.Kind == ConstraintKind.LowerBound ? -Rules.Lower[column, row.Index] : Rules.Upper[column, row.Index];
+
+        // People write 1e300 for "no bound", and its square would overflow.
+        bool isAbsent = Rules.IsFixed(row.Index, column) || bound * row.Scale > 1e100;
+        return isAbsent ? double.PositiveInfinity : bound * row.Scale;
+    }
+
+    private double LoopOffset(int scenario, int row, int column)
+    {
+        (_, int compartment, double scale) = _rows[row];
+        if (!Rules.Constrains(compartment, column))
         {
             return double.PositiveInfinity;
         }
 
-        double offset = OpenLoopSlack(row.Index, column) * row.Scale;
+        double offset = OpenLoopSlack(scenario, compartment, column) * scale;
         return offset > 0 && offset <= Rounding * _columnScales[column, 0] ? 0 : offset;
     }
 
     private void AddBoundRow(ConstraintKind kind, int input)
     {
-        for (int column = 0; column < _plant.States; column++)
+        for (int column = 0; column < States; column++)
         {
-            if (double.IsFinite(Offset(new SlackRow(kind, input, _inputScales[input]), column)))
+            if (double.IsFinite(BoundOffset(new SlackRow(kind, input, _inputScales[input]), column)))
             {
                 _coefficients.Column(Count).Clear();
                 _coefficients[input, Count] = kind == ConstraintKind.LowerBound ? 1 : -1;
@@ -341,7 +447,7 @@ internal sealed class SlackMap
         for (int input = 0; input < row.Length; input++)
         {
             double size = row[input] == 0 ? 0 : Math.Abs(row[input]) / _inputScales[input];
-            bool isNegligible = size < NegligibleEffect && kind is ConstraintKind.Flow or ConstraintKind.Mass;
+            bool isNegligible = size < NegligibleEffect && IsOfLoop(kind);
             row[input] = isNegligible ? 0 : row[input];
             largest = row[input] == 0 ? largest : double.MaxNative(largest, size);
         }

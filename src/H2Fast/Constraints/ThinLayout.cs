@@ -60,7 +60,7 @@ internal sealed class ThinLayout
     /// <summary>Null where B is too dense.</summary>
     public static ThinLayout? Of(SlackMap map)
     {
-        int m = map.Plant.Inputs;
+        int m = map.Inputs;
         ILookup<bool, int> rows = Enumerable.Range(0, map.Count).ToLookup(row => IsFull(map, row));
         if (rows[true].Count() > MostFullRows)
         {

@@ -8,9 +8,15 @@ internal readonly record struct Violation(double Amount, ConstraintKind Kind, in
     /// <summary>The most by which any constraint is broken in the caller's units.</summary>
     public double Shown { get; init; }
 
+    /// <summary>The one whose loop breaks it.</summary>
+    public int Scenario { get; init; }
+
+    /// <summary>Whether the gain is beyond its pattern or bounds, even if it breaks something else by more.</summary>
+    public bool BreaksLimits { get; init; }
+
     public bool IsWithinTolerance => Amount <= GainAnalysis.FeasibilityTolerance;
 
-    public string Describe(Names names) => names.Constraint(Kind, Row, Column);
+    public string Describe(Names names) => names.Constraint(Kind, Row, Column, Scenario);
 
     /// <summary>The worse of the two.</summary>
     public Violation Or(Violation other) =>
@@ -27,8 +33,12 @@ internal ref struct ViolationTally(ReadOnlySpan<double> scales, ReadOnlySpan<dou
     private double _fastest, _fastestShown;
 
     /// <summary>Rates have no natural size, so flows and sums are relative to the fastest, if any was added.</summary>
-    public readonly Violation Worst => _ofGain.Or(
-        _ofLoop with { Amount = Over(_ofLoop.Amount, _fastest), Shown = Over(_ofLoop.Shown, _fastestShown) });
+    public readonly Violation Worst =>
+        _ofGain.Or(_ofLoop with { Amount = Over(_ofLoop.Amount, _fastest), Shown = Over(_ofLoop.Shown, _fastestShown) })
+            with { BreaksLimits = !_ofGain.IsWithinTolerance };
+
+    /// <summary>The one whose slacks are being added.</summary>
+    public int Scenario { get; set; }
 
     /// <summary>What one of a slack is in the caller's units.</summary>
     /// <remarks>A column's mass is a share of its own weight, or of the largest if it has none.</remarks>
@@ -66,7 +76,8 @@ internal ref struct ViolationTally(ReadOnlySpan<double> scales, ReadOnlySpan<dou
     {
         amount = double.IsNaN(amount) ? double.PositiveInfinity : amount;
         return amount > 0
-            ? worst.Or(new(amount, kind, row, column) { Shown = amount * UnitOf(kind, row, column) })
+            ? worst.Or(
+                new(amount, kind, row, column) { Shown = amount * UnitOf(kind, row, column), Scenario = Scenario })
             : worst;
     }
 

@@ -15,6 +15,14 @@ public enum BoundEffort
     None,
 }
 
+/// <summary>An entry of A whose error matters to the cost.</summary>
+/// <param name="Scenario">From 0, which is the plant itself.</param>
+/// <param name="Row">From 0.</param>
+/// <param name="Column">From 0.</param>
+/// <param name="CostChange">How far J moves, to first order, if this entry alone is off by its whole error.</param>
+/// <param name="Description">The entry, in the plant's own names.</param>
+public sealed record FlowError(int Scenario, int Row, int Column, double CostChange, string Description);
+
 /// <summary>A cost that no feasible, stable gain can beat, and how near to it a gain is.</summary>
 public sealed record Certificate
 {
@@ -41,6 +49,15 @@ public sealed record Certificate
 
     /// <summary>Why there is no bound, or none above the unconstrained cost; null if there can be.</summary>
     public string? Limitation { get; internal init; }
+
+    /// <summary>
+    /// For an uncertain plant, the cost that a solve reaches with no uncertainty. What the gain costs above that is the
+    /// price of its safety. Null for any other plant, or if that solve did not converge in time.
+    /// </summary>
+    public double? NominalCost { get; internal init; }
+
+    /// <summary>For an uncertain plant that is not a large network, the five errors that move the cost most.</summary>
+    public IReadOnlyList<FlowError> CostliestErrors { get; internal init; } = [];
 
     /// <summary>Whether the gain that the gap is for keeps the constraints and is stable.</summary>
     internal bool IsForSoundGain { get; private init; }

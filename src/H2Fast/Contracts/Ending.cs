@@ -1,8 +1,8 @@
 namespace H2Fast;
 
 /// <summary>
-/// The test that ended a solve. The first six come with <see cref="SolveStatus.Converged"/>, and of those only
-/// <see cref="Optimal"/> is the full test. Each of the rest comes with the status of the same name.
+/// The test that ended a solve. The first six and the last come with <see cref="SolveStatus.Converged"/>, and of those
+/// only <see cref="Optimal"/> is the full test. Each of the rest comes with the status of the same name.
 /// </summary>
 public enum Ending
 {
@@ -41,4 +41,10 @@ public enum Ending
 
     /// <summary>No stable gain was found, though one may exist.</summary>
     NoStart,
+
+    /// <summary>
+    /// The optimum left the slowest plant within the uncertainty unstable, so the gain minimises a cost that counts
+    /// that plant too.
+    /// </summary>
+    Guarded,
 }

@@ -22,6 +22,12 @@ public sealed class FeasibilityVerdict
     /// <summary>The compartments whose column of A − BK breaks a constraint, whatever the gain.</summary>
     public IReadOnlyList<int> Unfixable { get; }
 
+    /// <summary>
+    /// Where only the uncertainty leaves no solution: the largest that can be met, to three digits. Errors that differ
+    /// are all scaled alike, and this is the largest of them. Otherwise null.
+    /// </summary>
+    public double? LargestUncertainty { get; internal init; }
+
     /// <summary>The verdict in words: what fails, by how much, and which weaker constraints would succeed.</summary>
     public string Explanation { get; }
 }

@@ -47,8 +47,11 @@ public sealed class GainAnalysis
     {
     }
 
-    /// <summary>J; infinite when the closed loop is not stable.</summary>
+    /// <summary>J, or its mean over the scenarios; infinite when a nominal closed loop is not stable.</summary>
     public double Cost { get; internal set; }
+
+    /// <summary>Each scenario's own J. The plant itself is the first.</summary>
+    public IReadOnlyList<double> ScenarioCosts { get; internal set; } = [];
 
     /// <summary>How far <see cref="Cost"/> may be from the true J: an absolute error, estimated safely.</summary>
     public double CostError { get; internal init; }
@@ -56,8 +59,11 @@ public sealed class GainAnalysis
     /// <summary>Whether <see cref="Cost"/> is a network's estimate, with one standard error as its error.</summary>
     public bool IsCostEstimated { get; internal init; }
 
-    /// <summary>Whether the closed loop is stable by more than rounding could change.</summary>
-    public bool IsStable => double.IsFinite(Cost);
+    /// <summary>
+    /// Whether the closed loop is stable by more than rounding could change, in every scenario, and
+    /// <see cref="WorstPole"/> shows no unstable plant within the uncertainty.
+    /// </summary>
+    public bool IsStable => double.IsFinite(Cost) && !HasUnstablePlant;
 
     /// <summary>Whether it is too near the edge of stability for double precision to tell its side.</summary>
     public bool IsAtEdgeOfStability { get; internal init; }
@@ -70,6 +76,15 @@ public sealed class GainAnalysis
 
     /// <summary>The largest real part among a continuous closed loop's poles, or null likewise.</summary>
     public double? SpectralAbscissa { get; internal init; }
+
+    /// <summary>
+    /// The largest of those over all scenarios, and all plants within their uncertainty. It is null where a pole is not
+    /// known, as for a gain that lets some plant within the uncertainty have a negative flow.
+    /// </summary>
+    public double? WorstPole { get; internal init; }
+
+    /// <summary>The largest single relative error in the flows, up to 1, at which the constraints still hold.</summary>
+    public double UncertaintyMargin { get; internal init; }
 
     /// <summary>The most by which a constraint is broken; in continuous time, relative to the fastest rate.</summary>
     public double Violation { get; internal init; }
@@ -101,6 +116,9 @@ public sealed class GainAnalysis
     public IReadOnlyList<ActiveConstraint> ActiveConstraints { get; internal init; } = [];
 
     internal static double FeasibilityTolerance => 1e-8;
+
+    /// <summary>Whether some plant within the uncertainty has a pole at the edge of stability, or beyond.</summary>
+    internal bool HasUnstablePlant { get; init; }
 
     /// <summary>Whether the gain is feasible and stable.</summary>
     internal bool IsSound => IsFeasible && IsStable;

@@ -20,4 +20,7 @@ public enum OptimalityKind
 
     /// <summary>The gain breaks a constraint, or its loop is within rounding of the edge of stability.</summary>
     FailedCheck,
+
+    /// <summary>It gives up some of the cost to keep the slowest plant within the uncertainty stable.</summary>
+    Guarded,
 }

@@ -118,6 +118,7 @@ public sealed class Solution
         _ when IsAnalysed && !Analysis.IsSound => OptimalityKind.FailedCheck,
         _ when certificate is { ProvesGlobal: true } => OptimalityKind.GlobalMinimum,
         Ending.Optimal => OptimalityKind.LocalMinimum,
+        Ending.Guarded => OptimalityKind.Guarded,
         Ending.Saddle => OptimalityKind.Saddle,
         _ => OptimalityKind.StationaryPoint,
     };

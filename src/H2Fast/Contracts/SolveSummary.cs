@@ -32,7 +32,7 @@ public enum SolveStatus
 
 /// <summary>The figures of one solve, returned without allocating.</summary>
 /// <param name="Status">How it ended.</param>
-/// <param name="Cost">J, the squared H2 norm; infinite when infeasible.</param>
+/// <param name="Cost">J, the squared H2 norm, or its mean over the scenarios; infinite when infeasible.</param>
 /// <param name="Iterations">The steps taken.</param>
 /// <param name="Seconds">The whole time, presolve included.</param>
 /// <param name="PresolveSeconds">The time spent deciding feasibility and finding the start.</param>
@@ -59,6 +59,12 @@ public readonly record struct SolveSummary(
 
     /// <summary>Whether the solve gave a gain, which is then feasible and stable.</summary>
     public bool HasGain => Status is not (SolveStatus.Infeasible or SolveStatus.NoStart);
+
+    /// <summary>The ending of a run whose objective had a slowest plant in it, and so was not the cost.</summary>
+    internal static Ending Guarded(Ending ending) =>
+        ending is Ending.Optimal or Ending.Stationary or Ending.Saddle or Ending.ReducedAccuracy
+            ? Ending.Guarded
+            : ending;
 
     internal static SolveStatus StatusOf(Ending ending) => ending switch
     {

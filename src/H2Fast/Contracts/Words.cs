@@ -18,10 +18,10 @@ internal static class Words
 
     public static readonly Words<Ending> Endings = new([
         "optimal", "stationary", "saddle", "reduced-accuracy", "vanishing-cost", "unbounded-gain",
-        .. Statuses.All[1..]]);
+        .. Statuses.All[1..], "guarded"]);
 
     public static readonly Words<OptimalityKind> Optimalities =
-        new("global minimum", "local minimum", "stationary point", "saddle", "no minimum", "failed check");
+        new("global minimum", "local minimum", "stationary point", "saddle", "no minimum", "failed check", "guarded");
 
     /// <summary>"a, b or c", or with another last word.</summary>
     public static string List(string[] items, string last) =>

@@ -54,6 +54,7 @@ internal sealed record Field(string Name, object Value)
         IGivenMatrix given => given.Source,
         double[,] matrix => matrix,
         double or int or bool => Number(),
+        string when PlantKeys.Find(Name)?.FlagValues is not null => Number(),
         _ => throw Refusal("a real matrix"),
     };
 

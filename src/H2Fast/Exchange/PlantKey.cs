@@ -1,3 +1,5 @@
+using H2Fast.Modelling;
+
 namespace H2Fast.Exchange;
 
 /// <summary>What a key's value is.</summary>
@@ -13,6 +15,9 @@ internal enum KeyForm
     Number,
     Text,
     Names,
+
+    /// <summary>A list of groups of keys.</summary>
+    Scenarios,
 }
 
 /// <summary>What a matrix has one row, or one column, for.</summary>
@@ -41,6 +46,12 @@ internal sealed record PlantKey(string Name, KeyForm Form, string Description, A
 
     /// <summary>Whether it says how to use a plant, and so is not looked for in a file.</summary>
     public bool IsOnlyInCalls { get; init; }
+
+    /// <summary>What a scenario stops taking from its plant when it gives this key; null if it may not.</summary>
+    public Inherited? InScenario { get; init; }
+
+    /// <summary>Whether it only describes a scenario, and so is looked for only in a file that has some.</summary>
+    public bool IsOfScenario => InScenario == Inherited.Nothing;
 
     /// <summary>Which way a loose vector must lie to have this key's shape.</summary>
     public bool ListIsRow(Plant plant) =>

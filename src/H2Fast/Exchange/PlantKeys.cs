@@ -18,16 +18,20 @@ internal static class PlantKeys
     public static PlantKey[] All { get; } =
     [
         new("A", KeyForm.Matrix, "n×n. Entry (i, j) is the flow from compartment j into compartment i.", SetDynamics)
-            { Shape = LikeA },
-        new("B", KeyForm.Matrix, "n×m: what each input adds to each compartment.", SetDynamics) { Shape = LikeB },
-        new("C", KeyForm.Matrix, "p×n, for the cost |Cx + Du|².", SetCost) { Shape = (Extent.Any, Extent.States) },
-        new("D", KeyForm.Matrix, "p×m, or 0.", SetCost) { Shape = (Extent.Any, Extent.Inputs) },
-        new("Q", KeyForm.Matrix, "The state weight: n×n, its diagonal, or one number.", SetCost) { Shape = LikeA },
+            { Shape = LikeA, InScenario = Inherited.A },
+        new("B", KeyForm.Matrix, "n×m: what each input adds to each compartment.", SetDynamics)
+            { Shape = LikeB, InScenario = Inherited.B },
+        new("C", KeyForm.Matrix, "p×n, for the cost |Cx + Du|².", SetCost)
+            { Shape = (Extent.Any, Extent.States), InScenario = Inherited.Weights },
+        new("D", KeyForm.Matrix, "p×m, or 0.", SetCost)
+            { Shape = (Extent.Any, Extent.Inputs), InScenario = Inherited.Weights },
+        new("Q", KeyForm.Matrix, "The state weight: n×n, its diagonal, or one number.", SetCost)
+            { Shape = LikeA, InScenario = Inherited.Q },
         new("R", KeyForm.Matrix, "The input weight: m×m, its diagonal, or one number.", SetCost)
-            { Shape = (Extent.Inputs, Extent.Inputs) },
+            { Shape = (Extent.Inputs, Extent.Inputs), InScenario = Inherited.R },
         new("G", KeyForm.Matrix, "The disturbance matrix: n rows, or one number for that multiple of I [default: 1].",
             (problem, given) => problem.Plant.SetDisturbance(given.Matrix("G")))
-            { Shape = (Extent.States, Extent.Any) },
+            { Shape = (Extent.States, Extent.Any), InScenario = Inherited.G },
         new("K0", KeyForm.Matrix, "A starting gain, m×n.", SetStart) { Shape = LikeK },
         new("pattern", KeyForm.Mask, "m×n. K is zero wherever this is 0 or false.",
             (problem, given) => problem.Plant.SetPattern(given.Matrix("pattern"))) { Shape = LikeK },
@@ -51,17 +55,31 @@ internal static class PlantKeys
             { Shape = (Extent.States, Extent.One) },
         new("anySign", KeyForm.Mask, "n×n. The closed loop may be negative wherever this is not 0 or false.",
             (problem, given) => problem.Plant.SetAnySign(given.Matrix("anySign"))) { Shape = LikeA },
-        new("N", KeyForm.Matrix, "n×m, or 0, beside Q and R. The cost gains 2x'Nu.", SetCost) { Shape = LikeB },
+        new("N", KeyForm.Matrix, "n×m, or 0, beside Q and R. The cost gains 2x'Nu.", SetCost)
+            { Shape = LikeB, InScenario = Inherited.Weights },
         new("E", KeyForm.Matrix, "For Ex⁺ = Ax + Bu + Gd: an invertible n×n matrix, its diagonal, or one number.",
-            (problem, given) => problem.Plant.SetDescriptor(given.Matrix("E"))) { Shape = LikeA },
+            (problem, given) => problem.Plant.SetDescriptor(given.Matrix("E")))
+            { Shape = LikeA, InScenario = Inherited.E },
         new("Ts", KeyForm.Number, "The step of a discrete plant, or 0 for a continuous one.", SetTime),
         new("rounding", KeyForm.Number, "Close each column whose weighted sum is within this of closed.", SetRounding)
             { FlagValues = "X" },
+        new("uncertainty", KeyForm.Matrix, "The relative error in the flows: one number in [0, 1), or n×n of them.",
+            (problem, given) => problem.Plant.SetUncertainty(given.Matrix("uncertainty")))
+            { Shape = LikeA, FlagValues = "X", InScenario = Inherited.Uncertainty },
+        new("scenarios", KeyForm.Scenarios, "Other plants that the gain must serve. Each replaces some of these keys.",
+            ScenarioKeys.Set),
+        new("weight", KeyForm.Number, "A scenario's weight in the mean cost. The plant is the first [default: 1].",
+            (problem, given) => problem.Plant.Scenarios[0].Weight = given["weight"]!.Number())
+            { InScenario = Inherited.Nothing },
+        new("name", KeyForm.Text, "A scenario's name, for messages and the report.",
+            (problem, given) => problem.Plant.Scenarios[0].Name = given["name"]!.Text())
+            { InScenario = Inherited.Nothing },
         new("sampleTime", KeyForm.Number, "Design a digital controller for a continuous plant, with a zero-order hold.",
             SetSampleTime) { FlagValues = "DT", IsOnlyInCalls = true },
     ];
 
-    public static string[] InFiles { get; } = [.. All.Where(key => !key.IsOnlyInCalls).Select(key => key.Name)];
+    public static string[] InFiles { get; } =
+        [.. All.Where(key => !key.IsOnlyInCalls && !key.IsOfScenario).Select(key => key.Name)];
 
     public static PlantKey? Find(string name) => Array.Find(All, key => key.Name == name);
 

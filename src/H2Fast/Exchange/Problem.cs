@@ -96,6 +96,7 @@ internal sealed class Problem(Plant plant)
         catch
         {
             _backup.CopyTo(plant.Data = data);
+            data.ShareWithScenarios(PlantParts.All);
             _extras = extras;
             throw;
         }

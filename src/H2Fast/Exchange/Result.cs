@@ -25,7 +25,7 @@ internal sealed record Result(Plant Plant, Solution Solution)
     public static Fields OfCheck(Problem problem, GainAnalysis analysis, GainAnalysis? compared = null)
     {
         Fields fields = new() { { "feasible", analysis.IsFeasible }, { "stable", analysis.IsStable } };
-        object error = analysis.IsStable ? analysis.CostError : DBNull.Value;
+        object error = double.IsFinite(analysis.Cost) ? analysis.CostError : DBNull.Value;
         AddCost(fields, analysis.Cost, error, analysis.IsCostEstimated);
         AddAnalysis(fields, analysis, absent: DBNull.Value);
         fields.Add("worstConstraint", analysis.WorstConstraint ?? (object)DBNull.Value);
@@ -60,6 +60,7 @@ internal sealed record Result(Plant Plant, Solution Solution)
         fields.Add("explanation", Explanation());
         fields.Add("trapped", FromOne(Solution.Feasibility.Trapped));
         fields.Add("unfixable", FromOne(Solution.Feasibility.Unfixable));
+        fields.Add("largestUncertainty", Solution.Feasibility.LargestUncertainty);
         AddCompared(fields, Compared, absent: null);
         fields.Add("iterations", summary.Iterations);
         fields.Add("seconds", summary.Seconds);
@@ -93,6 +94,9 @@ internal sealed record Result(Plant Plant, Solution Solution)
     {
         string pole = analysis.SpectralAbscissa is null ? "spectralRadius" : "spectralAbscissa";
         fields.Add(pole, analysis.SpectralAbscissa ?? analysis.SpectralRadius ?? absent);
+        fields.Add("worstPole", analysis.WorstPole ?? absent);
+        fields.Add("uncertaintyMargin", analysis.UncertaintyMargin);
+        fields.Add("scenarioCosts", analysis.ScenarioCosts.Count > 1 ? analysis.ScenarioCosts.ToArray() : null);
         fields.Add("violation", analysis.Violation);
         Fields kkt = new()
         {
@@ -117,6 +121,15 @@ internal sealed record Result(Plant Plant, Solution Solution)
         { "multiplier", constraint.Multiplier },
         { "description", constraint.Description },
         { "tied", constraint.Tied.Count },
+    };
+
+    private static Fields OfError(FlowError error) => new()
+    {
+        { "scenario", error.Scenario + 1 },
+        { "row", error.Row + 1 },
+        { "column", error.Column + 1 },
+        { "costChange", error.CostChange },
+        { "description", error.Description },
     };
 
     private static Fields OfIteration(Iteration iteration) => new()
@@ -153,6 +166,9 @@ internal sealed record Result(Plant Plant, Solution Solution)
         fields.Add("certifiedBound", certificate?.Bound);
         fields.Add("certifiedGap", certificate?.Gap);
         fields.Add("boundNote", certificate?.Limitation);
+        fields.Add("nominalCost", certificate?.NominalCost);
+        IReadOnlyList<FlowError> errors = certificate?.CostliestErrors ?? [];
+        fields.Add("costliestErrors", errors.Count > 0 ? errors.Select(OfError).ToList() : null);
         fields.Add("optimality", Solution.OptimalitySoFar is OptimalityKind claim ? Words.Optimalities[claim] : null);
     }
 }

@@ -76,6 +76,9 @@ internal sealed class Compute : IDisposable
 
     public Workspace NewWorkspace() => new(Ledger);
 
+    /// <summary>Single-threaded kernels with scratch memory of their own, for any one thread at a time.</summary>
+    public Compute NewWorker() => new(this, isWorker: true);
+
     /// <summary>Sets scratch memory aside, and starts the threads if the largest job would use them.</summary>
     public void Reserve(double scratchBytes, double workerScratchBytes, double largestJobFlops)
     {
@@ -322,7 +325,7 @@ internal sealed class Compute : IDisposable
             return _owner._team ?? _owner.StartTeam();
         }
 
-        _workers = [.. Enumerable.Range(0, Threads).Select(_ => new Compute(this, isWorker: true))];
+        _workers = [.. Enumerable.Range(0, Threads).Select(_ => NewWorker())];
         return _team = new ThreadTeam(_workers);
     }
 }

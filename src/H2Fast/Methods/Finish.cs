@@ -1,7 +1,6 @@
 using H2Fast.Bounds;
 using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
-using H2Fast.Modelling;
 using H2Fast.Objective;
 
 namespace H2Fast.Methods;
@@ -37,10 +36,10 @@ internal sealed class Finish(
     /// How far below zero an answer's slacks may be. Other units could magnify admm's allowance, and the paper's
     /// methods keep within the relaxation that the caller chose.
     /// </summary>
-    public static double AllowedShortfall(Method method, LoadedPlant plant) => method switch
+    public static double AllowedShortfall(Method method, SlackMap map) => method switch
     {
         Method.Sipm or Method.Fipm => double.MaxValue,
-        Method.Admm when !plant.IsScaled => Relaxation,
+        Method.Admm when !map.IsScaled => Relaxation,
         _ => Rounding,
     };
 
@@ -52,7 +51,7 @@ internal sealed class Finish(
     {
         double before = objective.Cost;
         Entrywise.Copy(objective.Gain, _gain);
-        bool isOutside = set.Shortfall(_gain) > AllowedShortfall(method, set.Map.Plant);
+        bool isOutside = set.Shortfall(_gain) > AllowedShortfall(method, set.Map);
         if (isOutside)
         {
             DrawInside(accuracy);

@@ -1,5 +1,6 @@
 using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
 using H2Fast.Objective;
 
 namespace H2Fast.Methods;
@@ -9,7 +10,14 @@ namespace H2Fast.Methods;
 /// end, and corrects the model there. Only the plant's own gradient and cost can end it.
 /// </summary>
 internal sealed class ModelSearch(
-    Compute compute, IModelSource source, FeasibleSet set, LogBarrier barrier, BestGain best, Limits limits, int seed)
+    Compute compute,
+    Family family,
+    IModelSource source,
+    FeasibleSet set,
+    LogBarrier barrier,
+    BestGain best,
+    Limits limits,
+    int seed)
 {
     /// <summary>How far inside a near answer is drawn. Its cost rises by about this share of the scale.</summary>
     public const double ResumedMargin = 1e-4;
@@ -148,7 +156,7 @@ internal sealed class ModelSearch(
         // Where one model has misled, a finer one would chase its own errors through the last digits.
         double leastTolerance = hasBeenMisled ? Negligible * tolerance : tolerance;
         BestGain bestOfModel = new(model, memory.Like(model.Gain));
-        Newton newton = new(compute, memory, model, set, barrier, bestOfModel, limits.Log, limits, tolerance, seed)
+        Newton newton = new(compute, memory, family, model, set, barrier, bestOfModel, limits.Log, limits, tolerance, seed)
         {
             HasCheapSteps = true,
         };

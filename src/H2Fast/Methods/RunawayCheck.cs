@@ -1,5 +1,6 @@
 using H2Fast.Constraints;
 using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
 using H2Fast.Objective;
 
 namespace H2Fast.Methods;
@@ -8,7 +9,7 @@ namespace H2Fast.Methods;
 /// Finds a gain on its way to infinity. There the cost flattens out, so the gain passes any first-order test although
 /// a larger one is better still.
 /// </summary>
-internal sealed class RunawayCheck(Workspace memory, IObjective objective, FeasibleSet set)
+internal sealed class RunawayCheck(Workspace memory, Family family, IObjective objective, FeasibleSet set)
 {
     // An entry is suspect when it acts faster than anything in the plant, and this many times faster than its own
     // compartment. In a stiff plant the fastest rate alone would hide it.
@@ -26,11 +27,11 @@ internal sealed class RunawayCheck(Workspace memory, IObjective objective, Feasi
     public bool IsRunningAway()
     {
         SlackMap map = set.Map;
-        double largest = map.Plant.LargestFeedback(objective.Gain) / map.Scale;
+        double largest = family.LargestFeedback(objective.Gain) / map.Scale;
         double fastest = 0;
         for (int state = 0; largest > 1 && state < _growth.Rows; state++)
         {
-            double feedback = map.Plant.LargestFeedback(objective.Gain.Block(state, 0, 1, _growth.Columns));
+            double feedback = family.LargestFeedback(objective.Gain.Block(state, 0, 1, _growth.Columns));
             fastest = Math.Max(fastest, feedback / RateOf(state));
         }
 

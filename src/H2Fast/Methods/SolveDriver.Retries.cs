@@ -1,4 +1,5 @@
 using H2Fast.LinearAlgebra;
+using H2Fast.Modelling;
 using H2Fast.Objective;
 
 namespace H2Fast.Methods;
@@ -32,7 +33,7 @@ internal sealed partial class SolveDriver
     private void RunAndRetry(StartKind start, bool isWarm, bool hasRequest)
     {
         // With no constraint there is only one minimum.
-        bool mayJump = isWarm && !_plant.Rules.IsUnconstrained;
+        bool mayJump = isWarm && !_family.IsRiccati;
         double last = _kept.Scale;
         _firstScale = _objective.Scale;
         Keep(Run(start, mayJump && _firstScale > Jump * last ? JumpPatience : Patience, hasRequest));
@@ -65,14 +66,20 @@ internal sealed partial class SolveDriver
     private bool MayBeFrozen()
     {
         bool hasFreeInput = false;
-        for (int input = 0; _plant.IsContinuous && input < _plant.Inputs; input++)
+        for (int input = 0; _family.IsContinuous && input < _family.Inputs; input++)
         {
-            hasFreeInput |= _plant.R[input, input] == 0;
+            bool isFree = true;
+            foreach (LoadedPlant plant in _family.Scenarios)
+            {
+                isFree &= plant.R[input, input] == 0;
+            }
+
+            hasFreeInput |= isFree;
         }
 
         return hasFreeInput
             && _kept.Ending == Ending.Optimal
-            && _plant.Rules is { DrainsByLeaks: false, HasMinimum: false, HasMaximum: false };
+            && _family.Rules is { DrainsByLeaks: false, HasMinimum: false, HasMaximum: false };
     }
 
     /// <summary>After a jump, the last answer may lie in the valley of a far worse minimum.</summary>
@@ -114,7 +121,7 @@ internal sealed partial class SolveDriver
     private void FollowStages(Newton newton)
     {
         double weight = _objective.Scale / Activity();
-        double disturbance = Math.Min(_objective.Scale / _objective.UniformCost, Diagonal.Sum(_plant.W));
+        double disturbance = Math.Min(_objective.Scale / _objective.UniformCost, _family.Disturbance);
         double share = FirstAddition, left = 1;
         Outcome last = default;
         for (int stages = 0; stages < MostStages && _limits.Reached is null; stages++, share *= AdditionKept)
@@ -156,11 +163,14 @@ internal sealed partial class SolveDriver
         double? cost;
         try
         {
-            Diagonal.Add(_plant.W, disturbance);
-            Diagonal.Add(_plant.Q, weight);
-            for (int input = 0; input < _plant.Inputs; input++)
+            foreach (LoadedPlant plant in _family.Plants)
             {
-                _plant.R[input, input] += weight * Math.Pow(_set.Map.InputScales[input] / _set.Map.Scale, 2);
+                Diagonal.Add(plant.W, disturbance);
+                Diagonal.Add(plant.Q, weight);
+                for (int input = 0; input < plant.Inputs; input++)
+                {
+                    plant.R[input, input] += weight * Math.Pow(_set.Map.InputScales[input] / _set.Map.Scale, 2);
+                }
             }
 
             newton.Tolerance = tolerance;
@@ -170,7 +180,7 @@ internal sealed partial class SolveDriver
         finally
         {
             newton.Tolerance = _options.Tolerance;
-            _plant.Restore();
+            _family.Restore();
         }
 
         _starter.Begin();
@@ -181,9 +191,9 @@ internal sealed partial class SolveDriver
     private double Activity()
     {
         double activity = 0;
-        for (int state = 0; state < _plant.States; state++)
+        for (int state = 0; state < _family.States; state++)
         {
-            double feedback = _plant.LargestFeedback(Gain.Block(state, 0, 1, _plant.Inputs)) / _set.Map.Scale;
+            double feedback = _family.LargestFeedback(Gain.Block(state, 0, 1, _family.Inputs)) / _set.Map.Scale;
             activity += _objective.Occupancy[state, 0] * (1 + (feedback * feedback));
         }
 

@@ -14,9 +14,9 @@ internal sealed partial class SolveDriver
 
     private readonly Compute _compute;
     private readonly SolverOptions _options;
-    private readonly LoadedPlant _plant;
+    private readonly Family _family;
     private readonly FeasibleSet _set;
-    private readonly DenseObjective _objective;
+    private readonly FamilyObjective _objective;
     private readonly RunLog _log;
     private readonly Limits _limits;
     private readonly BestGain _best;
@@ -34,38 +34,47 @@ internal sealed partial class SolveDriver
     private bool _hasRequest, _hasAnswer, _missedRiccati, _isReserved;
 
     public SolveDriver(
-        Compute compute, Workspace memory, DenseObjective objective, FeasibleSet set, SolverOptions options)
+        Compute compute,
+        Workspace memory,
+        Family family,
+        FamilyObjective objective,
+        FeasibleSet set,
+        SolverOptions options)
     {
         _compute = compute;
         _options = options;
-        _plant = set.Map.Plant;
+        _family = family;
         _set = set;
         _objective = objective;
         _log = new(memory, compute.Deadline, options.Progress);
         _limits = new(compute.Deadline, _log, options.IterationCap);
-        _best = new(objective, _plant.NewGain(memory));
-        _keptGain = _plant.NewGain(memory);
+        _best = new(objective, _family.NewGain(memory));
+        _keptGain = _family.NewGain(memory);
         LogBarrier barrier = new(compute, memory, set.Faces);
         _warmStart = new(compute, memory, objective, set, barrier);
-        _runaway = new(memory, objective, set);
+        _runaway = new(memory, family, objective, set);
         _starter = new(
             compute,
             memory,
+            family,
             objective,
             set,
-            new DenseResolvent(compute, _plant.States),
-            () => new(compute, memory, objective, set, barrier, _best, options.Seed));
+            new DenseResolvent(compute, _family.States),
+            () => new(compute, memory, family, objective, set, barrier, _best, options.Seed));
         _finish = new(compute, memory, objective, set, _best, _starter.Gain);
-        _hessian = options.HessianFor(_plant.States, _plant.Inputs);
+        _hessian = options.HessianFor(_family.States, _family.Inputs);
         _method = CreateMethod(memory, barrier);
-        DenseSource source = new(compute, objective, set.Faces);
-        _search = new(compute, source, set, barrier, _best, _limits, options.Seed) { IsLastResort = true };
+        DenseSource source = new(compute, family[0], objective[0], set.Faces);
+        _search = new(compute, family, source, set, barrier, _best, _limits, options.Seed) { IsLastResort = true };
         _hasLongSteps =
-            _plant.IsLarge || (_hessian == HessianForm.Dense && _plant.States * _plant.Inputs > LongHessian);
+            _family.IsLarge || (_hessian == HessianForm.Dense && _family.States * _family.Inputs > LongHessian);
     }
 
     /// <summary>The last answer.</summary>
     public Matrix Gain => _objective.Gain;
+
+    /// <summary>The caller's start, in the caller's units, until a solve has taken it.</summary>
+    public Matrix? PendingRequest => _hasRequest ? _starter.Requested : null;
 
     private bool IsHurried => _hasLongSteps && _limits.IsInterrupted;
 
@@ -79,7 +88,8 @@ internal sealed partial class SolveDriver
     }
 
     /// <summary>Whether any gain will do, as the last solve found.</summary>
-    public FeasibilityVerdict Verdict() => new Verdicts(_compute, _set).Of(_starter.Obstacle, _starter.Gain);
+    public FeasibilityVerdict Verdict() =>
+        new Verdicts(_compute, _family, _set).Of(_starter.Obstacle, _starter.Gain);
 
     public void Request(MatrixSource start)
     {
@@ -91,7 +101,7 @@ internal sealed partial class SolveDriver
     public void Forget()
     {
         _hasRequest = _hasAnswer = false;
-        _plant.Forget();
+        _family.Forget();
     }
 
     /// <param name="plant">The plant.</param>
@@ -105,10 +115,10 @@ internal sealed partial class SolveDriver
         _log.Begin();
         _starter.Begin();
         PlantParts changed = Load(plant);
-        isWarm &= !_plant.HasNewUnits;
+        isWarm &= !_family.HasNewUnits;
         if (hasRequest)
         {
-            _plant.EnterUnits(_starter.Requested);
+            _family.EnterUnits(_starter.Requested);
         }
 
         if (!Presolve(changed, hasRequest, isWarm))
@@ -129,12 +139,21 @@ internal sealed partial class SolveDriver
             : scatter > 0 ? _starter.ChooseAtRandom(_options.Seed, scatter)
             : hasRequest ? _starter.ChooseRequested()
             : _starter.ChooseUsual();
-        double presolveSeconds = _compute.Deadline.Seconds;
+        Ending? failure = RunFrom(start, isWarm, hasRequest, out double presolveSeconds) ?? Guard(hasRequest);
+        return failure is Ending ending ? Fail(ending) : Answer(presolveSeconds, isWarm);
+    }
+
+    private static bool HasConverged(Ending ending) => SolveSummary.StatusOf(ending) == SolveStatus.Converged;
+
+    /// <summary>Makes the chosen start stable, and keeps the best run from it. Returns why there is no gain.</summary>
+    private Ending? RunFrom(StartKind start, bool isWarm, bool hasRequest, out double presolveSeconds)
+    {
+        presolveSeconds = _compute.Deadline.Seconds;
         if (!_starter.Evaluate(_method.FirstAccuracy(start), hasRequest))
         {
             if (_starter.Obstacle is Obstacle obstacle)
             {
-                return Fail(obstacle.IsProof ? Ending.Infeasible : Ending.NoStart);
+                return obstacle.IsProof ? Ending.Infeasible : Ending.NoStart;
             }
 
             start = start == StartKind.Warm ? StartKind.Cold : start;
@@ -142,23 +161,22 @@ internal sealed partial class SolveDriver
         }
 
         RunAndRetry(start, isWarm, hasRequest);
-        if (_kept.IsLost && _kept.Ceiling > _firstScale && !_plant.Rules.DrainsByLeaks)
+        if (_kept.IsLost && _kept.Ceiling > _firstScale && !_family.Rules.DrainsByLeaks)
         {
             _starter.GiveUp();
-            return Fail(Ending.NoStart);
+            return Ending.NoStart;
         }
 
-        return Answer(presolveSeconds, isWarm);
+        return null;
     }
-
-    private static bool HasConverged(Ending ending) => SolveSummary.StatusOf(ending) == SolveStatus.Converged;
 
     private IMethod CreateMethod(Workspace memory, LogBarrier barrier)
     {
         if (_options.Method == Method.Newton)
         {
+            (double tolerance, int seed) = (_options.Tolerance, _options.Seed);
             return new Newton(
-                _compute, memory, _objective, _set, barrier, _best, _log, _limits, _options.Tolerance, _options.Seed);
+                _compute, memory, _family, _objective, _set, barrier, _best, _log, _limits, tolerance, seed);
         }
 
         if (_options.Method == Method.Admm)
@@ -174,7 +192,7 @@ internal sealed partial class SolveDriver
             HessianForm.Dense => new SipmDirection(_compute, memory, _objective, _set.Map, barrier, projection, floor),
             HessianForm.MatrixFree =>
                 new MatrixFreeDirection(_compute, memory, _objective, blocks, barrier, projection, floor),
-            _ => new FipmDirection(_plant.NewGain(memory)),
+            _ => new FipmDirection(_family.NewGain(memory)),
         };
         return new PaperMethod(
             _compute, memory, _objective, blocks, barrier, projection, direction, _best, _log, _limits, _options);
@@ -183,14 +201,14 @@ internal sealed partial class SolveDriver
     private PlantParts Load(PlantData plant)
     {
         using Profiler.Scope timing = _compute.Time(Kernel.LoadPlant);
-        PlantParts changed = _plant.Load(plant);
+        PlantParts changed = _family.Load(plant);
         string? feature =
-            _plant.IsContinuous ? "time: continuous"
-            : _plant.Rules.Set == ConstraintSet.None ? "constraints: none"
-            : _plant.Rules.HasAnySign ? "anySign"
-            : _plant.Rules.HasPattern ? "pattern"
-            : _plant.Rules.HasMinimum ? "Kmin"
-            : _plant.Rules.HasMaximum ? "Kmax"
+            _family.IsContinuous ? "time: continuous"
+            : _family.Rules.Set == ConstraintSet.None ? "constraints: none"
+            : _family.Rules.HasAnySign ? "anySign"
+            : _family.Rules.HasPattern ? "pattern"
+            : _family.Rules.HasMinimum ? "Kmin"
+            : _family.Rules.HasMaximum ? "Kmax"
             : null;
         if (feature is not null && _options.Method != Method.Newton)
         {
@@ -227,7 +245,8 @@ internal sealed partial class SolveDriver
     {
         _objective.Forget();
         return _set.Violation(gain).Amount <= Finish.Rounding
-            && _objective.Evaluate(gain, Finish.AccuracyFor(isHurried: true));
+            && _objective.Evaluate(gain, Finish.AccuracyFor(isHurried: true))
+            && Survey(mayJoin: false) == Steadiness.Stable;
     }
 
     private StartKind StartWarm(PlantParts changed)
@@ -268,7 +287,7 @@ internal sealed partial class SolveDriver
         }
 
         // Many plants with few sources need none of the care that the others do.
-        if (start == StartKind.Cold && !_plant.DisturbsEverything && _plant.Rules.DrainsByLeaks && !_plant.IsLarge)
+        if (start == StartKind.Cold && !_family.DisturbsEverything && _family.Rules.DrainsByLeaks && !_family.IsLarge)
         {
             Ending ending = newton.Run(start, newton.FirstGap(start), Manner.Bold);
             if ((ending == Ending.Optimal && !_runaway.IsRunningAway()) || _limits.Reached is not null)
@@ -282,7 +301,8 @@ internal sealed partial class SolveDriver
         }
 
         // With rates a start can be so dear that models of it mislead, at many times the cost of the plant's own steps.
-        return _isReserved || _plant.IsContinuous
+        // A model is of one plant.
+        return _isReserved || _family.IsContinuous || _family.Count > 1
             ? newton.Run(start)
             : _search.Optimise(newton, _starter.Gain, start, newton.FirstGap(start));
     }
@@ -290,9 +310,9 @@ internal sealed partial class SolveDriver
     private Ending Polish(Ending ending)
     {
         _missedRiccati = false;
-        if (_plant.Rules.IsUnconstrained && (HasConverged(ending) || ending == Ending.Stalled))
+        if (_family.IsRiccati && (HasConverged(ending) || ending == Ending.Stalled))
         {
-            _missedRiccati = !_finish.ReachRiccatiGain(_objective);
+            _missedRiccati = !_finish.ReachRiccatiGain(_objective[0]);
             ending = _missedRiccati ? ending : Ending.Optimal;
         }
 
@@ -351,15 +371,23 @@ internal sealed partial class SolveDriver
     private SolveSummary Answer(double presolveSeconds, bool isWarm)
     {
         _hasAnswer = true;
-        return Summarise(_kept.Ending, _kept.Cost, _kept.Error, presolveSeconds, isWarm);
+
+        // The scenarios may be only a part of the objective, and its error all theirs.
+        double error = _kept.Error * _family.ShareOfMeanOverObjective;
+        return Summarise(_kept.Ending, _objective.MeanCost, error, presolveSeconds, isWarm);
     }
 
-    private SolveSummary Summarise(Ending ending, double cost, double costError, double presolveSeconds, bool isWarm) =>
-        new(SolveSummary.StatusOf(ending), cost, _log.Iterations, _compute.Deadline.Seconds, presolveSeconds, isWarm)
+    /// <summary>Ends a solve, so that questions about the plant are of its scenarios alone.</summary>
+    private SolveSummary Summarise(Ending ending, double cost, double costError, double presolveSeconds, bool isWarm)
+    {
+        _family.Dismiss();
+        SolveStatus status = SolveSummary.StatusOf(ending);
+        return new(status, cost, _log.Iterations, _compute.Deadline.Seconds, presolveSeconds, isWarm)
         {
             Ending = ending,
             CostError = costError,
             Hessian = _hessian,
             Storage = Storage.Dense,
         };
+    }
 }

@@ -35,7 +35,7 @@ internal sealed class StabilitySearch
     private readonly Compute _compute;
     private readonly IObjective _objective;
     private readonly FeasibleSet _set;
-    private readonly LoadedPlant _plant;
+    private readonly Family _family;
     private readonly RunLog _log;
     private readonly Newton _newton;
     private readonly int _seed;
@@ -43,6 +43,7 @@ internal sealed class StabilitySearch
     public StabilitySearch(
         Compute compute,
         Workspace memory,
+        Family family,
         IObjective objective,
         FeasibleSet set,
         LogBarrier barrier,
@@ -52,11 +53,11 @@ internal sealed class StabilitySearch
         _compute = compute;
         _objective = objective;
         _set = set;
-        _plant = set.Map.Plant;
+        _family = family;
         _seed = seed;
         _log = new(memory, compute.Deadline, progress: null);
         Limits limits = new(compute.Deadline, _log, IterationsPerRound);
-        _newton = new(compute, memory, objective, set, barrier, best, _log, limits, Tolerance, seed);
+        _newton = new(compute, memory, family, objective, set, barrier, best, _log, limits, Tolerance, seed);
     }
 
     /// <summary>Moves a gain inside the faces to a stable one; or else to a gain that shows the obstacle.</summary>
@@ -67,7 +68,7 @@ internal sealed class StabilitySearch
         for (int attempt = 0; attempt < Attempts; attempt++)
         {
             least = Math.Min(least, Descend(gain));
-            if (least < _plant.Edge - (Unmoved * _set.Map.Scale))
+            if (least < _family.Edge - (Unmoved * _set.Map.Scale))
             {
                 return null;
             }
@@ -77,9 +78,12 @@ internal sealed class StabilitySearch
                 return new Obstacle(ObstacleKind.Interrupted, default);
             }
 
-            if (attempt == 0 && FindFixedPole(ref random, gain) is Complex pole)
+            for (int scenario = 0; attempt == 0 && scenario < _family.ScenarioCount; scenario++)
             {
-                return new Obstacle(ObstacleKind.FixedPole, pole);
+                if (FindFixedPole(_family[scenario], ref random, gain) is Complex pole)
+                {
+                    return new Obstacle(ObstacleKind.FixedPole, pole) { Member = scenario };
+                }
             }
 
             _set.Scatter(ref random, gain);
@@ -88,7 +92,7 @@ internal sealed class StabilitySearch
         return new Obstacle(ObstacleKind.SearchFailed, least);
     }
 
-    private double Extent(Complex pole) => _plant.IsContinuous ? pole.Real : pole.Magnitude;
+    private double Extent(Complex pole) => _family.IsContinuous ? pole.Real : pole.Magnitude;
 
     /// <summary>Returns the extent of the dominant pole at the end.</summary>
     private double Descend(in Matrix gain)
@@ -99,7 +103,7 @@ internal sealed class StabilitySearch
         for (int round = 0; round < MostRounds && gamma - extent > Stuck * scale && Minimise(gain, gamma); round++)
         {
             extent = DominantExtent(gain);
-            if (extent < _plant.Edge - (Unmoved * scale))
+            if (extent < _family.Edge - (Unmoved * scale))
             {
                 break;
             }
@@ -113,7 +117,7 @@ internal sealed class StabilitySearch
     /// <summary>False if the discounted loop is beyond double precision, or the deadline has passed.</summary>
     private bool Minimise(in Matrix gain, double gamma)
     {
-        _plant.Discount(gamma, Effort / (_set.Map.Scale * _set.Map.Scale));
+        _family.Discount(gamma, Effort / (_set.Map.Scale * _set.Map.Scale));
         try
         {
             _objective.Forget();
@@ -129,7 +133,7 @@ internal sealed class StabilitySearch
         }
         finally
         {
-            _plant.Restore();
+            _family.Restore();
             _objective.Forget();
         }
     }
@@ -138,24 +142,27 @@ internal sealed class StabilitySearch
     {
         using Workspace.Scope scope = _compute.Scratch.Enter();
         double extent = double.NegativeInfinity;
-        foreach (Complex pole in Poles(gain))
+        foreach (LoadedPlant plant in _family.Plants)
         {
-            extent = Math.Max(extent, Extent(pole));
+            foreach (Complex pole in Poles(plant, gain))
+            {
+                extent = Math.Max(extent, Extent(pole));
+            }
         }
 
         return extent;
     }
 
     /// <summary>An unstable pole that no input reaches, or that the pattern hides. The gain is left random.</summary>
-    private Complex? FindFixedPole(ref SeededRandom random, in Matrix gain)
+    private Complex? FindFixedPole(LoadedPlant plant, ref SeededRandom random, in Matrix gain)
     {
         using Workspace.Scope scope = _compute.Scratch.Enter();
         double tolerance = Unmoved * _set.Map.Scale;
-        Span<Complex> unmoved = Poles(_set.Centre);
+        Span<Complex> unmoved = Poles(plant, _set.Centre);
         for (int trial = 0; trial < RandomGains; trial++)
         {
             _set.ScatterBeyond(ref random, gain);
-            Span<Complex> others = Poles(gain);
+            Span<Complex> others = Poles(plant, gain);
             foreach (ref Complex pole in unmoved)
             {
                 pole = HasNear(others, pole, tolerance) ? pole : Complex.NaN;
@@ -165,7 +172,7 @@ internal sealed class StabilitySearch
         Complex? worst = null;
         foreach (Complex pole in unmoved)
         {
-            worst = Extent(pole) >= (worst is Complex other ? Extent(other) : _plant.Edge - tolerance) ? pole : worst;
+            worst = Extent(pole) >= (worst is Complex other ? Extent(other) : _family.Edge - tolerance) ? pole : worst;
         }
 
         return worst;
@@ -183,12 +190,12 @@ internal sealed class StabilitySearch
     }
 
     /// <summary>They live in the caller's scope of the scratch memory.</summary>
-    private Span<Complex> Poles(scoped in Matrix gain)
+    private Span<Complex> Poles(LoadedPlant plant, scoped in Matrix gain)
     {
-        Span<Complex> poles = _compute.Scratch.Vector<Complex>(_plant.States);
+        Span<Complex> poles = _compute.Scratch.Vector<Complex>(_family.States);
         using Workspace.Scope scope = _compute.Scratch.Enter();
-        Matrix loop = _compute.Scratch.Like(_plant.A);
-        _plant.CloseLoop(_compute, gain, loop);
+        Matrix loop = _compute.Scratch.Like(plant.A);
+        plant.CloseLoop(_compute, gain, loop);
         Spectrum.Eigenvalues(_compute, loop, poles);
         return poles;
     }

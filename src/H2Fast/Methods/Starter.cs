@@ -10,6 +10,7 @@ namespace H2Fast.Methods;
 internal sealed class Starter(
     Compute compute,
     Workspace memory,
+    Family family,
     IObjective objective,
     FeasibleSet set,
     IResolvent resolvent,
@@ -24,7 +25,6 @@ internal sealed class Starter(
     // A cost that is uncertain by this share comes from a pole within rounding of the edge.
     private const double DoubtfulError = 0.01;
 
-    private readonly LoadedPlant _plant = set.Map.Plant;
     private StabilitySearch? _search;
     private bool _isOwnChoice;
 
@@ -82,7 +82,7 @@ internal sealed class Starter(
     /// <exception cref="InvalidPlantException">It breaks a constraint.</exception>
     public StartKind ChooseRequested()
     {
-        RequireFeasible(set.Violation(Requested), _plant.Names);
+        RequireFeasible(set.Violation(Requested), family.Names);
         ChooseNear(WarmStart.ColdMargin);
         return StartKind.Cold;
     }
@@ -106,13 +106,13 @@ internal sealed class Starter(
             return true;
         }
 
-        if (_plant.Rules.DrainsByLeaks)
+        if (family.Rules.DrainsByLeaks)
         {
             // Every gain inside the faces is stable, so this one only drains too slowly for double precision.
             Entrywise.Copy(set.Centre, Gain);
             objective.EvaluateStable(Gain, accuracy);
         }
-        else if (!(isRequested && EvaluateNearerRequest(accuracy)) && (Obstacle = Stabilise()) is null)
+        else if (!(isRequested && EvaluateNearerRequest(accuracy)) && (Obstacle = Stabilise(accuracy)) is null)
         {
             objective.Forget();
             if (!objective.Evaluate(Gain, accuracy))
@@ -125,13 +125,13 @@ internal sealed class Starter(
     }
 
     /// <summary>For when the only gains found are within rounding of the edge of stability.</summary>
-    public void GiveUp() => Obstacle = new(ObstacleKind.SearchFailed, _plant.Edge);
+    public void GiveUp() => Obstacle = new(ObstacleKind.SearchFailed, family.Edge);
 
     /// <summary>
     /// Whether only rounding may have made the loop stable. Where leaks decide, they have ruled that out.
     /// </summary>
     private bool IsDoubtful() =>
-        !_plant.Rules.DrainsByLeaks && objective.SettleCost(tolerance: 1) > DoubtfulError * objective.Scale;
+        !family.Rules.DrainsByLeaks && objective.SettleCost(tolerance: 1) > DoubtfulError * objective.Scale;
 
     private void DrawRequestInside(double margin)
     {
@@ -156,23 +156,45 @@ internal sealed class Starter(
     /// <summary>
     /// This gives up at the deadline, with no gain. Only a small plant's policy iteration is so quick that it goes on.
     /// </summary>
-    private Obstacle? Stabilise()
+    private Obstacle? Stabilise(Accuracy accuracy)
     {
         using Profiler.Scope timing = compute.Time(Kernel.Stabilising);
         using Workspace.Scope scope = compute.Scratch.Enter();
         set.MoveInside(Gain, WarmStart.ColdMargin);
         try
         {
-            using Deadline.Enforcement enforcement = _plant.Rules.KeepsPositive && !_plant.IsLarge
-                ? compute.Deadline.Suspend()
-                : compute.Deadline.Enforce(_plant.IsLarge);
-            return _plant.Rules.KeepsPositive
-                ? new PolicyIteration(compute, set.Map, resolvent).Stabilise(Gain)
-                : Search.Stabilise(Gain);
+            using Deadline.Enforcement enforcement = compute.Deadline.Enforce(family.IsLarge);
+            return family.Rules.KeepsPositive ? StabilisePositive(accuracy) : Search.Stabilise(Gain);
         }
         catch (WorkAbandonedException)
         {
             return new Obstacle(ObstacleKind.Interrupted, default);
         }
+    }
+
+    /// <summary>
+    /// Policy iteration decides for one plant. With several, it can still show that one of them has no stable gain, and
+    /// its gain for the slowest often serves them all. A plant that has joined is the likeliest, so it comes first.
+    /// </summary>
+    private Obstacle? StabilisePositive(Accuracy accuracy)
+    {
+        for (int member = family.Count - 1; member >= 0; member--)
+        {
+            using Workspace.Scope scope = compute.Scratch.Enter();
+            using Deadline.Enforcement enforcement =
+                family.IsLarge ? compute.Deadline.Enforce(true) : compute.Deadline.Suspend();
+            if (new PolicyIteration(compute, set.Map, family[member], resolvent).Stabilise(Gain) is Obstacle obstacle)
+            {
+                return obstacle with { Member = member, IsOfSlowest = member >= family.ScenarioCount };
+            }
+
+            if (family.Count == 1 || objective.Evaluate(Gain, accuracy))
+            {
+                return null;
+            }
+        }
+
+        set.MoveInside(Gain, WarmStart.ColdMargin);
+        return Search.Stabilise(Gain);
     }
 }

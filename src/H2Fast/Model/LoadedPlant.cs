@@ -3,21 +3,15 @@ using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Modelling;
 
-/// <summary>
-/// A solver's own aligned copy of a plant, in standard form and in its own units. Gains are held transposed, n×m, so
-/// that SIMD lanes run along K's columns.
-/// </summary>
-internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
+/// <summary>A solver's own aligned copy of one plant of a <see cref="Family"/>, in standard form and its units.</summary>
+internal sealed class LoadedPlant(Workspace memory, Family family, int states, int inputs)
 {
-    public const int SmallestLarge = 256;
-
     private const int SmallestSparse = 32;
 
     private readonly SparseColumns<double>? _columnsOfB =
         states >= SmallestSparse ? new(memory, states, inputs, density: 0.25) : null;
 
     private readonly double[] _inputEffects = new double[inputs];
-    private readonly StateUnits _units = new(states);
     private bool _isBSparse;
     private PlantData? _source, _converted, _loaded;
     private PlantVersion _version;
@@ -26,28 +20,26 @@ internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
 
     public int Inputs => inputs;
 
-    /// <summary>
-    /// Whether one step or analysis takes long enough, tens of milliseconds, to be worth abandoning at a deadline.
-    /// That takes an exception, so smaller plants go on to the end of the step, and never allocate.
-    /// </summary>
-    public bool IsLarge => states >= SmallestLarge;
+    /// <inheritdoc cref="Family.IsLarge"/>
+    public bool IsLarge => family.IsLarge;
 
-    public bool IsContinuous { get; private set; }
+    public bool IsContinuous => family.IsContinuous;
 
-    /// <summary>The edge of stability: for a pole's modulus, or in continuous time for its real part.</summary>
-    public double Edge => IsContinuous ? 0 : 1;
+    /// <inheritdoc cref="Family.Edge"/>
+    public double Edge => family.Edge;
 
-    public Names Names { get; private set; }
+    public Rules Rules => family.Rules;
 
-    public Rules Rules { get; } = new(memory, states, inputs);
+    /// <inheritdoc cref="Family.Scales"/>
+    public ReadOnlySpan<double> Scales => family.Scales;
 
-    /// <summary>The factor by which each state is held.</summary>
-    public ReadOnlySpan<double> Scales => _units.Scales;
+    /// <summary>The scenario that it is, or that it is the slowest plant of.</summary>
+    public int Scenario { get; set; }
 
-    public bool IsScaled => _units.AreChanged;
+    public Uncertainty Uncertainty { get; private set; }
 
-    /// <summary>Whether the last load changed the units, so that earlier gains no longer mean the same.</summary>
-    public bool HasNewUnits { get; private set; }
+    /// <summary>Its weight in the mean cost.</summary>
+    public double Weight { get; set; }
 
     public Matrix A { get; } = memory.Matrix(states, states);
 
@@ -68,42 +60,68 @@ internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
     /// <summary>True only if W is well away from singular.</summary>
     public bool DisturbsEverything { get; private set; }
 
-    public long ChangesBesidesA { get; private set; }
-
     private PlantData Converted => _converted ??= new(states, inputs, isContinuous: false);
 
-    public Matrix NewGain(Workspace owner) => owner.Matrix(states, inputs);
+    private double FixedCost { get; set; }
 
-    public void Forget() => _source = null;
+    public Matrix NewGain(Workspace owner) => owner.Matrix(states, inputs);
 
     /// <summary>Takes now the memory that a plant needs only if it has to be converted.</summary>
     public void Reserve() => Converted.Reserve();
 
-    /// <summary>Copies the plant and says which parts now differ.</summary>
-    public PlantParts Load(PlantData plant)
+    /// <summary>Takes a plant as the one to load, and says which parts have been set since it was last loaded.</summary>
+    public PlantParts Follow(PlantData plant)
     {
-        bool isFresh = _source is null || IsContinuous != plant.IsContinuous;
         PlantParts stale = plant == _source ? plant.Version.ChangedSince(_version) : PlantParts.All;
         _source = plant;
         _version = plant.Version;
-        IsContinuous = plant.IsContinuous;
-        Names = plant.Names;
-        HasNewUnits = false;
-        if (stale == PlantParts.None)
+        return stale;
+    }
+
+    /// <summary>The plant that is followed, in standard form. <see cref="Load"/> takes that next.</summary>
+    public PlantData Standardise()
+    {
+        if (_source!.IsStandard)
         {
-            return stale;
+            return _source;
         }
 
-        // Converting mixes the parts, so a change to one makes them all stale.
-        bool wasConverted = _loaded != plant;
-        _loaded = Convert(plant, isFresh);
-        stale = wasConverted || _loaded != plant ? PlantParts.All : stale;
-        PlantParts changed = LoadNumbers(_loaded, stale);
-        changed |= (stale & PlantParts.Limits) != 0 && Rules.Load(_loaded) ? PlantParts.Limits : 0;
-        changed = isFresh || HasNewUnits ? PlantParts.All : changed;
-        ChangesBesidesA += (changed & ~PlantParts.A) != 0 ? 1 : 0;
-        return changed;
+        StandardForm.Write(_source, Converted);
+        return Converted;
     }
+
+    /// <summary>Copies the stale parts, with the rules if it is the first scenario, and says which now differ.</summary>
+    public PlantParts Load(PlantData standard, PlantParts stale, StateUnits units)
+    {
+        // Converting mixes the parts, so a change to one makes them all stale.
+        bool wasConverted = _loaded != _source;
+        _loaded = units.AreChanged ? Converted : standard;
+        if (_loaded != standard)
+        {
+            StandardForm.Write(standard, _loaded);
+        }
+
+        units.Enter(_loaded);
+        stale = wasConverted || _loaded != _source ? PlantParts.All : stale;
+        PlantParts changed = LoadNumbers(stale) | (Uncertainty == standard.Uncertainty ? 0 : PlantParts.A);
+        Uncertainty = standard.Uncertainty;
+        FixedCost = standard.FixedCost;
+        bool hasNewRules = Scenario == 0 && (stale & PlantParts.Limits) != 0 && Rules.Load(_loaded);
+        return changed | (hasNewRules ? PlantParts.Limits : 0);
+    }
+
+    /// <summary>Becomes a scenario's plant with a deviation in its A.</summary>
+    public void Deviate(LoadedPlant nominal, ErrorBox box)
+    {
+        Scenario = nominal.Scenario;
+        nominal._loaded!.CopyNumbersTo(_loaded = Converted);
+        box.AddDeviation(_loaded.A, states);
+        Restore();
+    }
+
+    /// <summary>The least that an entry of A may be.</summary>
+    public double Lowest(int row, int column) =>
+        A[row, column] - Uncertainty.ErrorOf(row, column, A[row, column], Edge);
 
     /// <summary>
     /// Until <see cref="Restore"/>, becomes a plant whose loop is F/γ, or F − γI, with every state disturbed and
@@ -113,7 +131,7 @@ internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
     /// <param name="effort">The cost of an input whose effect is 1.</param>
     public void Discount(double gamma, double effort)
     {
-        LoadNumbers(_loaded!, PlantParts.A | PlantParts.B);
+        LoadNumbers(PlantParts.A | PlantParts.B);
         if (IsContinuous)
         {
             Diagonal.Add(A, -gamma);
@@ -138,19 +156,19 @@ internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
         }
 
         DeriveFromWeights();
-        ChangesBesidesA++;
     }
 
-    public void Restore()
-    {
-        LoadNumbers(_loaded!, PlantParts.All);
-        ChangesBesidesA++;
-    }
+    public void Restore() => LoadNumbers(PlantParts.All);
 
-    /// <summary>The plant as it was loaded, in standard form and the caller's units. This allocates.</summary>
+    /// <summary>The plant as it is held. This allocates.</summary>
     public PlantData Export()
     {
-        PlantData plant = new(states, inputs, IsContinuous) { Names = Names };
+        PlantData plant = new(states, inputs, IsContinuous)
+        {
+            Uncertainty = Uncertainty,
+            Weight = Weight,
+            FixedCost = FixedCost,
+        };
         A.CopyTo(plant.A);
         B.CopyTo(plant.B);
         Q.CopyTo(plant.Q);
@@ -158,24 +176,8 @@ internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
         N.CopyTo(plant.N);
         W.CopyTo(plant.W);
         Rules.CopyTo(plant);
-        _units.Leave(plant);
         return plant;
     }
-
-    /// <summary>Converts a gain, or a change in one, from the caller's units to those that are held.</summary>
-    public void EnterUnits(in Matrix gain)
-    {
-        for (int input = 0; IsScaled && input < inputs; input++)
-        {
-            TensorPrimitives.Divide(gain.Column(input), Scales, gain.Column(input));
-        }
-    }
-
-    /// <summary>Writes a gain as the caller sees it, m×n.</summary>
-    public void WriteGain(in Matrix gain, MatrixTarget target) => Write(gain, target, isDerivative: false);
-
-    /// <summary>Writes a derivative with respect to the gain as the caller sees it, m×n.</summary>
-    public void WriteGradient(in Matrix gradient, MatrixTarget target) => Write(gradient, target, isDerivative: true);
 
     /// <summary>loop = A − BK.</summary>
     public void CloseLoop(Compute compute, in Matrix gain, in Matrix loop)
@@ -238,42 +240,9 @@ internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
         return largest;
     }
 
-    private void Write(in Matrix held, MatrixTarget target, bool isDerivative)
+    private PlantParts LoadNumbers(PlantParts stale)
     {
-        target.CopyFrom(held, transpose: true);
-        for (int state = 0; IsScaled && state < states; state++)
-        {
-            for (int input = 0; input < inputs; input++)
-            {
-                target[input, state] *= isDerivative ? 1 / Scales[state] : Scales[state];
-            }
-        }
-    }
-
-    private PlantData Convert(PlantData plant, bool isFresh)
-    {
-        if (!plant.IsStandard)
-        {
-            StandardForm.Write(plant, Converted);
-        }
-
-        HasNewUnits = _units.Choose(plant.IsStandard ? plant : Converted, isFresh);
-        if (plant.IsStandard && !IsScaled)
-        {
-            return plant;
-        }
-
-        if (plant.IsStandard)
-        {
-            StandardForm.Write(plant, Converted);
-        }
-
-        _units.Enter(Converted);
-        return Converted;
-    }
-
-    private PlantParts LoadNumbers(PlantData plant, PlantParts stale)
-    {
+        PlantData plant = _loaded!;
         PlantParts changed = (stale & PlantParts.A) != 0 && A.Update(plant.A) ? PlantParts.A : PlantParts.None;
         if ((stale & PlantParts.B) != 0 && B.Update(plant.B))
         {
@@ -304,7 +273,7 @@ internal sealed class LoadedPlant(Workspace memory, int states, int inputs)
     private void DeriveFromWeights()
     {
         // tr(W)²/‖W‖² is at most W's rank.
-        DisturbsEverything = _source!.Surroundings?.DisturbsEverything
+        DisturbsEverything = _loaded!.Surroundings?.DisturbsEverything
             ?? Diagonal.Sum(W) * Diagonal.Sum(W) > (states - 0.999) * Entrywise.Dot(W, W);
         HasCrossWeight = Entrywise.Dot(N, N) != 0;
     }

@@ -37,7 +37,8 @@ internal readonly record struct MassBalance(double Excess, double Size)
         }
     }
 
-    private static MassBalance Of(
+    /// <summary>The same for a column's values with their rows, which are empty for a column in full.</summary>
+    public static MassBalance Of(
         ReadOnlySpan<double> values, ReadOnlySpan<int> rows, ReadOnlySpan<double> mass, double kept)
     {
         double sum = -kept, lost = 0, size = 0;

@@ -10,6 +10,12 @@ internal readonly record struct Names(IReadOnlyList<string>? States, IReadOnlyLi
     /// <summary>For part of a network: the network's number for each of its compartments.</summary>
     public int[]? Members { get; init; }
 
+    /// <summary>One for each scenario, or null for one that has none; itself null where there is one plant.</summary>
+    public string?[]? Scenarios { get; init; }
+
+    /// <summary>Whether the loop's constraints must hold for every plant within an uncertainty.</summary>
+    public bool IsUncertain { get; init; }
+
     /// <summary>The same names, for numbers in the whole network.</summary>
     public Names Whole => this with { Members = null };
 
@@ -31,7 +37,25 @@ internal readonly record struct Names(IReadOnlyList<string>? States, IReadOnlyLi
     /// <summary>A compartment's number in the whole network, from 0.</summary>
     public int InWhole(int state) => Members is not null && state < Members.Length ? Members[state] : state;
 
-    public string Constraint(ConstraintKind kind, int row, int column) => kind switch
+    /// <summary>"scenario 2 (winter)". The plant itself is the first.</summary>
+    public string Scenario(int index) =>
+        Scenarios?[index] is string name ? $"scenario {index + 1} ({name})" : $"scenario {index + 1}";
+
+    /// <summary>" in scenario 2 (winter)", or nothing where there is one plant.</summary>
+    public string In(int scenario) => Scenarios?.Length > 1 ? $" in {Scenario(scenario)}" : "";
+
+    /// <summary>An entry of A.</summary>
+    public string Flow(int row, int column) => row == column
+        ? $"the diagonal entry of compartment {State(column)}"
+        : $"the flow from compartment {State(column)} to {State(row)}";
+
+    /// <summary>A constraint, with the plants for which it must hold.</summary>
+    public string Constraint(ConstraintKind kind, int row, int column, int scenario) =>
+        kind is ConstraintKind.Flow or ConstraintKind.Mass
+            ? Constraint(kind, row, column) + In(scenario) + (IsUncertain ? ", anywhere within the uncertainty" : "")
+            : Constraint(kind, row, column);
+
+    private string Constraint(ConstraintKind kind, int row, int column) => kind switch
     {
         ConstraintKind.Flow when row == column =>
             $"the share that A − BK keeps in compartment {State(column)} cannot be negative",

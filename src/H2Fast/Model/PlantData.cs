@@ -15,7 +15,8 @@ internal enum PlantParts
 }
 
 /// <summary>How often each part has been set, so that a solver reloads only what changed.</summary>
-internal readonly record struct PlantVersion(long A, long B, long Weights, long Limits)
+/// <remarks>Each scenario has a version of its own, and the last count only says that one of those has moved.</remarks>
+internal readonly record struct PlantVersion(long A, long B, long Weights, long Limits, long Scenarios)
 {
     public PlantParts ChangedSince(PlantVersion earlier) =>
         (A != earlier.A ? PlantParts.A : 0) | (B != earlier.B ? PlantParts.B : 0)
@@ -27,7 +28,7 @@ internal readonly record struct PlantVersion(long A, long B, long Weights, long 
 /// A checked plant's numbers, column-major. Limits are n×m, as Kᵀ is. A sparse plant has <see cref="Sparse"/>, and its
 /// A, Q and W are empty.
 /// </summary>
-internal sealed class PlantData
+internal sealed partial class PlantData
 {
     private double[] _scratch = [], _g = [];
     private int _columnsOfG;
@@ -106,6 +107,8 @@ internal sealed class PlantData
 
     /// <summary>Meaningful only if <see cref="HasDescriptor"/>.</summary>
     public double[] InverseOfE => field ??= new double[States * States];
+
+    public Uncertainty Uncertainty { get; set; }
 
     public double Rounding { get; set; }
 
@@ -219,10 +222,13 @@ internal sealed class PlantData
         W.CopyTo(target.W, 0);
     }
 
-    /// <summary>A copy in standard form.</summary>
+    /// <summary>A copy in standard form, with copies of its scenarios.</summary>
     public PlantData Copy()
     {
-        PlantData copy = new(States, Inputs, IsContinuous, isSparse: Sparse is not null);
+        PlantData copy = new(States, Inputs, IsContinuous, isSparse: Sparse is not null)
+        {
+            Others = Array.ConvertAll(Others, other => other.Copy()),
+        };
         StandardForm.Write(this, copy);
         if (Sparse is null && KnownG() is SparseMatrix g)
         {
@@ -232,20 +238,15 @@ internal sealed class PlantData
         return copy;
     }
 
-    /// <summary>Makes a plant of the same size and storage the same as this, in whatever form.</summary>
+    /// <summary>Makes a plant of the same size and storage the same as this, with the same scenarios.</summary>
     public void CopyTo(PlantData target)
     {
         CopyRulesTo(target);
         CopyNumbersTo(target);
-        target.KeepG(new(G, States, _columnsOfG, MatrixLayout.ColumnMajor));
-        target.Rounding = Rounding;
-        target.IsSinglePrecision = IsSinglePrecision;
-        target.HasFullDescriptor = HasFullDescriptor;
-        target.HasDescriptor = HasDescriptor;
-        if (HasDescriptor)
-        {
-            InverseOfE.CopyTo(target.InverseOfE, 0);
-        }
+        CopyGTo(target);
+        CopyRoundingTo(target);
+        CopyDescriptorTo(target);
+        target.Others = Others;
     }
 
     /// <summary>A sparse copy in standard form.</summary>
@@ -299,6 +300,7 @@ internal sealed class PlantData
         return copy;
     }
 
+    /// <summary>Notes that one part has been set, or for none that a scenario has, and hands it on to those.</summary>
     public void Touch(PlantParts part)
     {
         // New weights replace the whole cost.
@@ -308,8 +310,10 @@ internal sealed class PlantData
             PlantParts.A => Version with { A = Version.A + 1 },
             PlantParts.B => Version with { B = Version.B + 1 },
             PlantParts.Weights => Version with { Weights = Version.Weights + 1 },
-            _ => Version with { Limits = Version.Limits + 1 },
+            PlantParts.Limits => Version with { Limits = Version.Limits + 1 },
+            _ => Version with { Scenarios = Version.Scenarios + 1 },
         };
+        ShareWithScenarios(part);
     }
 
     /// <summary>Room for checking a weight, kept so that later updates do not allocate.</summary>
@@ -327,9 +331,29 @@ internal sealed class PlantData
     {
         target.IsContinuous = IsContinuous;
         target.FixedCost = FixedCost;
+        target.Uncertainty = Uncertainty;
+        target.Weight = Weight;
         B.CopyTo(target.B, 0);
         R.CopyTo(target.R, 0);
         N.CopyTo(target.N, 0);
+    }
+
+    private void CopyGTo(PlantData target) => target.KeepG(new(G, States, _columnsOfG, MatrixLayout.ColumnMajor));
+
+    private void CopyRoundingTo(PlantData target)
+    {
+        target.Rounding = Rounding;
+        target.IsSinglePrecision = IsSinglePrecision;
+    }
+
+    private void CopyDescriptorTo(PlantData target)
+    {
+        target.HasFullDescriptor = HasFullDescriptor;
+        target.HasDescriptor = HasDescriptor;
+        if (HasDescriptor)
+        {
+            InverseOfE.CopyTo(target.InverseOfE, 0);
+        }
     }
 
     private double Bound(double[] bounds, int index) => IsExcluded[index] ? 0 : bounds[index];

@@ -15,6 +15,9 @@ internal sealed class Rules(Workspace memory, int states, int inputs)
     /// <summary>w.</summary>
     public ReadOnlySpan<double> Mass => _mass.Column(0);
 
+    /// <summary>w, or empty where nothing is conserved.</summary>
+    public ReadOnlySpan<double> ConservedMass => Set == ConstraintSet.Compartmental ? Mass : [];
+
     /// <summary>Whether some entry of the loop is freed from the sign that the set gives it.</summary>
     public bool HasAnySign { get; private set; }
 
@@ -37,7 +40,7 @@ internal sealed class Rules(Workspace memory, int states, int inputs)
 
     public bool HasLimits => HasPattern || HasMinimum || HasMaximum;
 
-    /// <summary>Whether any stable gain will do, so that the optimum is the Riccati gain.</summary>
+    /// <summary>Whether any stable gain will do.</summary>
     public bool IsUnconstrained => Set == ConstraintSet.None && !HasLimits;
 
     /// <summary>Whether every column of K has the same constraints, but for their constants.</summary>

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Globalization;
 using H2Fast.Analysis;
 using H2Fast.Modelling;
@@ -17,9 +18,31 @@ internal sealed class Advice(PlantData plant, SolverOptions options, long began,
     // More weights than this could not be read, let alone typed.
     private const int MostWeightsListed = 40;
 
-    /// <summary>The verdict with a sentence on the weaker sets, if it is a proof that no gain will do.</summary>
+    // The largest uncertainty is found to this share of itself, or until it is this share of the one given.
+    private const double Bracket = 2e-4, LeastShare = 1e-9;
+
+    private bool IsOutOfTime =>
+        cancellation.IsCancellationRequested || Stopwatch.GetElapsedTime(began) > options.TimeLimit;
+
+    /// <summary>
+    /// The verdict with the largest uncertainty that can be met, if that is the cause. Or else with a sentence on the
+    /// weaker sets, if it is a proof that no gain will do.
+    /// </summary>
     public FeasibilityVerdict Extend(FeasibilityVerdict verdict)
     {
+        string cause = "";
+        if (!verdict.IsFeasible && plant.IsUncertain && !IsOutOfTime)
+        {
+            FeasibilityVerdict? nominal = DecideWithErrorsTimes(0);
+            if (nominal is not { IsFeasible: false })
+            {
+                return nominal is null ? verdict : WithLargestUncertainty(verdict);
+            }
+
+            cause = nominal.IsDecided ? " There is none without the uncertainty either." : "";
+            plant = plant.WithErrorsTimes(0);
+        }
+
         if (verdict.IsFeasible || !verdict.IsDecided || plant.Constraints == ConstraintSet.None)
         {
             return verdict;
@@ -28,8 +51,14 @@ internal sealed class Advice(PlantData plant, SolverOptions options, long began,
         string advice = plant.States > MostStatesTried
             ? $"Weaker constraints are tried only up to {MostStatesTried} states."
             : TryWeakerSets();
-        return new(verdict.Trapped, verdict.Unfixable, $"{verdict.Explanation} {advice}".TrimEnd());
+        return new(verdict.Trapped, verdict.Unfixable, $"{verdict.Explanation}{cause} {advice}".TrimEnd());
     }
+
+    /// <summary>The cost of the optimum with no uncertainty; null if its solve does not converge.</summary>
+    public double? CostWithoutErrors() =>
+        Solve(plant.WithErrorsTimes(0), iterations: null, options.Storage) is { Status: SolveStatus.Converged } nominal
+            ? nominal.Cost
+            : null;
 
     /// <summary>For an answer that is no control: the rule that forces that, and the cost without it.</summary>
     public string OfNoControl(GainAnalysis analysis)
@@ -77,6 +106,48 @@ internal sealed class Advice(PlantData plant, SolverOptions options, long began,
 
     private static string Text(double number, int digits) =>
         number.ToString($"G{digits}", CultureInfo.InvariantCulture);
+
+    /// <summary>By bisection on a factor for all the errors. The figure is rounded down, so that it can be met.</summary>
+    private FeasibilityVerdict WithLargestUncertainty(FeasibilityVerdict verdict)
+    {
+        (double met, double missed) = (0, 1);
+        bool isProved = verdict.IsDecided;
+        while (missed - met > Bracket * missed && missed > LeastShare && !IsOutOfTime)
+        {
+            double middle = 0.5 * (met + missed);
+            FeasibilityVerdict? found = DecideWithErrorsTimes(middle);
+            (met, missed) = found is { IsFeasible: true } ? (middle, missed) : (met, middle);
+            isProved &= found is { IsDecided: true };
+        }
+
+        double given = plant.Scenarios.Max(scenario => scenario.Uncertainty.Largest);
+        double unit = Math.Pow(10, Math.Floor(Math.Log10(met * given)) - 2);
+        string figure = met > 0 ? Text(Math.Floor(met * given / unit) * unit, 3) : "0";
+        bool differ = Array.Exists(plant.Scenarios, scenario => scenario.Uncertainty != new Uncertainty(given));
+        string scaled = differ ? $", in place of {Text(given, 3)}, with the other errors in proportion" : "";
+        string advice = isProved && !IsOutOfTime
+            ? $"The largest uncertainty that can be met is {figure}{scaled}."
+            : $"An uncertainty of {figure} can be met{scaled}, and perhaps more.";
+        return new(verdict.Trapped, verdict.Unfixable, $"{verdict.Explanation} {advice}")
+        {
+            IsDecided = verdict.IsDecided,
+            LargestUncertainty = double.Parse(figure, CultureInfo.InvariantCulture),
+        };
+    }
+
+    private FeasibilityVerdict? DecideWithErrorsTimes(double factor)
+    {
+        try
+        {
+            SolverOptions asking = options.ForQuestions with { MaxIterations = 0 };
+            using Study study = new(plant.WithErrorsTimes(factor), asking, cancellation) { Began = began };
+            return study.Decide();
+        }
+        catch (Exception error) when (Study.IsFailureOfWork(error))
+        {
+            return null;
+        }
+    }
 
     private string TryWeakerSets()
     {
@@ -131,16 +202,16 @@ internal sealed class Advice(PlantData plant, SolverOptions options, long began,
         return Solve(variant, iterations: 0);
     }
 
-    private Solution? Solve(PlantData variant, int? iterations)
+    private Solution? Solve(PlantData variant, int? iterations, Storage storage = Storage.Dense)
     {
         try
         {
-            SolverOptions dense = options.ForQuestions with { Storage = Storage.Dense, MaxIterations = iterations };
-            using Runner runner = new(plant.States, plant.Inputs, dense);
+            SolverOptions asking = options.ForQuestions with { Storage = storage, MaxIterations = iterations };
+            using Runner runner = new(plant.States, plant.Inputs, asking);
             runner.Run(variant, began, scatter: 0, cancellation);
             return runner.Describe();
         }
-        catch (Exception error) when (Study.IsFailureOfWork(error))
+        catch (Exception error) when (Study.IsFailureOfWork(error) || error is NotSupportedException)
         {
             // What cannot be checked is not advised.
             return null;

@@ -18,63 +18,77 @@ internal sealed class DensePath : IPath
     private readonly SolverOptions _options;
     private readonly bool _isComputeLent;
     private FeasibleSet? _set;
+    private FamilyEquations? _equations;
+
+    // For a solver that reserves its memory, until it has done so for the plants that may join an uncertain one.
+    private double? _scratchToReserve;
 
     /// <summary>Kernels that are lent, with their threads and deadline, stay their owner's.</summary>
-    public DensePath(int states, int inputs, SolverOptions options, Compute? lent = null)
+    public DensePath(int states, int inputs, int scenarios, SolverOptions options, Compute? lent = null)
     {
         _options = options;
         _isComputeLent = lent is not null;
         Compute = lent ?? new(options.Backend, options.VectorWidth, options.Threads, options.Profile);
         Memory = Compute.NewWorkspace();
-        Plant = new(Memory, states, inputs);
+        Family = new(Memory, states, inputs, scenarios);
     }
 
     public Compute Compute { get; }
 
     public Workspace Memory { get; }
 
-    public LoadedPlant Plant { get; }
+    public Family Family { get; }
 
-    public bool IsLarge => Plant.IsLarge;
+    public bool IsLarge => Family.IsLarge;
 
     public DensePath Full => this;
 
     public IEnumerable<string> Notes => [];
 
-    public FeasibleSet Set => _set ??= new(Compute, Memory, Plant);
+    public FeasibleSet Set => _set ??= new(Compute, Memory, Family);
 
-    private LoopEquations Equations => field ??= new(Compute, Memory, Plant);
+    private FamilyEquations Equations => _equations ??= new(Compute, Memory, Family);
 
-    private SolveDriver Driver => field ??= new(Compute, Memory, NewObjective(Memory), Set, _options);
+    private FamilyObjective Objective => field ??= NewObjective(Memory);
+
+    private SolveDriver Driver => field ??= new(Compute, Memory, Family, Objective, Set, _options);
 
     /// <summary>A path for questions alone. Of the options, only those for the kernels matter.</summary>
     public static DensePath For(PlantData plant, SolverOptions options, Compute? lent = null)
     {
         options.Validate();
         PlantData dense = plant.Dense("This");
-        DensePath path = new(plant.States, plant.Inputs, options.ForQuestions, lent);
-        path.Plant.Load(dense);
-        return path;
+        DensePath path = new(plant.States, plant.Inputs, plant.ScenarioCount, options.ForQuestions, lent);
+        try
+        {
+            path.Family.Load(dense);
+            return path;
+        }
+        catch
+        {
+            path.Dispose();
+            throw;
+        }
     }
 
     /// <summary>A path for solves, once its size is known to fit. One that is kept takes its memory now.</summary>
-    public static DensePath ForSolves(int states, int inputs, SolverOptions options, bool isKept)
+    public static DensePath ForSolves(int states, int inputs, SolverOptions options, bool isKept, int scenarios = 1)
     {
-        Footprint.Check(states, inputs, options);
-        Footprint footprint = Footprint.Of(states, inputs, options);
+        Footprint.Check(states, inputs, options, scenarios);
+        Footprint footprint = Footprint.Of(states, inputs, options) with { Scenarios = scenarios };
         bool reserves = isKept && (options.ReserveMemory ?? footprint.Most <= Footprint.ReservedByDefault);
         if (reserves)
         {
             MemoryBudget.Check(footprint.Most, "Reserving for any plant of this size", "Do without the reservation.");
         }
 
-        DensePath path = new(states, inputs, options);
+        DensePath path = new(states, inputs, scenarios, options);
         SolveDriver driver = path.Driver;
         if (reserves)
         {
             driver.Reserve();
-            path.Plant.Reserve();
-            path.Equations.Reserve();
+            path._scratchToReserve = footprint.Scratch;
+            path.ReservePlants(0, scenarios);
             path.Set.Reserve();
             path.Compute.Reserve(footprint.Scratch, footprint.WorkerScratch, footprint.LargestJob);
         }
@@ -89,17 +103,30 @@ internal sealed class DensePath : IPath
 
     public void Request(MatrixSource start) => Driver.Request(start);
 
+    /// <summary>The start that the next solve would take, for another path to take instead; or null.</summary>
+    public SparseMatrix? PendingRequest() =>
+        Driver.PendingRequest is Matrix request ? SparseAlgebra.Of(request).Transposed() : null;
+
     public void Forget() => Driver.Forget();
 
-    public SolveSummary Solve(PlantData plant, int scatter) => Driver.Solve(plant.Dense("Dense storage"), scatter);
+    public SolveSummary Solve(PlantData plant, int scatter)
+    {
+        if (_scratchToReserve is not null && plant.IsUncertain)
+        {
+            ReservePlants(Family.ScenarioCount, Family.Capacity);
+            _scratchToReserve = null;
+        }
+
+        return Driver.Solve(plant.Dense("Dense storage"), scatter);
+    }
 
     /// <summary>It finds no start unless only a start can decide.</summary>
     public FeasibilityVerdict Decide(PlantData plant)
     {
-        if (Plant.Rules.DrainsByLeaks)
+        if (Family.Rules.DrainsByLeaks)
         {
             Set.Update(PlantParts.All);
-            return new Verdicts(Compute, Set).Of();
+            return new Verdicts(Compute, Family, Set).Of();
         }
 
         Forget();
@@ -111,19 +138,19 @@ internal sealed class DensePath : IPath
 
     public Iteration[] History() => Driver.History();
 
-    public void WriteGain(MatrixTarget target) => Plant.WriteGain(Driver.Gain, target);
+    public void WriteGain(MatrixTarget target) => Family.WriteGain(Driver.Gain, target);
 
-    public PlantData Export() => Plant.Export();
+    public PlantData Export() => Family.Export();
 
-    public DenseObjective NewObjective(Workspace memory) => new(Compute, memory, Equations);
+    public FamilyObjective NewObjective(Workspace memory) => new(Compute, memory, Equations);
 
     /// <summary>Checks an m×n argument and copies it, transposed.</summary>
     public Matrix Hold(Workspace memory, MatrixSource gain)
     {
-        gain.Require("K", Plant.Inputs, Plant.States);
-        Matrix held = Plant.NewGain(memory);
+        gain.Require("K", Family.Inputs, Family.States);
+        Matrix held = Family.NewGain(memory);
         gain.CopyTo(held, transpose: true);
-        Plant.EnterUnits(held);
+        Family.EnterUnits(held);
         return held;
     }
 
@@ -133,7 +160,7 @@ internal sealed class DensePath : IPath
         Matrix held = Hold(memory, gain);
         Set.Update(PlantParts.None);
         Set.FindCentre();
-        return new GainJudge(Compute, memory, NewObjective(memory), Set).Analyse(held, solved?.Ending);
+        return new GainJudge(Compute, memory, Family, NewObjective(memory), Set).Analyse(held, solved?.Ending);
     }
 
     public Violation Violation(MatrixSource gain)
@@ -146,49 +173,83 @@ internal sealed class DensePath : IPath
     public double Cost(MatrixSource gain)
     {
         using Workspace memory = Compute.NewWorkspace();
-        DenseObjective objective = NewObjective(memory);
+        FamilyObjective objective = NewObjective(memory);
         objective.Evaluate(Hold(memory, gain), Accuracy.Exact);
-        return objective.Cost;
+        return objective.MeanCost;
     }
 
-    public Certificate Certify(MatrixSource gain, BoundTarget target, SparseMatrix? g, SolverOptions options)
+    /// <summary>No gain beats any scenario's own bound under the rules of them all, so none beats their mean.</summary>
+    public Certificate Certify(MatrixSource gain, BoundTarget target, PlantData plant, SolverOptions options)
     {
-        using Workspace memory = Compute.NewWorkspace();
         Set.Update(PlantParts.None);
-        return new CertifiedBound(Compute, memory, NewObjective(memory), Equations, Set)
-            .Find(Hold(memory, gain), target, g, options);
+        options = Family.ScenarioCount == 1 ? options : options with { BoundProgress = null };
+        Certificate mean = new() { Bound = 0, LowerBound = 0 };
+        foreach ((int scenario, PlantData data) in plant.Scenarios.Index().Where(found => found.Item.Weight > 0))
+        {
+            using Workspace memory = Compute.NewWorkspace();
+            BoundTarget own = target with { Cost = target.ScenarioCosts[scenario] };
+            CertifiedBound bound = new(Compute, memory, OwnObjective(memory, scenario), Equations[scenario], Set);
+            Certificate found = bound.Find(Hold(memory, gain), own, data.KnownG(), options);
+            mean = new()
+            {
+                Bound = mean.Bound + (Family.ShareOfMean(scenario) * found.Bound),
+                LowerBound = mean.LowerBound + (Family.ShareOfMean(scenario) * found.LowerBound),
+                Limitation = found.Bound is null ? found.Limitation : mean.Limitation ?? found.Limitation,
+            };
+        }
+
+        return mean;
     }
 
     public double? LowerBound(MatrixSource stableGain)
     {
-        using Workspace memory = Compute.NewWorkspace();
-        return RiccatiBound.From(Compute, NewObjective(memory), Plant, Hold(memory, stableGain))?.Trusted;
+        double? mean = 0;
+        foreach (LoadedPlant plant in Family.Scenarios)
+        {
+            using Workspace memory = Compute.NewWorkspace();
+            DenseObjective objective = OwnObjective(memory, plant.Scenario);
+            mean += Family.ShareOfMean(plant.Scenario)
+                * RiccatiBound.From(Compute, objective, plant, Hold(memory, stableGain))?.Trusted;
+        }
+
+        return mean;
     }
 
+    /// <summary>The errors that move a stable gain's cost most.</summary>
+    public FlowError[] CostliestErrors(MatrixSource gain)
+    {
+        using Workspace memory = Compute.NewWorkspace();
+        FamilyObjective objective = NewObjective(memory);
+        return objective.Evaluate(Hold(memory, gain), Accuracy.Exact)
+            ? ErrorCosts.Of(Compute, memory, Family, objective)
+            : [];
+    }
+
+    /// <summary>Those of the first scenario.</summary>
     public Complex[] Poles(MatrixSource gain)
     {
         using Workspace memory = Compute.NewWorkspace();
-        Matrix loop = memory.Like(Plant.A);
-        Plant.CloseLoop(Compute, Hold(memory, gain), loop);
+        Matrix loop = memory.Like(Family[0].A);
+        Family[0].CloseLoop(Compute, Hold(memory, gain), loop);
         return LoopPoles.Of(Compute, loop);
     }
 
-    /// <summary>X, in the caller's units; null when the closed loop is not stable.</summary>
+    /// <summary>The first scenario's X, in the caller's units; null when the closed loop is not stable.</summary>
     public double[,]? CostMatrix(MatrixSource gain)
     {
         using Workspace memory = Compute.NewWorkspace();
-        DenseObjective objective = NewObjective(memory);
+        DenseObjective objective = OwnObjective(memory, scenario: 0);
         if (!objective.Evaluate(Hold(memory, gain), Accuracy.Exact))
         {
             return null;
         }
 
-        double[,] x = new double[Plant.States, Plant.States];
-        for (int row = 0; row < Plant.States; row++)
+        double[,] x = new double[Family.States, Family.States];
+        for (int row = 0; row < Family.States; row++)
         {
-            for (int column = 0; column < Plant.States; column++)
+            for (int column = 0; column < Family.States; column++)
             {
-                x[row, column] = objective.X[column, row] * Plant.Scales[row] * Plant.Scales[column];
+                x[row, column] = objective.X[column, row] * Family.Scales[row] * Family.Scales[column];
             }
         }
 
@@ -198,10 +259,22 @@ internal sealed class DensePath : IPath
     public void Dispose()
     {
         _set?.Dispose();
+        _equations?.Dispose();
         Memory.Dispose();
         if (!_isComputeLent)
         {
             Compute.Dispose();
+        }
+    }
+
+    private DenseObjective OwnObjective(Workspace memory, int scenario) => new(memory, Equations[scenario]);
+
+    private void ReservePlants(int first, int end)
+    {
+        for (int index = first; index < end; index++)
+        {
+            Equations.Reserve(index, _scratchToReserve!.Value);
+            _ = Objective[index];
         }
     }
 }

@@ -27,7 +27,10 @@ internal readonly struct Footprint(int states, int inputs, Method method, Hessia
     private const int AnalysisSquares = 6;
 
     // n×m, over the plant, the objective, the largest method and the analysis.
-    private const int Gains = 78;
+    private const int Gains = 84;
+
+    // n×m, for each further scenario: its plant and equations, and its objectives in the solve and the analysis.
+    private const int ScenarioGains = 25;
 
     // A network's n×m: B, N and the bounds, in the plant and its copy; the objective's 4; and the answer.
     private const int NetworkGains = 13;
@@ -57,23 +60,26 @@ internal readonly struct Footprint(int states, int inputs, Method method, Hessia
     // Small pieces, and the ends of chunks that the next piece did not fit in, for each workspace.
     private const double Slop = 256 * 1024;
 
+    /// <summary>Each has its own plant, equations and objective, and adds rows to the slacks.</summary>
+    public int Scenarios { get; init; } = 1;
+
     /// <summary>
     /// For a loop that drains quickly, with inputs that each touch one compartment, before any analysis.
     /// </summary>
-    public double Least => ((SolveSquares + FewestLevels) * Square) + (Gains / 2 * Gain) + (Hessian / 3);
+    public double Least => (Scenarios * (SolveSquares + FewestLevels) * Square) + (Gains / 2 * Gain) + (Hessian / 3);
 
     /// <summary>What no plant of this size exceeds.</summary>
     public double Most =>
-        ((SolveSquares + OptionalSquares + AnalysisSquares) * Square)
+        (Scenarios * (((SolveSquares + OptionalSquares + AnalysisSquares) * Square) + Ladders))
+        + ((Scenarios - 1) * ((ScenarioGains * Gain) + Scratch))
         + ((Gains + SearchGains) * Gain)
         + (KrylovBases * KrylovModel.Capacity(states, inputs) * Gain)
         + (InputSquares * Bytes(inputs, inputs))
-        + (SlackMatrices * Bytes(states, SlackMap.MostRows(states, inputs)))
+        + (SlackMatrices * Bytes(states, SlackRows))
         + Tableau
         + (BlockSets * ColumnBlocks.MostBytes(states, inputs))
         + ((1 + (Workers / 2.0)) * Faces.MostBytes(states, inputs))
-        + Ladders
-        + (states >= LoadedPlant.SmallestLarge ? LargeSquares * Square : 0)
+        + (states >= Family.SmallestLarge ? LargeSquares * Square : 0)
         + Hessian
         + (hessian == HessianForm.MatrixFree ? 2 * MatrixFreeDirection.Capacity(inputs) * Gain : 0)
         + Scratch
@@ -99,7 +105,7 @@ internal readonly struct Footprint(int states, int inputs, Method method, Hessia
         get
         {
             double n = states, m = inputs, size = Hessian > 0 ? n * m : n;
-            return (8 * size * size * size) + (n * m * SlackMap.MostRows(states, inputs) * (60 + (6 * m)));
+            return (8 * size * size * size) + (n * m * SlackRows * (60 + (6 * m)));
         }
     }
 
@@ -108,11 +114,13 @@ internal readonly struct Footprint(int states, int inputs, Method method, Hessia
 
     private double LargeSquares => LowRankCoupling.Squares + (IsReserved ? 0 : DenseSource.MostSquares);
 
+    private int SlackRows => SlackMap.MostRows(states, inputs, Scenarios);
+
     private double Square => Bytes(states, states);
 
     private double Gain => Bytes(states, inputs);
 
-    private double Tableau => Bytes(inputs, SlackMap.MostRows(states, inputs) + 4) + (2 * Gain);
+    private double Tableau => Bytes(inputs, SlackRows + 4) + (2 * Gain);
 
     private int Workers => threads > 1 ? threads : 0;
 
@@ -153,13 +161,14 @@ internal readonly struct Footprint(int states, int inputs, Method method, Hessia
         };
 
     /// <summary>Refuses a size at which no solve could fit. One that turns out to need more is refused then.</summary>
-    public static void Check(int states, int inputs, SolverOptions? options = null)
+    public static void Check(int states, int inputs, SolverOptions? options = null, int scenarios = 1)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(states);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(inputs);
         const int Limit = MemoryBudget.LargestDimension;
         options ??= new();
-        double least = Of(Math.Min(states, 1 << 28), Math.Min(inputs, 1 << 28), options).Least;
+        Footprint footprint = Of(Math.Min(states, 1 << 28), Math.Min(inputs, 1 << 28), options);
+        double least = (footprint with { Scenarios = scenarios }).Least;
         if (Math.Max(states, inputs) > Limit)
         {
             string size = states >= inputs ? $"{states} states" : $"{inputs} inputs";
@@ -181,7 +190,8 @@ internal readonly struct Footprint(int states, int inputs, Method method, Hessia
         }
         else
         {
-            MemoryBudget.Check(least, $"A plant with {states} states and {inputs} inputs");
+            string subject = scenarios == 1 ? "A plant" : $"A plant of {scenarios} scenarios";
+            MemoryBudget.Check(least, $"{subject} with {states} states and {inputs} inputs");
         }
     }
 

@@ -7,7 +7,7 @@ namespace H2Fast.Solving;
 
 /// <summary>
 /// One way of holding a plant: it solves it, keeps the last answer, and answers questions about any gain. Its costs
-/// leave out <see cref="PlantData.FixedCost"/>.
+/// leave out <see cref="PlantData.MeanFixedCost"/>.
 /// </summary>
 internal interface IPath : IDisposable
 {
@@ -57,7 +57,7 @@ internal interface IPath : IDisposable
     /// <summary>The bounds, beside a stabilising gain.</summary>
     /// <param name="gain">K.</param>
     /// <param name="target">What is known of it.</param>
-    /// <param name="g">The plant's G, where that is known.</param>
+    /// <param name="plant">The plant, for each scenario's G.</param>
     /// <param name="options">The effort, and whom to tell of progress.</param>
-    Certificate Certify(MatrixSource gain, BoundTarget target, SparseMatrix? g, SolverOptions options);
+    Certificate Certify(MatrixSource gain, BoundTarget target, PlantData plant, SolverOptions options);
 }

@@ -40,7 +40,7 @@ internal sealed class MultiStart(
     public Solution Run()
     {
         int own = TakeIndex();
-        int threads = CountAtOnce(plant.States, plant.Inputs, options, MemoryBudget.Available);
+        int threads = CountAtOnce(plant.States, plant.Inputs, options, MemoryBudget.Available / plant.ScenarioCount);
         Thread[] helpers = new Thread[threads - 1];
         foreach (ref Thread helper in helpers.AsSpan())
         {

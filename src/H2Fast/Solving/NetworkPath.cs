@@ -111,15 +111,15 @@ internal sealed class NetworkPath : IPath
     public double Cost(MatrixSource gain) => Judge.CostOf(Network.Hold("K", gain)).Value;
 
     /// <summary>A small network's proof begins from the Riccati gain, which the sparse steps find far sooner.</summary>
-    public Certificate Certify(MatrixSource gain, BoundTarget target, SparseMatrix? g, SolverOptions options)
+    public Certificate Certify(MatrixSource gain, BoundTarget target, PlantData plant, SolverOptions options)
     {
         if (FindRiccati(gain, target.Cost) is not (double saving, SparseMatrix riccatiGain))
         {
-            return Full?.Certify(gain, target, g, options)
+            return Full?.Certify(gain, target, plant, options)
                 ?? new() { Limitation = "The problem without constraints has no optimum that the sparse path finds." };
         }
 
-        return Full?.Certify(riccatiGain, target with { IsFromNetwork = true }, g, options)
+        return Full?.Certify(riccatiGain, target with { IsFromNetwork = true }, plant, options)
             ?? new() { LowerBound = Math.Max(target.Cost - saving, 0), Limitation = NoProof };
     }
 

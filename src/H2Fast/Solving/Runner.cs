@@ -47,16 +47,14 @@ internal sealed class Runner : IDisposable
         get
         {
             (_, PlantData plant, PlantVersion version) = _last ?? throw NoSolution();
-            PlantData solved = plant.Version == version ? plant : Path.Export();
-            solved.FixedCost = _fixedCost;
-            return solved;
+            return plant.Version == version ? plant : Path.Export();
         }
     }
 
     public void SetStart(MatrixSource gain)
     {
         gain.Require("K0", _inputs, _states);
-        if (Routing.MayBeSparse(_states, Options))
+        if (Routing.MayBeSparse(_states, Options) || _path is null)
         {
             _start = gain.ToSparse();
         }
@@ -97,7 +95,7 @@ internal sealed class Runner : IDisposable
         }
 
         _last = null;
-        _fixedCost = plant.FixedCost;
+        _fixedCost = plant.MeanFixedCost;
         try
         {
             SolveSummary summary = Solve(plant, began, scatter, cancellation);
@@ -157,7 +155,7 @@ internal sealed class Runner : IDisposable
             try
             {
                 SolveSummary summary = SolveOn(network);
-                if (isForced || summary.Status != SolveStatus.Stalled || !isSmall)
+                if (isForced || summary.Ending is not (Ending.Stalled or Ending.Guarded) || !isSmall)
                 {
                     return summary;
                 }
@@ -172,21 +170,25 @@ internal sealed class Runner : IDisposable
 
         SolveSummary SolveOn(WorkingSet? network)
         {
-            Take(network);
+            Take(network, plant.ScenarioCount);
             Path.Compute.Deadline.Begin(began, Options.TimeLimit, cancellation);
             return Path.Solve(plant, scatter);
         }
     }
 
-    /// <summary>Takes a network's path, or else the dense one. A change of path makes the solve cold.</summary>
-    private void Take(WorkingSet? network)
+    /// <summary>
+    /// Takes a network's path, or else the dense one. A change of path, or of the number of scenarios, makes the solve
+    /// cold.
+    /// </summary>
+    private void Take(WorkingSet? network, int scenarios)
     {
-        if (network is null ? _path is not DensePath : _path is not NetworkPath)
+        if (network is null ? (_path as DensePath)?.Family.ScenarioCount != scenarios : _path is not NetworkPath)
         {
+            _start ??= (_path as DensePath)?.PendingRequest();
             _path?.Dispose();
             _path = null;
             _path = network is null
-                ? DensePath.ForSolves(_states, _inputs, _pathOptions, _isKept)
+                ? DensePath.ForSolves(_states, _inputs, _pathOptions, _isKept, scenarios)
                 : new NetworkPath(network, _pathOptions);
         }
 

@@ -83,7 +83,10 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
     public Solution Describe() => Advised(_runner!.Describe());
 
     /// <summary>The verdict alone, for options that allow no iteration.</summary>
-    public FeasibilityVerdict Decide() => Advice.Extend(Path.Decide(plant));
+    public FeasibilityVerdict Decide() => Path.Decide(plant);
+
+    /// <summary>The same, with advice.</summary>
+    public FeasibilityVerdict DecideAndAdvise() => Advice.Extend(Decide());
 
     /// <summary>
     /// Analyses a solution and bounds it, unless that is done. What the deadline or a failure leaves out is noted, and
@@ -156,7 +159,7 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
     public GainAnalysis Check(MatrixSource gain) => WithFixedCost(Path.Analyse(gain, solved: null));
 
     /// <summary>J; infinite when the closed loop is not stable.</summary>
-    public double Cost(MatrixSource gain) => Path.Cost(gain) + plant.FixedCost;
+    public double Cost(MatrixSource gain) => Path.Cost(gain) + plant.MeanFixedCost;
 
     public Complex[] Poles(MatrixSource gain) => Dense.Poles(gain);
 
@@ -170,12 +173,15 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
             return new() { Limitation = "A bound is found from a gain that is stable, and this one may not be." };
         }
 
-        double fixedCost = plant.FixedCost;
-        double decayRate = -(analysis.SpectralAbscissa ?? Math.Log(analysis.SpectralRadius ?? 1));
+        double fixedCost = plant.MeanFixedCost;
+        double? pole = plant.ScenarioCount > 1 ? analysis.WorstPole : null;
+        pole ??= analysis.SpectralAbscissa ?? analysis.SpectralRadius;
+        double decayRate = -(plant.IsContinuous ? pole ?? 0 : Math.Log(pole ?? 1));
+        double[] costs = [.. plant.Scenarios.Select((own, index) => analysis.ScenarioCosts[index] - own.FixedCost)];
         Certificate found = Path.Certify(
             gain,
-            new(analysis.Cost - fixedCost, decayRate, iterations),
-            plant.KnownG(),
+            new(analysis.Cost - fixedCost, decayRate, iterations) { ScenarioCosts = costs },
+            plant,
             _options with { BoundProgress = bound => _options.BoundProgress?.Invoke(bound + fixedCost) });
 
         // A feasible gain that beats the bound disproves it.
@@ -185,6 +191,7 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
             found = found with { Bound = null, Limitation = "No bound is proved: rounding spoilt the one found." };
         }
 
+        found = plant.IsUncertain && analysis.IsSound ? WithPriceOfErrors(found, gain.ToArray(), analysis) : found;
         return (found with { Bound = found.Bound + fixedCost, LowerBound = found.LowerBound + fixedCost })
             .For(analysis.Cost, analysis.IsCostEstimated ? 0 : analysis.CostError, analysis.IsSound);
     }
@@ -203,7 +210,7 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
     /// <returns>Null if the deadline came first.</returns>
     public CostParts? Split(double[,] gain, double cost)
     {
-        bool hasCross = plant.N.ContainsAnyExcept(0.0);
+        bool hasCross = Array.Exists(plant.Scenarios, scenario => scenario.N.ContainsAnyExcept(0.0));
         double? inputs = CostOfOneWeight(gain, ofStates: false);
         double? states = hasCross ? CostOfOneWeight(gain, ofStates: true) : cost - inputs;
         return states is double x && inputs is double u && double.IsFinite(x + u)
@@ -234,13 +241,21 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
 
     private GainAnalysis WithFixedCost(GainAnalysis analysis)
     {
-        analysis.Cost += plant.FixedCost;
+        analysis.Cost += plant.MeanFixedCost;
+        analysis.ScenarioCosts = [.. analysis.ScenarioCosts.Zip(plant.Scenarios, (cost, own) => cost + own.FixedCost)];
         return analysis;
     }
 
+    /// <summary>The gain would serve with no errors too, so the nominal optimum costs no more than it does.</summary>
+    private Certificate WithPriceOfErrors(Certificate found, double[,] gain, GainAnalysis analysis) => found with
+    {
+        CostliestErrors = InTime(() => Path.Full?.CostliestErrors(gain)) ?? [],
+        NominalCost = !IsOutOfTime && Advice.CostWithoutErrors() is double cost ? Math.Min(cost, analysis.Cost) : null,
+    };
+
     private void Analyse(Solution solution)
     {
-        SolveSummary own = solution.Summary with { Cost = solution.Cost - plant.FixedCost };
+        SolveSummary own = solution.Summary with { Cost = solution.Cost - plant.MeanFixedCost };
         GainAnalysis analysis = WithFixedCost(Path.Analyse(solution.Gain, own));
         List<string> notes = AnswerNotes.Of(solution, analysis, _options.CostTolerance);
         if (solution.Status == SolveStatus.Converged && analysis.IsSound && BesideNoControl(analysis) is string note)
@@ -288,9 +303,13 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
         }
 
         PlantData data = plant.Copy();
-        Array.Clear(data.N);
-        Array.Clear(ofStates ? data.R : data.Q);
-        data.FixedCost = ofStates ? data.FixedCost : 0;
+        foreach (PlantData scenario in data.Scenarios)
+        {
+            Array.Clear(scenario.N);
+            Array.Clear(ofStates ? scenario.R : scenario.Q);
+            scenario.FixedCost = ofStates ? scenario.FixedCost : 0;
+        }
+
         if (!ofStates && data.Sparse is SparseParts parts)
         {
             data.Sparse = parts with { Q = SquareForm.Of(SparseAlgebra.Zero(data.States, data.States)) };

@@ -21,10 +21,10 @@ public sealed class ManyInputsTests
         using DensePath path = DensePath.For(Rooms(seed).Data, new() { VectorWidth = width });
         (FeasibleSet set, Workspace memory) = (path.Set, path.Memory);
         set.Update(PlantParts.All);
-        (int n, int m) = (path.Plant.States, path.Plant.Inputs);
+        (int n, int m) = (path.Family.States, path.Family.Inputs);
         SeededRandom random = new(seed);
         Matrix root = memory.Matrix(m, m), s = memory.Like(root), occupancy = memory.Matrix(n, 1);
-        Matrix weights = memory.Like(set.Faces.Live), right = path.Plant.NewGain(memory);
+        Matrix weights = memory.Like(set.Faces.Live), right = path.Family.NewGain(memory);
         Array.ForEach([root, occupancy, weights, right], matrix => random.Fill(matrix));
         path.Compute.Multiply(s, root, root, Product.TransposeB);
         for (int entry = 0; entry < n * weights.Columns; entry++)
@@ -82,8 +82,8 @@ public sealed class ManyInputsTests
         const double Length = 1e-5;
         (SparseMatrix a, SparseMatrix b) = RandomNetworks.Floor(16, kept: 0.6);
         using DensePath path = DensePath.For(new Plant(a, b).Data, new());
-        DenseObjective objective = path.NewObjective(path.Memory);
-        Matrix direction = path.Plant.NewGain(path.Memory), product = path.Memory.Like(direction);
+        DenseObjective objective = path.NewObjective(path.Memory)[0];
+        Matrix direction = path.Family.NewGain(path.Memory), product = path.Memory.Like(direction);
         Matrix gain = path.Memory.Like(direction), difference = path.Memory.Like(direction);
         new SeededRandom(1).Fill(direction);
         foreach (int sign in (int[])[-1, 1, 0])

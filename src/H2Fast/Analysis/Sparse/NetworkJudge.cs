@@ -28,12 +28,13 @@ internal sealed class NetworkJudge(Compute compute, Network network, SolverOptio
     {
         using Workspace memory = compute.NewWorkspace();
         NetworkLoop loop = new(compute, memory, network, gain);
-        Judgement.RequireFinite(loop.F);
+        JudgedLoop.RequireFinite(loop.F);
         double? pole =
             LoopPoles.Slowest(compute, loop.Gramians.Loop.FactorsAt(0), loop.F, network.IsContinuous, network.Rate);
         CostFigure cost = CostOf(loop, known);
-        Judgement judgement =
-            new(network.A, loop.F, network.IsContinuous, cost, pole, NetworkViolation.Of(network, gain, loop.F));
+        LoopRules rules = new(network.IsContinuous, network.ConservedMass, network.Constrains, network.Rate);
+        JudgedLoop judged = new(rules, network.A, network.Uncertainty, loop.F, cost.Value, pole);
+        Judgement judgement = new([judged], cost, NetworkViolation.Of(network, gain, loop.F));
         return judgement.Conclude(compute, network.Plant.Names, () => Fit(memory, loop, cost.Value));
     }
 
@@ -77,7 +78,7 @@ internal sealed class NetworkJudge(Compute compute, Network network, SolverOptio
         }
 
         LocalPlant local = new(memory, workingSet);
-        using FeasibleSet set = new(compute, memory, local.Plant);
+        using FeasibleSet set = new(compute, memory, local.Family);
         set.Update(PlantParts.All);
         set.FindCentre();
         int[] states = local.States;
@@ -92,7 +93,7 @@ internal sealed class NetworkJudge(Compute compute, Network network, SolverOptio
     private GainSlopes OnWorkingSet(
         Workspace memory, NetworkLoop loop, NetworkSlopes slopes, LocalPlant local, SparseMatrix gain, double cost)
     {
-        Matrix held = local.Plant.NewGain(memory), gradient = memory.Like(held), spread = memory.Like(held);
+        Matrix held = local.Family.NewGain(memory), gradient = memory.Like(held), spread = memory.Like(held);
         Matrix occupancy = memory.Matrix(held.Rows, 1), weighted = memory.Like(held);
         local.FromNetwork(gain, held);
         local.SelectRows(slopes.Gradient, gradient);

@@ -17,8 +17,8 @@ internal sealed class LocalPlant
         States = workingSet.States();
         Entries = workingSet.Entries();
         Places = [.. Entries.Entries().Select(entry => new GainPlace(IndexOf(entry.Column), entry.Row))];
-        Plant = new(memory, States.Length + 1, _network.Inputs);
-        Plant.Load(Describe());
+        Family = new(memory, States.Length + 1, _network.Inputs);
+        Family.Load(Describe());
     }
 
     /// <summary>The network's number for each compartment but the last.</summary>
@@ -30,7 +30,7 @@ internal sealed class LocalPlant
     /// <summary>The same entries, with their columns' numbers here.</summary>
     public GainPlace[] Places { get; }
 
-    public LoadedPlant Plant { get; }
+    public Family Family { get; }
 
     /// <summary>A compartment's number here; negative if it is among the rest.</summary>
     public int IndexOf(int state) => Array.BinarySearch(States, state);
@@ -74,6 +74,7 @@ internal sealed class LocalPlant
         PlantData part = new(size, whole.Inputs, whole.IsContinuous)
         {
             Constraints = whole.Constraints,
+            Uncertainty = whole.Uncertainty with { ByEntry = Select(whole.Uncertainty.ByEntry) },
             Names = whole.Names with { Members = States },
             Surroundings = new(
                 [.. States.Select(state => _network.Scales[state]), 1],
@@ -100,6 +101,18 @@ internal sealed class LocalPlant
         }
 
         return part;
+    }
+
+    /// <summary>The rows and columns of an n×n matrix that are here. No input moves the rest, so theirs are 0.</summary>
+    private SparseMatrix? Select(SparseMatrix? whole)
+    {
+        SparseEntries local = new(States.Length + 1, States.Length + 1);
+        foreach ((int row, int column, double value) in whole?.Entries() ?? [])
+        {
+            local.Add(IndexOf(row), IndexOf(column), IndexOf(row) >= 0 && IndexOf(column) >= 0 ? value : 0);
+        }
+
+        return whole is null ? null : local.ToMatrix();
     }
 
     private void CopyFlows(int state, Span<double> column)

@@ -23,9 +23,9 @@ internal sealed class NetworkLeaks(Network network, LocalPlant local, Faces face
     public bool IsOpen(int target, int source)
     {
         bool isLeak = target == network.States;
-        int localTarget = isLeak ? local.Plant.States : local.IndexOf(target), localSource = local.IndexOf(source);
+        int localTarget = isLeak ? local.Family.States : local.IndexOf(target), localSource = local.IndexOf(source);
         return localTarget >= 0 && localSource >= 0
-            ? new FaceFlows(faces).IsOpen(localTarget, localSource)
+            ? new FaceFlows(faces, scenario: 0).IsOpen(localTarget, localSource)
             : (isLeak ? network.Leaks[source] : network.A[target, source]) > 0;
     }
 }

@@ -14,8 +14,9 @@ internal static class NetworkViolation
         ViolationTally tally = new(network.Scales, network.Mass);
         foreach ((int row, int column, double flow) in loop?.Entries() ?? [])
         {
-            bool isRounding = flow >= -SlackMap.Rounding * network.RateOf(column);
-            tally.AddSlack(row, column, isRounding || !network.Constrains(row, column) ? 0 : flow);
+            double lowest = flow - network.ErrorOf(row, column);
+            bool isRounding = lowest >= -SlackMap.Rounding * network.RateOf(column);
+            tally.AddSlack(row, column, isRounding || !network.Constrains(row, column) ? 0 : lowest);
             tally.AddRate(row, column, network.IsContinuous ? flow : 0);
         }
 

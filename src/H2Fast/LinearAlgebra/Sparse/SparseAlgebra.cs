@@ -40,6 +40,18 @@ internal static class SparseAlgebra
         return structure.With([.. structure.Entries().Select(entry => square[entry.Row, entry.Column])]);
     }
 
+    /// <summary>A positive entry wherever any of these matrices of one shape stores an entry.</summary>
+    public static SparseMatrix Union(params SparseMatrix[] matrices)
+    {
+        SparseEntries union = new(matrices[0].Rows, matrices[0].Columns);
+        foreach ((int row, int column, _) in matrices.SelectMany(Entries))
+        {
+            union.Add(row, column, 1);
+        }
+
+        return union.ToMatrix();
+    }
+
     /// <summary>A whole matrix, whose padding is zero.</summary>
     public static SparseMatrix Of(in Matrix matrix) => FromColumnMajor(matrix.Flat, matrix.Rows, matrix.Columns);
 

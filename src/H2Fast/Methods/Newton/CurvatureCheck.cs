@@ -7,12 +7,14 @@ namespace H2Fast.Methods;
 
 /// <summary>Tells a minimum from a saddle. It remembers a minimum for as long as the plant has barely moved.</summary>
 internal sealed class CurvatureCheck(
-    Workspace memory, LoadedPlant plant, IObjective objective, NewtonSystem system, int seed)
+    Workspace memory, Family family, IObjective objective, NewtonSystem system, int seed)
 {
     // The verdict lapses when A and the cost have together moved by this share of the least curvature.
     private const double AllowedDrift = 0.1;
 
-    private readonly Matrix _checkedA = memory.Like(plant.A);
+    private readonly Matrix[] _checkedA =
+        Array.ConvertAll(family.Scenarios.ToArray(), plant => memory.Like(plant.A));
+
     private SeededRandom _random;
     private double _checkedCost;
 
@@ -37,23 +39,33 @@ internal sealed class CurvatureCheck(
 
     public Curvature Check(in HessianModel model)
     {
-        if (_checkedChanges == plant.ChangesBesidesA && Drift() < AllowedDrift * Least)
+        if (_checkedChanges == family.ChangesBesidesA && Drift() < AllowedDrift * Least)
         {
             return Curvature.Upward;
         }
 
         Curvature curvature = system.SearchCurvature(model, ref _random, Downward, out double least);
         Least = least > 0 ? least : 1;
-        _checkedChanges = curvature == Curvature.Upward ? plant.ChangesBesidesA : null;
+        _checkedChanges = curvature == Curvature.Upward ? family.ChangesBesidesA : null;
         _checkedCost = objective.Cost;
-        Copy(plant.A, _checkedA);
+        foreach (LoadedPlant plant in family.Scenarios)
+        {
+            Copy(plant.A, _checkedA[plant.Scenario]);
+        }
+
         return curvature;
     }
 
     private double Drift()
     {
-        double size = Dot(plant.A, plant.A);
-        double distance = Math.Abs(size + Dot(_checkedA, _checkedA) - (2 * Dot(plant.A, _checkedA)));
-        return Math.Sqrt(distance / size) + Math.Abs((objective.Cost / _checkedCost) - 1);
+        double drift = 0;
+        foreach (LoadedPlant plant in family.Scenarios)
+        {
+            Matrix then = _checkedA[plant.Scenario];
+            double size = Dot(plant.A, plant.A);
+            drift = Math.Max(drift, Math.Sqrt(Math.Abs(size + Dot(then, then) - (2 * Dot(plant.A, then))) / size));
+        }
+
+        return drift + Math.Abs((objective.Cost / _checkedCost) - 1);
     }
 }

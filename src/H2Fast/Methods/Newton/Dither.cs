@@ -8,7 +8,7 @@ namespace H2Fast.Methods;
 /// A disturbance on every state that fades with the remaining error prevents that, and ends below the tolerance.
 /// With no constraint one gain is best for every W, so there it need not fade.
 /// </summary>
-internal sealed class Dither(LoadedPlant plant, IObjective objective, Optimality optimality)
+internal sealed class Dither(Family family, IObjective objective, Optimality optimality)
 {
     // The cost that it adds, as a multiple of the remaining error, and at the end as a share of the allowance.
     private const double ErrorMultiple = 10, FinalShare = 0.1;
@@ -23,12 +23,12 @@ internal sealed class Dither(LoadedPlant plant, IObjective objective, Optimality
     /// <summary>Evaluates the objective again if the disturbance should now be another.</summary>
     public void Follow(double remainingError)
     {
-        if (plant.DisturbsEverything)
+        if (family.DisturbsEverything)
         {
             return;
         }
 
-        _addedCost = plant.Rules.IsUnconstrained ? _addedCost : Math.Min(_addedCost, ErrorMultiple * remainingError);
+        _addedCost = family.IsRiccati ? _addedCost : Math.Min(_addedCost, ErrorMultiple * remainingError);
         double cost = Math.Max(FinalShare * optimality.Allowance, Math.Min(_addedCost, optimality.Scale));
 
         // Where the cost has cancelled, its scale would ask for a disturbance far above the plant's own.

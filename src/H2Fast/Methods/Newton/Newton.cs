@@ -50,7 +50,7 @@ internal sealed class Newton : IMethod
     private readonly IObjective _objective;
     private readonly LogBarrier _barrier;
     private readonly RunLog _log;
-    private readonly LoadedPlant _plant;
+    private readonly Family _family;
     private readonly Optimality _optimality;
     private readonly CurvatureCheck _curvature;
     private readonly Termination _termination;
@@ -65,6 +65,7 @@ internal sealed class Newton : IMethod
     public Newton(
         Compute compute,
         Workspace memory,
+        Family family,
         IObjective objective,
         FeasibleSet set,
         LogBarrier barrier,
@@ -78,10 +79,10 @@ internal sealed class Newton : IMethod
         _objective = objective;
         _barrier = barrier;
         _log = log;
-        _plant = set.Map.Plant;
+        _family = family;
         NewtonSystem system = new(compute, memory, objective, set.Preconditioner);
         _optimality = new(memory, objective, barrier, set.Preconditioner, tolerance);
-        _curvature = new(memory, _plant, objective, system, seed);
+        _curvature = new(memory, family, objective, system, seed);
         _termination = new(objective, _optimality, _curvature, limits);
         BarrierStep step = new(memory, objective, barrier, system, _optimality);
         _modelStep = new(memory, objective, barrier, _optimality, step, best);
@@ -89,7 +90,7 @@ internal sealed class Newton : IMethod
         KrylovModel krylov = new(compute, memory, objective, set.Preconditioner);
         _valleyStep = new(memory, objective, barrier, _optimality, krylov, step, best);
         _kick = new(memory, objective, set, barrier, _optimality, best);
-        _dither = new(_plant, objective, _optimality);
+        _dither = new(family, objective, _optimality);
     }
 
     private enum Stage
@@ -115,8 +116,8 @@ internal sealed class Newton : IMethod
 
     private bool IsCareful => _stage == Stage.Careful;
 
-    private bool IsMild => _plant is { DisturbsEverything: true, IsContinuous: false }
-        && _compute.Vectors.LargestMagnitude(_objective.Occupancy) * _plant.States < MildStay * Diagonal.Sum(_plant.W);
+    private bool IsMild => _family is { DisturbsEverything: true, IsContinuous: false }
+        && _compute.Vectors.LargestMagnitude(_objective.Occupancy) * _family.States < MildStay * _family.Disturbance;
 
     /// <summary>False once an evaluation has overflowed, or has lost a stable gain in rounding.</summary>
     private bool IsEvaluated => double.IsFinite(_objective.Cost);
@@ -231,7 +232,7 @@ internal sealed class Newton : IMethod
 
     private void Record(double length)
     {
-        if (_plant.IsLarge)
+        if (_family.IsLarge)
         {
             // A large loop's faintest entries are dropped, which only the residual makes up for. It costs little there.
             _objective.SettleCost(tolerance: 1);

@@ -75,7 +75,7 @@ internal sealed class Admm(
     /// <summary>Draws the gain into the feasible set, unless that costs more than the tolerance allows.</summary>
     private bool TryBecomeFeasible()
     {
-        if (_split.Violation <= Finish.AllowedShortfall(Method.Admm, set.Map.Plant))
+        if (_split.Violation <= Finish.AllowedShortfall(Method.Admm, set.Map))
         {
             return true;
         }

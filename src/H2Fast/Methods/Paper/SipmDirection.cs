@@ -8,7 +8,7 @@ namespace H2Fast.Methods;
 internal sealed class SipmDirection(
     Compute compute,
     Workspace memory,
-    DenseObjective objective,
+    FamilyObjective objective,
     SlackMap map,
     LogBarrier barrier,
     FaceProjection projection,
@@ -17,7 +17,7 @@ internal sealed class SipmDirection(
     /// <summary>A negative eigenvalue smaller than this share of δ is rounding.</summary>
     public const double Flat = 1e-6;
 
-    private readonly DenseHessian _builder = new(compute, memory, map.Plant.States, map.Plant.Inputs);
+    private readonly DenseHessian _builder = new(compute, memory, map.States, map.Inputs);
     private readonly FlooredSolve _flooredSolve = new(compute, memory, SizeOf(map));
     private readonly Matrix _hessian = memory.Matrix(SizeOf(map), SizeOf(map));
     private readonly Matrix _flatStep = memory.Matrix(SizeOf(map), 1);
@@ -60,13 +60,13 @@ internal sealed class SipmDirection(
     {
     }
 
-    private static int SizeOf(SlackMap map) => map.Plant.States * map.Plant.Inputs;
+    private static int SizeOf(SlackMap map) => map.States * map.Inputs;
 
     // A slack couples only entries in its own column of K.
     private void AddBarrier()
     {
         using Profiler.Scope timing = compute.Time(Kernel.Barrier);
-        int n = map.Plant.States;
+        int n = map.States;
         for (int row = 0; row < map.Count; row++)
         {
             Span<double> weights = barrier.Weights.Column(row);

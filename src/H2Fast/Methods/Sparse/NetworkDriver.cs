@@ -1,3 +1,4 @@
+using H2Fast.Analysis;
 using H2Fast.Constraints;
 using H2Fast.Equations;
 using H2Fast.LinearAlgebra;
@@ -17,6 +18,9 @@ internal sealed class NetworkDriver : IDisposable
     private const double LargeMultiple = 10, SmallMultiple = 0.2;
 
     private const double FinestTolerance = 1e-13;
+
+    // Under positive there is only one slowest plant. Where mass is conserved, it depends on the gain.
+    private const int MostSlowestPlants = 3;
 
     private readonly Compute _compute;
     private readonly SolverOptions _options;
@@ -56,6 +60,32 @@ internal sealed class NetworkDriver : IDisposable
     {
         using Profiler.Scope timing = _compute.Time(Kernel.Other);
         _log.Begin();
+        SolveSummary summary = SolveOnce(workingSet, start, isWarm);
+        return workingSet.Network.Uncertainty.IsAny ? Guard(workingSet, summary) : summary;
+    }
+
+    /// <summary>The verdict, for options that allow no iteration. It finds no start unless only that can decide.</summary>
+    public FeasibilityVerdict Decide(WorkingSet workingSet)
+    {
+        if (workingSet.Network is { DrainsByLeaks: false, Uncertainty.IsAny: true })
+        {
+            Solve(workingSet, start: null, isWarm: false);
+            return Verdict;
+        }
+
+        FeasibilityVerdict verdict = BeginRound(workingSet);
+        return verdict.IsFeasible && !workingSet.Network.DrainsByLeaks ? Round.Start(null, false) ?? verdict : verdict;
+    }
+
+    /// <summary>Frees the factors, which are most of the memory. The answer stays.</summary>
+    public void Dispose()
+    {
+        _round?.Dispose();
+        _round = null;
+    }
+
+    private SolveSummary SolveOnce(WorkingSet workingSet, SparseMatrix? start, bool isWarm)
+    {
         _answer = null;
         IsFull = false;
         try
@@ -67,26 +97,55 @@ internal sealed class NetworkDriver : IDisposable
             Ending ending = Verdict.IsFeasible ? Iterate(workingSet)
                 : Verdict.IsDecided ? Ending.Infeasible
                 : Ending.NoStart;
-            return Summarise(ending, presolveSeconds, isWarm && Verdict.IsFeasible);
+            return Summarise(ending, FinalCost(), presolveSeconds, isWarm && Verdict.IsFeasible);
         }
         finally
         {
             Dispose();
+            workingSet.Network.Deviation = null;
         }
     }
 
-    /// <summary>The verdict, with no start unless only a start can decide.</summary>
-    public FeasibilityVerdict Decide(WorkingSet workingSet)
+    /// <summary>
+    /// While the answer leaves some plant within the errors unstable, the solve begins again for that plant. A network's
+    /// objective is of one plant, so it takes the nominal plant's place there.
+    /// </summary>
+    private SolveSummary Guard(WorkingSet workingSet, SolveSummary first)
     {
-        FeasibilityVerdict verdict = BeginRound(workingSet);
-        return verdict.IsFeasible && !workingSet.Network.DrainsByLeaks ? Round.Start(null, false) ?? verdict : verdict;
-    }
+        Network network = workingSet.Network;
+        SolveSummary summary = first;
+        for (int tried = 0; summary.HasGain; tried++)
+        {
+            using Workspace memory = _compute.NewWorkspace();
+            NetworkLoop loop = new(_compute, memory, network, Gain);
+            ErrorBox box = ErrorBox.Of(network.A, network.Uncertainty, network.ConservedMass, network.Edge);
+            Steadiness steadiness = new SparseUncertainLoop(_compute, memory, loop.F, box, network.Edge).Test();
+            if (steadiness == Steadiness.Stable && tried == 0)
+            {
+                return summary;
+            }
 
-    /// <summary>Frees the factors, which are most of the memory. The answer stays.</summary>
-    public void Dispose()
-    {
-        _round?.Dispose();
-        _round = null;
+            if (steadiness != Steadiness.Unstable && tried > 0)
+            {
+                CostFigure cost = new NetworkJudge(_compute, network, _options).CostOf(Gain);
+                return Summarise(SolveSummary.Guarded(summary.Ending), cost, first.PresolveSeconds, isWarm: false);
+            }
+
+            if (tried == MostSlowestPlants)
+            {
+                _answer = null;
+                Verdict = new([], [], "No gain was found that is stable for every plant within the uncertainty.")
+                {
+                    IsDecided = false,
+                };
+                return Summarise(Ending.NoStart, FinalCost(), first.PresolveSeconds, isWarm: false);
+            }
+
+            network.Deviation = box.Deviation();
+            summary = SolveOnce(workingSet, start: null, isWarm: false);
+        }
+
+        return summary;
     }
 
     private double ToleranceFor(Network network) =>
@@ -146,9 +205,8 @@ internal sealed class NetworkDriver : IDisposable
         return ending;
     }
 
-    private SolveSummary Summarise(Ending ending, double presolveSeconds, bool isWarm)
+    private SolveSummary Summarise(Ending ending, CostFigure cost, double presolveSeconds, bool isWarm)
     {
-        CostFigure cost = _answer is null ? new(double.PositiveInfinity, 0, false) : FinalCost(_answer.Cost).Rounded();
         _historyOffset = cost.Value - (_answer?.Cost.Value ?? 0);
         SolveStatus status = SolveSummary.StatusOf(ending);
         return new(status, cost.Value, _log.Iterations, _compute.Deadline.Seconds, presolveSeconds, isWarm)
@@ -159,6 +217,9 @@ internal sealed class NetworkDriver : IDisposable
             Storage = Storage.Sparse,
         };
     }
+
+    private CostFigure FinalCost() =>
+        _answer is null ? new(double.PositiveInfinity, 0, IsEstimate: false) : FinalCost(_answer.Cost).Rounded();
 
     /// <summary>Past the deadline, the rough figure that guided the solve has to do.</summary>
     private CostFigure FinalCost(CostFigure rough)

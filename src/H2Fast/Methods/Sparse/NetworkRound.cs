@@ -36,12 +36,12 @@ internal sealed class NetworkRound : IDisposable
         _resolvent = new(compute, _problem.Loop, _problem.Local);
         _best = new(Objective, memory.Like(Objective.Gain));
         _best.Forget();
-        _starter = new(compute, memory, Objective, Set, _resolvent, makeSearch: null);
+        _starter = new(compute, memory, Family, Objective, Set, _resolvent, makeSearch: null);
         LogBarrier barrier = new(compute, memory, Set.Faces);
         NetworkSource source = new(compute, Objective, _problem.Local, Set.Faces);
-        _newton = new(compute, memory, Objective, Set, barrier, _best, log, limits, tolerance, seed);
-        _search = new(compute, source, Set, barrier, _best, limits, seed);
-        _runaway = new(memory, Objective, Set);
+        _newton = new(compute, memory, Family, Objective, Set, barrier, _best, log, limits, tolerance, seed);
+        _search = new(compute, Family, source, Set, barrier, _best, limits, seed);
+        _runaway = new(memory, Family, Objective, Set);
         _finish = new(compute, memory, Objective, Set, _best, _starter.Gain);
     }
 
@@ -49,7 +49,9 @@ internal sealed class NetworkRound : IDisposable
 
     private FeasibleSet Set => _problem.Set;
 
-    private Verdicts Verdicts => new(_compute, Set);
+    private Verdicts Verdicts => new(_compute, Family, Set);
+
+    private Family Family => _problem.Local.Family;
 
     /// <summary>
     /// The verdict, as far as the faces and the leaks give it. Under other rules, a start must decide.
@@ -103,7 +105,9 @@ internal sealed class NetworkRound : IDisposable
 
         _start = StartKind.Cold;
         return _starter.Obstacle is Obstacle obstacle
-            ? Verdicts.OfObstacle(obstacle, obstacle.IsProof ? _resolvent.FindHolders() : [])
+            ? Verdicts.OfObstacle(
+                obstacle with { IsOfSlowest = _workingSet.Network.Deviation is not null },
+                obstacle.IsProof ? _resolvent.FindHolders() : [])
             : null;
     }
 

@@ -20,6 +20,7 @@ internal sealed class Network
     public Network(PlantData plant)
     {
         Plant = plant.SparseCopy();
+        Plant.Names = Plant.Names with { IsUncertain = Plant.IsUncertain };
         SparseParts parts = Plant.Sparse!;
         StateUnits units = new(States);
         units.Choose(Plant, isFresh: true);
@@ -32,7 +33,7 @@ internal sealed class Network
         Q = parts.Q.Over(scales);
         W = SquareForm.OfFactor(G);
         Mass = [.. Plant.Mass.Select((mass, state) => IsCompartmental ? mass / scales[state] : 1)];
-        Leaks = [.. Enumerable.Range(0, States).Select(column => -ExcessOf(A, column, Edge * Mass[column]))];
+        Leaks = [.. Enumerable.Range(0, States).Select(LeastLeak)];
         Rate = FindRate();
         HasLimits = Plant.HasLimits();
 
@@ -78,7 +79,15 @@ internal sealed class Network
     /// <summary>All ones where nothing is conserved.</summary>
     public double[] Mass { get; }
 
-    /// <summary>The mass that each column of A loses, with rounding removed.</summary>
+    /// <summary>w, or empty where nothing is conserved.</summary>
+    public double[] ConservedMass => IsCompartmental ? Mass : [];
+
+    public Uncertainty Uncertainty => Plant.Uncertainty;
+
+    /// <summary>Added to A in the objective, while the slowest plant stands in for the nominal one there.</summary>
+    public SparseMatrix? Deviation { get; set; }
+
+    /// <summary>The least mass that each column of A loses, with rounding removed.</summary>
     public double[] Leaks { get; }
 
     /// <summary>The natural size of a flow: 1 in discrete time, and otherwise the fastest column's.</summary>
@@ -103,7 +112,12 @@ internal sealed class Network
         plant.Constraints == ConstraintSet.None ? "constraints: none"
         : plant.HasAnySign ? "anySign"
         : plant.HasFullDescriptor ? "an E that is not diagonal"
+        : plant.ScenarioCount > 1 ? "scenarios"
         : null;
+
+    /// <summary>How far an entry of A may be off.</summary>
+    public double ErrorOf(int row, int column) =>
+        Uncertainty.IsAny ? Uncertainty.ErrorOf(row, column, A[row, column], Edge) : 0;
 
     public double Lower(int input, int state) => Plant.Lower(input, state) / Scales[state];
 
@@ -137,8 +151,11 @@ internal sealed class Network
         }
     }
 
-    private double ExcessOf(SparseMatrix matrix, int column, double kept) =>
-        MassBalance.Of(matrix, column, Mass, kept).Beyond(MassBalance.Closed);
+    private double LeastLeak(int column)
+    {
+        double leak = -MassBalance.Of(A, column, Mass, Edge * Mass[column]).Beyond(MassBalance.Closed);
+        return leak - Uncertainty.ErrorOfLeak(column, leak);
+    }
 
     private double SizeOf(int column) => System.Numerics.Tensors.TensorPrimitives.SumOfMagnitudes(A.ValuesOf(column));
 

@@ -32,9 +32,9 @@ internal sealed class DenseObjective : IObjective
     private long _version;
     private CostDefect? _defect;
 
-    public DenseObjective(Compute compute, Workspace memory, LoopEquations equations)
+    public DenseObjective(Workspace memory, LoopEquations equations)
     {
-        _compute = compute;
+        _compute = equations.Compute;
         _equations = equations;
         _plant = equations.Plant;
         int n = _plant.States;

@@ -6,7 +6,8 @@ using H2Fast.Modelling;
 namespace H2Fast.Objective;
 
 /// <summary>Makes models of a plant that is held in full, on the columns of K that its faces let move.</summary>
-internal sealed class DenseSource(Compute compute, DenseObjective objective, Faces faces) : IModelSource
+internal sealed class DenseSource(Compute compute, LoadedPlant plant, DenseObjective objective, Faces faces)
+    : IModelSource
 {
     /// <summary>The most that a model and its making may take, in n×n matrices.</summary>
     public const int MostSquares = 160;
@@ -20,22 +21,20 @@ internal sealed class DenseSource(Compute compute, DenseObjective objective, Fac
     // As many as a loop needs whose mass stays for a million steps.
     private const int UsualFrequencies = 16;
 
-    private readonly LoadedPlant _plant = faces.Map.Plant;
-
     public IObjective Truth => objective;
 
     public Accuracy Anchoring => Accuracy.Exact;
 
     public bool IsWorthwhile(double spacing)
     {
-        if (!_plant.IsLarge || !_plant.Rules.KeepsPositive)
+        if (!plant.IsLarge || !plant.Rules.KeepsPositive)
         {
             return false;
         }
 
         int s = GainPlace.ColumnsOf(faces.Movable()).Length;
-        double work = UsualFrequencies * ResponseModel.WorkOf(s, _plant.Inputs);
-        return s > 0 && Fits(UsualFrequencies, s) && work < Products * 2 * Math.Pow(_plant.States, 3);
+        double work = UsualFrequencies * ResponseModel.WorkOf(s, plant.Inputs);
+        return s > 0 && Fits(UsualFrequencies, s) && work < Products * 2 * Math.Pow(plant.States, 3);
     }
 
     public ResponseModel? Sample(Workspace memory, double spacing)
@@ -43,10 +42,10 @@ internal sealed class DenseSource(Compute compute, DenseObjective objective, Fac
         using Workspace factors = compute.NewWorkspace();
         LoopEquations equations = objective.AtGain();
         Matrix cross = factors.Like(objective.Gain), loop = factors.Like(equations.Loop);
-        Entrywise.Combine(cross, 1, equations.WeightedGain, -1, _plant.N);
+        Entrywise.Combine(cross, 1, equations.WeightedGain, -1, plant.N);
         Entrywise.Copy(equations.Loop, loop);
         faces.Map.RemoveRounding(loop);
-        ShiftedLoop shifted = new(compute, factors, SparseAlgebra.WithDiagonal(loop), _plant.IsContinuous);
+        ShiftedLoop shifted = new(compute, factors, SparseAlgebra.WithDiagonal(loop), plant.IsContinuous);
         GainPlace[] places = faces.Movable();
         if (!shifted.ChooseShifts() || !Fits(shifted.Frequencies(spacing).Length, GainPlace.ColumnsOf(places).Length))
         {
@@ -55,22 +54,22 @@ internal sealed class DenseSource(Compute compute, DenseObjective objective, Fac
 
         SampledLoop sampled = new(
             shifted,
-            SparseAlgebra.Of(_plant.B),
+            SparseAlgebra.Of(plant.B),
             new DenseWeight(equations.Weight),
-            new DenseWeight(_plant.W),
+            new DenseWeight(plant.W),
             cross,
-            _plant.R,
+            plant.R,
             GainPlace.ColumnsOf(places))
         {
-            NeedsDither = !_plant.DisturbsEverything,
+            NeedsDither = !plant.DisturbsEverything,
         };
         return new(compute, memory, ResponseSampler.Sample(compute, memory, sampled, spacing), objective.Gain, places);
     }
 
     private bool Fits(int frequencies, int states)
     {
-        double square = sizeof(double) * Math.Pow(_plant.States, 2);
-        double bytes = frequencies * ResponseModel.BytesOf(states, _plant.Inputs);
+        double square = sizeof(double) * Math.Pow(plant.States, 2);
+        double bytes = frequencies * ResponseModel.BytesOf(states, plant.Inputs);
         bytes += Math.Min(compute.Threads, frequencies) * SquaresForThread * square;
         return bytes <= Math.Min(MostSquares * square, MemoryBudget.Available / 2);
     }

@@ -46,6 +46,8 @@ internal sealed class LoopEquations
         Factors = 4,
     }
 
+    public Compute Compute => _compute;
+
     public LoadedPlant Plant { get; }
 
     public Matrix Gain { get; }

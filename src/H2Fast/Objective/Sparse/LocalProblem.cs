@@ -25,7 +25,7 @@ internal sealed class LocalProblem : IDisposable
             Local = new(Memory, workingSet);
             Loop = new(compute, Memory, workingSet.Network, Local.Entries);
             Objective = new(compute, Memory, Loop, Local, seed);
-            Set = new(compute, Memory, Local.Plant);
+            Set = new(compute, Memory, Local.Family);
         }
         catch
         {

@@ -35,7 +35,7 @@ internal sealed class NetworkDerivatives
         _e = Slopes.E;
         _work = memory.Like(_e);
         _spread = memory.Like(_e);
-        _localWork = local.Plant.NewGain(memory);
+        _localWork = local.Family.NewGain(memory);
         _direction = local.Entries.With(new double[local.Entries.Count]);
         _unitVectors = SparseAlgebra.UnitVectors(_network.States, local.States);
         _disturbance = new(loop.Disturbance);

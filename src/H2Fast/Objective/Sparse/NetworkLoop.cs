@@ -26,7 +26,8 @@ internal sealed class NetworkLoop
         Network = network;
         Gain = gain.With(new double[gain.Count]);
         SparseMatrix structure = StructureOf(network, gain);
-        _open = [.. structure.Entries().Select(entry => network.A[entry.Row, entry.Column])];
+        _open = [.. structure.Entries().Select(entry =>
+            network.A[entry.Row, entry.Column] + (network.Deviation?[entry.Row, entry.Column] ?? 0))];
         F = structure.With(new double[structure.Count]);
         R = memory.Matrix(network.Inputs, network.Inputs);
         R.CopyFrom(network.Plant.R);

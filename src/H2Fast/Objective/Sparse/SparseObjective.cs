@@ -52,7 +52,7 @@ internal sealed class SparseObjective : IObjective
         _derivatives = new(compute, memory, loop, local);
         _costs = new(compute, loop, seed);
         _values = new double[local.Entries.Count];
-        Gain = local.Plant.NewGain(memory);
+        Gain = local.Family.NewGain(memory);
         _step = memory.Like(Gain);
         _trialGain = memory.Like(Gain);
         _weightedStep = memory.Like(Gain);
@@ -255,7 +255,7 @@ internal sealed class SparseObjective : IObjective
         double drift = 0;
         for (int state = 0; state < _local.States.Length; state++)
         {
-            double change = _local.Plant.LargestFeedback(_step.Block(state, 0, 1, _step.Columns));
+            double change = _local.Family.LargestFeedback(_step.Block(state, 0, 1, _step.Columns));
             drift = Math.Max(drift, change / _loop.Network.RateOf(_local.States[state]));
         }
 
