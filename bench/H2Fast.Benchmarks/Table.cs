@@ -30,6 +30,7 @@ internal sealed record Table(string Name, string Summary, Action<RunOptions> Pri
             Cases,
             Threads,
             Plot),
+        new("families", "Uncertainty and scenarios against the nominal plant.", FamiliesTable.Print, Cases),
         new("pattern", "A local controller against a full one.", PatternTable.Print, Cases),
         new("warm", "A warm solve after a 1% change against a cold one.", WarmTable.Print, Cases),
         new("latency", "Percentiles of 100,000 re-solves, and how far a time limit is overrun.", LatencyTable.Print, Cases),

@@ -27,6 +27,7 @@ CASES = [
     ("examples/leslie.json", {"maxIterations": 2}),
     ("bench/cases/leslie-5.json", {"starts": 3}),
     ("examples/infeasible.json", {}),
+    ("examples/seasons.json", {"uncertainty": 0.2}),
 ]
 # The runtime and the C library may choose different widths, whose rounding differs.
 CASES = [(name, {**options, "vectorWidth": 128}) for name, options in CASES]
@@ -100,6 +101,21 @@ class Interfaces(unittest.TestCase):
                 self.assertLessEqual(expected.keys(), set(printed[2 * index].split()))
                 np.testing.assert_allclose(float(printed[2 * index + 1]), expected.get("cost", np.inf), 1e-9)
 
+    def test_scenarios_are_dictionaries_structs_or_pages(self):
+        # K is fixed, so each cost is (1 + K²)/(1 - (A - BK)²).
+        costs = [1.01 / (1 - loop ** 2) for loop in (0.4, 0.7, 0.45)]
+        with h2fast.Solver(0.5, 1, 1, 1, Kmin=0.1, Kmax=0.1, scenarios=[{"A": 0.8}, {"B": 0.5}]) as solver:
+            with self.assertRaisesRegex(ValueError, "scenarios, entry 1"):
+                solver.update(A=0.3, scenarios=[{"B": [1, 2]}])
+            solver.solve()
+            np.testing.assert_allclose(solver.get("scenarioCosts"), costs)
+            solver.update(scenarios=[])
+            self.assertAlmostEqual(costs[0], solver.solve().cost)
+        for plant in "cat(3, .5, .8, .5), cat(3, 1, 1, .5), 1, 1", \
+                ".5, 1, 1, 1, 'scenarios', {struct('A', .8), struct('B', .5)}":
+            printed = octave(f"[~, info] = h2fast({plant}, 'Kmin', .1, 'Kmax', .1); disp(info.scenarioCosts)")
+            np.testing.assert_allclose([float(word) for word in printed.split()], costs, 1e-4)
+
     def test_every_option_of_the_command_line_is_in_python_and_octave(self):
         usage = subprocess.run(["dotnet", os.environ["H2FAST_TOOL"], "solve", "--help"], stdout=subprocess.PIPE,
                                text=True, check=True).stdout
@@ -117,7 +133,7 @@ class Interfaces(unittest.TestCase):
             text = re.sub(r"(?s)<svg.*?</svg>|<title>.*?</title>|<h1>.*?</h1>", "", path.read_text())
             return re.sub(r"[\d.e-]+( (m|&#181;)?s\b)?", "", text)
 
-        for name in "named", "infeasible":
+        for name in "named", "infeasible", "seasons":
             plant, pages = ROOT / f"examples/{name}.json", [self.folder / f"{index}.html" for index in range(3)]
             managed(plant, "--quiet", "--report", pages[0])
             h2fast.solve(**h2fast.load(plant)).report(pages[1])

@@ -11,6 +11,7 @@ public sealed class OneResultTests : CommandTest
     [InlineData("building.json")]
     [InlineData("thermal-10.json")]
     [InlineData("ponds.xlsx")]
+    [InlineData("seasons.json")]
     [InlineData("infeasible.json")]
     public void A_solve_and_a_kept_solver_give_the_commands_fields(string name)
     {

@@ -133,6 +133,20 @@ public sealed class ReportTests : CommandTest
     }
 
     [Fact]
+    public void A_family_has_each_scenarios_cost_and_response_its_band_and_its_price()
+    {
+        IDocument page = Report(Example("seasons.json"), out Outcome outcome);
+
+        Assert.Superset(
+            new HashSet<string> { "Each scenario's cost", "Each scenario's response", "Flows whose errors cost most" },
+            Texts(page, "h2").ToHashSet());
+        Assert.Contains(Texts(page, ".legend"), legend => legend.Contains("clogged", StringComparison.Ordinal));
+        Assert.Contains(Texts(page, ".legend"), legend => legend.Contains("the family", StringComparison.Ordinal));
+        Assert.Matches(@"Price of safety +[\d.]+% over the nominal optimum", outcome.Out);
+        Assert.Contains("withstand an error of 10% in the flows", outcome.Out, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void An_infeasible_plant_shows_its_trapped_compartments() =>
         Assert.Equal(["lake", "sediment"], Report(Example("infeasible.json"), out _).QuerySelectorAll(".blocked li").Select(item => item.TextContent));
 

@@ -42,7 +42,8 @@ internal sealed record OctaveValue(string Name)
             || Type.EndsWith("range", StringComparison.Ordinal) || Type == "bool";
         Variable variable = Type switch
         {
-            _ when size.Skip(2).Any(extent => extent != 1) => Variable.Unusable(Name, $"a {string.Join('×', size.Take(8))} array") with
+            _ when size.Skip(2).Any(extent => extent != 1) =>
+                Variable.Unusable(Name, $"a {string.Join('×', size.Take(8))} array") with
             {
                 IsNumeric = isNumeric,
                 ReadPages = isNumeric && size.Length == 3 && !Type.Contains("complex", StringComparison.Ordinal)
@@ -53,7 +54,8 @@ internal sealed record OctaveValue(string Name)
             _ when isNumeric =>
                 Variable.Numeric(Name, () => ReadNumbers(size[0], size[1]) with { IsSingle = IsSingle }),
             _ when IsString => Variable.Textual(Name, () => [.. Lines]),
-            "cell" => Variable.Unusable(Name, "a cell array") with { ReadText = ReadCells, ReadItems = ReadStructCells },
+            "cell" =>
+                Variable.Unusable(Name, "a cell array") with { ReadText = ReadCells, ReadItems = ReadStructCells },
             "scalar struct" or "struct" => Variable.Unusable(Name, "a struct") with
             {
                 ReadMembers = size[0] * size[1] == 1 ? () => ReadFields(item: 0) : null,

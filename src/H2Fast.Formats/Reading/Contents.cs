@@ -52,7 +52,7 @@ internal sealed record Variable(string Name, Func<Numbers> ReadNumbers, Func<str
     /// <summary>The fields of a struct or object; null for anything else.</summary>
     public Func<List<Variable>>? ReadMembers { get; init; }
 
-    /// <summary>The fields of each item of a struct array, or of a list of structs or objects; otherwise null.</summary>
+    /// <summary>The fields of each item of a struct array, or of a list of structs or objects; or null.</summary>
     public Func<List<List<Variable>>>? ReadItems { get; init; }
 
     /// <summary>The matrices of an array with three dimensions; null for anything else.</summary>

@@ -48,7 +48,7 @@ internal sealed record JudgedLoop(
         return double.IsFinite(Cost) ? margin <= error && !IsStableEntryByEntry(compute) : margin >= -error;
     }
 
-    /// <summary>The largest dominant pole within the errors. Null if they allow a negative flow, which hides it.</summary>
+    /// <summary>The largest dominant pole within the errors. Null if they allow a negative flow.</summary>
     public double? WorstPole(Compute compute)
     {
         if (!Uncertainty.IsAny)

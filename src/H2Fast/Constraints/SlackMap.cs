@@ -378,7 +378,8 @@ internal sealed class SlackMap
         for (int column = 0; column < States; column++)
         {
             Span<double> flows = plant.A.Column(column);
-            double leak = -MassBalance.Of(flows, Rules.Mass, plant.Edge * Rules.Mass[column]).Beyond(MassBalance.Closed);
+            MassBalance balance = MassBalance.Of(flows, Rules.Mass, plant.Edge * Rules.Mass[column]);
+            double leak = -balance.Beyond(MassBalance.Closed);
             _leaks[(plant.Scenario * States) + column] = leak - plant.Uncertainty.ErrorOfLeak(column, leak);
             double size = IsContinuous ? TensorPrimitives.SumOfMagnitudes<double>(flows) : 1;
             _columnScales[column, 0] = double.MaxNative(_columnScales[column, 0], size);

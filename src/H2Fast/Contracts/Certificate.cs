@@ -64,12 +64,13 @@ public sealed record Certificate
 
     private double HighestCost { get; init; }
 
-    /// <summary>The same bounds, beside a gain of this cost. Neither is left above it by rounding.</summary>
+    /// <summary>The same bounds, beside a gain of this cost. None is left above it by rounding.</summary>
     /// <remarks>An estimate's error does not count: the bound is then that same estimate less a known fall.</remarks>
     internal Certificate For(double cost, double costError, bool isSound) => this with
     {
         Bound = Bound > cost ? cost : Bound,
         LowerBound = LowerBound > cost ? cost : LowerBound,
+        NominalCost = NominalCost > cost ? cost : NominalCost,
         HighestCost = cost + costError,
         IsForSoundGain = isSound,
     };

@@ -156,7 +156,8 @@ internal sealed class ModelSearch(
         // Where one model has misled, a finer one would chase its own errors through the last digits.
         double leastTolerance = hasBeenMisled ? Negligible * tolerance : tolerance;
         BestGain bestOfModel = new(model, memory.Like(model.Gain));
-        Newton newton = new(compute, memory, family, model, set, barrier, bestOfModel, limits.Log, limits, tolerance, seed)
+        Newton newton = new(
+            compute, memory, family, model, set, barrier, bestOfModel, limits.Log, limits, tolerance, seed)
         {
             HasCheapSteps = true,
         };

@@ -4,7 +4,7 @@ using H2Fast.Modelling;
 
 namespace H2Fast.Methods;
 
-// The cost keeps only the nominal loops from the edge of stability. This does the same for every other within the errors.
+// The cost keeps only the nominal loops from the edge of stability. This does so for all within the errors.
 internal sealed partial class SolveDriver
 {
     private DenseUncertainLoop UncertainLoop => field ??= new(_compute, _family.States);
@@ -33,7 +33,7 @@ internal sealed partial class SolveDriver
         return steadiness == Steadiness.Unstable ? Retreat() : null;
     }
 
-    /// <summary>The worst of the scenarios at the objective's gain. The slowest plant of each that fails may join.</summary>
+    /// <summary>The worst scenario at the objective's gain. The slowest plant of each that fails may join.</summary>
     private Steadiness Survey(bool mayJoin)
     {
         Steadiness worst = Steadiness.Stable;

@@ -43,7 +43,7 @@ internal sealed class ErrorBox(int states)
         }
     }
 
-    /// <summary>Lets each column take the deviation d that maximises vᵀd, and returns the largest rise in that.</summary>
+    /// <summary>Lets each column take the deviation d that maximises vᵀd, and returns the largest rise.</summary>
     /// <param name="weights">v.</param>
     /// <param name="leastRise">A column stays as it is unless it rises by more than this share of its own v.</param>
     /// <param name="classes">If given, a flow between states of different classes counts for nothing.</param>

@@ -3,7 +3,7 @@ using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Modelling;
 
-/// <summary>A solver's own aligned copy of one plant of a <see cref="Family"/>, in standard form and its units.</summary>
+/// <summary>A solver's own copy of one plant of a <see cref="Family"/>, in standard form and its units.</summary>
 internal sealed class LoadedPlant(Workspace memory, Family family, int states, int inputs)
 {
     private const int SmallestSparse = 32;
@@ -69,7 +69,7 @@ internal sealed class LoadedPlant(Workspace memory, Family family, int states, i
     /// <summary>Takes now the memory that a plant needs only if it has to be converted.</summary>
     public void Reserve() => Converted.Reserve();
 
-    /// <summary>Takes a plant as the one to load, and says which parts have been set since it was last loaded.</summary>
+    /// <summary>Takes a plant as the one to load, and says which parts have been set since its last load.</summary>
     public PlantParts Follow(PlantData plant)
     {
         PlantParts stale = plant == _source ? plant.Version.ChangedSince(_version) : PlantParts.All;
@@ -90,7 +90,7 @@ internal sealed class LoadedPlant(Workspace memory, Family family, int states, i
         return Converted;
     }
 
-    /// <summary>Copies the stale parts, with the rules if it is the first scenario, and says which now differ.</summary>
+    /// <summary>Copies the stale parts, with the rules if it is the first, and says which now differ.</summary>
     public PlantParts Load(PlantData standard, PlantParts stale, StateUnits units)
     {
         // Converting mixes the parts, so a change to one makes them all stale.

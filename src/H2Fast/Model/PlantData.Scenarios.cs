@@ -16,7 +16,7 @@ internal enum Inherited
     Everything = A | B | Weights | G | E | Uncertainty,
 }
 
-// A plant with scenarios is the first of them. Each other is a whole plant, which follows the first in what it inherits.
+// A plant with scenarios is the first of them. Each other is a whole plant, which follows it in what it inherits.
 internal sealed partial class PlantData
 {
     /// <summary>The scenarios after this one. The list is replaced, never changed. A sparse plant has none.</summary>

@@ -107,7 +107,7 @@ internal sealed class Advice(PlantData plant, SolverOptions options, long began,
     private static string Text(double number, int digits) =>
         number.ToString($"G{digits}", CultureInfo.InvariantCulture);
 
-    /// <summary>By bisection on a factor for all the errors. The figure is rounded down, so that it can be met.</summary>
+    /// <summary>By bisection on a factor for all the errors. The figure is rounded down, so it can be met.</summary>
     private FeasibilityVerdict WithLargestUncertainty(FeasibilityVerdict verdict)
     {
         (double met, double missed) = (0, 1);

@@ -191,7 +191,7 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
             found = found with { Bound = null, Limitation = "No bound is proved: rounding spoilt the one found." };
         }
 
-        found = plant.IsUncertain && analysis.IsSound ? WithPriceOfErrors(found, gain.ToArray(), analysis) : found;
+        found = plant.IsUncertain && analysis.IsSound ? WithPriceOfErrors(found, gain.ToArray()) : found;
         return (found with { Bound = found.Bound + fixedCost, LowerBound = found.LowerBound + fixedCost })
             .For(analysis.Cost, analysis.IsCostEstimated ? 0 : analysis.CostError, analysis.IsSound);
     }
@@ -246,11 +246,10 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
         return analysis;
     }
 
-    /// <summary>The gain would serve with no errors too, so the nominal optimum costs no more than it does.</summary>
-    private Certificate WithPriceOfErrors(Certificate found, double[,] gain, GainAnalysis analysis) => found with
+    private Certificate WithPriceOfErrors(Certificate found, double[,] gain) => found with
     {
         CostliestErrors = InTime(() => Path.Full?.CostliestErrors(gain)) ?? [],
-        NominalCost = !IsOutOfTime && Advice.CostWithoutErrors() is double cost ? Math.Min(cost, analysis.Cost) : null,
+        NominalCost = IsOutOfTime ? null : Advice.CostWithoutErrors(),
     };
 
     private void Analyse(Solution solution)

@@ -52,9 +52,23 @@ public sealed class AllocationTests
         Assert.Equal(0, BytesAllocated(model, new(), cycles: 100));
     }
 
-    private static long BytesAllocated(Model model, SolverOptions options, int cycles)
+    [Theory]
+    [InlineData(ConstraintSet.Compartmental, 1)]
+    [InlineData(ConstraintSet.Compartmental, 2)]
+    [InlineData(ConstraintSet.Positive, 2)]
+    public void Nor_do_uncertain_scenarios(ConstraintSet constraints, int threads)
     {
-        Plant plant = model.ToPlant();
+        Model model = Rooms(6) with { Constraints = constraints };
+        Plant plant = model.ToPlant().SetUncertainty(0.005);
+        plant.AddScenario().SetB((0.5 * model.B).ToArray());
+        plant.AddScenario().SetDisturbance(2);
+
+        Assert.Equal(0, BytesAllocated(model, new() { Threads = threads }, cycles: 12, plant));
+    }
+
+    private static long BytesAllocated(Model model, SolverOptions options, int cycles, Plant? plant = null)
+    {
+        plant ??= model.ToPlant();
         double[][,] a = [model.A.ToArray(), (0.999 * model.A).ToArray(), (0.998 * model.A).ToArray()], b = [model.B.ToArray(), (1.01 * model.B).ToArray()];
         double[,] gain = new double[model.Inputs, model.States];
         double[] q = [.. Enumerable.Repeat(1.0, model.States)];

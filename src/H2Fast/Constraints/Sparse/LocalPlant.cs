@@ -103,7 +103,7 @@ internal sealed class LocalPlant
         return part;
     }
 
-    /// <summary>The rows and columns of an n×n matrix that are here. No input moves the rest, so theirs are 0.</summary>
+    /// <summary>The part of an n×n matrix that is here. No input moves the rest, so that part is 0.</summary>
     private SparseMatrix? Select(SparseMatrix? whole)
     {
         SparseEntries local = new(States.Length + 1, States.Length + 1);

@@ -64,7 +64,7 @@ internal sealed class NetworkDriver : IDisposable
         return workingSet.Network.Uncertainty.IsAny ? Guard(workingSet, summary) : summary;
     }
 
-    /// <summary>The verdict, for options that allow no iteration. It finds no start unless only that can decide.</summary>
+    /// <summary>The verdict, for options that allow no iteration. It finds a start only where it must.</summary>
     public FeasibilityVerdict Decide(WorkingSet workingSet)
     {
         if (workingSet.Network is { DrainsByLeaks: false, Uncertainty.IsAny: true })
@@ -107,8 +107,8 @@ internal sealed class NetworkDriver : IDisposable
     }
 
     /// <summary>
-    /// While the answer leaves some plant within the errors unstable, the solve begins again for that plant. A network's
-    /// objective is of one plant, so it takes the nominal plant's place there.
+    /// While the answer leaves some plant within the errors unstable, the solve begins again for that plant.
+    /// A network's objective is of one plant, so it takes the nominal plant's place there.
     /// </summary>
     private SolveSummary Guard(WorkingSet workingSet, SolveSummary first)
     {
