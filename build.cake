@@ -52,6 +52,8 @@ Task("Test")
     .Description("Runs the .NET tests, after installing the libraries and programs that they compare against.")
     .IsDependentOn("Build")
     .Does(() => Provide(
+        "gcc",
+        "libc6-dev",
         "libopenblas0-pthread",
         "liblapack3",
         "python3-numpy",

@@ -69,6 +69,14 @@
     CODE(X, set, (h2fast_solver s, const h2fast_field *f, int32_t n), (s, f, n)) \
     CODE(X, get, (h2fast_solver s, const char *key, h2fast_field **out), (s, key, out)) \
     CODE(X, judge, (h2fast_solver s, const h2fast_field *k, const char *key, h2fast_field **out), (s, k, key, out)) \
+    X(h2fast_code, controller_open, (c ? *c = 0 : 0, H2FAST_LOAD_FAILED), \
+      (h2fast_controller *c, h2fast_solver s, const h2fast_matrix *k), (c, s, k)) \
+    CODE(X, controller_step, (h2fast_controller c, const double *x, int32_t n, double *u, int32_t m), (c, x, n, u, m)) \
+    CODE(X, controller_set, (h2fast_controller c, const h2fast_field *f, int32_t n), (c, f, n)) \
+    CODE(X, controller_get, (h2fast_controller c, h2fast_field **out), (c, out)) \
+    CODE(X, controller_simulate, (h2fast_controller c, const h2fast_field *f, int32_t n, h2fast_field **out), \
+         (c, f, n, out)) \
+    CODE(X, controller_destroy, (h2fast_controller c), (c)) \
     CODE(X, keys, (h2fast_field **out), (out)) \
     CODE(X, free, (h2fast_field *f), (f)) \
     X(const char *, spell, NULL, (const char *key, int32_t value), (key, value)) \

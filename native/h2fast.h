@@ -24,6 +24,9 @@ extern "C" {
 /* A solver with its plant. 0 is never valid, and a destroyed solver's value is never used again. */
 typedef uint64_t h2fast_solver;
 
+/* A gain with its steady point and limits. The same holds of its value. */
+typedef uint64_t h2fast_controller;
+
 typedef int32_t h2fast_code;
 enum {
     H2FAST_OK = 0,
@@ -322,7 +325,8 @@ h2fast_code h2fast_reset(h2fast_solver solver);
 /*
  * Solves the plant as it is now, from the previous answer, and writes K (m x n) to `gain` unless the status is
  * H2FAST_INFEASIBLE or H2FAST_NO_START. With the memory reserved, setting the plant and solving allocate nothing after
- * the first round, except that with a sample time a changed plant is sampled again.
+ * the first round. The exceptions are a sample time, "digits", and the keys of a goal, such as "target". A loop that
+ * re-solves should give those keys to its controller, and not to its solver.
  */
 h2fast_code h2fast_solve(h2fast_solver solver, double *gain, int32_t rows, int32_t columns, h2fast_summary *summary);
 
@@ -391,15 +395,16 @@ h2fast_code h2fast_set(h2fast_solver solver, const h2fast_field *fields, int32_t
 
 /*
  * One field of the last solve's result, or for NULL a group of them all. The first call analyses the gain and finds
- * the bounds, as the command line does, in the time that the solve left. "poles", "closedLoop", "X", "costParts" and
- * "sampled" are given only when they are named. A field that this result lacks is H2FAST_NO_RESULT.
+ * the bounds, as the command line does, in the time that the solve left. "poles", "closedLoop", "X", "costParts",
+ * "printedGain" and "sampled" are given only when they are named. A field that this result lacks is H2FAST_NO_RESULT.
+ * Its "K" is h2fast_solve's, with 0 for each entry that is zero to the solver's accuracy.
  */
 h2fast_code h2fast_get(h2fast_solver solver, const char *name, h2fast_field **field);
 
 /* The same for any gain, on the plant as it is now. The group is what `h2fast check --json` prints. */
 h2fast_code h2fast_judge(h2fast_solver solver, const h2fast_field *gain, const char *name, h2fast_field **field);
 
-/* A table of every `name`, with its `description` and its `role`: "plant", "option", or "loop" for those five. */
+/* A table of every `name`, with its `description` and its `role`: "plant", "option", or "loop" for those six. */
 h2fast_code h2fast_keys(h2fast_field **table);
 
 /* Frees a field that the library gave, with all that it holds. NULL is allowed. */
@@ -409,6 +414,34 @@ h2fast_code h2fast_free(h2fast_field *field);
 const char *h2fast_spell(const char *name, int32_t value);
 
 /*
+ * ---- A controller ----
+ * The law u = offset - Kx, clipped to "umin" and "umax", which holds the plant at its "target" against its "load".
+ * Any threads may call these on one controller at once. Only h2fast_controller_step is free of allocation.
+ */
+
+/* Joins an m x n gain to a copy of the solver's plant as it is now. The solver may then be changed or destroyed. */
+h2fast_code h2fast_controller_open(h2fast_controller *controller, h2fast_solver solver, const h2fast_matrix *gain);
+
+/* Writes u for x. If a state that K uses is not finite, it writes the steady inputs, and fails. */
+h2fast_code h2fast_controller_step(h2fast_controller controller, const double *x, int32_t n, double *u, int32_t m);
+
+/* Changes "target", "load", "umin", "umax", "xmin", "xmax" or "x0", and keeps K. If it fails, nothing changes. */
+h2fast_code h2fast_controller_set(h2fast_controller controller, const h2fast_field *fields, int32_t count);
+
+/* A group of "steadyState", "steadyInput", "offset" and "warnings", with the limits and what holds of them. */
+h2fast_code h2fast_controller_get(h2fast_controller controller, h2fast_field **group);
+
+/*
+ * Runs the plant under the law. The fields may be "x0", "duration" and "intervals". The group has "times", and the
+ * matrices "x" and "u" with a row for each time. h2fast_save writes it as .csv.
+ */
+h2fast_code h2fast_controller_simulate(h2fast_controller controller, const h2fast_field *fields, int32_t count,
+                                       h2fast_field **group);
+
+/* Frees the controller. Destroying 0 succeeds. */
+h2fast_code h2fast_controller_destroy(h2fast_controller controller);
+
+/*
  * ---- Files ----
  * These load libh2fast-files.so from this library's folder. A program that never calls them can leave that file out.
  */
@@ -416,7 +449,10 @@ const char *h2fast_spell(const char *name, int32_t value);
 /* Reads a plant in any format. The group has its keys, as h2fast_open takes them, and last its `warnings`. */
 h2fast_code h2fast_load(const char *path, h2fast_field **group);
 
-/* Saves the group that h2fast_get gave, as .json, .mat, .npz, .mtx or .csv. A failure leaves the old file whole. */
+/*
+ * Saves the group that h2fast_get gave, as .json, .mat, .npz, .mtx, .csv, .m, .xlsx or a C header. A failure leaves
+ * the old file whole.
+ */
 h2fast_code h2fast_save(const char *path, const h2fast_field *result);
 
 /* Writes the HTML report on that group, for the keys and options that were solved. */

@@ -31,6 +31,8 @@ internal sealed unsafe class Session : IDisposable
         Absorb(given);
     }
 
+    public Problem Problem => _problem;
+
     public Plant Plant => _problem.Plant;
 
     public MatrixLayout Layout => _native.Layout;
@@ -117,9 +119,23 @@ internal sealed unsafe class Session : IDisposable
 
         Plant plant = _problem.Designed;
         (_solution, _isSolved, _hasStart, _starts) = (null, false, false, 0);
-        SolveSummary summary = _runner.Run(plant.Data, new(gain.Values, gain.Rows, gain.Columns, Layout), cancellation);
+        SolveSummary summary =
+            _runner.Run(plant.Posed, new(gain.Values, gain.Rows, gain.Columns, Layout), cancellation);
         (_seconds, _isSolved) = (summary.Seconds, true);
-        return summary;
+        if (plant.Goal is null && _options.Digits is null)
+        {
+            return summary;
+        }
+
+        // These may change the gain and the status, and the caller must get what the result will hold.
+        using Study study = Open(limit: null);
+        _solution = study.Describe();
+        if (_solution.Summary.HasGain)
+        {
+            gain.CopyFrom(_solution.Gain, Layout);
+        }
+
+        return _solution.Summary;
     }
 
     /// <summary>The whole result, in the time that the solve left; or one field of it, or of its loop.</summary>
@@ -233,7 +249,7 @@ internal sealed unsafe class Session : IDisposable
         try
         {
             _runner.SetStart(gain);
-            _runner.Run(_problem.Designed.Data, _start, new CancellationToken(canceled: true));
+            _runner.Run(_problem.Designed.Posed, _start, new CancellationToken(canceled: true));
         }
         catch (Exception error) when (error is InvalidPlantException || Study.IsFailureOfWork(error))
         {

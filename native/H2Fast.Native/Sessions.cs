@@ -8,9 +8,11 @@ internal static class Sessions
     private static readonly ConcurrentDictionary<ulong, Session> Live = new();
     private static ulong _latest;
 
+    public static ulong NewHandle() => Interlocked.Increment(ref _latest);
+
     public static ulong Add(Session session)
     {
-        ulong handle = Interlocked.Increment(ref _latest);
+        ulong handle = NewHandle();
         Live[handle] = session;
         return handle;
     }

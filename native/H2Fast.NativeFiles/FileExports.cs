@@ -22,8 +22,16 @@ internal static unsafe class FileExports
         }));
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_save")]
-    public static Code Save(byte* path, NativeField* result) =>
-        WithFile(path, name => ResultFile.Save(name, ResultOf(result)));
+    public static Code Save(byte* path, NativeField* result) => WithFile(path, name =>
+    {
+        if (NativeField.Read(result, 1, copies: true)[0].Value is Fields run && run["times"] is not null)
+        {
+            SimulationFile.Save(name, run);
+            return;
+        }
+
+        ResultFile.Save(name, ResultOf(result));
+    });
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_report")]
     public static Code Report(byte* path, NativeField* result, NativeField* fields, int count) => WithFile(path, name =>

@@ -17,6 +17,7 @@ function [K, info] = h2fast(varargin)
 %   status, cost, optimality, certifiedBound and warnings. No feasible gain
 %   costs less than certifiedBound. Up to 256 states, INFO also has poles,
 %   closedLoop, X, costParts and sampled; H2FAST_CHECK gives those for more.
+%   Up to 12, printedGain is K to about six digits, and still feasible.
 %   If there is no gain, K is empty and a warning says why; without INFO, that
 %   is an error.
 %
@@ -29,6 +30,9 @@ function [K, info] = h2fast(varargin)
 %   H2FAST(..., 'scenarios', S) serves other plants too. S is a struct array with
 %   fields such as A, B, weight and name. Pages A(:, :, k) and B(:, :, k) are
 %   scenarios too.
+%
+%   H2FAST(..., 'target', T, 'load', L, 'umin', 0) also finds the steady point.
+%   INFO.offset then gives the law u = offset - K*x. NaN in T leaves a state free.
 %
 %   H2FAST, with no arguments, lists every name with its meaning.
 %

@@ -1,7 +1,7 @@
 function h2fast_save(path, info)
 %H2FAST_SAVE  Saves a result as the command line does.
 %   H2FAST_SAVE(PATH, INFO) writes the second output of H2FAST as .json, .mat,
-%   .npz, .mtx or .csv.
+%   .npz, .mtx, .csv, .m, .xlsx or a C header.
 %
 %   See also H2FAST, H2FAST_REPORT.
 

@@ -389,6 +389,47 @@ static void keys_options_and_results_go_by_name(void)
     expect_optimum_and_destroy(solver);
 }
 
+static void a_controller_outlives_its_solver_and_steps_without_allocating(void)
+{
+    /* x+ = x/2 + u and K = 1/4, so a target of 4 needs u = 2 and an offset of 3. */
+    const double half = 0.5, quarter = 0.25;
+    const h2fast_matrix gain = {1, 1, &quarter, NULL, NULL};
+    const h2fast_field goal[] = {
+        {.name = "target", .kind = H2FAST_KIND_NUMBER, .number = 4},
+        {.name = "umax", .kind = H2FAST_KIND_NUMBER, .number = 5},
+        {.name = "xmin", .kind = H2FAST_KIND_NUMBER, .number = 99},
+        {.name = "duration", .kind = H2FAST_KIND_NUMBER, .number = 30},
+    };
+    h2fast_solver solver;
+    h2fast_controller controller;
+    h2fast_field *run;
+    double u;
+    OK(h2fast_create(&solver, 1, 1, &half, &ONE, NULL));
+    REFUSED(h2fast_controller_open(&controller, solver, NULL), H2FAST_NULL_POINTER, "gain");
+    OK(h2fast_controller_open(&controller, solver, &gain));
+    REFUSED(h2fast_controller_step(solver, &half, 1, &u, 1), H2FAST_INVALID_HANDLE, "Controller");
+    OK(h2fast_destroy(solver));
+    OK(h2fast_controller_set(controller, goal, 2));
+    REFUSED(h2fast_controller_set(controller, goal + 2, 1), H2FAST_INVALID_PLANT, "No steady point");
+    REFUSED(h2fast_controller_set(controller, goal + 3, 1), H2FAST_INVALID_ARGUMENT, "duration");
+
+    OK(h2fast_controller_step(controller, &half, 1, &u, 1));
+    int64_t before = h2fast_allocated_bytes();
+    for (double x = -20; x < 20; x += 0.01) {
+        OK(h2fast_controller_step(controller, &x, 1, &u, 1));
+        EXPECT(fabs(u - fmin(3 - x / 4, 5)) < 1e-12);
+    }
+
+    EXPECT(h2fast_allocated_bytes() == before);
+    REFUSED(h2fast_controller_step(controller, &(double){NAN}, 1, &u, 1), H2FAST_INVALID_ARGUMENT, "finite");
+    EXPECT(fabs(u - 2) < 1e-12);
+    OK(h2fast_controller_simulate(controller, goal + 3, 1, &run));
+    EXPECT(run->members[1].matrix.rows == 31 && fabs(run->members[1].matrix.values[30] - 4) < 1e-12);
+    OK(h2fast_free(run));
+    OK(h2fast_controller_destroy(controller));
+    REFUSED(h2fast_controller_destroy(controller), H2FAST_INVALID_HANDLE, "destroyed");
+}
+
 #define TEST(name) {#name, name}
 static const struct { const char *name; void (*run)(void); } tests[] = {
     TEST(null_pointers_are_refused),
@@ -403,6 +444,7 @@ static const struct { const char *name; void (*run)(void); } tests[] = {
     TEST(compressed_columns_give_the_same_answer),
     TEST(any_gain_is_judged_by_name),
     TEST(keys_options_and_results_go_by_name),
+    TEST(a_controller_outlives_its_solver_and_steps_without_allocating),
     TEST(only_cancel_may_overlap_a_solve),
     TEST(separate_solvers_run_at_once),
     TEST(a_resolve_allocates_nothing),

@@ -28,6 +28,7 @@ CASES = [
     ("bench/cases/leslie-5.json", {"starts": 3}),
     ("examples/infeasible.json", {}),
     ("examples/seasons.json", {"uncertainty": 0.2}),
+    ("examples/office.json", {"upset": 8, "digits": 3}),
 ]
 # The runtime and the C library may choose different widths, whose rounding differs.
 CASES = [(name, {**options, "vectorWidth": 128}) for name, options in CASES]
@@ -133,7 +134,7 @@ class Interfaces(unittest.TestCase):
             text = re.sub(r"(?s)<svg.*?</svg>|<title>.*?</title>|<h1>.*?</h1>", "", path.read_text())
             return re.sub(r"[\d.e-]+( (m|&#181;)?s\b)?", "", text)
 
-        for name in "named", "infeasible", "seasons":
+        for name in "named", "infeasible", "seasons", "office":
             plant, pages = ROOT / f"examples/{name}.json", [self.folder / f"{index}.html" for index in range(3)]
             managed(plant, "--quiet", "--report", pages[0])
             h2fast.solve(**h2fast.load(plant)).report(pages[1])

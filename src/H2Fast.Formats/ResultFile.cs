@@ -4,15 +4,18 @@ using H2Fast.Formats.Matlab;
 using H2Fast.Formats.MatrixMarket;
 using H2Fast.Formats.NumPy;
 using H2Fast.Formats.Tables;
+using H2Fast.Formats.Workbooks;
+using H2Fast.Formats.Writing;
 
 namespace H2Fast.Formats;
 
-/// <summary>A finished solve, ready to be written as JSON, a MAT-file, .npz or CSV.</summary>
+/// <summary>A finished solve, ready to be written in any of the formats.</summary>
 /// <param name="Plant">The plant that was solved.</param>
 /// <param name="Solution">Its solution, feasible or not.</param>
 public sealed record ResultFile(Plant Plant, Solution Solution)
 {
     internal const int FormatVersion = PlantKeys.FormatVersion;
+    internal const string Extensions = ".json, .mat, .npz, .mtx, .csv, .m, .xlsx or .h";
 
     /// <summary>The method that ran.</summary>
     public Method Method { get; init; } = Solution.Method;
@@ -66,7 +69,8 @@ public sealed record ResultFile(Plant Plant, Solution Solution)
     }
 
     /// <summary>
-    /// Writes .json, .mat, .npz, .mtx or .csv by the path's extension. A failure leaves the old file whole.
+    /// Writes .json, .mat, .npz, .mtx, .csv, .m, .xlsx or a C header by the path's extension. A failure leaves the old
+    /// file whole.
     /// </summary>
     /// <exception cref="FileFormatException">The extension is unknown, or the file cannot be written.</exception>
     public void Save(string path) => Save(path, ToFields());
@@ -89,8 +93,10 @@ public sealed record ResultFile(Plant Plant, Solution Solution)
             ".npz" => NpzWriter.Write,
             ".mtx" => MatrixMarketWriter.Write,
             ".csv" => CsvResultWriter.Write,
-            _ => throw new FileFormatException(
-                path, "The name of a result file must end in .json, .mat, .npz, .mtx or .csv."),
+            ".m" => ScriptWriter.Write,
+            ".xlsx" => WorkbookWriter.Write,
+            ".h" => (stream, fields) => HeaderWriter.Write(stream, fields, Path.GetFileNameWithoutExtension(path)),
+            _ => throw new FileFormatException(path, $"The name of a result file must end in {Extensions}."),
         };
     }
 

@@ -98,6 +98,6 @@ public static class H2
     private static Study Open(Plant plant, SolverOptions? options, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(plant);
-        return new(plant.Data, options ?? new(), cancellation);
+        return new(plant.Posed, options ?? new(), cancellation);
     }
 }

@@ -14,6 +14,8 @@ namespace H2Fast;
 /// </remarks>
 public sealed partial class Plant
 {
+    private Posing? _posing;
+
     /// <summary>Makes a plant with Q = I, R = I and G = I.</summary>
     /// <exception cref="InvalidPlantException">A shape is wrong or an entry is not finite.</exception>
     /// <exception cref="InsufficientMemoryException">See <see cref="CheckSize"/>.</exception>
@@ -78,7 +80,42 @@ public sealed partial class Plant
         set => Data.Names = Data.Names with { Inputs = CopyNames("inputs", value, InputCount) };
     }
 
+    /// <summary>
+    /// The set-points, load and limits; null for none. They are given back in full. Setting it allocates, and with an
+    /// upset, so does each solve after a change. A sampled plant's load is still a rate.
+    /// </summary>
+    /// <exception cref="InvalidPlantException">A list has the wrong length, or a value that it cannot have.</exception>
+    public Goal? Goal
+    {
+        get => Data.Goal;
+        set
+        {
+            Data.Goal = value?.Checked(StateCount, InputCount);
+            Data.Touch(PlantParts.None);
+        }
+    }
+
     internal PlantData Data { get; set; }
+
+    /// <summary>What is solved and checked: the same, with any bounds on K that the goal's upset sets.</summary>
+    internal PlantData Posed
+    {
+        get
+        {
+            if (Data.Goal?.Upset is null)
+            {
+                return Data;
+            }
+
+            Posing? posing = _posing;
+            if (posing?.Source != Data || posing.Version != Data.Version)
+            {
+                _posing = posing = new(Data, Data.Version, Goals.Pose(Data));
+            }
+
+            return posing.Posed;
+        }
+    }
 
     /// <summary>
     /// Refuses a dense plant above 10,000 states or inputs, or one that no solve could fit in this machine.
@@ -301,6 +338,9 @@ public sealed partial class Plant
             return held;
         });
         sampled[0].Others = sampled[1..];
+        sampled[0].Goal = Data.Goal;
+        sampled[0].Unsampled = Data.Clone();
+        sampled[0].SampleTime = sampleTime;
         return new Plant(sampled[0]);
     }
 
@@ -328,4 +368,6 @@ public sealed partial class Plant
         Weights.Check("R", r, InputCount, Data);
         return sparseQ;
     }
+
+    private sealed record Posing(PlantData Source, PlantVersion Version, PlantData Posed);
 }

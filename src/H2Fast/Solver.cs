@@ -50,7 +50,7 @@ public sealed class Solver : IDisposable
     {
         using UseGuard.Use use = _guard.Enter(this);
         ArgumentNullException.ThrowIfNull(plant);
-        return Runner.Run(plant.Data, gain, cancellation);
+        return Runner.Run(plant.Posed, gain, cancellation);
     }
 
     /// <summary>Starts the next solve from this gain instead of the previous answer.</summary>

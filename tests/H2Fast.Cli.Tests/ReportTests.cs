@@ -35,7 +35,7 @@ public sealed class ReportTests : CommandTest
 
         // J(0), J(0.1), and the Riccati cost twice.
         Assert.Equal(["1.3333333", "1.2023810", "1.1327822", "1.1327822"], Texts(page, "th + .number"));
-        Assert.Equal(["15%", "5.79%", "0%", "1.1327822"], Texts(page, ".tiles strong"));
+        Assert.Equal(["15%", "5.79%", "3", "0%", "1.1327822"], Texts(page, ".tiles strong"));
         Assert.Contains(
             "J = 1.2023810, of which this gain saves 5.79%; feasible", outcome.Out, StringComparison.Ordinal);
     }
@@ -87,7 +87,8 @@ public sealed class ReportTests : CommandTest
         IDocument page = Report(Example("named.json"), out _, "--tolerance", "1e-8");
         string[] titles = Texts(page, "h2");
 
-        Assert.Equal(("Gain K", "Convergence by time"), (titles[0], titles[^1]));
+        Assert.Equal(("Checks", "Response", "Convergence by time"), (titles[0], titles[1], titles[^1]));
+        Assert.DoesNotContain("iteration", Texts(page, ".verdict")[0], StringComparison.Ordinal);
         Assert.Equal(6, page.QuerySelectorAll(".network circle").Length);
         Assert.Equal(6 + 3, page.QuerySelectorAll(".panels svg").Length);
         Assert.Contains("--tolerance 1e-8", page.Body!.TextContent, StringComparison.Ordinal);
@@ -191,7 +192,7 @@ public sealed class ReportTests : CommandTest
     }
 
     [Fact]
-    public void Mass_follows_the_exponentials_of_a_stiff_chain_until_it_has_drained() => Assert.All(
+    public void The_total_follows_the_exponentials_of_a_stiff_chain_until_it_has_drained() => Assert.All(
         Enumerable.Range(1, 16).Select(halves => halves / 2.0),
         decades =>
         {
@@ -199,26 +200,68 @@ public sealed class ReportTests : CommandTest
             double slow = Math.Pow(10, -decades);
             double[,] loop = { { -1, 0 }, { 1, -slow } };
             Plant plant = new(new double[2, 2], new double[,] { { -1, 0 }, { 0, -1 } }, TimeDomain.Continuous);
-            Response response = Response.Of(plant, [loop], isSparse: decades <= 2, () => false)!;
-            double Exact(double time) => (Math.Exp(-time) + Math.Exp(-slow * time) + ((Math.Exp(-slow * time) - Math.Exp(-time)) / (1 - slow))) / 2;
+            Response response = Response.Of(plant, regulation: null, [loop], step: 1, () => false)!;
+            double Exact(double time) =>
+                Math.Exp(-time) + Math.Exp(-slow * time) + ((Math.Exp(-slow * time) - Math.Exp(-time)) / (1 - slow));
 
             Assert.All(
-                response.Times.Zip(response.Loops[1].Mass),
+                response.Times.Zip(response.Loops[1].Total),
                 point => Assert.Equal(Exact(point.First), point.Second, 1e-5));
-            Assert.All(response.Loops[0].Mass, mass => Assert.Equal(1, mass));
-            Assert.InRange(response.Loops[1].Mass[^1], 0, 0.01);
+            Assert.All(response.Loops[0].Total, total => Assert.Equal(2, total));
+            Assert.InRange(response.Loops[1].Total[^1], 0, 0.02);
         });
 
-    [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public void Discrete_states_and_inputs_follow_the_powers_of_the_loop(bool isSparse)
+    [Fact]
+    public void A_design_review_shows_the_goal_and_reads_off_the_closed_form()
     {
-        Response response = Response.Of(new Plant(0.9999, 1), [new[,] { { 0.0009 } }], isSparse, () => false)!;
+        // F = −1/2, so the state goes from 0 to 6, 3, 4.5 and on towards 4, and the input from 6 towards 2.
+        string plant = Write("plant.json", """
+            { "A": 0.5, "B": 1, "Q": 1, "R": 1, "constraints": "none", "target": 4, "umax": 7, "xmax": 5, "x0": 0 }
+            """);
+        Run("check", plant, "--gain", Write("K.csv", "1"), "--report", PathOf("report.html"));
+        IDocument page = Page();
+
+        Assert.Equal(["0", "4", "6", "50%", "2", "6", "no"], Texts(page, "td.value"));
+        Assert.Equal(["pass", "pass", "pass", "fail"], Texts(page, ".mark"));
+        Assert.Matches("holds x1 at 4.*fails 1 check", Assert.Single(Texts(page, ".verdict.doubtful")));
+        Assert.Matches("target.*limit", Texts(page, ".legend")[0]);
+    }
+
+    [Fact]
+    public void Temperatures_are_not_called_mass_names_are_whole_and_a_diagonal_is_no_fault()
+    {
+        const string Name = "the electric heater under the window of the north office";
+        string text = File.ReadAllText(Example("office.json")).Replace("\"heater\"", $"\"{Name}\"");
+        IDocument page = Report(Write("plant.json", text), out _, "--uncertainty", "0.6");
+        IElement loop = page.QuerySelectorAll("svg.heat")[1];
+
+        Assert.DoesNotMatch("(?i)mass|…", page.Body!.TextContent);
+        Assert.Contains(Name, Texts(page, "svg.heat text"));
+        Assert.Single(loop.QuerySelectorAll(".diagonal"));
+        Assert.DoesNotContain(ColourScale.Colour(-ColourScale.Classes), loop.OuterHtml, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData(1, false)]
+    [InlineData(1e3, true)]
+    public void The_time_axis_is_logarithmic_where_a_fast_state_would_be_a_spike(double rate, bool isLogarithmic)
+    {
+        List<double> times = [.. Enumerable.Range(0, 5000).Select(sample => sample / 1000.0)];
+        TimeAxis axis = new(times, [[.. times.Select(time => Math.Exp(-rate * time))]], countsSteps: false);
+
+        Assert.Equal(isLogarithmic, axis.Remark.Length > 0);
+        Assert.InRange(axis.PlaceOf(1 / rate) / axis.PlaceOf(5), 0.15, 0.5);
+    }
+
+    [Fact]
+    public void Discrete_states_and_inputs_follow_the_powers_of_the_loop()
+    {
+        Response response =
+            Response.Of(new Plant(0.9999, 1), regulation: null, [new[,] { { 0.0009 } }], step: 1, () => false)!;
 
         Assert.All(response.Times, (time, index) =>
         {
-            Assert.Equal(Math.Pow(0.9999, time), response.Loops[0].Mass[index], 1e-10);
+            Assert.Equal(Math.Pow(0.9999, time), response.Loops[0].Total[index], 1e-10);
             Assert.Equal(Math.Pow(0.999, time), response.Loops[1].States[index][0], 1e-10);
             Assert.Equal(-0.0009 * Math.Pow(0.999, time), response.Loops[1].Inputs[index][0], 1e-10);
         });

@@ -140,7 +140,7 @@ public sealed class ResultTests : IDisposable
     }
 
     [Theory]
-    [InlineData("result.xlsx", "must end in .json, .mat, .npz, .mtx or .csv")]
+    [InlineData("result.xls", "must end in .json, .mat, .npz, .mtx, .csv, .m, .xlsx or .h")]
     [InlineData("absent/result.json", "does not exist")]
     [InlineData("folder.json", "It is a folder")]
     public void A_bad_path_is_refused_before_the_solve(string name, string cause)

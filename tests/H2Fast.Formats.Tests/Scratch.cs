@@ -30,6 +30,14 @@ public sealed class Scratch : IDisposable
         "Python with NumPy, SciPy, openpyxl and h5py",
         PythonPath.Value is string python ? Run(python, Folder, "-X", "utf8", Write("script.py", "import numpy as np\n" + script)) : null);
 
+    /// <summary>Compiles a program as strict C99, with every warning an error, and gives what it prints.</summary>
+    public string C(string source)
+    {
+        string[] strict = ["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow", "-Werror", "-O2"];
+        Output("A C compiler", Run("cc", Folder, [.. strict, Write("main.c", source), "-o", "main"]));
+        return Output("The program", Run(this["main"], Folder));
+    }
+
     /// <summary>Runs the command with --json under a German locale, and gives the cost that it prints.</summary>
     public static double CostByCommand(params string[] arguments) =>
         JsonElement.Parse(Output("dotnet", Command(arguments))).GetProperty("cost").GetDouble();

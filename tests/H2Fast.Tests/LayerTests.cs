@@ -22,7 +22,7 @@ public sealed class LayerTests
     private static readonly string[] LayersFromBelow =
     [
         "Contracts", "LinearAlgebra", "Equations", "Model", "Constraints", "Objective", "Bounds", "Analysis", "Methods",
-        "Solving", Facade, "Exchange",
+        "Control", "Solving", Facade, "Exchange",
     ];
 
     private static readonly SyntaxTree[] Sources =

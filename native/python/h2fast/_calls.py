@@ -7,16 +7,18 @@ import dataclasses
 import html
 import os
 import warnings
-from typing import Any, Callable, Iterable, Sequence
+from typing import Any, Callable, Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._controller import Controller
 from ._library import Advice, Code, Error, Matrix, call, fetch, field_of, keys, snake_case
 from ._results import Iteration, Result, Verdict
 from ._solver import Solver, by_name, gather, is_system, verdict_of
 
-_MOST_SHOWN, _DIGITS = 12, 6
+# A row that needs more decimals is printed with exponents.
+_MOST_DECIMALS = 9
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
@@ -25,7 +27,8 @@ class Solution(Result):
 
     `lower_bound` is the cost without constraints. A bound is None where none is known.
     `fields` is all that a result file holds, in which compartments count from 1. Each is also an attribute, such as
-    `spectral_radius`. So are `poles`, `closed_loop`, `X`, `cost_parts` and `sampled`, which are found when first read.
+    `spectral_radius`. So are `poles`, `closed_loop`, `X`, `cost_parts`, `printed_gain` and `sampled`, which are found
+    when first read.
     """
 
     certified_bound: float | None = None
@@ -44,8 +47,15 @@ class Solution(Result):
         return float(np.sqrt(self.cost))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes the result as .json, .mat, .npz, .mtx or .csv."""
+        """Writes the result as .json, .mat, .npz, .mtx, .csv, .m, .xlsx or a C header."""
         call("save", os.fsencode(path), ctypes.byref(field_of("", self.fields)))
+
+    def controller(self) -> Controller:
+        """The law that holds the plant at its target with this gain."""
+        if self.K is None:
+            raise Error(Code.NO_RESULT, " ".join(self.notes))
+        with Solver(**self._given) as solver:
+            return Controller(solver, self.K)
 
     def report(self, path: str | os.PathLike[str]) -> None:
         """Writes the design's report, as one HTML page."""
@@ -65,7 +75,7 @@ class Solution(Result):
     def __repr__(self) -> str:
         if self.K is None:
             return " ".join([f"{self.status}:", *self.notes])
-        cells = _cells(self.K, self.inputs, self.states)
+        cells = self._cells(self.K)
         widths = [max(map(len, column)) for column in zip(*cells)]
         table = ["".join(f"  {cell:>{width}}" for cell, width in zip(row, widths)) for row in cells]
         return "\n".join([*self._headlines(), *table, *self.notes])
@@ -76,7 +86,7 @@ class Solution(Result):
 
         if self.K is None:
             return wrapped("p", [repr(self)])
-        heading, *rows = _cells(self.K, self.inputs, self.states)
+        heading, *rows = self._cells(self.K)
         lines = [wrapped("th", heading), *(wrapped("th", row[:1]) + wrapped("td", row[1:]) for row in rows)]
         table = "".join(f"<tr>{line}</tr>" for line in lines)
         return f"{wrapped('p', self._headlines())}<table>{table}</table>{wrapped('p', self.notes)}"
@@ -88,6 +98,14 @@ class Solution(Result):
         if self.certified_gap is not None:
             lines.append(f"certified gap {100 * self.certified_gap:.3g}%")
         return [*lines, "K, for u = -Kx:"]
+
+    def _cells(self, gain: Matrix) -> list[list[str]]:
+        printed = gain if "digits" in self.fields and self.printed_gain is not None else self.printed_gain
+        if printed is None:
+            return [[f"{gain.shape[0]}×{gain.shape[1]}, in the field K"]]
+        rows = self.inputs or [f"u{index + 1}" for index in range(gain.shape[0])]
+        heading = ["", *(self.states or [f"x{index + 1}" for index in range(gain.shape[1])])]
+        return [heading, *([name, *_aligned(row)] for name, row in zip(rows, printed))]
 
     def _find(self, name: str) -> Any:
         try:
@@ -113,8 +131,10 @@ def solve(A: Any, B: Any = None, *weights: Any, progress: Callable[[Iteration], 
     explanation = [fields["explanation"]] if "explanation" in fields else []
     notes = (" ".join(explanation + fields["warnings"]),) if result.K is None else (*fields["warnings"], *explanation)
     _warn(notes)
+    # The whole result's gain has had its noise removed.
+    saved = {"K": fields["K"], "cost": fields["cost"], "cost_error": fields["costError"]} if "K" in fields else {}
     return Solution(
-        **vars(result), certified_bound=fields.get("certifiedBound"), certified_gap=fields.get("certifiedGap"),
+        **vars(result) | saved, certified_bound=fields.get("certifiedBound"), certified_gap=fields.get("certifiedGap"),
         lower_bound=fields.get("lowerBound"), notes=notes, states=solver.states, inputs=solver.inputs,
         description=solver.description, optimality=fields.get("optimality"), fields=fields,
         _given=copy.deepcopy(given))
@@ -146,13 +166,8 @@ def _warn(notes: Iterable[str]) -> None:
         warnings.warn(note, Advice, stacklevel=3)
 
 
-def _cells(gain: Matrix, rows: Sequence[str] | None, columns: Sequence[str] | None) -> list[list[str]]:
-    if max(gain.shape) > _MOST_SHOWN:
-        return [[f"{gain.shape[0]}×{gain.shape[1]}, in the field K"]]
-    rows = rows or [f"u{index + 1}" for index in range(gain.shape[0])]
-    cells = [["", *(columns or [f"x{index + 1}" for index in range(gain.shape[1])])]]
-    for name, row in zip(rows, gain):
-        # An interior-point zero is never exact, so each row is rounded to the digits of its largest entry.
-        decimals = max(0, _DIGITS - 1 - int(np.floor(np.log10(np.abs(row).max() or 1))))
-        cells.append([name, *(f"{round(entry, decimals) + 0:.{decimals}f}" for entry in row)])
-    return cells
+def _aligned(row: Matrix) -> list[str]:
+    """Each reads back as exactly that number. A row of ordinary size has the same decimals throughout."""
+    choices = ([f"{entry + 0:.{decimals}f}" for entry in row] for decimals in range(_MOST_DECIMALS + 1))
+    exact = [repr(float(entry)) for entry in row]
+    return next((texts for texts in choices if list(map(float, texts)) == list(row)), exact)

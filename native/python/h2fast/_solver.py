@@ -21,6 +21,7 @@ _BRIEF_SIZE = 64
 _POLL_SECONDS = 0.05
 
 _NO_BOUND = {"Kmin": -np.inf, "Kmax": np.inf}
+_ABSENT = {**_NO_BOUND, "umin": -np.inf, "umax": np.inf, "xmin": -np.inf, "xmax": np.inf, "target": np.nan}
 
 # The names under which control libraries keep a system's delays.
 _DELAYS = ("tau", "delay", "input_delay", "output_delay", "InputDelay", "OutputDelay", "InternalDelay", "ioDelay")
@@ -96,9 +97,16 @@ def _known(caller: str, keywords: dict[str, Any]) -> dict[str, Any]:
     given = {name: value for name, value in keywords.items() if value is not None and name in known}
     for name in given.keys() & {"states", "inputs"}:
         given[name] = (given[name],) if isinstance(given[name], str) else tuple(map(str, given[name]))
-    for name in given.keys() & _NO_BOUND:
-        if not hasattr(given[name], "tocsc") and (bound := np.asarray(given[name])).dtype == object:
-            given[name] = np.reshape([_NO_BOUND[name] if entry is None else entry for entry in bound.flat], bound.shape)
+    return without_none(given)
+
+
+def without_none(keywords: dict[str, Any]) -> dict[str, Any]:
+    """The same, with the number that stands for each absent entry of a bound, a limit or a target."""
+    given = dict(keywords)
+    for name in given.keys() & _ABSENT:
+        value = given[name]
+        if value is not None and not hasattr(value, "tocsc") and (entries := np.asarray(value)).dtype == object:
+            given[name] = np.reshape([_ABSENT[name] if one is None else one for one in entries.flat], entries.shape)
     return given
 
 

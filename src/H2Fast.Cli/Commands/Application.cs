@@ -45,6 +45,7 @@ internal static class Application
             new VersionOption(),
             new SolveCommand(terminal),
             new CheckCommand(terminal),
+            new SimulateCommand(terminal),
             new ProfileCommand(terminal),
             new InfoCommand(terminal),
         };
@@ -74,7 +75,7 @@ internal static class Application
         if (parsed.CommandResult.Command.Subcommands.Count > 0)
         {
             string problem = parsed.UnmatchedTokens.Count > 0 ? $"There is no command '{parsed.UnmatchedTokens[0]}'." : "A command is needed.";
-            return $"{problem} The commands are solve, check, profile and info.";
+            return $"{problem} The commands are solve, check, simulate, profile and info.";
         }
 
         return string.Join('\n', parsed.Errors.Select(error => error.Message).Distinct());

@@ -41,12 +41,13 @@ internal sealed class CheckCommand : Command
         Fields result = Result.OfCheck(problem, analysis, compared?.Analysis);
         if (parsed.GetValue(_json))
         {
-            terminal.WriteJson(stream => ResultFile.WriteJson(stream, result));
+            terminal.Write(stream => ResultFile.WriteJson(stream, result));
         }
         else
         {
             terminal.Line(Findings.Verdict(analysis));
             terminal.Facts(Findings.Facts(problem, design, compared));
+            SolveText.WriteSteadyPoint(problem.Plant, analysis.Regulation, study.IsShown ? gain : null, terminal);
             SolveText.WriteCostliest(analysis, terminal);
         }
 

@@ -64,7 +64,7 @@ internal sealed record Destinations(string? ResultPath, string? ReportPath)
         }
     }
 
-    private static void ProtectPlant(string option, string path, string plantPath)
+    public static void ProtectPlant(string option, string path, string plantPath)
     {
         string target = Resolve(path);
         bool isTable = Path.GetExtension(target).ToLowerInvariant() is ".csv" or ".mtx" or ".npz"

@@ -36,6 +36,9 @@ internal sealed class Job : IDisposable
     /// <summary>That gain, once there has been time to judge it.</summary>
     public Design? Compared { get; private set; }
 
+    /// <summary>That of the solve.</summary>
+    public Study Study => _study!;
+
     public CancellationToken Cancellation => _interrupt.Token;
 
     public static ExitCode ExitCodeOf(SolveStatus status) => status switch

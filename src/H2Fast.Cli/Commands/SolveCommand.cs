@@ -17,11 +17,11 @@ internal sealed class SolveCommand(Terminal terminal) : SolvingCommand("solve", 
         // The summary rounds the gain or leaves it out, so a result that could not be saved is printed in full.
         if (job.WantsJson || !isSaved)
         {
-            output.WriteJson(stream => ResultFile.WriteJson(stream, job.FieldsOf(solution)));
+            output.Write(stream => ResultFile.WriteJson(stream, job.FieldsOf(solution)));
         }
         else if (isSummarised)
         {
-            SolveText.Write(job.Problem, solution, job.Compared, job.Destinations.ResultPath, output);
+            SolveText.Write(job, solution);
         }
 
         output.Out.Flush();

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using H2Fast.Cli.Output;
 using H2Fast.Exchange;
+using H2Fast.Formats;
 using H2Fast.Formats.Report;
 
 namespace H2Fast.Cli.Commands;
@@ -10,7 +11,7 @@ internal abstract class SolvingCommand : Command
 {
     private readonly Option<bool> _json = new("--json") { Description = "Print one JSON object instead of the summary." };
     private readonly ValueOption _output =
-        new("--output", "FILE", "Save the result as .json, .mat, .npz, .mtx or .csv.", "-o");
+        new("--output", "FILE", $"Save the result as {ResultFile.Extensions}.", "-o");
     private readonly ValueOption _start = new("--start", "FILE", "Start from this gain or saved result instead of the plant's K0.");
     private readonly Option<bool> _noBound =
         new("--no-bound") { Description = "Skip the lower bounds, as --bound none does." };

@@ -1,27 +1,37 @@
+using System.Globalization;
+using H2Fast.Cli.Commands;
+using H2Fast.Control;
 using H2Fast.Exchange;
 using H2Fast.Formats.Report;
+using H2Fast.Formats.Writing;
 
 namespace H2Fast.Cli.Output;
 
 /// <summary>The summary that <c>solve</c> prints.</summary>
 internal static class SolveText
 {
-    private const int MostRowsOrColumns = 12;
     private const int LongestLabel = 16;
     private const int CostliestShown = 5;
 
-    public static void Write(Problem problem, Solution solution, Design? compared, string? savedTo, Terminal terminal)
+    // A row that needs more decimals, or has a larger entry, is printed with exponents.
+    private const int MostDecimals = 9;
+    private const double LargestPlain = 1e7;
+
+    public static void Write(Job job, Solution solution)
     {
+        (Problem problem, Terminal terminal, string? savedTo) = (job.Problem, job.Terminal, job.Destinations.ResultPath);
         terminal.Line(Findings.Verdict(solution));
         if (Findings.Nearness(solution.CertificateSoFar) is string nearness)
         {
             terminal.Line(nearness);
         }
 
-        terminal.Facts(Findings.Facts(problem, solution, compared));
+        terminal.Facts(Findings.Facts(problem, solution, job.Compared));
         if (solution.Summary.HasGain)
         {
-            WriteGain(problem.Plant, solution.Gain, savedTo is not null, terminal);
+            double[,]? shown = job.Study.ShownGain(solution.Gain);
+            WriteGain(problem.Plant, shown, savedTo is not null, terminal);
+            WriteSteadyPoint(problem.Plant, solution.Regulation, shown, terminal);
         }
 
         if (solution.IsAnalysed)
@@ -68,53 +78,86 @@ internal static class SolveText
         }
     }
 
-    private static void WriteGain(Plant plant, double[,] gain, bool isSaved, Terminal terminal)
+    /// <summary>Where the plant comes to rest, and the offset that holds it there.</summary>
+    public static void WriteSteadyPoint(Plant plant, Regulation? regulation, double[,]? gain, Terminal terminal)
     {
-        terminal.Line();
-        if (plant.StateCount > MostRowsOrColumns || plant.InputCount > MostRowsOrColumns)
+        if (regulation is not { IsAtOrigin: false } || gain is null)
         {
-            terminal.Line($"K is {plant.InputCount}×{plant.StateCount}, too large to show{(isSaved ? "." : ": -o FILE saves it, and --json prints it.")}");
             return;
         }
 
-        string[] lines = new string[plant.InputCount + 1];
-        for (int column = -1; column < plant.StateCount; column++)
-        {
-            string[] cells = new string[lines.Length];
-            cells[0] = column < 0 ? "" : Wording.Label(plant.StateNames, "x", column, LongestLabel);
-            int width = cells[0].Length;
-            for (int input = 0; input < plant.InputCount; input++)
-            {
-                cells[input + 1] = column < 0 ? Wording.Label(plant.InputNames, "u", input, LongestLabel) : Entry(gain, input, column);
-                width = Math.Max(width, cells[input + 1].Length);
-            }
-
-            for (int row = 0; row < lines.Length; row++)
-            {
-                lines[row] += "  " + (column < 0 ? cells[row].PadRight(width) : cells[row].PadLeft(width));
-            }
-        }
-
-        terminal.Line("Gain K, for u = -Kx:");
-        Array.ForEach(lines, terminal.Line);
+        // The offset is that of the gain as it is printed, so that the two can be copied together.
+        double[] offset = Law.Of(regulation, ((MatrixSource)gain).ToSparse()).Offset;
+        Goal goal = regulation.Goal;
+        terminal.Line();
+        terminal.Line("Steady point, for u = offset - Kx:");
+        WriteTable(terminal, ["", "steady", "target"], plant.StateNames, "x", regulation.SteadyState, goal.Target!);
+        WriteTable(terminal, ["", "steady", "offset"], plant.InputNames, "u", regulation.SteadyInput, offset);
     }
 
-    /// <summary>Six digits of the row's largest entry: inputs may be in very different units, and an interior-point zero is never exact.</summary>
-    private static string Entry(double[,] gain, int input, int state)
+    private static void WriteTable(
+        Terminal terminal,
+        string[] headings,
+        IReadOnlyList<string>? names,
+        string symbol,
+        params IReadOnlyList<double>[] columns) => WriteTable(
+        terminal,
+        [
+            headings,
+            .. Enumerable.Range(0, columns[0].Count).Select(row => (string[])
+            [
+                Wording.Label(names, symbol, row),
+                .. columns.Select(column => double.IsNaN(column[row]) ? "free" : Wording.Number(column[row], 7)),
+            ]),
+        ]);
+
+    /// <summary>The first column is ranged left, and the rest right.</summary>
+    private static void WriteTable(Terminal terminal, string[][] rows)
     {
-        double largest = 0;
-        for (int column = 0; column < gain.GetLength(1); column++)
+        int[] widths = [.. rows[0].Select((_, column) => rows.Max(row => row[column].Length))];
+        foreach (string[] row in rows)
         {
-            largest = Math.Max(largest, Math.Abs(gain[input, column]));
+            terminal.Line(string.Concat(row.Select(
+                (cell, column) => "  " + (column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column])))));
+        }
+    }
+
+    private static void WriteGain(Plant plant, double[,]? gain, bool isSaved, Terminal terminal)
+    {
+        terminal.Line();
+        if (gain is null)
+        {
+            string advice = isSaved ? "." : ": -o FILE saves it, and --json prints it.";
+            terminal.Line($"K is {plant.InputCount}×{plant.StateCount}, too large to show{advice}");
+            return;
         }
 
-        double value = gain[input, state];
-        if (largest is < 1e-3 or >= 1e6)
-        {
-            return Wording.Number(Math.Abs(value) < 1e-7 * largest ? 0 : value, 6);
-        }
+        int[] states = [.. Enumerable.Range(0, plant.StateCount)];
+        terminal.Line("Gain K, for u = -Kx:");
+        WriteTable(
+            terminal,
+            [
+                ["", .. states.Select(state => Wording.Label(plant.StateNames, "x", state, LongestLabel))],
+                .. Enumerable.Range(0, plant.InputCount).Select(input => (string[])
+                [
+                    Wording.Label(plant.InputNames, "u", input),
+                    .. Aligned(Array.ConvertAll(states, state => gain[input, state])),
+                ]),
+            ]);
+    }
 
-        int decimals = 5 - (int)Math.Floor(Math.Log10(largest));
-        return (Math.Round(value, decimals) + 0.0).ToString($"F{decimals}", System.Globalization.CultureInfo.InvariantCulture);
+    /// <summary>Each reads back as exactly that number. A row of ordinary size has the same decimals throughout.</summary>
+    private static IEnumerable<string> Aligned(double[] row)
+    {
+        int? decimals = Enumerable.Range(0, MostDecimals + 1).Cast<int?>().FirstOrDefault(
+            count => Array.TrueForAll(row, value => Math.Abs(value) < LargestPlain && Reads(value, count)));
+        return row.Select(value => Fixed(value, decimals));
+
+        static bool Reads(double value, int? count) =>
+            double.Parse(Fixed(value, count), CultureInfo.InvariantCulture) == value;
+
+        static string Fixed(double value, int? count) => count is null
+            ? SavedLaw.Exact(value).Replace('E', 'e')
+            : (value + 0.0).ToString($"F{count}", CultureInfo.InvariantCulture);
     }
 }

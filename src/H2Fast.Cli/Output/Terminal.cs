@@ -48,7 +48,7 @@ internal sealed class Terminal(Stream output, Stream error)
         facts.ForEach(fact => Line($"  {fact.Label.PadRight(width)}  {fact.Value}"));
     }
 
-    public void WriteJson(Action<Stream> write)
+    public void Write(Action<Stream> write)
     {
         Out.Flush();
         write(output);

@@ -49,6 +49,7 @@ internal static class MatWriter
             default:
                 double[] list = value switch
                 {
+                    bool flag => [flag ? 1 : 0],
                     int number => [number],
                     double number => [number],
                     int[] numbers => Array.ConvertAll(numbers, number => (double)number),

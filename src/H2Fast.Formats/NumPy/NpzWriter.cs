@@ -46,6 +46,10 @@ internal static class NpzWriter
                 WriteHeader(writer, $"<U{width / 4}", shape);
                 Array.ForEach(lines, line => writer.Write([.. line, .. new byte[width - line.Length]]));
                 break;
+            case bool flag:
+                WriteHeader(writer, "|b1", shape);
+                writer.Write(flag);
+                break;
             case int or int[]:
                 WriteHeader(writer, "<i8", shape);
                 Array.ForEach(value as int[] ?? [(int)value], number => writer.Write((long)number));

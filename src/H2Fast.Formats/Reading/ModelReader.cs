@@ -11,6 +11,9 @@ internal sealed class ModelReader(Contents contents, Scope scope)
     // MATLAB's Ts for a discrete plant whose step is not stated.
     private const double UnstatedStep = -1;
 
+    public static double OnlyNumber(string key, Numbers numbers) =>
+        numbers.Values is [double number] ? number : throw new ContentException($"{key} must be one number.");
+
     /// <summary>Ts, which is 0 for a continuous plant; null where it is not given.</summary>
     public double? ReadStep()
     {
@@ -39,15 +42,14 @@ internal sealed class ModelReader(Contents contents, Scope scope)
             draft.Set("uncertainty", draft.Fit("uncertainty", variable.ReadNumbers()));
             WarnOfUse("uncertainty", "the relative error in the flows");
         });
+        new GoalReader(contents, scope, this).Read(draft);
         foreach (string name in scope.Unsought.Where(name => draft.Given[name] is null))
         {
             Use(name, variable => draft.Set(name, PlantKeys.Find(name)!.Form switch
             {
                 KeyForm.Text => string.Join(' ', variable.ReadText()).Trim(),
                 KeyForm.Names => variable.ReadText(),
-                KeyForm.Number => variable.ReadNumbers().Values is [double number]
-                    ? number
-                    : throw new ContentException($"{name} must be one number."),
+                KeyForm.Number => OnlyNumber(name, variable.ReadNumbers()),
                 _ => draft.Fit(name, variable.ReadNumbers()),
             }));
         }
@@ -103,7 +105,7 @@ internal sealed class ModelReader(Contents contents, Scope scope)
         }
     }
 
-    private void Use(string key, Action<Variable> use)
+    public void Use(string key, Action<Variable> use)
     {
         Variable? variable = null;
         try
@@ -114,7 +116,7 @@ internal sealed class ModelReader(Contents contents, Scope scope)
             }
         }
         catch (Exception error) when (contents.IsSession && variable is not { IsUnknown: true }
-            && error is ContentException or InvalidPlantException)
+            && error is ContentException or ArgumentException)
         {
             contents.Warnings.Add($"The variable {key} is ignored. {error.Message}");
         }

@@ -13,7 +13,7 @@ internal sealed record Numbers(double[] Values, int Rows, int Columns, MatrixLay
     /// <summary>Whether it was stored in single precision.</summary>
     public bool IsSingle { get; init; }
 
-    /// <summary>Where JSON had null, which is no bound in Kmin and Kmax and an error elsewhere. Those values are NaN.</summary>
+    /// <summary>Where JSON had null, which is an absent bound or target, and else an error. They hold NaN.</summary>
     public List<int>? Nulls { get; init; }
 
     public string[]? RowLabels { get; init; }

@@ -101,8 +101,7 @@ internal sealed class PlantBuilder(Contents contents)
             throw new ContentException($"{key} has blank cells, which could mean 0 or no bound. Write 0, Inf or -Inf.");
         }
 
-        double absent = key == "Kmin" ? double.NegativeInfinity : key == "Kmax" ? double.PositiveInfinity : double.NaN;
-        return numbers is null ? null : draft.Fit(key, numbers.WithNullsAs(absent));
+        return numbers is null ? null : draft.Fit(key, numbers.WithNullsAs(PlantKeys.Find(key)!.Absent));
     }
 
     private TimeDomain TimeOfStep(double? step)

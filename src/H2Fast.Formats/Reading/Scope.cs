@@ -1,3 +1,5 @@
+using H2Fast.Exchange;
+
 namespace H2Fast.Formats.Reading;
 
 /// <summary>Looks up keys among the variables at a file's top level, or in one of its structs.</summary>
@@ -164,9 +166,9 @@ internal sealed class Scope
         return string.Join(' ', _variables.Select(variable => variable.Exclusion).OfType<string>().Prepend(list));
     }
 
-    // Most sessions have an n, an e or a ts, and "mass1" is no slip for "mass".
-    private static bool IsMisspelling(string key, int distance) =>
-        key is not ("N" or "E" or "Ts") && (distance == 0 || (distance == 1 && key.Length > 3 && key != "mass"));
+    // Most sessions have an n, an e or a ts. "mass1" is no slip for "mass", nor "ymax" for "umax".
+    private static bool IsMisspelling(string key, int distance) => key is not ("N" or "E" or "Ts")
+        && (distance == 0 || (distance == 1 && key.Length > 3 && key != "mass" && !GoalKeys.Names.Contains(key)));
 
     private bool Matches(Variable variable, string key)
     {

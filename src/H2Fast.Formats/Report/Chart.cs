@@ -1,11 +1,18 @@
 using System.Globalization;
-using System.Text;
 using System.Text.RegularExpressions;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Series;
 
 namespace H2Fast.Formats.Report;
+
+/// <summary>A plot of its own, or one of several panels that share a legend, two or four abreast.</summary>
+internal enum ChartSize
+{
+    Full,
+    Wide,
+    Small,
+}
 
 /// <summary>One OxyPlot plot in the report's style, exported as SVG that can sit inside a page.</summary>
 internal sealed partial class Chart
@@ -14,19 +21,23 @@ internal sealed partial class Chart
     public const double Aspect = (double)(Width - Left - Right) / (Height - Top - Bottom);
 
     private const int Width = 456, Height = 260, Left = 64, Top = 8, Right = 14, Bottom = 42;
-    private const int PanelWidth = 228, PanelHeight = 150, PanelLeft = 54, PanelBottom = 34;
+    private const int PanelWidth = 228, PanelHeight = 150, WideHeight = 190, PanelLeft = 54, PanelBottom = 34;
     private const int MostPoints = 500, MostPanelPoints = 200;
+
+    // A mark that is this share of the marks' spacing from zero is zero.
+    private const double Rounding = 1e-9;
 
     public static readonly OxyColor Blue = OxyColor.Parse("#1f66b0");
     public static readonly OxyColor Grey = OxyColor.Parse("#7b8794");
     public static readonly OxyColor Orange = OxyColor.Parse("#d9730d");
     public static readonly OxyColor Green = OxyColor.Parse("#2e8555");
+    public static readonly OxyColor Red = OxyColor.Parse("#c0392b");
 
     private static readonly OxyColor Rule = OxyColor.Parse("#aab2bb");
 
     // OxyPlot's own legend is laid out for a font that the reader may not have, and clips any wider one.
-    private readonly StringBuilder _legend = new();
-    private readonly bool _isPanel;
+    private readonly List<string> _legend = [];
+    private readonly ChartSize _size;
     private readonly PlotModel _model = new()
     {
         Culture = CultureInfo.InvariantCulture,
@@ -37,10 +48,10 @@ internal sealed partial class Chart
         Padding = new OxyThickness(0),
     };
 
-    /// <summary>A panel is one of many small plots, which share a legend.</summary>
-    public Chart(Axis across, Axis up, bool isPanel = false)
+    public Chart(Axis across, Axis up, ChartSize size = ChartSize.Full)
     {
-        _isPanel = isPanel;
+        _size = size;
+        bool isPanel = size != ChartSize.Full;
         _model.PlotMargins = new(isPanel ? PanelLeft : Left, Top, Right, isPanel ? PanelBottom : Bottom);
         (across.Position, up.Position) = (AxisPosition.Bottom, AxisPosition.Left);
         (up.IntervalLength, up.AxisTitleDistance, across.AxisTitleDistance) = isPanel ? (28, 0, 2) : (40, 16, 10);
@@ -48,18 +59,21 @@ internal sealed partial class Chart
         foreach (Axis axis in new[] { across, up })
         {
             (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.TickStyle) = (LineStyle.Solid, OxyColor.Parse("#e8ebee"), TickStyle.None);
-            axis.LabelFormatter = axis is LogarithmicAxis ? value => value.ToString("0.#e0", CultureInfo.InvariantCulture) : value => Wording.Number(value, 4);
+            axis.LabelFormatter ??= axis is LogarithmicAxis
+                ? value => value.ToString("0.#e0", CultureInfo.InvariantCulture)
+                : value => Wording.Number(Math.Abs(value) < Rounding * axis.ActualMajorStep ? 0 : value, 5);
             _model.Axes.Add(axis);
         }
     }
 
-    public string Legend => $"<p class=\"legend\">{_legend}</p>\n";
+    public static string LegendOf(IEnumerable<Chart> charts) =>
+        $"<p class=\"legend\">{string.Concat(charts.SelectMany(chart => chart._legend).Distinct())}</p>\n";
 
     public void AddLine(string title, OxyColor colour, LineStyle style, IEnumerable<DataPoint> points)
     {
         DataPoint[] all = [.. points];
         LineSeries line = new() { Color = colour, LineStyle = style, StrokeThickness = 1.8, MarkerFill = colour, MarkerSize = 2.2 };
-        line.MarkerType = all.Length <= 40 && !_isPanel ? MarkerType.Circle : MarkerType.None;
+        line.MarkerType = all.Length <= 40 && _size == ChartSize.Full ? MarkerType.Circle : MarkerType.None;
         line.Points.AddRange(Thinned(all));
         if (all.Length > 0)
         {
@@ -84,6 +98,15 @@ internal sealed partial class Chart
         AddKey(title, OxyColor.Parse("#b7cee6"), "■");
     }
 
+    /// <summary>A thin line, such as a target or a limit.</summary>
+    public void AddLevel(string title, OxyColor colour, DataPoint[] ends)
+    {
+        LineSeries line = new() { Color = colour, StrokeThickness = 1 };
+        line.Points.AddRange(ends);
+        _model.Series.Add(line);
+        AddKey(title, colour, "<i class=\"level\"></i>");
+    }
+
     /// <summary>A thin line that the legend leaves out.</summary>
     public void AddGuide(IEnumerable<DataPoint> points)
     {
@@ -100,12 +123,17 @@ internal sealed partial class Chart
         AddKey(series.Title, isCross ? series.MarkerStroke : series.MarkerFill, isCross ? "×" : "●");
     }
 
-    public string ToSvg(string id, string title) => Legend + Drawing(id, title);
+    public string ToSvg(string id, string title) => LegendOf([this]) + Drawing(id, title);
 
     /// <summary><paramref name="id"/> keeps its clip paths apart from those of the page's other plots.</summary>
     public string Drawing(string id, string title)
     {
-        (int width, int height) = _isPanel ? (PanelWidth, PanelHeight) : (Width, Height);
+        (int width, int height) = _size switch
+        {
+            ChartSize.Small => (PanelWidth, PanelHeight),
+            ChartSize.Wide => (Width, WideHeight),
+            _ => (Width, Height),
+        };
         string svg = SvgExporter.ExportToString(_model, width, height, isDocument: false);
         string content = svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..];
         content = ClipPathName().Replace(SurplusDigits().Replace(content, ""), id + "$1");
@@ -115,12 +143,13 @@ internal sealed partial class Chart
 
     private IEnumerable<T> Thinned<T>(T[] points)
     {
-        int stride = (points.Length / (_isPanel ? MostPanelPoints : MostPoints)) + 1;
+        int stride = (points.Length / (_size == ChartSize.Small ? MostPanelPoints : MostPoints)) + 1;
         return points.Where((_, index) => index % stride == 0 || index == points.Length - 1);
     }
 
     private void AddKey(string title, OxyColor colour, string symbol) =>
-        _legend.Append(CultureInfo.InvariantCulture, $"<span><span style=\"color:#{colour.R:x2}{colour.G:x2}{colour.B:x2}\">{symbol}</span> {Html.Text(title)}</span>");
+        _legend.Add($"<span><span style=\"color:#{colour.R:x2}{colour.G:x2}{colour.B:x2}\">{symbol}</span> "
+            + $"{Html.Text(title)}</span>");
 
     [GeneratedRegex(@"clipPath(\d+)")]
     private static partial Regex ClipPathName();

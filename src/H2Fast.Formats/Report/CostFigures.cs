@@ -8,13 +8,17 @@ internal sealed class CostFigures(Subject subject, Design design, Study study)
     private readonly double? _openCost =
         study.InTime<double?>(() => study.Cost(new double[subject.Plant.InputCount, subject.Plant.StateCount]));
 
-    public string Headline()
+    public string Headline(ResponseCharts? charts)
     {
         Certificate? certificate = subject.Certificate;
         string norm = Wording.Number(Math.Sqrt(design.Cost), 4);
         return "<div class=\"tiles\">\n"
             + Saving("Saving over no control", _openCost, "the plant left alone")
             + (subject.Compared is Design other ? Saving("Saving over the compared gain", other.Cost, Name(other)) : "")
+            + (charts is null || !design.IsStable ? "" : Tile(
+                charts.CountsSteps ? "Settling steps" : "Settling time",
+                ResponseTable.Settling(charts.Response, charts.Response.Own.SettledFrom),
+                $"Every state is then within {Wording.Percent(Trajectory.SettledShare)} of its largest deviation."))
             + Tile(
                 "Certified gap",
                 certificate is { IsForSoundGain: true, Gap: double gap }

@@ -3,6 +3,8 @@ namespace H2Fast.Formats.Report;
 /// <summary>A gain and what is known of it. The cost is infinite where its loop is not stable.</summary>
 internal sealed record Design(double[,] Gain, double Cost, double CostError, GainAnalysis? Analysis)
 {
+    public Regulation? Regulation { get; init; } = Analysis?.Regulation;
+
     public bool IsStable => double.IsFinite(Cost);
 
     /// <summary>None for a gain that breaks a constraint, since it is not held by them.</summary>
@@ -18,7 +20,10 @@ internal sealed record Design(double[,] Gain, double Cost, double CostError, Gai
         Math.Abs(cost - Cost) > CostError + error ? 1 - (Cost / cost) : null;
 
     public static Design Of(Solution solution) =>
-        new(solution.Gain, solution.Cost, solution.CostError, solution.IsAnalysed ? solution.Analysis : null);
+        new(solution.Gain, solution.Cost, solution.CostError, solution.IsAnalysed ? solution.Analysis : null)
+        {
+            Regulation = solution.Regulation,
+        };
 
     public static Design Of(double[,] gain, GainAnalysis analysis) =>
         new(gain, analysis.Cost, analysis.CostError, analysis);

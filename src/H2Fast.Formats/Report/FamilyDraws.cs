@@ -4,35 +4,30 @@ using H2Fast.Modelling;
 namespace H2Fast.Formats.Report;
 
 /// <summary>The plants of a family whose responses the report follows, besides the plant's own.</summary>
-/// <param name="Scenarios">Those after the first, as far as there is time for them.</param>
-/// <param name="Extremes">Corners of the uncertainty.</param>
-internal sealed record FamilyDraws(Plant[] Scenarios, Plant[] Extremes)
+internal static class FamilyDraws
 {
     // Following a plant takes some n³ operations, or a network about a second.
     private const double Work = 2e8;
     private const int FewestDraws = 2, MostDraws = 48;
 
-    public static FamilyDraws None { get; } = new([], []);
-
-    public int Count => Scenarios.Length + Extremes.Length;
-
-    public static FamilyDraws Of(Plant plant)
+    /// <summary>The scenarios after the first, as far as there is time, and then corners of the uncertainty.</summary>
+    public static PlantData[] Of(Plant plant)
     {
         int count = (int)Math.Clamp(Work / Math.Pow(plant.StateCount, 3), FewestDraws, MostDraws);
         PlantData[] uncertain = Array.FindAll(plant.Data.Scenarios, scenario => scenario.Uncertainty.IsAny);
-        return new(
-            [.. plant.Data.Others.Take(Math.Max(count, ResponseCharts.MostScenarios)).Select(own => new Plant(own))],
-            [
-                .. Enumerable.Range(0, uncertain.Length > 0 ? count : 0)
-                    .Select(draw => Draw(uncertain[draw / 2 % uncertain.Length], draw, draw < 2 * uncertain.Length)),
-            ]);
+        return
+        [
+            .. plant.Data.Others.Take(Math.Max(count, ResponseCharts.MostScenarios)),
+            .. Enumerable.Range(0, uncertain.Length > 0 ? count : 0)
+                .Select(draw => Draw(uncertain[draw / 2 % uncertain.Length], draw, draw < 2 * uncertain.Length)),
+        ];
     }
 
     /// <summary>
     /// The plant that sends most to the states with the highest of some weights. Each scenario's first pair of weights
     /// are all 1 and all −1, which keep the most mass and the least. The rest are random.
     /// </summary>
-    private static Plant Draw(PlantData scenario, int draw, bool isFirstPair)
+    private static PlantData Draw(PlantData scenario, int draw, bool isFirstPair)
     {
         PlantData data = scenario.Copy();
         data.Others = [];
@@ -50,6 +45,6 @@ internal sealed record FamilyDraws(Plant[] Scenarios, Plant[] Extremes)
         ErrorBox box = ErrorBox.Of(a, data.Uncertainty, mass, data.IsContinuous ? 0 : 1);
         box.Raise(weights);
         SparseMatrix deviation = box.Deviation();
-        return new Plant(data).SetA(a.Map(entry => entry.Value + deviation[entry.Row, entry.Column]));
+        return new Plant(data).SetA(a.Map(entry => entry.Value + deviation[entry.Row, entry.Column])).Data;
     }
 }

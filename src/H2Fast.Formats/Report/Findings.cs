@@ -146,6 +146,7 @@ internal static class Findings
         }
 
         facts.AddRange(SafetyFindings.Margins(problem, analysis));
+        facts.AddRange(SafetyFindings.Limits(analysis.Regulation));
         facts.Add(new("Violation", Wording.Number(analysis.Violation, 2)));
         if (analysis.WorstConstraint is { } worst)
         {
@@ -202,7 +203,7 @@ internal static class Findings
         string rules = Words.ConstraintSets[plant.Constraints];
         if (plant.Constraints == ConstraintSet.Compartmental && plant.Data.Mass.ContainsAnyExcept(1.0))
         {
-            rules += ", with mass weights";
+            rules += ", with a weight for each state";
         }
 
         if (plant.Constraints != ConstraintSet.None && plant.Data.HasAnySign)
@@ -220,8 +221,11 @@ internal static class Findings
         (OptimalityKind.FailedCheck, _) => "Converged to a gain that fails its check (see the warning)",
         (OptimalityKind.GlobalMinimum, _) => "Converged to the global minimum",
         (OptimalityKind.LocalMinimum, _) => "Converged to a local minimum",
-        (OptimalityKind.Guarded, _) => "Converged to a gain that keeps the slowest plant stable (see the warning)",
-        (OptimalityKind.Saddle, _) => "Converged to a saddle (see the warning)",
+        (OptimalityKind.Rounded, Ending.Optimal) =>
+            $"Converged to a local minimum, here rounded to {Wording.Count(solution.Digits ?? 0, "digit")},",
+        (OptimalityKind.Guarded, _) or (_, Ending.Guarded) =>
+            "Converged to a gain that keeps the slowest plant stable (see the warning)",
+        (OptimalityKind.Saddle, _) or (_, Ending.Saddle) => "Converged to a saddle (see the warning)",
         (_, Ending.ReducedAccuracy) => "Converged only to reduced accuracy (see the warning)",
         _ => "Converged to a local minimum or a saddle",
     };

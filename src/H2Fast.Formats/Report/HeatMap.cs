@@ -3,7 +3,7 @@ using System.Text;
 namespace H2Fast.Formats.Report;
 
 /// <summary>The names along one side of a heat map, or the symbol that stands in for them.</summary>
-internal sealed record Side(IReadOnlyList<string>? Names, string Symbol);
+internal sealed record Side(IReadOnlyList<string>? Names, string Symbol, int Longest = 20);
 
 /// <summary>
 /// A matrix as SVG, with one path for each colour and large matrices pooled into blocks. OxyPlot's heat map embeds an
@@ -13,7 +13,10 @@ internal sealed class HeatMap
 {
     public const int MostColumnsAtHalfWidth = 24;
 
-    private const int MostBlocks = 100, LongestLabel = 20, LegendWidth = 400;
+    private const int MostBlocks = 100, LegendWidth = 400;
+
+    // Longer labels widen the drawing, instead of narrowing its cells.
+    private const int MostRoomForLabels = 140;
     private const double LetterWidth = 6.5, LineHeight = 13;
 
     private readonly HashSet<(int Row, int Column)> _markedEntries = [];
@@ -23,15 +26,29 @@ internal sealed class HeatMap
     private readonly string[] _rowLabels, _columnLabels;
     private readonly int _blockSize, _cell, _left;
 
-    public HeatMap(double[,] values, Side rows, Side columns)
+    // The entries of a diagonal that is drawn grey, and left out of the scale.
+    private readonly double[] _plain = [];
+
+    /// <summary>A matrix of rates is negative on its diagonal as a matter of course, so that is drawn grey.</summary>
+    public HeatMap(double[,] values, Side rows, Side columns, bool holdsRates = false)
     {
+        if (holdsRates)
+        {
+            values = (double[,])values.Clone();
+            _plain = new double[values.GetLength(0)];
+            for (int state = 0; state < _plain.Length; state++)
+            {
+                (_plain[state], values[state, state]) = (values[state, state], 0);
+            }
+        }
+
         int longerSide = Math.Max(values.GetLength(0), values.GetLength(1));
         _blockSize = (longerSide + MostBlocks - 1) / MostBlocks;
         _blocks = Pool(values, _blockSize);
         _rowLabels = Labels(rows, Rows);
         _columnLabels = Labels(columns, Columns);
         _left = 10 + (int)(LetterWidth * _rowLabels.Max(label => label.Length));
-        int room = (values.GetLength(1) <= MostColumnsAtHalfWidth ? 446 : 860) - _left;
+        int room = (values.GetLength(1) <= MostColumnsAtHalfWidth ? 446 : 860) - Math.Min(_left, MostRoomForLabels);
         _cell = Math.Clamp(Math.Min(room / Columns, 800 / Rows), 6, 56);
     }
 
@@ -89,7 +106,10 @@ internal sealed class HeatMap
     private int LabelStride(double room) => Array.Find([1, 2, 5, 10, 20], stride => stride * _cell >= room || stride == 20);
 
     private string[] Labels(Side side, int count) =>
-        [.. Enumerable.Range(0, count).Select(block => Wording.Label(side.Names, side.Symbol, block * _blockSize, LongestLabel))];
+    [
+        .. Enumerable.Range(0, count)
+            .Select(block => Wording.Label(side.Names, side.Symbol, block * _blockSize, side.Longest)),
+    ];
 
     private void DrawCells(ColourScale scale)
     {
@@ -100,10 +120,17 @@ internal sealed class HeatMap
             _svg.Append($"<path shape-rendering=\"crispEdges\" fill=\"{ColourScale.Colour(colour.Key)}\" d=\"{squares}\"/>\n");
         }
 
+        if (_blockSize == 1 && _plain.Length > 0)
+        {
+            IEnumerable<string> squares = _plain.Select((_, at) => $"M{at * _cell} {at * _cell}h{_cell}v{_cell}h-{_cell}z");
+            _svg.Append($"<path class=\"diagonal\" fill=\"#dfe3e8\" d=\"{string.Concat(squares)}\"/>\n");
+        }
+
         _svg.Append($"<rect width=\"{Columns * _cell}\" height=\"{Rows * _cell}\" fill=\"none\" stroke=\"#aab2bb\"/>\n");
         foreach ((int row, int column, double value) in ShowsNumbers ? cells : [])
         {
-            string number = scale.IsZero(value) ? "0" : Wording.Number(value, Math.Abs(value) < 0.01 ? 1 : 3);
+            double shown = row == column && _plain.Length > 0 ? _plain[row] : scale.IsZero(value) ? 0 : value;
+            string number = Wording.Number(shown, Math.Abs(shown) < 0.01 ? 1 : 3);
             string ink = ColourScale.IsDark(scale.Level(value)) ? " class=\"light\"" : "";
             _svg.Append($"<text x=\"{(column + 0.5) * _cell}\" y=\"{((row + 0.5) * _cell) + 4}\" text-anchor=\"middle\"{ink}>{number}</text>\n");
         }

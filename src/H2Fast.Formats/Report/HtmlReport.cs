@@ -35,6 +35,9 @@ internal sealed class HtmlReport(Subject subject, Study study)
 
     private static string Skipped(string title, string why) => Html.Figure(title, "", $"This figure was {why}.");
 
+    private static string Total(ResponseCharts? charts) =>
+        charts?.Total() ?? Skipped(ResponseCharts.TotalTitle, Skips.OutOfTime);
+
     private static string Priced(IEnumerable<(double Price, string Description)> rows) => Html.Table(rows.Select(row =>
         $"<td class=\"number\">{Wording.Number(row.Price, 4)}</td>"
         + $"<td class=\"track\">{Html.Text(row.Description)}</td>"));
@@ -50,7 +53,6 @@ internal sealed class HtmlReport(Subject subject, Study study)
         Problem problem = subject.Problem;
         string name = Html.Text(PlantRecord.NameOf(subject.Origin.Plant));
         string[] description = (problem.Description ?? "").Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
-        IEnumerable<string> notes = (subject.Solution?.Warnings ?? []).Union(problem.Notes);
         using StreamReader style = new(typeof(HtmlReport).Assembly.GetManifestResourceStream("report.css")!);
         return $"""
             <!DOCTYPE html>
@@ -65,31 +67,36 @@ internal sealed class HtmlReport(Subject subject, Study study)
             <body>
             <h1>{name} <small>H2Fast report</small></h1>
             {string.Concat(description.Select(line => $"<p class=\"description\">{Html.Text(line)}</p>"))}
-            <p class="verdict {subject.Tone.ToString().ToLowerInvariant()}">{Html.Text(subject.Verdict)}</p>
-            {string.Concat(notes.Select(note => $"<p class=\"note doubtful\">{Html.Text(note)}</p>"))}
             {(subject.Design is Design design ? Designed(design) : Infeasible())}</body>
             </html>
 
             """;
     }
 
+    private string Verdict(string text, Tone tone) =>
+        $"<p class=\"verdict {tone.ToString().ToLowerInvariant()}\">{Html.Text(text)}</p>\n"
+        + string.Concat((subject.Solution?.Warnings ?? []).Union(subject.Problem.Notes)
+            .Select(note => $"<p class=\"note doubtful\">{Html.Text(note)}</p>\n"));
+
     private string Designed(Design design)
     {
         CostFigures costs = new(subject, design, study);
-        ResponseCharts? response =
-            Respond(subject.Compared is Design other ? [design.Gain, other.Gain] : [design.Gain]);
-        string evidence =
-            Html.Section("Checks", Html.Facts(subject.Facts.Except(Findings.PlantFacts(subject.Problem))));
-        return costs.Headline()
+        ResponseCharts? charts =
+            Respond(design.Regulation, subject.Compared is Design other ? [design.Gain, other.Gain] : [design.Gain]);
+        Review review = new(subject, design, charts?.Response);
+        string facts = Html.Facts(subject.Facts.Except(Findings.PlantFacts(subject.Problem)));
+        return Verdict(review.Achievement(), review.Tone)
+            + costs.Headline(charts)
+            + review.Table()
+            + (charts is null ? "" : charts.Panels() + ResponseTable.Of(Plant, charts))
             + GainAndCost(design, costs.Bars())
-            + Safety(design, response)
+            + Safety(design, charts)
             + Record()
-            + Html.Pair(response?.Mass() ?? Skipped(ResponseCharts.MassTitle, Skips.OutOfTime), Poles(design))
-            + response?.States()
-            + response?.Inputs()
+            + Html.Pair(Total(charts), Poles(design))
+            + Html.Section("The figures in full", $"<p>{Html.Text(subject.Verdict)}</p>\n{facts}")
             + (subject.Solution is Solution solution
-                ? evidence + Html.Pair(Charts.ByIteration(solution), Charts.ByTime(solution))
-                : evidence);
+                ? Html.Pair(Charts.ByIteration(solution), Charts.ByTime(solution))
+                : "");
     }
 
     private string GainAndCost(Design design, string bars)
@@ -131,26 +138,27 @@ internal sealed class HtmlReport(Subject subject, Study study)
             ? Charts.Poles(Plant.Time, open, closed)
             : Skipped("Poles", Skips.OutOfTime);
 
-    private ResponseCharts? Respond(double[][,] gains) =>
-        Response.Of(
-            Plant, gains, study.IsSparse, () => study.IsOutOfTime, gains.Length > 0 ? FamilyDraws.Of(Plant) : null)
-            is Response response
+    private ResponseCharts? Respond(Regulation? regulation, double[][,] gains)
+    {
+        double step = subject.Problem.SampleTime ?? subject.Problem.Step ?? 1;
+        return Response.Of(Plant, regulation, gains, step, () => study.IsOutOfTime) is Response response
             ? new(subject.Problem, response)
             : null;
+    }
 
     private string Infeasible()
     {
         FeasibilityVerdict verdict = subject.Solution!.Feasibility;
         (string whyTrapped, string whyUnfixable) = Plant.Constraints == ConstraintSet.Compartmental
-            ? ("a path to a leak. Add a leak, or", "compartmental: a flow stays negative, or mass is created")
+            ? ("a path to a leak. Add a leak, or", "compartmental: a flow stays negative, or the weighted total grows")
             : ("a stable loop. Add", "free of negative flows");
         whyTrapped = $"No feasible gain gives these {whyTrapped} an input that can drain one of them.";
         whyUnfixable = $"No gain makes these columns of A − BK {whyUnfixable}.";
         string lists = Compartments("Trapped compartments", verdict.Trapped, whyTrapped)
             + Compartments("Unfixable compartments", verdict.Unfixable, whyUnfixable);
         int[] blocked = [.. verdict.Trapped, .. verdict.Unfixable];
-        string mass = Respond([])?.Mass() ?? Skipped(ResponseCharts.MassTitle, Skips.OutOfTime);
-        return Html.Pair($"<div>\n{lists}</div>\n", mass)
+        return Verdict(subject.Verdict, Tone.Bad)
+            + Html.Pair($"<div>\n{lists}</div>\n", Total(Respond(regulation: null, [])))
             + (study.IsSparse ? "" : MatrixFigures.OpenLoop(Plant, Plant.ClosedLoop(NoGain), blocked))
             + Record();
     }

@@ -9,7 +9,7 @@ internal static class InputTable
     {
         int n = plant.StateCount;
         IEnumerable<string> rows = Enumerable.Range(0, plant.InputCount).Take(InputsShown).Select(input =>
-            $"<th>{Html.Text(Wording.Label(plant.InputNames, "u", input, LongestLabel))}</th>"
+            $"<td>{Html.Text(Wording.Label(plant.InputNames, "u", input))}</td>"
             + $"<td>{Largest(plant, state => plant.Data.B[state + (input * n)])}</td>"
             + $"<td>{Largest(plant, state => gain[input, state])}</td>");
         return Html.Figure(

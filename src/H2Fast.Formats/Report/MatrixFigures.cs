@@ -15,7 +15,7 @@ internal static class MatrixFigures
     public static string Gain(string title, Plant plant, Design design)
     {
         double[,] gain = design.Gain;
-        HeatMap map = new(WithoutResidue(gain), new(plant.InputNames, "u"), new(plant.StateNames, "x"));
+        HeatMap map = new(WithoutResidue(gain), new(plant.InputNames, "u", int.MaxValue), new(plant.StateNames, "x"));
         double[] largest = Largest(plant.InputCount, plant.StateCount, (input, state) => gain[input, state]);
         ActiveConstraint[] held = [.. design.Held.Where(active => !IsOfLoop(active))];
         ActiveConstraint[] costly = Costliest(held, active => largest[active.Row], design.Cost);
@@ -33,7 +33,7 @@ internal static class MatrixFigures
         double[,] loop = plant.ClosedLoop(design.Gain);
         double[] largest = Largest(plant.StateCount, plant.StateCount, (column, row) => loop[row, column]);
         ActiveConstraint[] held = [.. design.Held.Where(IsOfLoop)];
-        HeatMap map = new(WithoutResidue(loop, largest, held), new(plant.StateNames, "x"), new(plant.StateNames, "x"));
+        HeatMap map = OfFlows(plant, WithoutResidue(loop, largest, held));
         ActiveConstraint[] costly = Costliest(held, active => largest[active.Column], design.Cost);
         foreach (ActiveConstraint constraint in costly)
         {
@@ -52,15 +52,21 @@ internal static class MatrixFigures
         return Figure(
             "Closed loop A − BK",
             map,
-            $"Mass flows from a column's compartment to a row's.{entries}{columns}{Unmarked(held, costly)}");
+            $"{Meaning(plant)}{entries}{columns}{Unmarked(held, costly)}");
     }
 
     public static string OpenLoop(Plant plant, double[,] openLoop, int[] blocked)
     {
-        HeatMap map = new(openLoop, new(plant.StateNames, "x"), new(plant.StateNames, "x"));
+        HeatMap map = OfFlows(plant, openLoop);
         Array.ForEach(blocked, map.MarkColumn);
-        return Figure("Open loop A", map, "Mass flows from a column's compartment to a row's. Triangles mark the compartments at fault.");
+        return Figure("Open loop A", map, $"{Meaning(plant)} Triangles mark the compartments at fault.");
     }
+
+    private static HeatMap OfFlows(Plant plant, double[,] flows) => new(
+        flows, new(plant.StateNames, "x"), new(plant.StateNames, "x"), holdsRates: plant.Time == TimeDomain.Continuous);
+
+    private static string Meaning(Plant plant) => "Each entry is the flow from its column's compartment to its row's."
+        + (plant.Time == TimeDomain.Continuous ? " The diagonal holds the rates of loss, and is not coloured." : "");
 
     private static double[,] WithoutResidue(double[,] gain)
     {

@@ -14,7 +14,12 @@ internal static class PlantRecord
     public static string Of(Subject subject, bool isSparse) => Html.Section(
         "What was solved",
         Html.Facts(
-            [.. Findings.PlantFacts(subject.Problem), .. Matrices(subject.Plant, isSparse), .. Options(subject)]));
+        [
+            .. Findings.PlantFacts(subject.Problem),
+            .. Matrices(subject.Plant, isSparse),
+            .. subject.Plant.Goal is Goal goal ? Lists(goal) : [],
+            .. Options(subject),
+        ]));
 
     public static string NameOf(string path) =>
         Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
@@ -42,7 +47,7 @@ internal static class PlantRecord
 
         if (data.Mass.ContainsAnyExcept(1.0))
         {
-            yield return new("Mass weights", Describe(SparseAlgebra.FromColumnMajor(data.Mass, 1, n)));
+            yield return new("Conserved weights", Describe(SparseAlgebra.FromColumnMajor(data.Mass, 1, n)));
         }
 
         if (data.HasLimits())
@@ -52,6 +57,22 @@ internal static class PlantRecord
                 "Pattern", excluded == 0 ? "none" : $"{excluded} of the {n * m} entries of K are held at 0");
             yield return new("Bounds on K", $"Kmin {Range(data.Minimum)}; Kmax {Range(data.Maximum)}");
         }
+    }
+
+    private static IEnumerable<Fact> Lists(Goal goal)
+    {
+        (string Key, IReadOnlyList<double>? Values)[] lists =
+        [
+            ("load", goal.Load!.Any(value => value != 0) ? goal.Load : null), ("target", goal.Target),
+            ("umin", goal.MinInput), ("umax", goal.MaxInput), ("xmin", goal.MinState), ("xmax", goal.MaxState),
+            ("x0", goal.InitialState), ("upset", goal.Upset is double upset ? [upset] : null),
+        ];
+        return
+            from list in lists
+            where list.Values?.Any(double.IsFinite) == true
+            let texts = list.Values!.Select(value => double.IsFinite(value) ? Written([value]) : "none")
+            select new Fact(
+                list.Key, list.Values!.Count <= MostWritten ? string.Join(' ', texts) : Range([.. list.Values]));
     }
 
     private static IEnumerable<Fact> Options(Subject subject)
@@ -67,6 +88,7 @@ internal static class PlantRecord
                 $"--starts {options.Starts} --seed {options.Seed}",
                 options.TimeLimit is TimeSpan limit ? $"--time-limit {Wording.Number(limit.TotalSeconds)}" : null,
                 options.Storage == Storage.Auto ? null : $"--storage {Words.Storages[options.Storage]}",
+                options.Digits is int digits ? $"--digits {digits}" : null,
                 options.ExactCost ? "--exact-cost" : null,
             ];
             yield return new("Options", string.Join(' ', flags.OfType<string>()));

@@ -1,122 +1,111 @@
+using H2Fast.Control;
 using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Formats.Report;
 
-/// <summary>What each loop does after one unit of mass is spread evenly over the compartments.</summary>
-/// <param name="Times">In steps, or in a continuous plant's own unit.</param>
+/// <summary>What each loop does on its way from the start to the steady point.</summary>
+/// <param name="Leader">The nominal plant, with its start and its steady point.</param>
+/// <param name="Times">In the plant's own unit. A discrete plant that states none counts its steps.</param>
 /// <param name="Watched">The compartments whose states are kept.</param>
 /// <param name="Loops">The open loop, and then one for each gain.</param>
-/// <param name="IsCutShort">Whether a network was still draining when its work ran out.</param>
-internal sealed record Response(List<double> Times, int[] Watched, Trajectory[] Loops, bool IsCutShort)
+/// <param name="Family">The first gain's loops in the plants of <see cref="FamilyDraws"/>, in their order.</param>
+/// <param name="IsCutShort">Whether a large plant was still moving when its work ran out.</param>
+internal sealed record Response(
+    Runs Leader, List<double> Times, int[] Watched, Trajectory[] Loops, Trajectory[] Family, bool IsCutShort)
 {
     public const int MostWatched = 12;
 
-    private const int StepsPerStride = 64;
-    private const int MostDoublings = 48;
-    private const double Drained = 0.01, Exploded = 1e3, Settled = 1e-6;
+    // So a time that is read off the samples is right to 1.6%, and a stiff plant needs few of them.
+    private const int SamplesToDouble = 64;
 
-    // Entries of a sparse loop that may be visited: about a second's worth.
-    private const double MostSparseWork = 6e8;
+    public Regulation Regulation => Leader.Regulation;
 
-    /// <summary>The first gain's loops in the plants of <see cref="FamilyDraws"/>, in their order.</summary>
-    public Trajectory[] Family { get; init; } = [];
+    /// <summary>The first gain's loop.</summary>
+    public Trajectory Own => Loops[1];
 
-    /// <summary>Whether states may be negative, so that their sizes are summed, lest they cancel.</summary>
-    public static bool SumsSizes(Plant plant) => plant.Constraints == ConstraintSet.None || plant.Data.HasAnySign;
-
-    /// <summary>
-    /// Steps until the first gain's loop has drained. The stride keeps doubling, so a stiff plant needs few steps.
-    /// </summary>
-    /// <returns>Null if it ran out of time.</returns>
+    /// <summary>Follows them all until the first gain's loop has come to rest.</summary>
+    /// <param name="plant">The plant.</param>
+    /// <param name="regulation">Its steady point; null for the origin.</param>
+    /// <param name="gains">Perhaps none.</param>
+    /// <param name="step">The time that a step of a discrete plant takes.</param>
+    /// <param name="isOutOfTime">If it becomes true, there is no response.</param>
     public static Response? Of(
-        Plant plant, IReadOnlyList<double[,]> gains, bool isSparse, Func<bool> isOutOfTime, FamilyDraws? draws = null)
+        Plant plant, Regulation? regulation, IReadOnlyList<double[,]> gains, double step, Func<bool> isOutOfTime)
     {
         if (isOutOfTime())
         {
             return null;
         }
 
-        SparseMatrix[] all =
+        Runs leader = new(plant.Data, regulation ?? Regulator.AtOrigin(plant.Data));
+        Law[] laws =
         [
-            SparseAlgebra.Zero(plant.InputCount, plant.StateCount),
-            .. gains.Select(gain => ((MatrixSource)gain).ToSparse()),
+            Law.Of(leader.Regulation, SparseAlgebra.Zero(plant.InputCount, plant.StateCount)),
+            .. gains.Select(gain => Law.Of(leader.Regulation, ((MatrixSource)gain).ToSparse())),
         ];
-        draws ??= FamilyDraws.None;
-        Transition[] steps =
+        Law own = laws[Math.Min(1, gains.Count)];
+        (Runs Runs, Law Law)[] all =
         [
-            .. TransitionsOf(plant, all),
-            .. draws.Scenarios.Concat(draws.Extremes).SelectMany(other => TransitionsOf(other, all[1..2])),
+            .. laws.Select(law => (leader, law)),
+            .. (gains.Count > 0 ? FamilyDraws.Of(plant) : [])
+                .Select(other => (new Runs(other, leader.Regulation, leader.Start), own)),
         ];
-        double fastest = steps.Max(step => step.Norm);
-        double stride = plant.Time == TimeDomain.Continuous && fastest > 0 ? Transition.ShortStride / fastest : 1;
-        Array.ForEach(steps, step => step.Begin(stride));
-
-        double[] start = EvenSpread(plant.Data.Mass);
-        int[] watched = MostWeighed(all[Math.Min(1, gains.Count)], start);
-        Trajectory[] loops =
-        [
-            .. steps.Select(
-                (step, index) => new Trajectory(plant, step, all[index < all.Length ? index : 1], start, watched)),
-        ];
-        Response response = new([0], watched, loops[..all.Length], IsCutShort: false) { Family = loops[all.Length..] };
-        return Follow(response, stride, isOutOfTime);
-
-        Transition[] TransitionsOf(Plant own, SparseMatrix[] of) =>
-            isSparse ? SparseTransition.Of(own, of) : DenseTransition.Of(own, of);
+        double shortStep = all.Min(loop => Simulator.ShortStepFor(loop.Runs.Plant, loop.Law.Gain));
+        (long end, bool isWhole) = leader.FindRest(own, shortStep);
+        int[] watched = MostTelling(leader, own.Gain);
+        Trajectory[] loops = Array.ConvertAll(all, loop => new Trajectory(loop.Runs, loop.Law, shortStep, watched));
+        try
+        {
+            List<long> steps = Follow(loops, end, isOutOfTime);
+            List<double> times = steps.ConvertAll(count => count * shortStep * step);
+            return isOutOfTime() || steps.Count < 2
+                ? null
+                : new(leader, times, watched, loops[..laws.Length], loops[laws.Length..], !isWhole || steps[^1] < end);
+        }
+        finally
+        {
+            Array.ForEach(loops, loop => loop.Dispose());
+        }
     }
 
-    private static Response? Follow(Response response, double stride, Func<bool> isOutOfTime)
+    /// <summary>Null for a sample past the last.</summary>
+    public double? TimeOf(int sample) => sample < Times.Count ? Times[sample] : null;
+
+    /// <summary>Each stride is a power of two, which a simulator takes in one leap.</summary>
+    private static List<long> Follow(Trajectory[] loops, long end, Func<bool> isOutOfTime)
     {
-        (List<double> times, _, Trajectory[] loops, _) = response;
-        Trajectory leader = loops[Math.Min(1, loops.Length - 1)];
-        loops = [.. loops, .. response.Family];
-        for (int doubling = 0; doubling < MostDoublings; doubling++, stride *= 2)
+        List<long> steps = [0];
+        while (steps[^1] < end && !isOutOfTime())
         {
-            for (int step = 0; step < StepsPerStride; step++)
-            {
-                if (isOutOfTime())
-                {
-                    return null;
-                }
-
-                times.Add(times[^1] + stride);
-                Array.ForEach(loops, loop => loop.Step());
-                bool isOver = leader.Size is not (>= Drained and < Exploded);
-                if (times.Count > 10 && (isOver || leader.Transition.Work > MostSparseWork))
-                {
-                    return response with { IsCutShort = !isOver };
-                }
-            }
-
-            if (loops.Length == 1 && Math.Abs(leader.Mass[^1] - leader.Mass[^StepsPerStride]) < Settled)
+            long next = Math.Min(steps[^1] + (1L << (int)long.Log2(Math.Max(steps[^1] / SamplesToDouble, 1))), end);
+            if (!Array.TrueForAll(loops, loop => loop.AdvanceTo(next)))
             {
                 break;
             }
 
-            Array.ForEach(loops, loop => loop.Transition.DoubleStride());
+            Array.ForEach(loops, loop => loop.Record());
+            steps.Add(next);
         }
 
-        return response;
+        return steps;
     }
 
-    private static double[] EvenSpread(double[] weights)
+    /// <summary>Those with a target, and then those that drive the inputs most at the start.</summary>
+    private static int[] MostTelling(Runs runs, SparseMatrix gain)
     {
-        int holders = weights.Count(weight => weight > 0);
-        return Array.ConvertAll(weights, weight => weight > 0 ? 1 / (holders * weight) : 0);
-    }
-
-    /// <summary>Every compartment of a small plant; otherwise those that drive the inputs most at the start.</summary>
-    private static int[] MostWeighed(SparseMatrix gain, double[] start)
-    {
-        double[] drive = new double[start.Length];
+        double[] drive = new double[gain.Columns];
         foreach ((_, int state, double value) in gain.Entries())
         {
-            drive[state] += Math.Abs(value * start[state]);
+            drive[state] += Math.Abs(value * (runs.Start[state] - runs.Regulation.SteadyState[state]));
         }
 
         return
         [
-            .. Enumerable.Range(0, start.Length).OrderByDescending(state => drive[state]).Take(MostWatched).Order(),
+            .. Enumerable.Range(0, drive.Length)
+                .OrderBy(state => double.IsNaN(runs.Regulation.Goal.Target![state]))
+                .ThenByDescending(state => drive[state])
+                .Take(MostWatched)
+                .Order(),
         ];
     }
 }

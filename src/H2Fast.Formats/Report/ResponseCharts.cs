@@ -7,15 +7,24 @@ namespace H2Fast.Formats.Report;
 /// <summary>Plots of a <see cref="Response"/>, with one line for each loop.</summary>
 internal sealed class ResponseCharts(Problem problem, Response response)
 {
-    public const string MassTitle = "Total mass after a disturbance";
+    public const string TotalTitle = "Total deviation";
 
     /// <summary>More lines than this could not be told apart.</summary>
     public const int MostScenarios = 8;
 
-    private const int LongestLabel = 28;
+    private const int MostWidePanels = 6;
 
-    // Past this ratio of the last time to the first, a linear axis would hide the fast modes.
-    private const double Stiff = 2e4;
+    // Other lines may go this many times as far from the leading one as it moves itself, before they leave the frame.
+    private const double Reach = 3;
+
+    // The share of the frame that is left free above and below.
+    private const double Room = 0.06;
+
+    // A line that moves by less than this share of its value is drawn as flat.
+    private const double Flat = 1e-9;
+
+    // A line ends where it is this many frames away, before it can overflow.
+    private const double FarBeyond = 1e6;
 
     private static readonly (string Name, OxyColor Colour, LineStyle Style)[] Lines =
     [
@@ -30,121 +39,150 @@ internal sealed class ResponseCharts(Problem problem, Response response)
             .Select(OxyColor.Parse),
     ];
 
-    // A line ends where it is this many frames beyond the last chart's, before it can overflow.
-    private const double FarBeyond = 1e6;
-    private double _farthest;
+    public Response Response => response;
 
-    private bool IsStiff => response.Times[^1] > Stiff * response.Times[1];
+    /// <summary>Those with the highest peaks.</summary>
+    public int[] ShownInputs => field ??=
+    [
+        .. Enumerable.Range(0, Plant.InputCount)
+            .OrderByDescending(input => Leading.Inputs.Max(inputs => Math.Abs(inputs[input])))
+            .Take(Response.MostWatched)
+            .Order(),
+    ];
+
+    public bool CountsSteps => Plant.Time == TimeDomain.Discrete && (problem.SampleTime ?? problem.Step) is null;
 
     private Plant Plant => problem.Designed;
 
-    private double? Step => problem.SampleTime ?? problem.Step;
+    private Goal Goal => response.Regulation.Goal;
 
-    public string Mass()
-    {
-        string caption = $"One unit of mass is spread evenly over the {Wording.Count(Plant.StateCount, "compartment")} "
-            + "at time 0, whatever G is."
-            + (Response.SumsSizes(Plant) ? " States may be negative, so their sizes are summed." : "")
-            + (response.Family.Length == 0 ? ""
-                : $" The band covers {response.Family.Length + 1} plants of the family. It is a sample, not a bound.")
-            + (response.IsCutShort ? " The network drains slowly, so only the beginning is shown." : "");
-        return Html.Figure(MassTitle, Plot(loop => loop.Mass, "total mass").ToSvg("mass", MassTitle), caption);
-    }
+    private ChartSize PanelSize =>
+        Plant.StateCount + Plant.InputCount <= MostWidePanels ? ChartSize.Wide : ChartSize.Small;
 
-    /// <summary>The closed loop's mass in each scenario.</summary>
+    private int Leader => Math.Min(1, response.Loops.Length - 1);
+
+    private Trajectory Leading => response.Loops[Leader];
+
+    private TimeAxis Time => field ??= new(
+        response.Times,
+        [
+            .. response.Watched.Select((_, place) => Leading.States.Select(states => states[place]).ToArray()),
+            .. ShownInputs.Select(input => Leading.Inputs.Select(inputs => inputs[input]).ToArray()),
+        ],
+        CountsSteps);
+
+    private string Origin => Goal.InitialState is null
+        ? "No x0 is given, so each state starts one disturbance above its steady value."
+        : "The plant starts from x0.";
+
+    public string Total() => Html.Figure(
+        TotalTitle,
+        Plot(loop => loop.Total, [], "weighted sum").ToSvg("total", TotalTitle),
+        "Each state's distance from its steady value, times its weight, summed. "
+        + (Leader > 0 ? "A compartmental loop never lets it grow." : Origin));
+
     public string Scenarios()
     {
         const string Title = "Each scenario's response";
         int count = Math.Min(Plant.Data.ScenarioCount, MostScenarios);
-        Trajectory[] loops = [response.Loops[1], .. response.Family.Take(count - 1)];
-        Chart chart = NewChart(Array.ConvertAll(loops, loop => loop.Mass.ToArray()), leader: 0, "total mass");
-        foreach ((int scenario, Trajectory loop) in loops.Index())
+        Trajectory[] loops = [response.Own, .. response.Family.Take(count - 1)];
+        double[][] series = Array.ConvertAll(loops, loop => loop.Total.ToArray());
+        LinearAxis up = Frame(series[0], series, "total deviation");
+        Chart chart = new(Time.NewAxis(), up);
+        foreach ((int scenario, double[] values) in series.Index())
         {
             string name = SafetyFindings.NameOf(Plant, scenario);
-            chart.AddLine(name, ScenarioColours[scenario], LineStyle.Solid, Points(loop.Mass));
+            chart.AddLine(name, ScenarioColours[scenario], LineStyle.Solid, Points(values, up));
         }
 
         string rest = count < Plant.Data.ScenarioCount ? $" Only the first {count} are drawn." : "";
-        return Html.Figure(Title, chart.ToSvg("scenarios", Title), $"After one unit of mass is spread evenly.{rest}");
+        return Html.Figure(Title, chart.ToSvg("scenarios", Title), $"Each about the same steady point.{rest}");
     }
 
-    public string States() => Panels(
-        "Each compartment's response",
-        "x",
-        response.Watched.Select((state, place) => (
-            Wording.Label(Plant.StateNames, "x", state, LongestLabel),
-            Plot(loop => loop.States.Select(states => states[place])))),
-        response.Watched.Length < Plant.StateCount
-            ? $"The {response.Watched.Length} compartments that drive the inputs most, after that disturbance."
-            : "After the same disturbance, in each compartment's own unit.");
-
-    public string Inputs()
+    /// <summary>A panel for each watched state and each shown input.</summary>
+    public string Panels()
     {
-        double Peak(int input) => response.Loops[1].Inputs.Max(inputs => Math.Abs(inputs[input]));
-
-        int[] shown =
-            [.. Enumerable.Range(0, Plant.InputCount).OrderByDescending(Peak).Take(Response.MostWatched).Order()];
-        return Panels(
-            "Each input's effort",
-            "u",
-            shown.Select(input => (
-                $"{Wording.Label(Plant.InputNames, "u", input, LongestLabel)} (peak {Wording.Number(Peak(input))})",
-                Plot(loop => loop.Inputs.Select(inputs => inputs[input])))),
-            (shown.Length < Plant.InputCount ? $"The {shown.Length} inputs with the highest peaks. " : "")
-            + "u = −Kx, so the open loop uses none.");
-    }
-
-    private static string Panels(
-        string title, string id, IEnumerable<(string Name, Chart Chart)> panels, string caption)
-    {
-        (string Name, Chart Chart)[] all = [.. panels];
+        (string Name, Chart Chart)[] all =
+        [
+            .. response.Watched.Select((state, place) => (
+                Wording.Label(Plant.StateNames, "x", state),
+                Plot(
+                    loop => loop.States.Select(states => states[place]),
+                    [new(Goal.Target![state], IsTarget: true), new(Goal.MinState![state]), new(Goal.MaxState![state])]))),
+            .. ShownInputs.Select(input => (
+                $"{Wording.Label(Plant.InputNames, "u", input)} (input)",
+                Plot(
+                    loop => loop.Inputs.Select(inputs => inputs[input]),
+                    [new(Goal.MinInput![input]), new(Goal.MaxInput![input])]))),
+        ];
         IEnumerable<string> drawings = all.Select((panel, index) =>
-            $"<div><h3>{Html.Text(panel.Name)}</h3>{panel.Chart.Drawing($"{id}{index}-", panel.Name)}</div>\n");
+            $"<div><h3>{Html.Text(panel.Name)}</h3>{panel.Chart.Drawing($"panel{index}-", panel.Name)}</div>\n");
         return Html.Figure(
-            title, $"{all[0].Chart.Legend}<div class=\"panels\">\n{string.Concat(drawings)}</div>", caption);
+            "Response",
+            Chart.LegendOf(all.Select(panel => panel.Chart))
+                + $"<div class=\"panels{(PanelSize == ChartSize.Wide ? " wide" : "")}\">\n{string.Concat(drawings)}</div>",
+            Caption());
     }
 
-    /// <summary>Without a title, it is a small panel.</summary>
-    private Chart Plot(Func<Trajectory, IEnumerable<double>> measure, string? title = null)
+    /// <summary>A loop that grows without end leaves the frame, as does a far limit, so that the leader stays readable.</summary>
+    private static LinearAxis Frame(double[] leader, IEnumerable<double[]> others, string? title)
+    {
+        double[] own = [.. leader.Where(double.IsFinite)];
+        double reach = Reach * (own.Max() > own.Min() ? own.Max() - own.Min() : Math.Abs(own[0]));
+        double[] shown =
+        [
+            .. own,
+            .. others.SelectMany(values => values)
+                .Where(value => value >= own.Min() - reach && value <= own.Max() + reach),
+        ];
+        (double low, double high) = (title is null ? shown.Min() : 0, shown.Max());
+        double room = high - low > Flat * Math.Abs(high) ? Room * (high - low) : Math.Abs(high) + 1;
+        return new() { Title = title, Minimum = title is null ? low - room : 0, Maximum = high + room };
+    }
+
+    private string Caption() =>
+        $"{Origin} Each panel is in its own unit. The open loop holds each input at its steady value.{Time.Remark}"
+        + (response.Watched.Length == Plant.StateCount ? ""
+            : $" These {response.Watched.Length} states have a target, or drive the inputs most.")
+        + (ShownInputs.Length == Plant.InputCount ? "" : $" These {ShownInputs.Length} inputs have the highest peaks.")
+        + (response.Family.Length == 0 ? ""
+            : $" The band covers {response.Family.Length + 1} plants of the family, each about the same steady point. "
+                + "It is a sample, not a bound.")
+        + (response.IsCutShort ? " The plant is large and slow, so only the beginning is shown." : "");
+
+    /// <summary>Without a title, it is a panel.</summary>
+    private Chart Plot(Func<Trajectory, IEnumerable<double>> measure, Level[] levels, string? title = null)
     {
         double[][] series = Array.ConvertAll(response.Loops, loop => measure(loop).ToArray());
-        double[][] family = [.. series.Skip(1).Take(1), .. response.Family.Select(loop => measure(loop).ToArray())];
-        Chart chart = NewChart([.. series, .. family], leader: 1, title);
+        double[][] family = [series[Leader], .. response.Family.Select(loop => measure(loop).ToArray())];
+        LinearAxis up = Frame(series[Leader], [.. series, .. family, [.. levels.Select(level => level.Value)]], title);
+        Chart chart = new(Time.NewAxis(), up, title is null ? PanelSize : ChartSize.Full);
+        IEnumerable<int> samples = Enumerable.Range(0, response.Times.Count);
         if (family.Length > 1)
         {
-            IEnumerable<int> steps = Enumerable.Range(0, response.Times.Count);
-            IEnumerable<DataPoint> lows = Points(steps.Select(step => family.Min(values => values[step])));
-            IEnumerable<DataPoint> highs = Points(steps.Select(step => family.Max(values => values[step])));
+            IEnumerable<DataPoint> lows = Points(samples.Select(at => family.Min(values => values[at])), up);
+            IEnumerable<DataPoint> highs = Points(samples.Select(at => family.Max(values => values[at])), up);
             chart.AddBand("the family", lows.Zip(highs, (low, high) => (low.X, low.Y, high.Y)));
+        }
+
+        foreach (Level level in levels.Where(level => level.Value > up.Minimum && level.Value < up.Maximum))
+        {
+            DataPoint[] ends = [new(0, level.Value), new(Time.PlaceOf(response.Times[^1]), level.Value)];
+            chart.AddLevel(level.IsTarget ? "target" : "limit", level.IsTarget ? Chart.Green : Chart.Red, ends);
         }
 
         foreach ((double[] values, (string name, OxyColor colour, LineStyle style)) in series.Zip(Lines))
         {
-            chart.AddLine(name, colour, style, Points(values));
+            chart.AddLine(name, colour, style, Points(values, up));
         }
 
         return chart;
     }
 
-    /// <summary>A loop that grows without end leaves the frame, so that the leading one stays readable.</summary>
-    private Chart NewChart(double[][] series, int leader, string? title)
-    {
-        bool countsSteps = Plant.Time == TimeDomain.Discrete && Step is null;
-        Axis across = IsStiff ? new LogarithmicAxis() : new LinearAxis { MinimumMajorStep = countsSteps ? 1 : 0 };
-        across.Title = countsSteps ? "step" : "time";
-        double reach = series.Length == 1 ? 1e3 : 4 * series[leader].Where(double.IsFinite).Append(0).Max(Math.Abs);
-        double[] shown = [0, .. series.SelectMany(values => values).Where(double.IsFinite)];
-        (double low, double high) = reach > 0
-            ? (Math.Max(shown.Min(), -reach), Math.Min(shown.Max(), reach))
-            : (shown.Min(), shown.Max());
-        double room = high > low ? 0.05 * (high - low) : 1;
-        LinearAxis up = new() { Title = title, Minimum = low < 0 ? low - room : 0, Maximum = high + room };
-        _farthest = FarBeyond * (high - low);
-        return new(across, up, isPanel: title is null);
-    }
+    private IEnumerable<DataPoint> Points(IEnumerable<double> values, Axis up) => response.Times
+        .Zip(values, (time, value) => new DataPoint(Time.PlaceOf(time), value))
+        .TakeWhile(point => Math.Abs(point.Y - up.Minimum) <= FarBeyond * (up.Maximum - up.Minimum));
 
-    private IEnumerable<DataPoint> Points(IEnumerable<double> values) => response.Times
-        .Zip(values, (time, value) => new DataPoint(time * (Step ?? 1), value))
-        .Skip(IsStiff ? 1 : 0)
-        .TakeWhile(point => Math.Abs(point.Y) <= _farthest);
+    /// <summary>A target or a limit. One that is not finite is absent.</summary>
+    private readonly record struct Level(double Value, bool IsTarget = false);
 }

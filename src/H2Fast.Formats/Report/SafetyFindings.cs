@@ -3,7 +3,7 @@ using H2Fast.Modelling;
 
 namespace H2Fast.Formats.Report;
 
-/// <summary>What the summary and the report say about uncertainty and scenarios.</summary>
+/// <summary>What the summary and the report say about uncertainty, scenarios and limits.</summary>
 internal static class SafetyFindings
 {
     // More scenarios than this are summed up by the cheapest and the dearest.
@@ -64,6 +64,25 @@ internal static class SafetyFindings
         }
     }
 
+    public static IEnumerable<Fact> Limits(Regulation? regulation)
+    {
+        if (regulation?.SafeUpset is double upset && double.IsFinite(upset))
+        {
+            yield return new(
+                "Safe upset",
+                upset > 0
+                    ? $"no limit is met after an upset of up to {Wording.Number(RoundedDown(upset))}"
+                    : "none, since the steady point lies on a limit");
+        }
+
+        if (regulation is { ClipSafe: bool isSafe, Goal.ClipsInputs: true })
+        {
+            yield return new(
+                "Clipping",
+                isSafe ? "safe: the loop keeps its constraints at any limit" : "may break the loop's constraints");
+        }
+    }
+
     public static IEnumerable<Fact> Price(Certificate? certificate, double cost, bool isEstimate)
     {
         if (certificate?.NominalCost is > 0 and double nominal)
@@ -78,7 +97,13 @@ internal static class SafetyFindings
         }
     }
 
-    /// <summary>Rounded down to the three digits that are shown, so that the claim stays true.</summary>
+    /// <summary>To the three digits that are shown, so that a claim stays true.</summary>
+    private static double RoundedDown(double value)
+    {
+        double unit = Math.Pow(10, Math.Floor(Math.Log10(value)) - 2);
+        return Math.Floor((value / unit) + Rounding) * unit;
+    }
+
     private static string Margin(Problem problem, double margin)
     {
         string flows = problem.SampleTime is null ? "the flows" : "the sampled flows";
@@ -88,8 +113,6 @@ internal static class SafetyFindings
             return $"the constraints withstand no error in {flows}; design with {advice} to get some";
         }
 
-        double unit = Math.Pow(10, Math.Floor(Math.Log10(margin)) - 2);
-        string share = Wording.Percent(Math.Floor((margin / unit) + Rounding) * unit);
-        return $"the constraints withstand an error of {share} in {flows}";
+        return $"the constraints withstand an error of {Wording.Percent(RoundedDown(margin))} in {flows}";
     }
 }

@@ -14,6 +14,7 @@ internal static class SavedSolution
         {
             Method = Need(result, "method").Word(Words.Methods),
             Gain = (result["K"] as double[,])!,
+            Digits = result.Named("digits")?.Integer(),
             History = (result["history"] as List<Fields>)?.ConvertAll(IterationOf) ?? [],
             Warnings = Need(result, "warnings").Texts(),
             CostsByStart = result["costsByStart"] as double[] ?? [],
@@ -21,6 +22,7 @@ internal static class SavedSolution
         if (solution.Summary.HasGain)
         {
             solution.SetAnalysis(new(study.Check(solution.Gain)));
+            solution.Regulation = solution.Analysis.Regulation;
         }
 
         Certificate certificate = new()

@@ -14,7 +14,7 @@ internal enum Tone
 internal sealed record Origin(string Plant, string? Start);
 
 /// <summary>What a report is about: a solve's answer, or a gain that was checked.</summary>
-internal sealed record Subject(Problem Problem, Origin Origin, string Verdict, Tone Tone)
+internal sealed record Subject(Problem Problem, Origin Origin, string Verdict)
 {
     /// <summary>Null for a check.</summary>
     public Solution? Solution { get; init; }
@@ -38,11 +38,8 @@ internal sealed record Subject(Problem Problem, Origin Origin, string Verdict, T
     public Plant Plant => Problem.Designed;
 
     public static Subject OfSolve(
-        Problem problem, Origin origin, SolverOptions options, Solution solution, Design? compared)
-    {
-        bool isMinimum = solution.OptimalitySoFar is OptimalityKind.GlobalMinimum or OptimalityKind.LocalMinimum;
-        Tone tone = !solution.Summary.HasGain ? Tone.Bad : isMinimum ? Tone.Good : Tone.Doubtful;
-        return new(problem, origin, Findings.Verdict(solution), tone)
+        Problem problem, Origin origin, SolverOptions options, Solution solution, Design? compared) =>
+        new(problem, origin, Findings.Verdict(solution))
         {
             Solution = solution,
             Options = options,
@@ -52,12 +49,11 @@ internal sealed record Subject(Problem Problem, Origin Origin, string Verdict, T
             WhyNoBound = solution.WhyNoBound,
             Facts = Findings.Facts(problem, solution, compared),
         };
-    }
 
     public static Subject OfCheck(Problem problem, Origin origin, Study study, Design design, Design? compared)
     {
         GainAnalysis analysis = design.Analysis!;
-        return new(problem, origin, Findings.Verdict(analysis), analysis.IsSound ? Tone.Good : Tone.Bad)
+        return new(problem, origin, Findings.Verdict(analysis))
         {
             Design = design,
             Compared = compared,

@@ -97,7 +97,8 @@ internal sealed class BlockLayout
     private bool StartsNextBlock(int row, int column, List<Label> earlier) => _rows[row][column + 1] switch
     {
         { IsNumber: true } => false,
-        { IsText: true } => (KeyOf(_rows[row][column]) is not null || EdgeList.HasHeaderAt(_rows[row], column))
+        { IsText: true } => (KeyOf(_rows[row][column]) is not (null or "load" or "target")
+                || EdgeList.HasHeaderAt(_rows[row], column))
             && earlier is [.., Label last] && _rows[last.Row..row].Exists(between => between.HasNumber)
             && !FollowsFlow(row, column),
         _ => Beside(row, -1, column + 1).IsNumber,

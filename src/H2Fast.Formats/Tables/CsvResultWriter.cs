@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using H2Fast.Exchange;
+using H2Fast.Formats.Writing;
 
 namespace H2Fast.Formats.Tables;
 
@@ -15,10 +16,7 @@ internal static class CsvResultWriter
     public static void Write(Stream stream, Fields fields)
     {
         string[]? states = (string[]?)fields["states"], inputs = (string[]?)fields["inputs"];
-
-        // Excel takes a file without a byte-order mark for the local code page.
-        bool needsMark = (states ?? []).Concat(inputs ?? []).Any(name => !Ascii.IsValid(name));
-        using var writer = new StreamWriter(stream, new UTF8Encoding(needsMark), leaveOpen: true) { NewLine = "\n" };
+        using StreamWriter writer = Open(stream, fields);
         if (fields["K"] is not double[,] gain)
         {
             writer.WriteLine($"{StatusHeading}{fields["status"]}");
@@ -40,10 +38,35 @@ internal static class CsvResultWriter
         }
     }
 
+    /// <summary>Writes a header, and then a line for each time: the time, the states and the inputs.</summary>
+    public static void WriteSimulation(Stream stream, Fields fields)
+    {
+        (double[] times, double[,] x, double[,] u) =
+            ((double[])fields["times"]!, (double[,])fields["x"]!, (double[,])fields["u"]!);
+        using StreamWriter writer = Open(stream, fields);
+        string[] states = SavedLaw.Names(fields, "states", "x", x.GetLength(1));
+        string[] inputs = SavedLaw.Names(fields, "inputs", "u", u.GetLength(1));
+        writer.WriteLine($"time,{string.Join(',', states.Concat(inputs).Select(AsText))}");
+        foreach ((int row, double time) in times.Index())
+        {
+            IEnumerable<double> values =
+                states.Select((_, state) => x[row, state]).Concat(inputs.Select((_, input) => u[row, input]));
+            writer.WriteLine(string.Join(',', values.Prepend(time).Select(SavedLaw.Exact)));
+        }
+    }
+
+    /// <summary>Excel takes a file without a byte-order mark for the local code page.</summary>
+    private static StreamWriter Open(Stream stream, Fields fields)
+    {
+        string[] names = [.. (string[]?)fields["states"] ?? [], .. (string[]?)fields["inputs"] ?? []];
+        bool needsMark = Array.Exists(names, name => !Ascii.IsValid(name));
+        return new(stream, new UTF8Encoding(needsMark), leaveOpen: true) { NewLine = "\n" };
+    }
+
     /// <summary>A leading apostrophe stops a spreadsheet from running a name as a formula, and any reader from taking it for a number.</summary>
     private static string AsText(string name)
     {
-        string line = string.Concat(name.Select(character => char.IsControl(character) ? ' ' : character));
+        string line = SavedLaw.OneLine(name);
         bool isPlain = line is [char first, ..] && char.IsLetter(first) && new CellParser().Parse(line, 0).IsText;
         return $"\"{(isPlain ? "" : "'")}{line.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
     }

@@ -21,7 +21,7 @@ internal static class AnswerNotes
 
         // A cost that has vanished is optimal, whatever the residuals are beside it.
         double suspect = Math.Max(SuspectStationarity, 10 * Math.Sqrt(tolerance));
-        if (solution.Ending == Ending.Optimal
+        if (solution is { Ending: Ending.Optimal, Digits: null }
             && analysis.Kkt is { Stationarity: double stationarity }
             && stationarity > suspect
             && solution.Cost > tolerance * tolerance * solution.History[0].Cost)

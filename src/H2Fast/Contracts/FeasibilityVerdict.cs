@@ -14,7 +14,7 @@ public sealed class FeasibilityVerdict
     public bool IsDecided { get; internal init; } = true;
 
     /// <summary>True when a solution exists.</summary>
-    public bool IsFeasible => IsDecided && Trapped.Count == 0 && Unfixable.Count == 0;
+    public bool IsFeasible => IsDecided && HasSteadyPoint && Trapped.Count == 0 && Unfixable.Count == 0;
 
     /// <summary>The compartments with no path to a leak, or that hold an unstable pole, whatever the gain.</summary>
     public IReadOnlyList<int> Trapped { get; }
@@ -30,4 +30,7 @@ public sealed class FeasibilityVerdict
 
     /// <summary>The verdict in words: what fails, by how much, and which weaker constraints would succeed.</summary>
     public string Explanation { get; }
+
+    /// <summary>False if no steady point keeps the limits of the plant's goal.</summary>
+    internal bool HasSteadyPoint { get; init; } = true;
 }

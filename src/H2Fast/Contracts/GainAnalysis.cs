@@ -115,6 +115,9 @@ public sealed class GainAnalysis
     /// <summary>The constraints whose relaxing would save something, bounds included, the costliest first.</summary>
     public IReadOnlyList<ActiveConstraint> ActiveConstraints { get; internal init; } = [];
 
+    /// <summary>How the gain meets the plant's goal; null with no goal, steady point or stable loop.</summary>
+    public Regulation? Regulation { get; internal set; }
+
     internal static double FeasibilityTolerance => 1e-8;
 
     /// <summary>Whether some plant within the uncertainty has a pole at the edge of stability, or beyond.</summary>
@@ -126,6 +129,6 @@ public sealed class GainAnalysis
     /// <summary>Whether, to second order, the gain changes the cost of K = 0 by next to nothing.</summary>
     internal bool IsIdle { get; init; }
 
-    /// <summary>Warnings about a solve's answer that only the path that analysed it can give.</summary>
+    /// <summary>Warnings about the gain that only its analysis can give.</summary>
     internal IReadOnlyList<string> Remarks { get; set; } = [];
 }

@@ -23,4 +23,7 @@ public enum OptimalityKind
 
     /// <summary>It gives up some of the cost to keep the slowest plant within the uncertainty stable.</summary>
     Guarded,
+
+    /// <summary>It is what the solve converged to, rounded to a few digits.</summary>
+    Rounded,
 }

@@ -37,7 +37,13 @@ public sealed class Solution
 
     /// <summary>K, m×n.</summary>
     /// <exception cref="InvalidOperationException">There is no gain; the message says why.</exception>
-    public double[,] Gain { get => field ?? throw NoGain(); internal init; }
+    public double[,] Gain { get => field ?? throw NoGain(); internal set; }
+
+    /// <summary>The steady point and the law's offset; null unless the plant has a goal, and there is a gain.</summary>
+    public Regulation? Regulation { get; internal set; }
+
+    /// <summary>The significant digits to which <see cref="SolverOptions.Digits"/> has rounded the gain; or null.</summary>
+    public int? Digits { get; internal set; }
 
     /// <summary>
     /// The gain's spectral radius, multipliers, KKT residuals and active constraints. Unless <see cref="IsAnalysed"/>,
@@ -117,6 +123,7 @@ public sealed class Solution
         Ending.VanishingCost or Ending.UnboundedGain => OptimalityKind.NoMinimum,
         _ when IsAnalysed && !Analysis.IsSound => OptimalityKind.FailedCheck,
         _ when certificate is { ProvesGlobal: true } => OptimalityKind.GlobalMinimum,
+        _ when Digits is not null => OptimalityKind.Rounded,
         Ending.Optimal => OptimalityKind.LocalMinimum,
         Ending.Guarded => OptimalityKind.Guarded,
         Ending.Saddle => OptimalityKind.Saddle,

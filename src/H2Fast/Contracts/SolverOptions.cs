@@ -88,6 +88,12 @@ public sealed record SolverOptions
     /// </summary>
     public BoundEffort Bound { get; init; }
 
+    /// <summary>
+    /// Rounds a <see cref="Solution"/>'s gain to so many significant digits, such that it is still feasible and stable.
+    /// Its cost is then that of the rounded gain. <see cref="Solver.Solve"/> itself always writes the gain in full.
+    /// </summary>
+    public int? Digits { get; init; }
+
     /// <summary>Called with each new certified bound, as its stages finish.</summary>
     public Action<double>? BoundProgress { get; init; }
 
@@ -96,7 +102,7 @@ public sealed record SolverOptions
 
     /// <summary>The same for work beside the caller's solve, which no method limits and nobody watches.</summary>
     internal SolverOptions ForQuestions =>
-        this with { Method = Method.Newton, Starts = 1, Progress = null, Profile = false };
+        this with { Method = Method.Newton, Starts = 1, Progress = null, Profile = false, Digits = null };
 
     internal int IterationCap => MaxIterations ?? Method switch
     {
@@ -125,6 +131,7 @@ public sealed record SolverOptions
         Require(
             Bound is >= BoundEffort.Quick and <= BoundEffort.None, "The bound is not one of quick, tight and none.");
         Require(Tolerance is >= 1e-14 and < 1, "The tolerance must be at least 1e-14 and below 1.");
+        Require(Digits is null or (>= 1 and <= 15), "The number of digits must be between 1 and 15.");
         Require(MaxIterations is null or >= 0, "The iteration limit cannot be negative.");
         Require(!(TimeLimit < TimeSpan.Zero), "The time limit cannot be negative.");
         Require(

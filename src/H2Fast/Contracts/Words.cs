@@ -20,8 +20,9 @@ internal static class Words
         "optimal", "stationary", "saddle", "reduced-accuracy", "vanishing-cost", "unbounded-gain",
         .. Statuses.All[1..], "guarded"]);
 
-    public static readonly Words<OptimalityKind> Optimalities =
-        new("global minimum", "local minimum", "stationary point", "saddle", "no minimum", "failed check", "guarded");
+    public static readonly Words<OptimalityKind> Optimalities = new(
+        "global minimum", "local minimum", "stationary point", "saddle", "no minimum", "failed check", "guarded",
+        "rounded");
 
     /// <summary>"a, b or c", or with another last word.</summary>
     public static string List(string[] items, string last) =>

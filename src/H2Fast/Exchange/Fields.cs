@@ -58,6 +58,11 @@ internal sealed record Field(string Name, object Value)
         _ => throw Refusal("a real matrix"),
     };
 
+    /// <summary>A row, a column or one number.</summary>
+    public double[] List() => Value as double[] ?? (Matrix() is { Rows: 1 } or { Columns: 1 }
+        ? [.. Matrix().ToArray().Cast<double>()]
+        : throw Refusal("a list of numbers"));
+
     public ArgumentException Refusal(string expected) => new(Value is string or double or int
         ? string.Create(CultureInfo.InvariantCulture, $"{Name} must be {expected}, not '{Value}'.")
         : $"{Name} must be {expected}.");

@@ -13,6 +13,8 @@ internal static class LoopFields
         ("X", "The cost matrix: from the state x, the loop costs x'Xx.", (_, study, gain) => study.CostMatrix(gain)),
         ("costParts", "The cost's parts for the states, the inputs and any cross weight.",
             (_, study, gain) => OfParts(study.Split(gain, study.Cost(gain)))),
+        ("printedGain", "For a small plant, the gain to about six digits, such that it is still feasible and stable.",
+            (_, study, gain) => study.ShownGain(gain)),
         ("sampled", "The plant that a digital controller sees, with W for GG'.",
             (problem, _, _) => problem.SampleTime is null ? null : OfPlant(problem.Designed.Data)),
     ];

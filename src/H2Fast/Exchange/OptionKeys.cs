@@ -42,6 +42,8 @@ internal static class OptionKeys
             (options, given) => options with { TimeLimit = TimeLimitOf(given) }),
         new("maxIterations", "N", "Stop after N iterations, with the best gain so far.",
             (options, given) => options with { MaxIterations = given.Integer() }),
+        new("digits", "N", "Round the gain to N significant digits, such that it is still feasible and stable.",
+            (options, given) => options with { Digits = given.Integer() }),
         new("storage", Words.Storages.Choices, "Hold the plant in full, or as a sparse network [default: auto].",
             (options, given) => options with { Storage = given.Word(Words.Storages) }) { ServesCheck = true },
         new("exactCost", null, "Compute a large network's cost, instead of estimating it.",

@@ -53,6 +53,11 @@ internal sealed record PlantKey(string Name, KeyForm Form, string Description, A
     /// <summary>Whether it only describes a scenario, and so is looked for only in a file that has some.</summary>
     public bool IsOfScenario => InScenario == Inherited.Nothing;
 
+    /// <summary>What an absent entry stands for.</summary>
+    public double Absent => Name.EndsWith("min", StringComparison.Ordinal) ? double.NegativeInfinity
+        : Name.EndsWith("max", StringComparison.Ordinal) ? double.PositiveInfinity
+        : double.NaN;
+
     /// <summary>Which way a loose vector must lie to have this key's shape.</summary>
     public bool ListIsRow(Plant plant) =>
         LengthOf(Shape.Rows, plant) == 1 || (Shape.Rows == Extent.Any && LengthOf(Shape.Columns, plant) != 1);

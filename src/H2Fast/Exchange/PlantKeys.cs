@@ -13,6 +13,8 @@ internal static class PlantKeys
     private static readonly (Extent, Extent) LikeA = (Extent.States, Extent.States);
     private static readonly (Extent, Extent) LikeB = (Extent.States, Extent.Inputs);
     private static readonly (Extent, Extent) LikeK = (Extent.Inputs, Extent.States);
+    private static readonly (Extent, Extent) EachState = (Extent.States, Extent.One);
+    private static readonly (Extent, Extent) EachInput = (Extent.Inputs, Extent.One);
 
     /// <summary>In the order in which they are applied.</summary>
     public static PlantKey[] All { get; } =
@@ -52,7 +54,7 @@ internal static class PlantKeys
             { Choices = Words.ConstraintSets.All, FlagValues = Words.ConstraintSets.Choices },
         new("mass", KeyForm.Matrix, "n weights, none negative: the mass in one unit of each state [default: 1].",
             (problem, given) => problem.Plant.SetMass(given.Matrix("mass")))
-            { Shape = (Extent.States, Extent.One) },
+            { Shape = EachState },
         new("anySign", KeyForm.Mask, "n×n. The closed loop may be negative wherever this is not 0 or false.",
             (problem, given) => problem.Plant.SetAnySign(given.Matrix("anySign"))) { Shape = LikeA },
         new("N", KeyForm.Matrix, "n×m, or 0, beside Q and R. The cost gains 2x'Nu.", SetCost)
@@ -74,6 +76,18 @@ internal static class PlantKeys
         new("name", KeyForm.Text, "A scenario's name, for messages and the report.",
             (problem, given) => problem.Plant.Scenarios[0].Name = given["name"]!.Text())
             { InScenario = Inherited.Nothing },
+        new("load", KeyForm.Matrix, "A constant inflow to each state: x⁺ = Ax + Bu + load.", GoalKeys.Set)
+            { Shape = EachState },
+        new("target", KeyForm.Bound, "A set-point for each state. null or NaN leaves one free.", GoalKeys.Set)
+            { Shape = EachState },
+        new("umin", KeyForm.Bound, "The least of each input, or one number.", GoalKeys.Set) { Shape = EachInput },
+        new("umax", KeyForm.Bound, "The most of each input, or one number.", GoalKeys.Set) { Shape = EachInput },
+        new("xmin", KeyForm.Bound, "The least of each state, or one number.", GoalKeys.Set) { Shape = EachState },
+        new("xmax", KeyForm.Bound, "The most of each state, or one number.", GoalKeys.Set) { Shape = EachState },
+        new("x0", KeyForm.Matrix, "The state from which a simulation and the report's response start.", GoalKeys.Set)
+            { Shape = EachState },
+        new("upset", KeyForm.Number, "No input may meet a limit after an upset of this much mass.", GoalKeys.Set)
+            { FlagValues = "X" },
         new("sampleTime", KeyForm.Number, "Design a digital controller for a continuous plant, with a zero-order hold.",
             SetSampleTime) { FlagValues = "DT", IsOnlyInCalls = true },
     ];

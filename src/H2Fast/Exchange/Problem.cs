@@ -148,7 +148,7 @@ internal sealed class Problem(Plant plant)
 
     /// <summary>Starts the clock. Everything that is then asked of the plant goes through the study.</summary>
     public Study Study(SolverOptions options, CancellationToken cancellation = default) =>
-        new(Designed.Data, options, cancellation) { Hints = Notes };
+        new(Designed.Posed, options, cancellation) { Hints = Notes };
 
     public Result ResultOf(Solution solution) => new(Designed, solution) { SampleTime = SampleTime };
 }

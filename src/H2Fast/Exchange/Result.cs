@@ -30,7 +30,9 @@ internal sealed record Result(Plant Plant, Solution Solution)
         AddAnalysis(fields, analysis, absent: DBNull.Value);
         fields.Add("worstConstraint", analysis.WorstConstraint ?? (object)DBNull.Value);
         AddCompared(fields, compared, absent: DBNull.Value);
-        string[] warnings = analysis.IsAtEdgeOfStability ? [.. problem.Notes, AnswerNotes.AtEdge] : [.. problem.Notes];
+        fields.AddRange(GoalKeys.Describe(analysis.Regulation));
+        string[] warnings = [.. problem.Notes, .. analysis.Remarks];
+        warnings = analysis.IsAtEdgeOfStability ? [.. warnings, AnswerNotes.AtEdge] : warnings;
         fields.Add("warnings", warnings);
         return fields;
     }
@@ -55,6 +57,8 @@ internal sealed record Result(Plant Plant, Solution Solution)
             AddCost(fields, summary.Cost, summary.CostError, summary.IsCostEstimated);
             AddClaims(fields);
             fields.Add("K", Solution.Gain);
+            fields.Add("digits", Solution.Digits);
+            fields.AddRange(GoalKeys.Describe(Solution.Regulation));
         }
 
         fields.Add("explanation", Explanation());

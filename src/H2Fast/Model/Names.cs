@@ -19,8 +19,8 @@ internal readonly record struct Names(IReadOnlyList<string>? States, IReadOnlyLi
     /// <summary>The same names, for numbers in the whole network.</summary>
     public Names Whole => this with { Members = null };
 
-    public static string Number(double value) =>
-        value.ToString("G3", CultureInfo.InvariantCulture).Replace("E", "e", StringComparison.Ordinal);
+    public static string Number(double value, int digits = 3) =>
+        value.ToString($"G{digits}", CultureInfo.InvariantCulture).Replace("E", "e", StringComparison.Ordinal);
 
     /// <summary>"compartment 3", or "compartments 3 (liver) and 4 (bone)".</summary>
     public string Compartments(IReadOnlyList<int> indices)
@@ -44,6 +44,9 @@ internal readonly record struct Names(IReadOnlyList<string>? States, IReadOnlyLi
     /// <summary>" in scenario 2 (winter)", or nothing where there is one plant.</summary>
     public string In(int scenario) => Scenarios?.Length > 1 ? $" in {Scenario(scenario)}" : "";
 
+    /// <summary>"input 1 (heater)".</summary>
+    public string Input(int index) => $"input {Label(Inputs, index)}";
+
     /// <summary>An entry of A.</summary>
     public string Flow(int row, int column) => row == column
         ? $"the diagonal entry of compartment {State(column)}"
@@ -61,7 +64,7 @@ internal readonly record struct Names(IReadOnlyList<string>? States, IReadOnlyLi
             $"the share that A − BK keeps in compartment {State(column)} cannot be negative",
         ConstraintKind.Flow =>
             $"A − BK's flow from compartment {State(column)} to {State(row)} cannot be negative",
-        ConstraintKind.Mass => $"compartment {State(column)} cannot create mass",
+        ConstraintKind.Mass => $"compartment {State(column)} cannot pass on more than it loses",
         ConstraintKind.LowerBound => $"{Entry(row, column)} cannot be below Kmin",
         ConstraintKind.UpperBound => $"{Entry(row, column)} cannot be above Kmax",
         _ => $"{Entry(row, column)} is fixed by the pattern or equal bounds",
@@ -73,5 +76,5 @@ internal readonly record struct Names(IReadOnlyList<string>? States, IReadOnlyLi
     private string State(int state) => Label(States, InWhole(state));
 
     private string Entry(int input, int state) =>
-        $"the gain from compartment {State(state)} to input {Label(Inputs, input)}";
+        $"the gain from compartment {State(state)} to {Input(input)}";
 }

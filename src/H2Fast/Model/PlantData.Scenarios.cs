@@ -79,9 +79,8 @@ internal sealed partial class PlantData
     /// <summary>Adds a scenario that is the same as this dense plant.</summary>
     public PlantData AddScenario(string? name)
     {
-        PlantData added = new(States, Inputs, IsContinuous) { Inherits = Inherited.Everything };
-        CopyTo(added);
-        added.Others = [];
+        PlantData added = Clone();
+        added.Inherits = Inherited.Everything;
         added.Weight = 1;
         Names = Names with { Scenarios = [.. Names.Scenarios ?? [null], name] };
         Others = [.. Others, added];

@@ -15,7 +15,7 @@ internal enum PlantParts
 }
 
 /// <summary>How often each part has been set, so that a solver reloads only what changed.</summary>
-/// <remarks>Each scenario has a version of its own, and the last count only says that one of those has moved.</remarks>
+/// <remarks>Each scenario has its own. The last count only says that one, or the goal, has moved.</remarks>
 internal readonly record struct PlantVersion(long A, long B, long Weights, long Limits, long Scenarios)
 {
     public PlantParts ChangedSince(PlantVersion earlier) =>
@@ -110,6 +110,14 @@ internal sealed partial class PlantData
 
     public Uncertainty Uncertainty { get; set; }
 
+    /// <summary>In full. A sampled plant's is stated for <see cref="Unsampled"/>.</summary>
+    public Goal? Goal { get; set; }
+
+    /// <summary>For a sampled plant, a copy of the continuous one.</summary>
+    public PlantData? Unsampled { get; set; }
+
+    public double? SampleTime { get; set; }
+
     public double Rounding { get; set; }
 
     public bool IsSinglePrecision { get; set; }
@@ -199,6 +207,9 @@ internal sealed partial class PlantData
     public void CopyRulesTo(PlantData target)
     {
         target.Names = Names;
+        target.Goal = Goal;
+        target.Unsampled = Unsampled;
+        target.SampleTime = SampleTime;
         target.Surroundings = Surroundings;
         target.Constraints = Constraints;
         Mass.CopyTo(target.Mass, 0);
@@ -230,12 +241,34 @@ internal sealed partial class PlantData
             Others = Array.ConvertAll(Others, other => other.Copy()),
         };
         StandardForm.Write(this, copy);
+        copy.Goal = Goal is null || Unsampled is not null ? Goal : Goal with { Load = InStandardForm(Goal.Load!) };
         if (Sparse is null && KnownG() is SparseMatrix g)
         {
             copy.KeepG(g);
         }
 
         return copy;
+    }
+
+    /// <summary>A copy in whatever form this has, without the other scenarios.</summary>
+    public PlantData Clone()
+    {
+        PlantData clone = new(States, Inputs, IsContinuous, isSparse: Sparse is not null);
+        CopyTo(clone);
+        clone.Others = [];
+        return clone;
+    }
+
+    /// <summary>E⁻¹ times an inflow.</summary>
+    public double[] InStandardForm(IReadOnlyList<double> inflow)
+    {
+        double[] divided = [.. inflow.Select((value, state) => value / (Sparse?.E?[state] ?? 1))];
+        if (HasDescriptor)
+        {
+            Descriptor.Multiply(InverseOfE, divided, new double[2 * States]);
+        }
+
+        return divided;
     }
 
     /// <summary>Makes a plant of the same size and storage the same as this, with the same scenarios.</summary>
@@ -300,7 +333,7 @@ internal sealed partial class PlantData
         return copy;
     }
 
-    /// <summary>Notes that one part has been set, or for none that a scenario has, and hands it on to those.</summary>
+    /// <summary>Notes that one part has been set, and hands it on. None stands for the goal or a scenario.</summary>
     public void Touch(PlantParts part)
     {
         // New weights replace the whole cost.

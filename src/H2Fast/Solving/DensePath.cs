@@ -178,6 +178,23 @@ internal sealed class DensePath : IPath
         return objective.MeanCost;
     }
 
+    /// <summary>J with its error; null unless every plant is stable by a margin that needs no analysis to show.</summary>
+    public CostFigure? CostWithMargin(MatrixSource gain)
+    {
+        using Workspace memory = Compute.NewWorkspace();
+        FamilyObjective objective = NewObjective(memory);
+        Matrix held = Hold(memory, gain);
+        if (!objective.Evaluate(held, Accuracy.Exact) || objective.IsMarginal)
+        {
+            return null;
+        }
+
+        double error = objective.SettleCost(CostErrors.UsualTolerance);
+        bool isSteady = Array.TrueForAll(Family.Scenarios.ToArray(), plant => !plant.Uncertainty.IsAny
+            || new DenseUncertainLoop(Compute, plant.States).Test(plant, held) == Steadiness.Stable);
+        return isSteady ? new(objective.MeanCost, error, IsEstimate: false) : null;
+    }
+
     /// <summary>No gain beats any scenario's own bound under the rules of them all, so none beats their mean.</summary>
     public Certificate Certify(MatrixSource gain, BoundTarget target, PlantData plant, SolverOptions options)
     {

@@ -18,7 +18,7 @@ internal enum Phase
 /// A solve and all that follows it, for every interface: advice, analysis, bounds and notes, on one loaded plant and
 /// against one deadline. It also answers questions about any other gain.
 /// </summary>
-internal sealed class Study(PlantData plant, SolverOptions options, CancellationToken cancellation = default)
+internal sealed partial class Study(PlantData plant, SolverOptions options, CancellationToken cancellation = default)
     : IDisposable
 {
     private readonly SolverOptions _options = Validated(options);
@@ -61,6 +61,11 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
     /// <summary>The gain and its cost, or why there is none. It is not yet analysed.</summary>
     public Solution Solve(double[,]? start, Action<Iteration>? progress)
     {
+        if (plant.Goal is Goal goal)
+        {
+            Control.SteadyPoint.Validate(plant, goal);
+        }
+
         SolverOptions watched = _options with { Progress = progress };
         if (watched.Starts > 1)
         {
@@ -156,7 +161,13 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
     }
 
     /// <summary>Judges any gain.</summary>
-    public GainAnalysis Check(MatrixSource gain) => WithFixedCost(Path.Analyse(gain, solved: null));
+    public GainAnalysis Check(MatrixSource gain)
+    {
+        GainAnalysis analysis = WithFixedCost(Path.Analyse(gain, solved: null));
+        (analysis.Regulation, string? fault) = double.IsFinite(analysis.Cost) ? Goals.Regulate(plant, gain) : default;
+        analysis.Remarks = fault is null ? analysis.Regulation?.Warnings ?? [] : [fault];
+        return analysis;
+    }
 
     /// <summary>J; infinite when the closed loop is not stable.</summary>
     public double Cost(MatrixSource gain) => Path.Cost(gain) + plant.MeanFixedCost;
@@ -235,6 +246,7 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
     private Solution Advised(Solution solution)
     {
         solution.Feasibility = Advice.Extend(solution.Feasibility);
+        solution = Goals.Apply(plant, Rounded(solution));
         solution.Warnings = [.. Hints ?? PlantHints.Find(plant), .. solution.Warnings];
         return solution;
     }
@@ -256,6 +268,7 @@ internal sealed class Study(PlantData plant, SolverOptions options, Cancellation
     {
         SolveSummary own = solution.Summary with { Cost = solution.Cost - plant.MeanFixedCost };
         GainAnalysis analysis = WithFixedCost(Path.Analyse(solution.Gain, own));
+        analysis.Regulation = solution.Regulation;
         List<string> notes = AnswerNotes.Of(solution, analysis, _options.CostTolerance);
         if (solution.Status == SolveStatus.Converged && analysis.IsSound && BesideNoControl(analysis) is string note)
         {

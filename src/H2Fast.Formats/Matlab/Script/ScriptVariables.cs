@@ -123,13 +123,15 @@ internal sealed class ScriptVariables
         {
             // Scripts use a symbol for many things. A weight, a pattern or a bound is meant as one.
             bool isLooseName = assigned.Key is not ("Q" or "R") && (assigned.Key.Length <= 2 || assigned.Key == "time");
-            return unknown.IsResult && isLooseName ? $"The variable {assigned.Name} is ignored. {unknown.Cause}" : null;
+            return (unknown.IsResult && isLooseName) || GoalKeys.Names.Contains(assigned.Key)
+                ? $"The variable {assigned.Name} is ignored. {unknown.Cause}"
+                : null;
         }
 
         // A step that was used to build A is still its step.
         string prefix = assigned.Name[..^assigned.Key.Length];
         string? built = assigned.Key == "Ts" ? null : Array.Find(
-            PlantKeys.InFiles,
+            [.. PlantKeys.InFiles.Except(GoalKeys.Names)],
             key => !ArePair(key, assigned.Key) && Find(prefix + key)?.Parameters.Contains(assigned) == true);
         return built is null
             ? null
