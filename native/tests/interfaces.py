@@ -93,7 +93,7 @@ class Interfaces(unittest.TestCase):
                 self.assert_same(expected, json.loads(in_c.stdout))
 
                 keywords = {spelt(key, "_"): value for key, value in options.items()}
-                solution = h2fast.solve(**h2fast.load(ROOT / name), **keywords)
+                solution = h2fast.solve(**h2fast.load(ROOT / name) | keywords)
                 solution.save(self.folder / "python.json")
                 self.assert_same(expected, solution.fields)
                 self.assert_same(expected, json.loads((self.folder / "python.json").read_text()))

@@ -23,7 +23,7 @@ internal sealed class TimeAxis
     {
         (_end, _countsSteps) = (times[^1], countsSteps);
         double fastest = series.Select(values => TimeToMove(times, values)).Append(_end).Min();
-        _firstMark = fastest < Spike * _end ? Math.Pow(10, Math.Floor(Math.Log10(fastest))) : _end;
+        _firstMark = fastest < Spike * _end ? Math.Pow(10, Math.Ceiling(Math.Log10(fastest))) : _end;
     }
 
     public string Remark => IsLogarithmic ? " The time axis is logarithmic after its first mark." : "";

@@ -81,7 +81,7 @@ public sealed class Solution
     public OptimalityKind? Optimality => Claim(Status == SolveStatus.Converged ? Certificate : null);
 
     /// <summary>The iterates, from the start to the last. A run of more than 4,096 is thinned evenly.</summary>
-    public IReadOnlyList<Iteration> History { get; internal init; } = [];
+    public IReadOnlyList<Iteration> History { get; internal set; } = [];
 
     /// <summary>Whether the solve ended where the cost curves downwards. <c>admm</c> does not look.</summary>
     public bool IsSaddle => Ending == Ending.Saddle;

@@ -103,9 +103,15 @@ internal sealed partial class Study
                     <= (solution.Cost * (1 + _options.Tolerance)) + solution.CostError)
             {
                 Replace(solution, cleaned, cost with { Value = cost.Value + plant.MeanFixedCost });
+
+                // The last iterate is the answer.
+                solution.History =
+                    [.. solution.History.SkipLast(1), .. solution.History.TakeLast(1).Select(WithItsCost)];
                 return;
             }
         }
+
+        Iteration WithItsCost(Iteration last) => last with { Cost = solution.Cost };
     }
 
     private (double[,] Gain, GainAnalysis Analysis, int Digits)? RoundToDigits(double[,] gain, int fewest)

@@ -66,8 +66,8 @@ public sealed class SteadyPointTests
         });
 
     [Theory]
-    [InlineData(Storage.Dense, 6)]
-    [InlineData(Storage.Sparse, 6)]
+    [InlineData(Storage.Dense, 15)]
+    [InlineData(Storage.Sparse, 15)]
     [InlineData(Storage.Sparse, 40)]
     public void A_network_reaches_its_targets(Storage storage, int side)
     {
