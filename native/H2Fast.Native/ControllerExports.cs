@@ -4,7 +4,9 @@ using H2Fast.Exchange;
 
 namespace H2Fast.Native;
 
-/// <summary>The functions of h2fast.h for a controller. Its handle is drawn from the same numbers as a solver's.</summary>
+/// <summary>
+/// The functions of h2fast.h for a controller. Its handle is drawn from the same numbers as a solver's.
+/// </summary>
 internal static unsafe class ControllerExports
 {
     private static readonly ConcurrentDictionary<ulong, Running> Live = new();

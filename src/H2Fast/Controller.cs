@@ -4,8 +4,8 @@ using H2Fast.Modelling;
 namespace H2Fast;
 
 /// <summary>
-/// The law u = offset − Kx, clipped to the inputs' limits, that holds a plant at its <see cref="Plant.Goal"/>. It copies
-/// the plant and the gain. Any threads may call <see cref="Step"/> at once, and while the goal is changed.
+/// The law u = offset − Kx, clipped to the inputs' limits, that holds a plant at its <see cref="Plant.Goal"/>. It
+/// copies the plant and the gain. Any threads may call <see cref="Step"/> at once, and while the goal is changed.
 /// </summary>
 public sealed class Controller
 {
@@ -17,12 +17,18 @@ public sealed class Controller
     /// <exception cref="InvalidPlantException">K has the wrong shape, or no steady point keeps the limits.</exception>
     /// <exception cref="ArithmeticException">The loop has no single steady state.</exception>
     public Controller(Plant plant, MatrixSource gain)
+        : this(plant, gain, known: null)
+    {
+    }
+
+    /// <summary>The same, without finding a steady point that is known already.</summary>
+    internal Controller(Plant plant, MatrixSource gain, Regulation? known)
     {
         ArgumentNullException.ThrowIfNull(plant);
         gain.Require("K", plant.InputCount, plant.StateCount);
         _plant = plant.Data.Clone();
         _gain = gain.ToSparse();
-        _setting = Settle(plant.Goal ?? new());
+        _setting = known is null ? Settle(plant.Goal ?? new()) : new(known, Law.Of(known, _gain));
     }
 
     /// <summary>
@@ -41,7 +47,9 @@ public sealed class Controller
 
     internal Names Names => _plant.Names;
 
-    /// <summary>Writes the m inputs for the n states, and allocates nothing. A state that K ignores may be NaN.</summary>
+    /// <summary>
+    /// Writes the m inputs for the n states, and allocates nothing. A state that K ignores may be NaN.
+    /// </summary>
     /// <exception cref="ArgumentException">
     /// A length is wrong, or the law is not finite at that state. The inputs are then the steady ones.
     /// </exception>

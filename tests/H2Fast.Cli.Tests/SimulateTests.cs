@@ -79,7 +79,9 @@ public sealed class SimulateTests : CommandTest
         return
         [
             .. outcome.Out.Trim().Split('\n').Skip(1)
-                .Select(line => line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray()),
+                .Select(line => line.Split(',').Select(Parse).ToArray()),
         ];
+
+        static double Parse(string cell) => double.Parse(cell, CultureInfo.InvariantCulture);
     }
 }

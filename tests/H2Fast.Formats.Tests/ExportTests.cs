@@ -30,10 +30,11 @@ public sealed class ExportTests : IDisposable
     public void The_header_compiles_without_a_warning_and_steps_as_the_controller_does()
     {
         Random random = new(1);
-        double[][] states = [.. Enumerable.Range(0, 200).Select(_ => States.Select(_ => (12 * random.NextDouble()) - 4).ToArray())];
+        double[][] states =
+            [.. Enumerable.Range(0, 200).Select(_ => States.Select(_ => (12 * random.NextDouble()) - 4).ToArray())];
         Save("2 rooms.h");
         Plant idle = new Plant(0.5, 1).SetPattern(0);
-        new ResultFile(idle, H2.Solve(idle, cancellation: TestContext.Current.CancellationToken)).Save(_scratch["idle.h"]);
+        Solved(idle).Save(_scratch["idle.h"]);
 
         string[] lines = _scratch.C($$"""
             #include "2 rooms.h"
@@ -41,7 +42,7 @@ public sealed class ExportTests : IDisposable
             #include "idle.h"
             #include <math.h>
             #include <stdio.h>
-            static const double x[][4] = { {{string.Join(",\n", states.Select(state => $"{{{Listed(state)}}}"))}}, {NAN} };
+            static const double x[][4] = { { {{string.Join("},\n{", states.Select(Listed))}} }, {NAN} };
             int main(void) {
                 const char *names[] = CONTROLLER_2_ROOMS_STATE_NAMES;
                 double u[CONTROLLER_2_ROOMS_INPUTS];
@@ -110,7 +111,7 @@ public sealed class ExportTests : IDisposable
     public void A_result_without_a_gain_cannot_pass_for_one(string name, string text)
     {
         Plant plant = new(1, 0);
-        new ResultFile(plant, H2.Solve(plant, cancellation: TestContext.Current.CancellationToken)).Save(_scratch[name]);
+        Solved(plant).Save(_scratch[name]);
         Assert.Contains(text, File.ReadAllText(_scratch[name]), StringComparison.Ordinal);
     }
 
@@ -125,8 +126,11 @@ public sealed class ExportTests : IDisposable
         Assert.Equal(
             [5, .. run.States.Cast<double>().TakeLast(4), .. run.Inputs.Cast<double>().TakeLast(2)],
             lines[6].Split(',').Select(Parse));
-        Assert.Throws<ArgumentException>(() => SimulationFile.Save(_scratch["run.csv"], _plant, run with { Times = [] }));
+        Assert.Throws<ArgumentException>(
+            () => SimulationFile.Save(_scratch["run.csv"], _plant, run with { Times = [] }));
     }
+
+    private static ResultFile Solved(Plant plant) => new(plant, H2.Solve(plant));
 
     private static double Parse(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 

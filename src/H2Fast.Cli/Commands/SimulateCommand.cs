@@ -30,14 +30,14 @@ internal sealed class SimulateCommand : Command
     }
 
     /// <summary>A gain that fails its check is still run, since seeing how it fails is the point.</summary>
-    private static (double[,]? Gain, ExitCode Exit) Judge(Study study, double[,] gain, Terminal terminal)
+    private static (Design?, ExitCode) Judge(Study study, double[,] gain, Terminal terminal)
     {
         GainAnalysis analysis = study.Check(gain);
         terminal.Advise("warning", analysis.IsSound ? analysis.Remarks : [Findings.Verdict(analysis)]);
-        return (gain, analysis.IsSound ? ExitCode.Success : ExitCode.Infeasible);
+        return (Design.Of(gain, analysis), analysis.IsSound ? ExitCode.Success : ExitCode.Infeasible);
     }
 
-    private static (double[,]? Gain, ExitCode Exit) Solve(Study study, Problem problem, Terminal terminal)
+    private static (Design?, ExitCode) Solve(Study study, Problem problem, Terminal terminal)
     {
         Solution solution = study.Solve(problem.SampleTime is null ? problem.Start : null, progress: null);
         terminal.Advise("warning", [.. solution.Warnings.Except(problem.Notes)]);
@@ -46,7 +46,7 @@ internal sealed class SimulateCommand : Command
             terminal.Advise(solution.Summary.HasGain ? "warning" : "error", [Findings.Verdict(solution)]);
         }
 
-        return (solution.Summary.HasGain ? solution.Gain : null, Job.ExitCodeOf(solution.Status));
+        return (solution.Summary.HasGain ? Design.Of(solution) : null, Job.ExitCodeOf(solution.Status));
     }
 
     private ExitCode Run(ParseResult parsed, Terminal terminal)
@@ -68,15 +68,15 @@ internal sealed class SimulateCommand : Command
         };
         Problem problem = _plant.Read(parsed, terminal);
         using Study study = problem.Study(_solver.Read(parsed));
-        (double[,]? gain, ExitCode exit) = _gain.Gain(parsed, problem, terminal) is double[,] given
+        (Design? design, ExitCode exit) = _gain.Gain(parsed, problem, terminal) is double[,] given
             ? Judge(study, given, terminal)
             : Solve(study, problem, terminal);
-        if (gain is null)
+        if (design is null)
         {
             return exit;
         }
 
-        Fields run = GoalKeys.Simulate(new(problem.Designed, gain), span, problem.Step);
+        Fields run = GoalKeys.Simulate(new(problem.Designed, design.Gain, design.Regulation), span, problem.Step);
         if (path is null)
         {
             terminal.Write(stream => SimulationFile.Write(stream, run));

@@ -4,7 +4,8 @@ namespace H2Fast.Cli.Output;
 
 internal static class JsonOutput
 {
-    public static void WriteJsonObject(this Terminal terminal, Action<Utf8JsonWriter> writeMembers) => terminal.Write(stream =>
+    public static void WriteJsonObject(this Terminal terminal, Action<Utf8JsonWriter> writeMembers) =>
+        terminal.Write(stream =>
     {
         using (Utf8JsonWriter json = new(stream, new JsonWriterOptions { Indented = true }))
         {

@@ -19,7 +19,8 @@ internal static class SolveText
 
     public static void Write(Job job, Solution solution)
     {
-        (Problem problem, Terminal terminal, string? savedTo) = (job.Problem, job.Terminal, job.Destinations.ResultPath);
+        (Problem problem, Terminal terminal, string? savedTo) =
+            (job.Problem, job.Terminal, job.Destinations.ResultPath);
         terminal.Line(Findings.Verdict(solution));
         if (Findings.Nearness(solution.CertificateSoFar) is string nearness)
         {
@@ -146,7 +147,9 @@ internal static class SolveText
             ]);
     }
 
-    /// <summary>Each reads back as exactly that number. A row of ordinary size has the same decimals throughout.</summary>
+    /// <summary>
+    /// Each reads back as exactly that number. A row of ordinary size has the same decimals throughout.
+    /// </summary>
     private static IEnumerable<string> Aligned(double[] row)
     {
         int? decimals = Enumerable.Range(0, MostDecimals + 1).Cast<int?>().FirstOrDefault(

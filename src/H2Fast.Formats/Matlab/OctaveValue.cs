@@ -44,12 +44,12 @@ internal sealed record OctaveValue(string Name)
         {
             _ when size.Skip(2).Any(extent => extent != 1) =>
                 Variable.Unusable(Name, $"a {string.Join('×', size.Take(8))} array") with
-            {
-                IsNumeric = isNumeric,
-                ReadPages = isNumeric && size.Length == 3 && !Type.Contains("complex", StringComparison.Ordinal)
+                {
+                    IsNumeric = isNumeric,
+                    ReadPages = isNumeric && size.Length == 3 && !Type.Contains("complex", StringComparison.Ordinal)
                     ? () => (ReadNumbers(size[0], size[1] * size[2]) with { IsSingle = IsSingle }).Pages((int)size[1])
                     : null,
-            },
+                },
             _ when Type.Contains("complex", StringComparison.Ordinal) => Variable.Unusable(Name, "complex") with { IsNumeric = true },
             _ when isNumeric =>
                 Variable.Numeric(Name, () => ReadNumbers(size[0], size[1]) with { IsSingle = IsSingle }),

@@ -35,7 +35,9 @@ internal sealed class GoalReader(Contents contents, Scope scope, ModelReader mod
         }
     }
 
-    /// <summary>Format version 1 allowed any further key, so an earlier file may use these words for its notes.</summary>
+    /// <summary>
+    /// Format version 1 allowed any further key, so an earlier file may use these words for its notes.
+    /// </summary>
     private static bool IsRemark(Variable variable)
     {
         try
@@ -55,7 +57,8 @@ internal sealed class GoalReader(Contents contents, Scope scope, ModelReader mod
     {
         if (numbers is { Placement.Blanks: > 0 } && PlantKeys.Find(key)!.Form == KeyForm.Bound)
         {
-            throw new ContentException($"{key} has blank cells, which could mean 0 or none. Write 0, NaN, Inf or -Inf.");
+            throw new ContentException(
+                $"{key} has blank cells, which could mean 0 or none. Write 0, NaN, Inf or -Inf.");
         }
 
         return draft.Fit(key, numbers.WithNullsAs(PlantKeys.Find(key)!.Absent));

@@ -16,7 +16,7 @@ internal sealed class CostFigures(Subject subject, Design design, Study study)
             + Saving("Saving over no control", _openCost, "the plant left alone")
             + (subject.Compared is Design other ? Saving("Saving over the compared gain", other.Cost, Name(other)) : "")
             + (charts is null || !design.IsStable ? "" : Tile(
-                charts.CountsSteps ? "Settling steps" : "Settling time",
+                charts.SettlingTitle,
                 ResponseTable.Settling(charts.Response, charts.Response.Own.SettledFrom),
                 $"Every state is then within {Wording.Percent(Trajectory.SettledShare)} of its largest deviation."))
             + Tile(

@@ -122,7 +122,8 @@ internal sealed class HeatMap
 
         if (_blockSize == 1 && _plain.Length > 0)
         {
-            IEnumerable<string> squares = _plain.Select((_, at) => $"M{at * _cell} {at * _cell}h{_cell}v{_cell}h-{_cell}z");
+            IEnumerable<string> squares =
+                _plain.Select((_, at) => $"M{at * _cell} {at * _cell}h{_cell}v{_cell}h-{_cell}z");
             _svg.Append($"<path class=\"diagonal\" fill=\"#dfe3e8\" d=\"{string.Concat(squares)}\"/>\n");
         }
 

@@ -101,7 +101,8 @@ internal sealed class NetworkDrawing
 
     private void DrawRate(int from, int to)
     {
-        ((Complex start, Complex control, Complex end), string rate) = (Curve(from, to), Wording.Number(_open[to, from]));
+        ((Complex start, Complex control, Complex end), string rate) =
+            (Curve(from, to), Wording.Number(_open[to, from]));
         Complex left = -Complex.ImaginaryOne * Unit(end - start);
         IEnumerable<(Complex, Complex)> choices =
             RateShares.Select(share => (Canvas.Along(start, control, end, share), left));
@@ -112,7 +113,8 @@ internal sealed class NetworkDrawing
     }
 
     private int[] InputsAt(int state) =>
-        [.. Enumerable.Range(0, _plant.InputCount).Where(input => _plant.Data.B[state + (input * _plant.StateCount)] != 0)];
+        [.. Enumerable.Range(0, _plant.InputCount).Where(
+            input => _plant.Data.B[state + (input * _plant.StateCount)] != 0)];
 
     private void DrawCompartment(int state)
     {

@@ -50,7 +50,9 @@ internal sealed class ResponseCharts(Problem problem, Response response)
             .Order(),
     ];
 
-    public bool CountsSteps => Plant.Time == TimeDomain.Discrete && (problem.SampleTime ?? problem.Step) is null;
+    public string SettlingTitle => CountsSteps ? "Settling steps" : "Settling time";
+
+    private bool CountsSteps => Plant.Time == TimeDomain.Discrete && (problem.SampleTime ?? problem.Step) is null;
 
     private Plant Plant => problem.Designed;
 
@@ -108,7 +110,7 @@ internal sealed class ResponseCharts(Problem problem, Response response)
                 Wording.Label(Plant.StateNames, "x", state),
                 Plot(
                     loop => loop.States.Select(states => states[place]),
-                    [new(Goal.Target![state], IsTarget: true), new(Goal.MinState![state]), new(Goal.MaxState![state])]))),
+                    [new(Goal.Target![state], true), new(Goal.MinState![state]), new(Goal.MaxState![state])]))),
             .. ShownInputs.Select(input => (
                 $"{Wording.Label(Plant.InputNames, "u", input)} (input)",
                 Plot(
@@ -120,11 +122,13 @@ internal sealed class ResponseCharts(Problem problem, Response response)
         return Html.Figure(
             "Response",
             Chart.LegendOf(all.Select(panel => panel.Chart))
-                + $"<div class=\"panels{(PanelSize == ChartSize.Wide ? " wide" : "")}\">\n{string.Concat(drawings)}</div>",
+                + $"<div class=\"panels {PanelSize.ToString().ToLowerInvariant()}\">\n{string.Concat(drawings)}</div>",
             Caption());
     }
 
-    /// <summary>A loop that grows without end leaves the frame, as does a far limit, so that the leader stays readable.</summary>
+    /// <summary>
+    /// A loop that grows without end leaves the frame, as does a far limit, so that the leader stays readable.
+    /// </summary>
     private static LinearAxis Frame(double[] leader, IEnumerable<double[]> others, string? title)
     {
         double[] own = [.. leader.Where(double.IsFinite)];

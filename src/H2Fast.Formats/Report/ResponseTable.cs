@@ -16,7 +16,8 @@ internal static class ResponseTable
         IEnumerable<string> inputs = charts.ShownInputs.Select(input =>
         {
             double[] values = [.. loop.Inputs.Select(all => all[input])];
-            bool isClipped = values.Contains(steady.Goal.MinInput![input]) || values.Contains(steady.Goal.MaxInput![input]);
+            bool isClipped =
+                values.Contains(steady.Goal.MinInput![input]) || values.Contains(steady.Goal.MaxInput![input]);
             return Row(
                 Wording.Label(plant.InputNames, "u", input),
                 Number(steady.SteadyInput[input]),
@@ -26,7 +27,7 @@ internal static class ResponseTable
         return Html.Pair(
             Html.Figure(
                 "Settling and overshoot",
-                Table(["Start", "Steady", charts.CountsSteps ? "Settling steps" : "Settling time", "Overshoot"], states),
+                Table(["Start", "Steady", charts.SettlingTitle, "Overshoot"], states),
                 $"A state has settled once it stays within {Wording.Percent(Trajectory.SettledShare)} of its largest "
                 + "deviation. Overshoot is a share of its distance at the start."),
             Html.Figure(
@@ -35,8 +36,9 @@ internal static class ResponseTable
                 "The peak is the value that is farthest from 0."));
     }
 
-    public static string Settling(Response response, int sample) =>
-        response.TimeOf(sample) is double time ? Wording.Number(time, 2) : $"over {Wording.Number(response.Times[^1], 2)}";
+    public static string Settling(Response response, int sample) => response.TimeOf(sample) is double time
+        ? Wording.Number(time, 2)
+        : $"over {Wording.Number(response.Times[^1], 2)}";
 
     private static string Number(double value) => Wording.Number(value, 4);
 

@@ -49,7 +49,7 @@ internal sealed class Review(Subject subject, Design design, Response? response)
             false => ("bad", "fail"),
             null => ("doubtful", "not run"),
         };
-        return $"<th><span class=\"mark {kind}\">{word}</span></th><td>{Html.Text(check.Claim)}</td>"
+        return $"<th><span class=\"mark {kind}\">{word}</span></th><td class=\"claim\">{Html.Text(check.Claim)}</td>"
             + $"<td class=\"description\">{Html.Text(check.Detail)}</td>";
     })));
 
@@ -64,7 +64,8 @@ internal sealed class Review(Subject subject, Design design, Response? response)
     }
 
     private static string Listed(string[] items) =>
-        Words.List(items.Length > MostNamed ? [.. items[..MostNamed], $"{items.Length - MostNamed} more"] : items, "and");
+        Words.List(
+            items.Length > MostNamed ? [.. items[..MostNamed], $"{items.Length - MostNamed} more"] : items, "and");
 
     private IEnumerable<Check> OfLoop()
     {
@@ -74,7 +75,9 @@ internal sealed class Review(Subject subject, Design design, Response? response)
             : "";
         yield return new($"The loop is stable{Scope}", analysis?.IsStable, pole);
         yield return new(
-            Plant.Constraints == ConstraintSet.None ? "The gain keeps its bounds" : $"The loop is {Kind}{Scope}, and K keeps its bounds",
+            Plant.Constraints == ConstraintSet.None
+                ? "The gain keeps its bounds"
+                : $"The loop is {Kind}{Scope}, and K keeps its bounds",
             analysis?.IsFeasible,
             analysis is null ? "" : analysis.WorstConstraint ?? $"violation {Wording.Number(analysis.Violation, 2)}");
     }
@@ -85,7 +88,8 @@ internal sealed class Review(Subject subject, Design design, Response? response)
         {
             if (Plant.Goal is not null && design.IsStable)
             {
-                yield return new("A steady point keeps the limits", false, string.Join(' ', design.Analysis?.Remarks ?? []));
+                yield return new(
+                    "A steady point keeps the limits", false, string.Join(' ', design.Analysis?.Remarks ?? []));
             }
 
             yield break;
@@ -114,7 +118,7 @@ internal sealed class Review(Subject subject, Design design, Response? response)
             yield return new(
                 $"The loop stays {Kind} however its inputs are clipped",
                 isSafe,
-                isSafe ? "so from below the steady state, nothing overshoots" : "this is sure only while none is clipped");
+                isSafe ? "so nothing overshoots from below" : "this is sure only while none is clipped");
         }
     }
 

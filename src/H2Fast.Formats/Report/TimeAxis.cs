@@ -3,8 +3,8 @@ using OxyPlot.Axes;
 namespace H2Fast.Formats.Report;
 
 /// <summary>
-/// A time axis that shows fast and slow states alike. Where they differ much, it is linear from 0 to its first mark, and
-/// logarithmic from there on.
+/// A time axis that shows fast and slow states alike. Where they differ much, it is linear from 0 to its first mark,
+/// and logarithmic from there on.
 /// </summary>
 internal sealed class TimeAxis
 {

@@ -2,7 +2,9 @@ using H2Fast.Control;
 
 namespace H2Fast.Formats.Report;
 
-/// <summary>One loop's watched states, inputs and total deviation at each time so far, and each state's extremes.</summary>
+/// <summary>
+/// One loop's watched states, inputs and total deviation at each time so far, and each state's extremes.
+/// </summary>
 internal sealed class Trajectory : IDisposable
 {
     /// <summary>A state has settled once it stays within this share of its largest deviation.</summary>
@@ -51,7 +53,9 @@ internal sealed class Trajectory : IDisposable
 
     public int SettledFromOf(int state) => _settledFrom[state];
 
-    /// <summary>How far a state goes past its steady value, as a share of its first distance; null if it had none.</summary>
+    /// <summary>
+    /// How far a state goes past its steady value, as a share of its first distance; null if it had none.
+    /// </summary>
     public double? OvershootOf(int state)
     {
         double first = _runs.Start[state] - _runs.Regulation.SteadyState[state];

@@ -1,3 +1,5 @@
+using System.Collections.ObjectModel;
+
 namespace H2Fast;
 
 /// <summary>
@@ -58,7 +60,8 @@ public sealed record Goal
     }
 
     /// <summary>Besides a finite number, an entry may be only what stands for its absence.</summary>
-    private static IReadOnlyList<double> Expand(string key, IReadOnlyList<double>? given, int count, double absent)
+    private static ReadOnlyCollection<double> Expand(
+        string key, IReadOnlyList<double>? given, int count, double absent)
     {
         if (given is not null && given.Count != 1 && given.Count != count)
         {

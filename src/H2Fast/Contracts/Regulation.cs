@@ -24,8 +24,8 @@ public sealed class Regulation
     public double? SafeUpset { get; internal init; }
 
     /// <summary>
-    /// Whether the loop keeps its constraints however its inputs are clipped. From below its steady state, no state then
-    /// ever overshoots. It is null where the loop need not be positive.
+    /// Whether the loop keeps its constraints however its inputs are clipped. From below its steady state, no state
+    /// then ever overshoots. It is null where the loop need not be positive.
     /// </summary>
     public bool? ClipSafe { get; internal init; }
 

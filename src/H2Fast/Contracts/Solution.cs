@@ -42,7 +42,9 @@ public sealed class Solution
     /// <summary>The steady point and the law's offset; null unless the plant has a goal, and there is a gain.</summary>
     public Regulation? Regulation { get; internal set; }
 
-    /// <summary>The significant digits to which <see cref="SolverOptions.Digits"/> has rounded the gain; or null.</summary>
+    /// <summary>
+    /// The significant digits to which <see cref="SolverOptions.Digits"/> has rounded the gain; or null.
+    /// </summary>
     public int? Digits { get; internal set; }
 
     /// <summary>

@@ -17,7 +17,9 @@ internal sealed class ColumnSlacks(Dynamics plant, Uncertainty uncertainty)
     public double RateOf(int column) =>
         Math.Abs(plant.Edge - plant.A[column, column]) is > 0 and double rate ? rate : plant.Edge;
 
-    /// <summary>The sum of the broken slacks, each as a share of its terms. It is 0 if the column is feasible.</summary>
+    /// <summary>
+    /// The sum of the broken slacks, each as a share of its terms. It is 0 if the column is feasible.
+    /// </summary>
     /// <param name="column">The column.</param>
     /// <param name="gains">Its entry for each input.</param>
     /// <param name="tolerance">How far below zero a slack may be, beyond rounding, in units that are alike.</param>

@@ -68,7 +68,8 @@ internal sealed record Dynamics(PlantData Plant, SparseMatrix A, SparseMatrix B,
         }
 
         SparseMatrix taken = feedback.ToMatrix(), all = SparseAlgebra.Union(A, taken, SparseAlgebra.Identity(States));
-        return all.With([.. all.Entries().Select(entry => A[entry.Row, entry.Column] - taken[entry.Row, entry.Column])]);
+        return all.With(
+            [.. all.Entries().Select(entry => A[entry.Row, entry.Column] - taken[entry.Row, entry.Column])]);
     }
 
     /// <summary>The load under which a state and an input are steady.</summary>

@@ -114,7 +114,9 @@ internal sealed class GainRounding
             : 0;
     }
 
-    /// <summary>An input that moves nothing here may still act in another scenario, so none of its gains is noise.</summary>
+    /// <summary>
+    /// An input that moves nothing here may still act in another scenario, so none of its gains is noise.
+    /// </summary>
     private double LargestEffect(int input) => _first.B.RowsOf(input).ToArray()
         .Select(row => Math.Abs(_first.B[row, input]) * _first.Scales[row])
         .DefaultIfEmpty(double.PositiveInfinity).Max();
@@ -137,7 +139,9 @@ internal sealed class GainRounding
         return hasChanged;
     }
 
-    /// <summary>Rounds, and then moves the one entry that mends most by a unit or to zero, until none is broken.</summary>
+    /// <summary>
+    /// Rounds, and then moves the one entry that mends most by a unit or to zero, until none is broken.
+    /// </summary>
     private double[]? Mend(int state, double[] exact, Func<int, double, int> lastPlace)
     {
         double Moved(int input, double value, int units) =>

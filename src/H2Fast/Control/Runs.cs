@@ -22,6 +22,9 @@ internal sealed class Runs
     // By default a discrete plant has a row for each step up to the first number, and any other has the second.
     private const int MostUsualRows = 10_000, UsualRows = 500;
 
+    // A large plant has fewer rows by default, so that they hold no more numbers than this.
+    private const double MostUsualNumbers = 4e6;
+
     // About a minute's work, and 400 MB of numbers.
     private const double MostWork = 4e10, MostNumbers = 5e7;
 
@@ -95,9 +98,11 @@ internal sealed class Runs
         bool isContinuous = Plant.Plant.IsContinuous;
         int width = Plant.States + Plant.Inputs;
         double whole = Math.Max(Math.Round(steps), 1);
-        double usual = Math.Min(isContinuous || whole > MostUsualRows ? UsualRows : whole, MostNumbers / width);
+        double usual = isContinuous || whole > MostUsualRows ? UsualRows : whole;
+        usual = Math.Min(usual, Math.Ceiling(MostUsualNumbers / width));
         int count = (int)Math.Min(intervals ?? usual, isContinuous ? int.MaxValue : whole);
-        SolverOptions.Require((double)count * width <= MostNumbers, "The simulation is too large. Use fewer intervals.");
+        SolverOptions.Require(
+            (double)count * width <= MostNumbers, "The simulation is too large. Use fewer intervals.");
 
         // With rates the short step shrinks, so that each interval is a whole number of them.
         double total = isContinuous ? Math.Ceiling(steps / count) * count : whole;

@@ -27,8 +27,8 @@ internal sealed record SteadyPoint(double[] State, double[] Input, string[] Warn
         {
             throw new InvalidPlantException(
                 "target",
-                $"target sets {plant.Names.Compartments([unweighted])}, to which the cost gives no weight. Weight it in "
-                + "Q or C, or leave it free with null or NaN.");
+                $"target sets {plant.Names.Compartments([unweighted])}, to which the cost gives no weight. "
+                + "Weight it in Q or C, or leave it free with null or NaN.");
         }
 
         if (goal.Upset is not null && !plant.DrainsByLeaks)
@@ -71,7 +71,7 @@ internal sealed record SteadyPoint(double[] State, double[] Input, string[] Warn
         search.Minimise([.. targeted.Select(state => Error(state).Times(Math.Sqrt(weights[state])))]);
         string cause = search.Binding.Count > 0 ? $"It is held back by {Binding()}." : "The inputs cannot reach it.";
         search.Minimise(Efforts(stated, map.Inputs));
-        search.Minimise([.. map.Inputs.Select(input => input.Times(1 / Math.Max(PivotedQr.Length(input.Slopes), 1)))]);
+        search.Minimise([.. map.Inputs.Select(input => input.Times(1 / Math.Max(input.Steepness, 1)))]);
         search.Minimise([.. map.States.Select((state, index) => state.Times(dynamics.Scales[index]))]);
 
         double[] state = Evaluate(map.States, search.Point, goal.MinState!, goal.MaxState!, goal.Target);
@@ -99,7 +99,9 @@ internal sealed record SteadyPoint(double[] State, double[] Input, string[] Warn
         string[] few => Words.List(few, "and"),
     };
 
-    /// <summary>Those that an offset can move, each with slopes of length 1. The others must hold as they are.</summary>
+    /// <summary>
+    /// Those that an offset can move, each with slopes of length 1. The others must hold as they are.
+    /// </summary>
     private static IEnumerable<(Affine Slack, string Name)> Limits(
         Affine[] values, IReadOnlyList<double> least, IReadOnlyList<double> most, string symbol, Func<int, string> name)
     {
@@ -114,7 +116,7 @@ internal sealed record SteadyPoint(double[] State, double[] Input, string[] Warn
 
             Affine slack = (value with { Constant = value.Constant - limit }).Times(isLeast ? 1 : -1);
             string key = $"{symbol}{(isLeast ? "min" : "max")} of {name(index)}";
-            if (PivotedQr.Length(slack.Slopes) is > 0 and double length)
+            if (slack.Steepness is > 0 and double length)
             {
                 yield return (slack.Times(1 / length), key);
             }

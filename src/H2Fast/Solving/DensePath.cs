@@ -178,7 +178,9 @@ internal sealed class DensePath : IPath
         return objective.MeanCost;
     }
 
-    /// <summary>J with its error; null unless every plant is stable by a margin that needs no analysis to show.</summary>
+    /// <summary>
+    /// J with its error; null unless every plant is stable by a margin that needs no analysis to show.
+    /// </summary>
     public CostFigure? CostWithMargin(MatrixSource gain)
     {
         using Workspace memory = Compute.NewWorkspace();

@@ -7,8 +7,8 @@ namespace H2Fast.Solving;
 internal static class Goals
 {
     /// <summary>
-    /// A copy with the bounds that the upset sets. Without a stable gain or a steady point there are none, and the solve
-    /// says why.
+    /// A copy with the bounds that the upset sets. Without a stable gain or a steady point there are none, and the
+    /// solve says why.
     /// </summary>
     public static PlantData Pose(PlantData plant)
     {

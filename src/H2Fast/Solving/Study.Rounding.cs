@@ -62,7 +62,8 @@ internal sealed partial class Study
 
         if (RoundToDigits(solution.Gain, wanted) is not (double[,] gain, GainAnalysis analysis, int digits))
         {
-            solution.Warnings = [.. solution.Warnings, "No rounded gain keeps the constraints, so it is given in full."];
+            solution.Warnings =
+                [.. solution.Warnings, "No rounded gain keeps the constraints, so it is given in full."];
             return solution;
         }
 
@@ -79,7 +80,9 @@ internal sealed partial class Study
         solution.Summary = solution.Summary with { Cost = cost.Value, CostError = cost.Error };
     }
 
-    /// <summary>An interior-point method never quite reaches zero. An entry is noise if J cannot tell it from zero.</summary>
+    /// <summary>
+    /// An interior-point method never quite reaches zero. An entry is noise if J cannot tell it from zero.
+    /// </summary>
     private void RemoveNoise(Solution solution)
     {
         double share = GainRounding.NoiseShare;
@@ -87,7 +90,8 @@ internal sealed partial class Study
         {
             // A network's cost takes too long to find again. Where it sees every mode, the faintest entries are safe.
             bool isSafe = network.WorkingSet.Network.SeesEverything;
-            solution.Gain = (isSafe ? Rounding.WithoutNoise(solution.Gain, share * NoiseShrink) : null) ?? solution.Gain;
+            solution.Gain =
+                (isSafe ? Rounding.WithoutNoise(solution.Gain, share * NoiseShrink) : null) ?? solution.Gain;
             return;
         }
 

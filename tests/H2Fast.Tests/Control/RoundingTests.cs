@@ -29,7 +29,8 @@ public sealed class RoundingTests
             string excuse = solution.Digits is null ? "given in full" : "so this one has";
             Assert.Equal(
                 solution.Digits != digits, string.Concat(solution.Warnings).Contains(excuse, StringComparison.Ordinal));
-            Assert.All(solution.Gain.Cast<double>(), entry => Assert.Equal(entry, Rounded(entry, solution.Digits ?? 17)));
+            Assert.All(
+                solution.Gain.Cast<double>(), entry => Assert.Equal(entry, Rounded(entry, solution.Digits ?? 17)));
             GainAnalysis check = H2.Check(plant, solution.Gain);
             Assert.True(check is { IsFeasible: true, IsStable: true });
             Assert.Equal(check.Cost, solution.Cost, (1e-8 * check.Cost) + check.CostError + solution.CostError);

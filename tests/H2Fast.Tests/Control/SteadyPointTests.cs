@@ -60,7 +60,8 @@ public sealed class SteadyPointTests
 
             Vector<double> x = Vector<double>.Build.DenseOfEnumerable(found.SteadyState);
             Vector<double> u = Vector<double>.Build.DenseOfEnumerable(found.SteadyInput);
-            Vector<double> terms = (model.A.PointwiseAbs() * x.PointwiseAbs()) + (model.B.PointwiseAbs() * u.PointwiseAbs());
+            Vector<double> terms =
+                (model.A.PointwiseAbs() * x.PointwiseAbs()) + (model.B.PointwiseAbs() * u.PointwiseAbs());
             Vector<double> rate = (model.A * x) + (model.B * u) + 1 - (model.IsContinuous ? 0 * x : x);
             Assert.InRange(rate.PointwiseDivide(terms + 1).AbsoluteMaximum(), 0, 1e-6);
         });
@@ -135,7 +136,8 @@ public sealed class SteadyPointTests
     internal static Model Leaky(int seed, Quirks quirks)
     {
         Model model = RandomPlants.Make(seed, quirks, mostStates: 4);
-        return model with { A = model.IsContinuous ? model.A - (0.05 * Plants.Identity(model.States)) : 0.95 * model.A };
+        Matrix<double> leaks = 0.05 * Plants.Identity(model.States);
+        return model with { A = model.IsContinuous ? model.A - leaks : 0.95 * model.A };
     }
 
     private static Goal RandomGoal(Random random, Model model)

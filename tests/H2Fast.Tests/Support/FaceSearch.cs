@@ -3,11 +3,15 @@ using MathNet.Numerics.LinearAlgebra;
 namespace H2Fast.Tests.Support;
 
 /// <summary>
-/// The steady point of a stable plant, by trying every set of limits as the active one, with none of the library's code.
+/// The steady point of a stable plant, by trying every set of limits as the active one, with none of the library's
+/// code.
 /// </summary>
 internal static class FaceSearch
 {
-    private const double Slack = 1e-9, Tie = 1e-12;
+    private const double Slack = 1e-9;
+
+    // A point may gain this much by using the slack in a limit, which is no reason to prefer it.
+    private const double Tie = 10 * Slack;
 
     /// <summary>The state and then the input; null if no steady point keeps the limits.</summary>
     public static Vector<double>? Find(Model model, Goal goal)
@@ -40,7 +44,8 @@ internal static class FaceSearch
             Descend(ref u, ref free, errors, wanted);
             Descend(ref u, ref free, model.D, Vector<double>.Build.Dense(model.D.RowCount));
             Vector<double> point = (slopes * u) + constants;
-            if (point.EnumerateIndexed().All(at => at.Item2 >= least[at.Item1] - Slack && at.Item2 <= most[at.Item1] + Slack))
+            if (point.EnumerateIndexed().All(
+                at => at.Item2 >= least[at.Item1] - Slack && at.Item2 <= most[at.Item1] + Slack))
             {
                 found.Add((point, ((errors * u) - wanted).L2Norm(), (model.D * u).L2Norm()));
             }
@@ -59,7 +64,8 @@ internal static class FaceSearch
             .Prepend([]);
 
     /// <summary>Least squares along the free directions, which then shrink to those that change nothing.</summary>
-    private static void Descend(ref Vector<double> u, ref Matrix<double> free, Matrix<double> rows, Vector<double> wanted)
+    private static void Descend(
+        ref Vector<double> u, ref Matrix<double> free, Matrix<double> rows, Vector<double> wanted)
     {
         var svd = (rows * free).Svd();
         Vector<double> residual = wanted - (rows * u);
