@@ -94,6 +94,4 @@ public sealed class Controller
         Regulation regulation = Regulator.Of(_plant, goal.Checked(_plant.States, _plant.Inputs), _gain);
         return new(regulation, Law.Of(regulation, _gain));
     }
-
-    private sealed record Setting(Regulation Regulation, Law Law);
 }

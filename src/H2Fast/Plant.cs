@@ -368,6 +368,4 @@ public sealed partial class Plant
         Weights.Check("R", r, InputCount, Data);
         return sparseQ;
     }
-
-    private sealed record Posing(PlantData Source, PlantVersion Version, PlantData Posed);
 }

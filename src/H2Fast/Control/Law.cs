@@ -34,3 +34,6 @@ internal sealed record Law(SparseMatrix Gain, double[] Offset, double[] Least, d
         Clip(inputs);
     }
 }
+
+/// <summary>A steady point with the law that holds it, which a controller replaces together.</summary>
+internal sealed record Setting(Regulation Regulation, Law Law);

@@ -12,8 +12,8 @@ internal sealed record SteadyPoint(double[] State, double[] Input, string[] Warn
     /// <summary>The key of the refusal that says that there is none.</summary>
     public const string NoneKey = "limits";
 
-    // A value within this share of its terms from a target or a limit is on it.
-    private const double Met = 1e-9;
+    // A value is on a target or a limit if it is within the first share of that, or the second share of its own terms.
+    private const double Met = 1e-9, Rounding = 1e-13;
     private const int MostListed = 4;
 
     /// <summary>Refuses a goal that the plant gives no meaning.</summary>
@@ -77,8 +77,8 @@ internal sealed record SteadyPoint(double[] State, double[] Input, string[] Warn
         double[] state = Evaluate(map.States, search.Point, goal.MinState!, goal.MaxState!, goal.Target);
         double[] input = Evaluate(map.Inputs, search.Point, goal.MinInput!, goal.MaxInput!, targets: null);
         int[] missed = Array.FindAll(targeted, index => state[index] != goal.Target![index]);
-        string misses = Listed(missed.Select(index => $"{plant.Names.Compartments([index])} settles at "
-            + $"{Names.Number(state[index], 6)}, not {Names.Number(goal.Target![index], 6)}"));
+        string misses = Listed(missed.Select(index =>
+            $"{plant.Names.Compartments([index])} settles at {Beside(state[index], goal.Target![index])}"));
         return new(state, input, missed.Length == 0 ? [] : [$"The target is missed: {misses}. {cause}"]);
 
         Affine Error(int index) =>
@@ -91,6 +91,13 @@ internal sealed record SteadyPoint(double[] State, double[] Input, string[] Warn
 
     private static InvalidPlantException None(string limits) =>
         new(NoneKey, $"No steady point exists: under this load, no constant input keeps {limits}.");
+
+    /// <summary>With more digits, if six would not tell them apart.</summary>
+    private static string Beside(double value, double target)
+    {
+        int digits = Names.Number(value, 6) == Names.Number(target, 6) ? 12 : 6;
+        return $"{Names.Number(value, digits)}, not {Names.Number(target, digits)}";
+    }
 
     private static string Listed(IEnumerable<string> items) => items.ToArray() switch
     {
@@ -154,10 +161,11 @@ internal sealed record SteadyPoint(double[] State, double[] Input, string[] Warn
         for (int index = 0; index < found.Length; index++)
         {
             double value = values[index].At(z);
-            double near =
-                Met * (Math.Abs(values[index].Constant) + values[index].Slopes.Zip(z, (a, b) => Math.Abs(a * b)).Sum());
+            double terms =
+                Math.Abs(values[index].Constant) + values[index].Slopes.Zip(z, (a, b) => Math.Abs(a * b)).Sum();
             double[] marks = [targets?[index] ?? double.NaN, least[index], most[index], 0];
-            value = marks.FirstOrDefault(mark => Math.Abs(value - mark) <= near, value);
+            value = marks.Where(double.IsFinite).FirstOrDefault(
+                mark => Math.Abs(value - mark) <= (Met * Math.Abs(mark)) + (Rounding * terms), value);
             found[index] = Math.Clamp(value, least[index], most[index]);
         }
 

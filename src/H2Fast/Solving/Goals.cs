@@ -3,6 +3,9 @@ using H2Fast.Modelling;
 
 namespace H2Fast.Solving;
 
+/// <summary>The plant that is solved for one version of a plant that has an upset.</summary>
+internal sealed record Posing(PlantData Source, PlantVersion Version, PlantData Posed);
+
 /// <summary>What a plant's goal adds to a solve. The methods know nothing of it.</summary>
 internal static class Goals
 {

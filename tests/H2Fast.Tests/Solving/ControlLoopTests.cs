@@ -31,7 +31,10 @@ public sealed class ControlLoopTests
         double[] gain = new double[8];
         solver.Solve(plant, new MatrixTarget(gain, 2, 4, MatrixLayout.ColumnMajor), Token);
 
-        Assert.Equal(Model.Of(Solve(Thermal).Gain).ToColumnMajorArray(), gain);
+        using Solver plain = new(4, 2);
+        double[,] expected = new double[2, 4];
+        plain.Solve(Thermal.ToPlant(), expected, Token);
+        Assert.Equal(Model.Of(expected).ToColumnMajorArray(), gain);
     }
 
     [Fact]
