@@ -237,6 +237,9 @@ public sealed class ReportTests : CommandTest
 
         Assert.DoesNotMatch("(?i)mass|…", page.Body!.TextContent);
         Assert.Contains(Name, Texts(page, "svg.heat text"));
+        Run("check", Example("office.json"), "--gain", Write("K.csv", "-2,0,0"), "--report", PathOf("report.html"));
+        Assert.Contains("cannot pass on more", Page().Body!.TextContent, StringComparison.Ordinal);
+        Assert.DoesNotMatch("(?i)mass", Page().Body!.TextContent);
         Assert.Single(loop.QuerySelectorAll(".diagonal"));
         Assert.DoesNotContain(ColourScale.Colour(-ColourScale.Classes), loop.OuterHtml, StringComparison.Ordinal);
     }

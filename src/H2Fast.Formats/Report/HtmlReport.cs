@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Text;
 using H2Fast.Exchange;
+using H2Fast.Modelling;
 using H2Fast.Solving;
 
 namespace H2Fast.Formats.Report;
@@ -29,7 +30,9 @@ internal sealed class HtmlReport(Subject subject, Study study)
 
     public void Save(string path)
     {
-        byte[] page = Encoding.UTF8.GetBytes(Render());
+        // The states may be temperatures, so the page words the rule on mass for any quantity.
+        byte[] page = Encoding.UTF8.GetBytes(
+            Render().Replace(Names.MassRule, "cannot pass on more than it loses", StringComparison.Ordinal));
         AtomicFile.Write(path, stream => stream.Write(page));
     }
 

@@ -16,6 +16,9 @@ internal readonly record struct Names(IReadOnlyList<string>? States, IReadOnlyLi
     /// <summary>Whether the loop's constraints must hold for every plant within an uncertainty.</summary>
     public bool IsUncertain { get; init; }
 
+    /// <summary>Programs look for the word "mass" in it.</summary>
+    public const string MassRule = "cannot create mass";
+
     /// <summary>The same names, for numbers in the whole network.</summary>
     public Names Whole => this with { Members = null };
 
@@ -64,7 +67,7 @@ internal readonly record struct Names(IReadOnlyList<string>? States, IReadOnlyLi
             $"the share that A − BK keeps in compartment {State(column)} cannot be negative",
         ConstraintKind.Flow =>
             $"A − BK's flow from compartment {State(column)} to {State(row)} cannot be negative",
-        ConstraintKind.Mass => $"compartment {State(column)} cannot pass on more than it loses",
+        ConstraintKind.Mass => $"compartment {State(column)} {MassRule}",
         ConstraintKind.LowerBound => $"{Entry(row, column)} cannot be below Kmin",
         ConstraintKind.UpperBound => $"{Entry(row, column)} cannot be above Kmax",
         _ => $"{Entry(row, column)} is fixed by the pattern or equal bounds",
