@@ -159,10 +159,13 @@ internal sealed unsafe class Session : IDisposable
         MatrixSource gain = given.Matrix(listIsRow: Plant.InputCount == 1);
         gain.Require("K", Plant.InputCount, Plant.StateCount);
         using Study study = _problem.Study(_options.ForQuestions with { TimeLimit = null });
-        return name is null ? Result.OfCheck(_problem, study.Check(gain))
-            : LoopFields.Find(name, _problem, study, gain.ToArray())
-                ?? Result.OfCheck(_problem, study.Check(gain))[name]
-                ?? throw NoField(name);
+        if (name is not null && LoopFields.Has(name))
+        {
+            return LoopFields.Find(name, _problem, study, gain.ToArray()) ?? throw NoField(name);
+        }
+
+        Fields checks = Result.OfCheck(_problem, study.Check(gain));
+        return name is null ? checks : checks[name] ?? throw NoField(name);
     }
 
     public GainAnalysis Check(NativeMatrix gain) => H2.Check(_problem.Designed, gain.Read("K", Layout), _options);

@@ -24,13 +24,14 @@ internal static unsafe class FileExports
     [UnmanagedCallersOnly(EntryPoint = "h2fast_save")]
     public static Code Save(byte* path, NativeField* result) => WithFile(path, name =>
     {
-        if (NativeField.Read(result, 1, copies: true)[0].Value is Fields run && run["times"] is not null)
+        object given = Copy(result);
+        if (given is Fields run && run["times"] is not null)
         {
             SimulationFile.Save(name, run);
             return;
         }
 
-        ResultFile.Save(name, ResultOf(result));
+        ResultFile.Save(name, ResultOf(given));
     });
 
     [UnmanagedCallersOnly(EntryPoint = "h2fast_report")]
@@ -38,7 +39,7 @@ internal static unsafe class FileExports
     {
         HtmlReport.CheckPath(name);
         Keywords given = new(NativeField.Read(fields, count));
-        Fields saved = ResultOf(result);
+        Fields saved = ResultOf(Copy(result));
         SolverOptions options = OptionKeys.Apply(new(), given.Options);
         Problem problem = Problem.Open(given.Plant);
         using Study study = problem.Study(
@@ -48,8 +49,10 @@ internal static unsafe class FileExports
         new HtmlReport(subject, study).Save(name);
     });
 
-    private static Fields ResultOf(NativeField* result) =>
-        NativeField.Read(result, 1, copies: true)[0].Value is Fields fields && fields["storage"] is string
+    private static object Copy(NativeField* field) => NativeField.Read(field, 1, copies: true)[0].Value;
+
+    private static Fields ResultOf(object given) =>
+        given is Fields fields && fields["storage"] is string
             ? fields
             : throw new ArgumentException("The result must be the whole group that h2fast_get gave.");
 

@@ -17,6 +17,9 @@ from ._library import Advice, Code, Error, Matrix, call, fetch, field_of, keys, 
 from ._results import Iteration, Result, Verdict
 from ._solver import Solver, by_name, gather, is_system, verdict_of
 
+# The library gives no printed gain with more rows or columns, and asking would copy the plant.
+_MOST_SHOWN = 12
+
 # A row that needs more decimals is printed with exponents.
 _MOST_DECIMALS = 9
 
@@ -100,9 +103,9 @@ class Solution(Result):
         return [*lines, "K, for u = -Kx:"]
 
     def _cells(self, gain: Matrix) -> list[list[str]]:
-        printed = gain if "digits" in self.fields and self.printed_gain is not None else self.printed_gain
-        if printed is None:
+        if max(gain.shape) > _MOST_SHOWN:
             return [[f"{gain.shape[0]}×{gain.shape[1]}, in the field K"]]
+        printed = gain if "digits" in self.fields else self.printed_gain
         rows = self.inputs or [f"u{index + 1}" for index in range(gain.shape[0])]
         heading = ["", *(self.states or [f"x{index + 1}" for index in range(gain.shape[1])])]
         return [heading, *([name, *_aligned(row)] for name, row in zip(rows, printed))]

@@ -37,7 +37,7 @@ internal sealed class CheckCommand : Command
         using Study study = problem.Study(options);
         GainAnalysis analysis = study.Check(gain);
         Design design = Design.Of(gain, analysis);
-        Design? compared = other is null ? null : Design.Of(other, study.Check(other));
+        Design? compared = other is null ? null : Design.Of(other, study.CheckLoop(other));
         Fields result = Result.OfCheck(problem, analysis, compared?.Analysis);
         if (parsed.GetValue(_json))
         {

@@ -66,7 +66,7 @@ internal sealed class Job : IDisposable
 
             Destinations.SaveEarly(study.IsLarge ? FieldsOf(solution) : null);
             phases.Begin("Analysing the gain", study.IsLarge);
-            if (ComparedGain is not null && study.InTime(() => study.Check(ComparedGain)) is GainAnalysis other)
+            if (ComparedGain is not null && study.InTime(() => study.CheckLoop(ComparedGain)) is GainAnalysis other)
             {
                 Compared = Design.Of(ComparedGain, other);
             }

@@ -23,6 +23,8 @@ internal static class LoopFields
     public static object? Find(string name, Problem problem, Study study, double[,] gain) =>
         Array.Find(All, known => known.Name == name).Find?.Invoke(problem, study, gain);
 
+    public static bool Has(string name) => Array.Exists(All, known => known.Name == name);
+
     private static Fields? OfParts(CostParts? parts) => parts is not CostParts known
         ? null
         : new() { { "states", known.States }, { "inputs", known.Inputs }, { "cross", known.Cross } };

@@ -133,7 +133,7 @@ internal sealed partial class Study
 
     private (double[,] Gain, GainAnalysis Analysis)? RoundSoundly(double[,] gain, Func<int, double, int> lastPlace) =>
         Rounding.Round(gain, lastPlace, Inside) is double[,] rounded
-            && WithFixedCost(Path.Analyse(rounded, solved: null)) is { IsSound: true } analysis
+            && CheckLoop(rounded) is { IsSound: true } analysis
             ? (rounded, analysis)
             : null;
 }

@@ -160,10 +160,13 @@ internal sealed partial class Study(PlantData plant, SolverOptions options, Canc
         }
     }
 
-    /// <summary>Judges any gain.</summary>
+    /// <summary>Judges any gain's loop, without the work of finding the steady point.</summary>
+    public GainAnalysis CheckLoop(MatrixSource gain) => WithFixedCost(Path.Analyse(gain, solved: null));
+
+    /// <summary>Judges any gain, and how it meets the plant's goal.</summary>
     public GainAnalysis Check(MatrixSource gain)
     {
-        GainAnalysis analysis = WithFixedCost(Path.Analyse(gain, solved: null));
+        GainAnalysis analysis = CheckLoop(gain);
         (analysis.Regulation, string? fault) = double.IsFinite(analysis.Cost) ? Goals.Regulate(plant, gain) : default;
         analysis.Remarks = fault is null ? analysis.Regulation?.Warnings ?? [] : [fault];
         return analysis;
