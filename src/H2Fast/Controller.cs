@@ -11,7 +11,7 @@ public sealed class Controller
 {
     private readonly PlantData _plant;
     private readonly SparseMatrix _gain;
-    private volatile Setting _setting;
+    private volatile Law _law;
 
     /// <summary>Joins a gain that makes the loop stable to the plant's goal, or with none to the state 0.</summary>
     /// <exception cref="InvalidPlantException">K has the wrong shape, or no steady point keeps the limits.</exception>
@@ -28,7 +28,7 @@ public sealed class Controller
         gain.Require("K", plant.InputCount, plant.StateCount);
         _plant = plant.Data.Clone();
         _gain = gain.ToSparse();
-        _setting = known is null ? Settle(plant.Goal ?? new()) : new(known, Law.Of(known, _gain));
+        _law = known is null ? Settle(plant.Goal ?? new()) : Law.Of(known, _gain);
     }
 
     /// <summary>
@@ -39,11 +39,11 @@ public sealed class Controller
     public Goal Goal
     {
         get => Regulation.Goal;
-        set => _setting = Settle(value ?? throw new ArgumentNullException(nameof(value)));
+        set => _law = Settle(value ?? throw new ArgumentNullException(nameof(value)));
     }
 
     /// <summary>The steady point and the offset, with what holds of the limits.</summary>
-    public Regulation Regulation => _setting.Regulation;
+    public Regulation Regulation => _law.Regulation;
 
     internal Names Names => _plant.Names;
 
@@ -60,18 +60,18 @@ public sealed class Controller
             throw new ArgumentException($"A step takes {_gain.Columns} states, and gives {_gain.Rows} inputs apart.");
         }
 
-        Setting setting = _setting;
-        setting.Law.Demand(state, inputs);
+        Law law = _law;
+        law.Demand(state, inputs);
         foreach (double input in inputs)
         {
             if (!double.IsFinite(input))
             {
-                setting.Regulation.SteadyInput.ToArray().CopyTo(inputs);
+                law.Regulation.SteadyInput.ToArray().CopyTo(inputs);
                 throw new ArgumentException("A state that the gain uses is not a finite number.");
             }
         }
 
-        setting.Law.Clip(inputs);
+        law.Clip(inputs);
     }
 
     /// <summary>Runs the nominal plant under this law, with its load and no disturbance.</summary>
@@ -89,9 +89,6 @@ public sealed class Controller
         return new Runs(_plant, Regulation, start.InitialState).Simulate(_gain, duration, intervals);
     }
 
-    private Setting Settle(Goal goal)
-    {
-        Regulation regulation = Regulator.Of(_plant, goal.Checked(_plant.States, _plant.Inputs), _gain);
-        return new(regulation, Law.Of(regulation, _gain));
-    }
+    private Law Settle(Goal goal) =>
+        Law.Of(Regulator.Of(_plant, goal.Checked(_plant.States, _plant.Inputs), _gain), _gain);
 }

@@ -24,7 +24,7 @@ internal sealed class GoalReader(Contents contents, Scope scope, ModelReader mod
                 Numbers numbers = key is "xmin" or "xmax" && !isRegulated
                     ? throw new ContentException("In a session, it is a limit only beside target, load or upset.")
                     : variable.ReadNumbers();
-                Set(draft, key, key == "upset" ? ModelReader.OnlyNumber(key, numbers) : Fit(draft, key, numbers));
+                Set(draft, key, key == "upset" ? ModelReader.OnlyNumber(key, numbers) : draft.Fit(key, numbers));
             });
         }
 
@@ -52,17 +52,6 @@ internal sealed class GoalReader(Contents contents, Scope scope, ModelReader mod
     }
 
     private static bool IsWords(string text) => !new CellParser().Parse(text, 0).IsNumber;
-
-    private static Numbers Fit(PlantDraft draft, string key, Numbers numbers)
-    {
-        if (numbers is { Placement.Blanks: > 0 } && PlantKeys.Find(key)!.Form == KeyForm.Bound)
-        {
-            throw new ContentException(
-                $"{key} has blank cells, which could mean 0 or none. Write 0, NaN, Inf or -Inf.");
-        }
-
-        return draft.Fit(key, numbers.WithNullsAs(PlantKeys.Find(key)!.Absent));
-    }
 
     private void Set(PlantDraft draft, string key, object value)
     {

@@ -93,16 +93,8 @@ internal sealed class PlantBuilder(Contents contents)
         }
     }
 
-    private Numbers? GainShaped(string key, PlantDraft draft)
-    {
-        Numbers? numbers = Optional(key);
-        if (numbers is { Placement.Blanks: > 0 } && key != "pattern")
-        {
-            throw new ContentException($"{key} has blank cells, which could mean 0 or no bound. Write 0, Inf or -Inf.");
-        }
-
-        return numbers is null ? null : draft.Fit(key, numbers.WithNullsAs(PlantKeys.Find(key)!.Absent));
-    }
+    private Numbers? GainShaped(string key, PlantDraft draft) =>
+        Optional(key) is Numbers numbers ? draft.Fit(key, numbers) : null;
 
     private TimeDomain TimeOfStep(double? step)
     {

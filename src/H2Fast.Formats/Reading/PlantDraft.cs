@@ -18,10 +18,17 @@ internal sealed class PlantDraft(Fields given, List<string> warnings)
     {
         PlantKey key = PlantKeys.Find(name)!;
         (Extent rows, Extent columns) = key.Shape;
+        if (key.Form == KeyForm.Bound && numbers.Placement?.Blanks > 0)
+        {
+            string advice = double.IsNaN(key.Absent) ? "none. Write 0 or NaN" : "no bound. Write 0, Inf or -Inf";
+            throw new ContentException($"{name} has blank cells, which could mean 0 or {advice}.");
+        }
 
         // A list may lie either way.
         columns = columns == Extent.One ? rows : columns;
-        return numbers.Orient(key.ListIsRow(Plant)).Arranged(name, NamesOf(rows), NamesOf(columns), warnings, mayOmit);
+        return numbers.WithNullsAs(key.Absent)
+            .Orient(key.ListIsRow(Plant))
+            .Arranged(name, NamesOf(rows), NamesOf(columns), warnings, mayOmit);
     }
 
     /// <summary>Applies keys that go together.</summary>

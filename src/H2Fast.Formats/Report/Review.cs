@@ -19,9 +19,7 @@ internal sealed class Review(Subject subject, Design design, Response? response)
         : Plant.Data.ScenarioCount > 1 ? " in every scenario"
         : "";
 
-    private int[] Targeted => design.Regulation is Regulation found
-        ? [.. Enumerable.Range(0, Plant.StateCount).Where(state => !double.IsNaN(found.Goal.Target![state]))]
-        : [];
+    private int[] Targeted => design.Regulation?.Goal.Targeted ?? [];
 
     public string Achievement()
     {
@@ -60,12 +58,8 @@ internal sealed class Review(Subject subject, Design design, Response? response)
             .. Targeted.Select(state => $"{Wording.Label(Plant.StateNames, "x", state)} at "
                 + Wording.Number(design.Regulation!.SteadyState[state], 4)),
         ];
-        return held.Length == 0 ? null : $"The controller holds {Listed(held)}.";
+        return held.Length == 0 ? null : $"The controller holds {Words.Some(held, MostNamed)}.";
     }
-
-    private static string Listed(string[] items) =>
-        Words.List(
-            items.Length > MostNamed ? [.. items[..MostNamed], $"{items.Length - MostNamed} more"] : items, "and");
 
     private IEnumerable<Check> OfLoop()
     {
@@ -110,7 +104,7 @@ internal sealed class Review(Subject subject, Design design, Response? response)
             yield return new(
                 "The response that is shown keeps the states' limits",
                 response is null ? null : outside.Length == 0,
-                outside.Length == 0 ? "" : $"outside them: {Listed(outside)}");
+                outside.Length == 0 ? "" : $"outside them: {Words.Some(outside, MostNamed)}");
         }
 
         if (found is { Goal.ClipsInputs: true, ClipSafe: bool isSafe })

@@ -10,9 +10,6 @@ internal sealed class Trajectory : IDisposable
     /// <summary>A state has settled once it stays within this share of its largest deviation.</summary>
     public const double SettledShare = 0.02;
 
-    // A state whose largest deviation is under this share of the greatest is not waited for.
-    private const double Faint = 1e-3;
-
     // Going past the steady state by less than this share of the largest deviation is the simulation's own error.
     private const double Unseen = 1e-6;
 
@@ -46,7 +43,7 @@ internal sealed class Trajectory : IDisposable
         get
         {
             double[] peaks = [.. _runs.Plant.Scales.Select((scale, state) => scale * PeakOf(state))];
-            double faint = Faint * peaks.Max();
+            double faint = Runs.Faint * peaks.Max();
             return _settledFrom.Where((_, state) => !(peaks[state] < faint)).Max();
         }
     }

@@ -15,25 +15,25 @@ internal static class CsvResultWriter
 
     public static void Write(Stream stream, Fields fields)
     {
-        string[]? states = (string[]?)fields["states"], inputs = (string[]?)fields["inputs"];
         using StreamWriter writer = Open(stream, fields);
-        if (fields["K"] is not double[,] gain)
+        if (SavedLaw.Of(fields) is not SavedLaw law)
         {
             writer.WriteLine($"{StatusHeading}{fields["status"]}");
             writer.WriteLine($"explanation,{AsText((string)fields["explanation"]!)}");
             return;
         }
 
-        bool hasNames = states is not null || inputs is not null;
+        (double[,] gain, string[] inputs) = (law.Gain, law.InputNames);
+        bool hasNames = fields["states"] is not null || fields["inputs"] is not null;
         IEnumerable<int> columns = Enumerable.Range(0, gain.GetLength(1));
         if (hasNames)
         {
-            writer.WriteLine($"K,{string.Join(',', columns.Select(column => AsText(states?[column] ?? $"x{column + 1}")))}");
+            writer.WriteLine($"K,{string.Join(',', law.StateNames.Select(AsText))}");
         }
 
         for (int row = 0; row < gain.GetLength(0); row++)
         {
-            writer.Write(hasNames ? $"{AsText(inputs?[row] ?? $"u{row + 1}")}," : "");
+            writer.Write(hasNames ? $"{AsText(inputs[row])}," : "");
             writer.WriteLine(string.Join(',', columns.Select(column => gain[row, column].ToString(CultureInfo.InvariantCulture))));
         }
     }

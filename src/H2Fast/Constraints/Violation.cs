@@ -33,10 +33,15 @@ internal ref struct ViolationTally(ReadOnlySpan<double> scales, ReadOnlySpan<dou
     private double _fastest, _fastestShown;
 
     /// <summary>Rates have no natural size, so flows and sums are relative to the fastest, if any was added.</summary>
-    public readonly Violation Worst =>
-        _ofGain.Or(_ofLoop with { Amount = Over(_ofLoop.Amount, _fastest), Shown = Over(_ofLoop.Shown, _fastestShown) })
-            with
-        { BreaksLimits = !_ofGain.IsWithinTolerance };
+    public readonly Violation Worst
+    {
+        get
+        {
+            Violation ofLoop =
+                _ofLoop with { Amount = Over(_ofLoop.Amount, _fastest), Shown = Over(_ofLoop.Shown, _fastestShown) };
+            return _ofGain.Or(ofLoop) with { BreaksLimits = !_ofGain.IsWithinTolerance };
+        }
+    }
 
     /// <summary>The one whose slacks are being added.</summary>
     public int Scenario { get; set; }

@@ -37,6 +37,9 @@ public sealed record Goal
     /// <summary>For one in full: whether any input has a limit.</summary>
     internal bool ClipsInputs => MinInput!.Concat(MaxInput!).Any(double.IsFinite);
 
+    /// <summary>For one in full: the states that have a target.</summary>
+    internal int[] Targeted => [.. Enumerable.Range(0, Target!.Count).Where(state => !double.IsNaN(Target[state]))];
+
     /// <summary>A copy in which the load, the target and the limits are all given in full.</summary>
     /// <exception cref="InvalidPlantException">A list has the wrong length, or a value that it cannot have.</exception>
     internal Goal Checked(int states, int inputs)

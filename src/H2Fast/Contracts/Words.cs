@@ -28,6 +28,10 @@ internal static class Words
     public static string List(string[] items, string last) =>
         items.Length == 1 ? items[0] : $"{string.Join(", ", items[..^1])} {last} {items[^1]}";
 
+    /// <summary>"a, b and c", or beyond so many, "a, b and 7 more".</summary>
+    public static string Some(string[] items, int most) =>
+        List(items.Length > most ? [.. items[..most], $"{items.Length - most} more"] : items, "and");
+
     /// <summary>The known word that a name is the fewest edits from, in any case, and how many those are.</summary>
     public static (string Word, int Distance) Nearest(string name, IEnumerable<string> known)
     {

@@ -72,9 +72,10 @@ internal sealed class Directions
         double Rate(double[] direction) => Entrywise.Dot(normal, Move(direction));
 
         double[] rates = [.. _flat.Select(Rate)];
-        double[] leaving = Length(rates) > Square ? Isolate(_flat, rates) : Isolate(_curved, [.. _curved.Select(Rate)]);
+        bool isFlat = Length(rates) > Square;
+        double[] leaving = isFlat ? Isolate(_flat, rates) : Isolate(_curved, [.. _curved.Select(Rate)]);
         Entrywise.Scale(leaving, 1 / Rate(leaving));
-        foreach (double[] other in Length(rates) > Square ? _leaving.Concat(_curved) : _leaving)
+        foreach (double[] other in isFlat ? _leaving.Concat(_curved) : _leaving)
         {
             Entrywise.Add(other, -Rate(other), leaving);
         }

@@ -2,15 +2,23 @@ using H2Fast.LinearAlgebra;
 
 namespace H2Fast.Control;
 
-/// <summary>u = offset − Kx, clipped.</summary>
-internal sealed record Law(SparseMatrix Gain, double[] Offset, double[] Least, double[] Most)
+/// <summary>u = offset − Kx, clipped, which holds a steady point.</summary>
+internal sealed record Law(Regulation Regulation, SparseMatrix Gain, double[] Offset, double[] Least, double[] Most)
 {
-    /// <summary>The law that holds a steady point with any gain.</summary>
-    public static Law Of(Regulation regulation, SparseMatrix gain)
+    /// <summary>The gain need not be the one that the steady point was found with.</summary>
+    public static Law Of(Regulation regulation, SparseMatrix gain) => new(
+        regulation,
+        gain,
+        OffsetOf(gain, regulation.SteadyState, regulation.SteadyInput),
+        [.. regulation.Goal.MinInput!],
+        [.. regulation.Goal.MaxInput!]);
+
+    /// <summary>u* + Kx*.</summary>
+    public static double[] OffsetOf(SparseMatrix gain, IReadOnlyList<double> state, IReadOnlyList<double> input)
     {
-        double[] offset = [.. regulation.SteadyInput];
-        gain.AddProduct(1, [.. regulation.SteadyState], offset);
-        return new(gain, offset, [.. regulation.Goal.MinInput!], [.. regulation.Goal.MaxInput!]);
+        double[] offset = [.. input];
+        gain.AddProduct(1, [.. state], offset);
+        return offset;
     }
 
     /// <summary>Writes the inputs before they are clipped.</summary>
@@ -34,6 +42,3 @@ internal sealed record Law(SparseMatrix Gain, double[] Offset, double[] Least, d
         Clip(inputs);
     }
 }
-
-/// <summary>A steady point with the law that holds it, which a controller replaces together.</summary>
-internal sealed record Setting(Regulation Regulation, Law Law);

@@ -14,14 +14,12 @@ internal static class Regulator
     {
         SteadyPoint point = SteadyPoint.Find(plant, goal, gain);
         Dynamics dynamics = Dynamics.Of(plant);
-        double[] offset = [.. point.Input];
-        gain.AddProduct(1, point.State, offset);
         bool keepsPositive = plant.Constraints != ConstraintSet.None && !plant.HasAnySign;
         return new()
         {
             SteadyState = point.State.AsReadOnly(),
             SteadyInput = point.Input.AsReadOnly(),
-            Offset = offset.AsReadOnly(),
+            Offset = Law.OffsetOf(gain, point.State, point.Input).AsReadOnly(),
             SafeUpset = plant.DrainsByLeaks && KeepsConstraints(dynamics, gain, isClipped: false)
                 ? SafeUpset(plant.Mass, goal, point, gain)
                 : null,

@@ -9,8 +9,11 @@ internal sealed class Runs
     /// <summary>About a second's worth, which is all that choosing a duration or drawing a response may take.</summary>
     public const double BriefWork = 6e8;
 
-    // A state has come to rest within this share of its largest deviation, unless that is this share of the greatest.
-    private const double AtRest = 0.005, Faint = 1e-3;
+    /// <summary>A state whose largest deviation is under this share of the greatest is not waited for.</summary>
+    public const double Faint = 1e-3;
+
+    // A state has come to rest within this share of its largest deviation.
+    private const double AtRest = 0.005;
 
     // A loop whose deviation has grown by this factor is not coming back.
     private const double Exploded = 1e3;

@@ -21,8 +21,7 @@ internal sealed record SteadyPoint(double[] State, double[] Input, string[] Warn
     public static void Validate(PlantData plant, Goal goal)
     {
         double[] weights = TargetWeights(plant.Unsampled ?? plant);
-        int unweighted = Enumerable.Range(0, plant.States)
-            .FirstOrDefault(state => !double.IsNaN(goal.Target![state]) && weights[state] == 0, -1);
+        int unweighted = goal.Targeted.FirstOrDefault(state => weights[state] == 0, -1);
         if (unweighted >= 0)
         {
             throw new InvalidPlantException(
@@ -67,7 +66,7 @@ internal sealed record SteadyPoint(double[] State, double[] Input, string[] Warn
         }
 
         double[] weights = TargetWeights(stated);
-        int[] targeted = [.. Enumerable.Range(0, plant.States).Where(state => !double.IsNaN(goal.Target![state]))];
+        int[] targeted = goal.Targeted;
         search.Minimise([.. targeted.Select(state => Error(state).Times(Math.Sqrt(weights[state])))]);
         string cause = search.Binding.Count > 0 ? $"It is held back by {Binding()}." : "The inputs cannot reach it.";
         search.Minimise(Efforts(stated, map.Inputs));
@@ -99,12 +98,8 @@ internal sealed record SteadyPoint(double[] State, double[] Input, string[] Warn
         return $"{Names.Number(value, digits)}, not {Names.Number(target, digits)}";
     }
 
-    private static string Listed(IEnumerable<string> items) => items.ToArray() switch
-    {
-        [] => "the limits",
-        { Length: > MostListed } all => Words.List([.. all[..MostListed], $"{all.Length - MostListed} more"], "and"),
-        string[] few => Words.List(few, "and"),
-    };
+    private static string Listed(IEnumerable<string> items) =>
+        items.ToArray() is [_, ..] all ? Words.Some(all, MostListed) : "the limits";
 
     /// <summary>
     /// Those that an offset can move, each with slopes of length 1. The others must hold as they are.
